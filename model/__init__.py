@@ -1,0 +1,58 @@
+"""Frozen domain objects: the study and the audit. No I/O."""
+
+from .audit import (
+    Audit,
+    Check,
+    Fault,
+    Finding,
+    Loss,
+    Notice,
+    Pair,
+    PairResult,
+    Reading,
+    Remedy,
+    Stretch,
+    Witness,
+)
+from .errors import InputError
+from .network import Bus, Coupling, EarthingTransformer, Line, Mode, Source, Switch, Transformer
+from .protection import Device, DeviceSetting, Relay, Stage, StageKey
+from .records import Accepted, Ceiling, FaultResult, Options, PairOverride, PlanPoint, Waiver
+from .study import Study
+
+__all__ = [
+    "Accepted",
+    "Audit",
+    "Bus",
+    "Ceiling",
+    "Check",
+    "Coupling",
+    "Device",
+    "DeviceSetting",
+    "EarthingTransformer",
+    "Fault",
+    "FaultResult",
+    "Finding",
+    "InputError",
+    "Line",
+    "Loss",
+    "Mode",
+    "Notice",
+    "Options",
+    "Pair",
+    "PairOverride",
+    "PairResult",
+    "PlanPoint",
+    "Reading",
+    "Relay",
+    "Remedy",
+    "Source",
+    "Stage",
+    "StageKey",
+    "Stretch",
+    "Study",
+    "Switch",
+    "Transformer",
+    "Waiver",
+    "Witness",
+]

@@ -1,0 +1,227 @@
+"""What an audit finds."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from ..wording import Text
+from .protection import Function, StageKey
+from .records import VERDICTS, FaultType, Options, Verdict
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pair:
+    """`primary` is the first relay that `backup` meets, ahead of it or `behind` it.
+
+    Behind, only non-directional stages count, and only those that a source ahead can feed: phase
+    stages if `phase_fed`, earth stages if `earth_fed`.
+    """
+
+    backup: str
+    primary: str
+    behind: bool = False
+    phase_fed: bool = True
+    earth_fed: bool = True
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fault:
+    """A fault `on` a line, a transformer or a bus, with the breakers of the relays in `open` open.
+
+    On a line `at` counts from `from_bus`. In a transformer it runs from the high side (0) through the
+    star point (0.5) to the bus `toward` (1), by default the low side. A blank `mode` is the study's
+    first mode, or strong sources with everything in.
+    """
+
+    on: str
+    at: float = 0.0
+    type: FaultType = "3ph"
+    mode: str | None = None
+    open: tuple[str, ...] = ()
+    toward: str | None = None
+    resistance_ohm: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """One relay at one fault.
+
+    `measured` is in the amperes or ohms of `stage`, and None where a distance stage sees nothing.
+    `time_s` is None where it does not pick up.
+    """
+
+    stage: StageKey | None
+    measured: float | None
+    time_s: float | None
+    phase_current_a: float | None
+    earth_current_a: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Witness:
+    """The fault that shows why a check is not `full`.
+
+    `test` says what fails there. `time`: the backup picks up and no primary stage covers.
+    `uncovered`: it does not pick up, but is not clear of an uncovered fault. `end_of_reach`: at this
+    far-end fault the primary's stage covers with `sensitivity`, and the backup is not clear of the
+    end of that stage's reach. `compared` is what the backup measures at the place that it must
+    clear, and `limit` the pickup or reach that clears it. A distance limit is
+    `line_factor * line_ohm + factor * (compared - line_ohm)`, a current limit `factor * compared`.
+    """
+
+    fault: Fault
+    test: Literal["time", "uncovered", "end_of_reach"]
+    backup: Reading
+    primary: Reading
+    branch_factor: float | None
+    compared: float
+    limit: float
+    factor: float
+    line_factor: float | None = None
+    line_ohm: float | None = None
+    sensitivity: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Stretch:
+    """From the first to the last affected position on one element, in any scenario, as `Fault.at`."""
+
+    on: str
+    start: float
+    end: float
+    toward: str | None = None
+    length_km: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Remedy:
+    """Each of `pickup_a`, `reach_ohm`, `time_s` and `tms` that is given makes the check `full` alone.
+
+    The sensitivities are the backup stage's least, now and with the new pickup or reach, for faults
+    at the primary (`near`: the end of the backup's own line) and at the far end of its element.
+    """
+
+    pickup_a: float | None = None
+    reach_ohm: float | None = None
+    time_s: float | None = None
+    tms: float | None = None
+    near_sensitivity: float | None = None
+    near_sensitivity_after: float | None = None
+    far_sensitivity: float | None = None
+    far_sensitivity_after: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Loss:
+    """What the witness fault takes out beyond the least necessary. No `excess_mw` without loads."""
+
+    excess_mw: float | None
+    buses: tuple[str, ...]
+    saved_by_sequence: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Check:
+    """One backup stage against one primary.
+
+    `margin_s` is the least lead of the primary where the backup picks up; None if it never does, or
+    if somewhere it alone does. `proposed` marks an accepted point that still awaits approval.
+    `allowances` are the items of 5.3.2 that may apply, as '5.3.2 a'.
+    """
+
+    function: Function
+    stage: int
+    verdict: Verdict
+    accepted: bool = False
+    proposed: bool = False
+    clause: str | None = None
+    margin_s: float | None = None
+    witness: Witness | None = None
+    stretches: tuple[Stretch, ...] = ()
+    remedy: Remedy | None = None
+    allowances: tuple[str, ...] = ()
+    missing: tuple[Text, ...] = ()
+    loss: Loss | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PairResult:
+    """`accepted` holds when the register covers every check with the pair's own, worst, verdict."""
+
+    backup: str
+    primary: str
+    verdict: Verdict
+    behind: bool = False
+    accepted: bool = False
+    checks: tuple[Check, ...] = ()
+    missing: tuple[Text, ...] = ()
+
+    @property
+    def blocks(self) -> bool:
+        """Whether an unaccepted `none` or `unknown` stands."""
+        points = self.checks or (self,)
+        return any(point.verdict in ("none", "unknown") and not point.accepted for point in points)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Finding:
+    """One rule applied to one `subject`: a relay, a device, a bus or an element."""
+
+    code: str
+    clause: str
+    level: Literal["mandatory", "advisory"]
+    status: Literal["pass", "fail", "unknown", "waived"]
+    subject: str
+    relay: str | None = None
+    function: Function | None = None
+    stage: int | None = None
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    witness: Fault | None = None
+    detail: Text | None = None
+    missing: tuple[Text, ...] = ()
+    waiver: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Notice:
+    """A remark on the entry of the register for this pair."""
+
+    kind: Literal["overdue", "not_needed", "worse", "proposed"]
+    backup: str
+    primary: str
+    function: Function | None = None
+    stage: int | None = None
+    text: Text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    """Pairs are ordered by backup, then primary. `given_faults_only`: a `fault_results` table was used."""
+
+    pairs: tuple[PairResult, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    options: Options = field(default_factory=Options)
+    given_faults_only: bool = False
+
+    @cached_property
+    def pair(self) -> Mapping[tuple[str, str], PairResult]:
+        """The results by (backup, primary)."""
+        return {(pair.backup, pair.primary): pair for pair in self.pairs}
+
+    @property
+    def summary(self) -> dict[Verdict, int]:
+        """The number of pairs with each verdict."""
+        counts = Counter(pair.verdict for pair in self.pairs)
+        return {verdict: counts[verdict] for verdict in VERDICTS}
+
+    @property
+    def clean(self) -> bool:
+        """No unaccepted `none` or `unknown`, and no broken mandatory rule."""
+        return not any(pair.blocks for pair in self.pairs) and not any(
+            finding.status == "fail" and finding.level == "mandatory" for finding in self.findings
+        )

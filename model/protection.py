@@ -1,0 +1,125 @@
+"""Relays, their stages, and the other devices that the standard sets."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ..wording import Text
+
+Function = Literal["phase_current", "earth_current", "phase_distance", "earth_distance", "unit"]
+Curve = Literal["iec-si", "iec-vi", "iec-ei", "iec-lti", "ieee-mi", "ieee-vi", "ieee-ei"]
+
+_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Relay:
+    """A device on the breaker between `bus` and `element`. Ratios are primary over secondary.
+
+    Several relays may share a breaker; those that face the same way cover for each other.
+    """
+
+    id: str
+    bus: str
+    element: str
+    faces: Literal["element", "bus"] = "element"
+    ct_ratio: float | None = None
+    vt_ratio: float | None = None
+    earth_ct_ratio: float | None = None
+    time_ceiling_s: float | None = None
+    time_resolution_s: float | None = None
+    tms_resolution: float | None = None
+
+
+class StageKey(NamedTuple):
+    relay: str
+    function: Function
+    stage: int
+
+
+def stage_name(function: str, stage: int) -> Text:
+    """'phase current II', or '过流II段'."""
+    numeral = _NUMERALS[stage - 1] if 1 <= stage <= len(_NUMERALS) else str(stage)
+    return Text.of("terms.stage", function=Text(f"terms.{function}"), numeral=numeral)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Stage:
+    """One stage. `time_s` trips its own breaker; the other two timers are a transformer's (7.2.14).
+
+    With `undervoltage_pu` or `negative_voltage_pu`, either voltage releases it. With `while_closed`
+    it is in service only while that relay's breaker is closed and its element is in service.
+    """
+
+    relay: str
+    function: Function
+    stage: int
+    pickup_a: float | None = None
+    reach_ohm: float | None = None
+    time_s: float | None = None
+    curve: Curve | None = None
+    tms: float | None = None
+    directional: bool | None = None
+    enabled: bool = True
+    dependable: bool = False
+    shape: Literal["mho", "quadrilateral"] = "mho"
+    resistance_ohm: float | None = None
+    undervoltage_pu: float | None = None
+    negative_voltage_pu: float | None = None
+    swing_blocking: bool | None = None
+    coupler_time_s: float | None = None
+    all_sides_time_s: float | None = None
+    while_closed: str | None = None
+    locked: bool = False
+
+    @property
+    def key(self) -> StageKey:
+        return StageKey(self.relay, self.function, self.stage)
+
+    @property
+    def is_distance(self) -> bool:
+        return self.function in ("phase_distance", "earth_distance")
+
+    @property
+    def is_earth(self) -> bool:
+        return self.function in ("earth_current", "earth_distance")
+
+    @property
+    def is_directional(self) -> bool:
+        """A blank `directional` means yes for a distance stage and no for a current stage."""
+        if self.function == "unit":
+            return True
+        return self.is_distance if self.directional is None else self.directional
+
+    @property
+    def setting(self) -> float | None:
+        """The pickup in amperes or the reach in ohms."""
+        return self.reach_ohm if self.is_distance else self.pickup_a
+
+    @property
+    def blanks(self) -> tuple[str, ...]:
+        """The columns that must be filled before this stage can be checked."""
+        if self.function == "unit":
+            return ()
+        needed = ["reach_ohm" if self.is_distance else "pickup_a", "tms" if self.curve else "time_s"]
+        if self.is_distance and self.shape == "quadrilateral":
+            needed.append("resistance_ohm")
+        return tuple(name for name in needed if getattr(self, name) is None)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Device:
+    """A function that rules check but pairs do not, such as reclosing, at a relay or at a bus."""
+
+    id: str
+    kind: str
+    relay: str | None = None
+    bus: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DeviceSetting:
+    """One item of a device. Yes and no are 1 and 0."""
+
+    device: str
+    item: str
+    value: float

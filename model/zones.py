@@ -1,0 +1,60 @@
+"""A relay's own element: the line with its tees, the transformer, or the bus that it faces."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .network import Line, Switch, Transformer
+from .protection import Relay
+from .study import Study
+
+
+@dataclass(frozen=True, slots=True)
+class Zone:
+    """`parts` are ids, each with the bus by which it is entered; `ends` are (part, bus) far ends.
+
+    `far_relays` has one relay for each breaker at a far end of a line.
+    """
+
+    kind: Literal["line", "transformer", "bus"]
+    parts: tuple[tuple[str, str], ...]
+    ends: tuple[tuple[str, str], ...]
+    far_relays: tuple[str, ...] = ()
+
+
+def own_zone(study: Study, relay: Relay) -> Zone:
+    """A source or an earthing transformer counts as a line of no length: it is faulted at its terminal."""
+    element = study.element[relay.element]
+    others = [bus for bus in element.buses if bus != relay.bus]
+    if relay.faces == "bus" or isinstance(element, Switch):
+        bus = relay.bus if relay.faces == "bus" else others[0]
+        return Zone("bus", ((bus, bus),), ((bus, bus),))
+    if isinstance(element, Transformer):
+        return Zone("transformer", ((element.id, relay.bus),), tuple((element.id, bus) for bus in others))
+    if not isinstance(element, Line):
+        return Zone("line", ((element.id, relay.bus),), ())
+    return _line_with_tees(study, element, relay.bus)
+
+
+def _line_with_tees(study: Study, line: Line, start: str) -> Zone:
+    parts: list[tuple[Line | Switch, str]] = [(line, start)]
+    seen, visited = {line.id}, {start}
+    ends, far_relays = [], []
+    for part, entry in parts:
+        bus = part.to_bus if entry == part.from_bus else part.from_bus
+        if breaker := study.relays_on.get((part.id, bus)):
+            ends.append((part.id, bus))
+            far_relays.append(breaker[0].id)
+        elif bus not in visited:
+            visited.add(bus)
+            tees = [
+                other
+                for other in study.elements_at[bus]
+                if isinstance(other, Line | Switch)
+                and other.id not in seen
+                and (other.id, bus) not in study.relays_on
+            ]
+            seen.update(tee.id for tee in tees)
+            parts.extend((tee, bus) for tee in tees)
+            if not tees:
+                ends.append((part.id, bus))
+    return Zone("line", tuple((part.id, entry) for part, entry in parts), tuple(ends), tuple(far_relays))
