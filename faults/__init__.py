@@ -1,0 +1,6 @@
+"""Sequence networks: what each relay measures for a fault. Knows no settings."""
+
+from .modes import modes_for
+from .single import FaultCurrents, RelayCurrents, calculate
+
+__all__ = ["FaultCurrents", "RelayCurrents", "calculate", "modes_for"]

@@ -1,0 +1,177 @@
+"""One sequence network, factorised, and the responses between its ports.
+
+The unknowns are node voltages and branch currents together, so a branch may have no impedance and
+mutual impedances need no inverse. A port is a linear combination of unknowns: a bus voltage, a
+breaker's current, the voltage at a point along a line. `response` is symmetric in its ports.
+"""
+
+from dataclasses import dataclass, field
+from threading import Lock
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.linalg import solve_triangular
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+Ints = NDArray[np.intp]
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Bools = NDArray[np.bool_]
+
+EARTH = -1
+# Keeps a loop of switches solvable; 0.13 milliohm at 110 kV.
+LEAST_IMPEDANCE_PU = 1e-6
+_DENSE_LIMIT = 1200
+
+
+@dataclass
+class Netlist:
+    """A sequence network in per unit. Branch impedances are given for strong and for weak sources."""
+
+    nodes: int
+    branches: list[tuple[int, int, float]] = field(default_factory=list)
+    impedances: list[tuple[complex, complex]] = field(default_factory=list)
+    absent_when_weak: list[int] = field(default_factory=list)
+    mutuals: list[tuple[int, int, complex]] = field(default_factory=list)
+    port_nodes: list[tuple[int, int, complex]] = field(default_factory=list)
+    port_branches: list[tuple[int, int, complex]] = field(default_factory=list)
+    direct: list[tuple[int, int, complex]] = field(default_factory=list)
+    span_impedances: dict[int, complex] = field(default_factory=dict)
+
+    def node(self) -> int:
+        self.nodes += 1
+        return self.nodes - 1
+
+    def branch(self, start: int, end: int, z: complex, weak_z: complex | None = None, sign: float = 1) -> int:
+        """`sign` is -1 where a winding reverses the current that it passes to `end`."""
+        if abs(z) < LEAST_IMPEDANCE_PU:
+            z = 1j * LEAST_IMPEDANCE_PU
+        self.branches.append((start, end, sign))
+        self.impedances.append((z, weak_z or z))
+        return len(self.branches) - 1
+
+
+def _triples(entries: list[tuple[int, int, complex]]) -> tuple[Ints, Ints, Complexes]:
+    first, second, values = zip(*entries, strict=True) if entries else ((), (), ())
+    return np.array(first, np.intp), np.array(second, np.intp), np.array(values, complex)
+
+
+class Wiring:
+    """A netlist as arrays, shared by its strong and weak circuits."""
+
+    def __init__(self, netlist: Netlist, ports: int, spans: int) -> None:
+        self.nodes = netlist.nodes
+        self.span_pu = np.zeros(spans, complex)
+        self.span_pu[list(netlist.span_impedances)] = list(netlist.span_impedances.values())
+        self.start, self.end, self.sign = _triples(netlist.branches)  # type: ignore[arg-type]
+        self.impedances = np.array(netlist.impedances, complex).reshape(-1, 2)
+        self.absent_when_weak = netlist.absent_when_weak
+        self.mutuals = _triples(netlist.mutuals)
+        self.size = self.nodes + len(self.start)
+        (p, node, a), (q, branch, b) = _triples(netlist.port_nodes), _triples(netlist.port_branches)
+        where = np.r_[p, q], np.r_[node, branch + self.nodes]
+        self.ports = sparse.csr_array((np.r_[a, b], where), shape=(ports, self.size))
+        p, q, value = _triples(netlist.direct)
+        off = p != q
+        where = np.r_[p, q[off]], np.r_[q, p[off]]
+        self.direct = sparse.csr_array((np.r_[value, value[off]], where), shape=(ports, ports))
+
+    @property
+    def has_weak(self) -> bool:
+        return bool(self.absent_when_weak) or bool((self.impedances[:, 0] != self.impedances[:, 1]).any())
+
+
+def _entries(matrix: sparse.csr_array | sparse.csc_array, majors: Ints) -> tuple[Ints, Ints, Complexes]:
+    """The stored entries of some rows of a CSR matrix, or columns of a CSC one: (which, index, value)."""
+    first = matrix.indptr[majors]
+    counts = matrix.indptr[majors + 1] - first
+    which = np.repeat(np.arange(len(majors)), counts)
+    at = np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
+    return which, matrix.indices[at], matrix.data[at]
+
+
+class Circuit:
+    """`island[node]` numbers the galvanic islands; those with no path to earth are `floating`."""
+
+    def __init__(self, wiring: Wiring, weak: bool) -> None:
+        self._wiring, self.span_pu = wiring, wiring.span_pu
+        nodes, start, end = wiring.nodes, wiring.start, wiring.end
+        present = np.ones(len(start), bool)
+        if weak:
+            present[wiring.absent_when_weak] = False
+        series = end != EARTH
+        links = sparse.coo_array((np.ones(series.sum()), (start[series], end[series])), shape=(nodes, nodes))
+        count, self.island = connected_components(links, directed=False)
+        earthed = np.zeros(count, bool)
+        earthed[self.island[start[present & ~series]]] = True
+        self.floating: Bools = ~earthed[self.island]
+        # One tie to earth makes a floating island solvable, and carries nothing while it has no fault.
+        anchors = np.unique(self.island, return_index=True)[1][~earthed]
+
+        branch = nodes + np.arange(len(start))
+        one, other, mutual = wiring.mutuals
+        rows = np.r_[start[present], end[series], one + nodes]
+        columns = np.r_[branch[present], branch[series], other + nodes]
+        values = np.r_[np.ones(present.sum()), -wiring.sign[series], -mutual]
+        diagonal = np.r_[anchors, branch]
+        data = np.r_[values, values, np.ones(len(anchors)), -wiring.impedances[:, int(weak)]]
+        where = np.r_[rows, columns, diagonal], np.r_[columns, rows, diagonal]
+        self._lu = splu(sparse.csc_array((data, where), shape=(wiring.size, wiring.size)), relax=1)
+        self._lock = Lock()
+        self._lower, self._upper = sparse.csc_array(self._lu.L), sparse.csr_array(self._lu.U)
+        self._row_place, self._column_place = self._lu.perm_r, self._lu.perm_c
+        pattern = abs(self._lower.T) + abs(self._upper)
+        self._onward = pattern.indptr.tolist(), pattern.indices.tolist()
+
+    def response(self, rows: Ints, columns: Ints) -> Complexes:
+        """The dense block of responses between two sorted lists of ports."""
+        wiring = self._wiring
+        if len(rows) > _DENSE_LIMIT:
+            block = self._by_solving(rows, columns)
+        else:
+            block = self._by_local_factors(rows, columns)
+        which, other, value = _entries(wiring.direct, rows)
+        place = np.searchsorted(columns, other).clip(max=len(columns) - 1)
+        wanted = columns[place] == other
+        block[which[wanted], place[wanted]] += value[wanted]
+        return block
+
+    def _by_solving(self, rows: Ints, columns: Ints) -> Complexes:
+        ports = self._wiring.ports
+        left = ports[rows]
+        with self._lock:
+            parts = np.array_split(columns, -(-len(columns) // 64))
+            return np.hstack([left @ self._lu.solve(ports[part].toarray().T) for part in parts])
+
+    def _by_local_factors(self, rows: Ints, columns: Ints) -> Complexes:
+        """Only the factors' rows that these ports lead to are needed: a small part of a large grid."""
+        row, row_unknown, row_weight = _entries(self._wiring.ports, rows)
+        column, column_unknown, column_weight = _entries(self._wiring.ports, columns)
+        row_place, column_place = self._column_place[row_unknown], self._row_place[column_unknown]
+        kept = self._closure({*row_place.tolist(), *column_place.tolist()})
+        if len(kept) > _DENSE_LIMIT:
+            return self._by_solving(rows, columns)
+
+        def solved(factor: sparse.csr_array | sparse.csc_array, sides: Complexes) -> Complexes:
+            which, other, value = _entries(factor, kept)
+            dense = np.zeros((len(kept), len(kept)), complex, order="F")
+            dense[np.searchsorted(kept, other), which] = value
+            return solve_triangular(dense, sides, lower=True, overwrite_b=True, check_finite=False)
+
+        left = np.zeros((len(kept), len(rows)), complex, order="F")
+        left[np.searchsorted(kept, row_place), row] = row_weight
+        right = np.zeros((len(kept), len(columns)), complex, order="F")
+        right[np.searchsorted(kept, column_place), column] = column_weight
+        return solved(self._upper, left).T @ solved(self._lower, right)
+
+    def _closure(self, found: set[int]) -> Ints:
+        first, onward = self._onward
+        queue = list(found)
+        for place in queue:
+            for other in onward[first[place] : first[place + 1]]:
+                if other not in found:
+                    found.add(other)
+                    queue.append(other)
+        return np.sort(np.array(queue, np.intp))
