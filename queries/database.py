@@ -1,0 +1,42 @@
+"""What the embedded database and the server have in common."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from importlib.resources import files
+from typing import Any, Protocol
+
+from ..model import InputError
+
+Row = Sequence[Any]
+Tables = Mapping[str, Sequence[Row]]
+
+
+class StoreError(InputError):
+    """The store cannot be reached, or does not hold what was asked for."""
+
+
+class Transaction(Protocol):
+    def run(self, query: str, /, **parameters: Any) -> Sequence[Row]: ...
+
+    def load(self, tables: Tables) -> None:
+        """Add nodes and relationships in bulk, with their columns in the order of `schema`."""
+
+
+class Database(Protocol):
+    def read(self) -> AbstractContextManager[Transaction]: ...
+
+    def write(self) -> AbstractContextManager[Transaction]:
+        """All or nothing, and one writer at a time."""
+        ...
+
+    def scratch(self) -> AbstractContextManager[Transaction]:
+        """A place to load and query a graph that leaves nothing behind."""
+        ...
+
+    def close(self) -> None: ...
+
+
+@cache
+def cypher(name: str) -> str:
+    return (files(__package__ or "") / f"{name}.cypher").read_text("utf-8")
