@@ -63,6 +63,9 @@ class StageTable:
         self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
         self._supervised = (self._under_pu > 0) | (self._negative_pu < inf)
 
+    def is_unit(self, which: Ints) -> Bools:
+        return self.kind[which] == _UNIT
+
     def ratio(self, seen: Measures, which: Ints) -> Floats:
         """`[slot, ..., case]`, the middle being any axes that the positions had.
 

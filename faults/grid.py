@@ -75,6 +75,21 @@ class Tracks:
         coefficients = self.coefficients[:, which]
         return Tracks(self.cases.take(which), coefficients, self.live[which], self.earth_unknown[which])
 
+    def distinct(self, label: Ints, *, earth: bool) -> Ints:
+        """The first of each set of cases that have one label and give the same results.
+
+        Many outages change nothing at a given place. Without `earth`, the zero sequence may differ.
+        """
+        values = self.coefficients[row.varying_rows(len(self.cases.relays), earth)]
+        sums = np.cos(np.arange(len(values))) @ (values.real + 0.7 * values.imag)
+        order = np.lexsort((sums, label))
+        values = values[:, order]
+        near = np.abs(np.diff(values, axis=1)) <= 1e-10 * np.abs(values[:, 1:]) + 1e-11
+        same = near.all(0) & (np.diff(label[order]) == 0)
+        return (
+            np.sort(np.minimum.reduceat(order, np.flatnonzero(np.r_[True, ~same]))) if len(order) else order
+        )
+
     def flow(self, type: FaultType, t: Floats | float) -> FaultFlow:
         """The fault at `t`, from 0 at the span's start to 1 at its end: one for each case, or [n, case]."""
         return FaultFlow(self.coefficients, type, t)
@@ -96,6 +111,11 @@ class Grid:
             np.array([(s.start_port, s.end_port) for s in self.spans], np.intp).reshape(-1, 2).T
         )
         self._span_node = np.array([layout.node[span.bus] for span in self.spans], np.intp)
+        places: dict[tuple[bool, str, str | None], int] = {}
+        keys = ((n < len(layout.node), span.on, span.toward) for n, span in enumerate(self.spans))
+        numbered = zip((places.setdefault(key, len(places)) for key in keys), self.spans, strict=True)
+        # For each span: a number for its bus, element or winding, and its start and end there.
+        self.span_places = np.array([(n, s.start, s.end) for n, s in numbered], float).reshape(-1, 3).T
         # The last entry serves relay -1.
         breakers = [layout.breaker.get((relay.element, relay.bus), NO_PORT) for relay in study.relays]
         self._breaker = np.array([*breakers, NO_PORT], np.intp)
@@ -165,12 +185,12 @@ class Grid:
         first, counts = (np.cumsum(shape, 0) - shape)[probe].T, shape[probe].T
         rest, span = np.divmod(within, counts[2])
         mode, opening = np.divmod(rest, counts[1])
-        openings = _padded([[number[r] for r in each] for p in probes for each in p.openings], -1)
+        openings = padded([[number[r] for r in each] for p in probes for each in p.openings], -1)
         cases = Cases(
             probe,
             np.array([s for p in probes for s in p.spans], np.intp)[first[2] + span],
             np.array([m for p in probes for m in p.modes], np.intp)[first[0] + mode],
-            _padded([[number[r] for r in p.relays] for p in probes], -1)[:, probe],
+            padded([[number[r] for r in p.relays] for p in probes], -1)[:, probe],
             openings[:, first[1] + opening],
         )
         return cases.take(~self.is_out(cases.mode, cases.span))
@@ -192,7 +212,9 @@ class Grid:
         opened = (self._breaker[cases.open_relays] == breakers).any(0)
         return (breakers != NO_PORT) & ~opened & ~self.is_out(cases.mode, self._relay_span[relays])
 
-    def tracks(self, cases: Cases) -> Tracks:
+    def tracks(self, cases: Cases, *, earth: Bools | None = None) -> Tracks:
+        """`earth` marks the cases that earth faults will be asked of; by default all. It saves time."""
+        earth = np.ones(len(cases), bool) if earth is None else earth
         slots = len(cases.relays)
         coefficients = np.zeros((row.FAULT_ROWS + slots * row.RELAY_ROWS, len(cases)), complex)
         live, unknown = np.zeros(len(cases), bool), np.zeros(len(cases), bool)
@@ -200,12 +222,12 @@ class Grid:
             numbers, which = np.unique(cases.mode, return_inverse=True)
             modes = [self.modes[number] for number in numbers.tolist()]
             weak = np.array([mode.sources == "weak" for mode in modes])[which]
-            outages = _padded([self._mode_ports(mode.out, mode.earthed) for mode in modes], NO_PORT)
+            outages = padded([self._mode_ports(mode.out, mode.earthed) for mode in modes], NO_PORT)
             opened = np.concatenate([outages[:, which], self._breaker[cases.open_relays]])
             opened = -np.sort(-opened, axis=0)
             for strength in (False, True):
                 if len(part := np.flatnonzero(weak == strength)):
-                    solved = self._solve(cases.take(part), opened[:, part], strength)
+                    solved = self._solve(cases.take(part), opened[:, part], strength, earth[part])
                     coefficients[:, part], live[part], unknown[part] = solved
         return Tracks(cases, coefficients, live, unknown)
 
@@ -230,24 +252,25 @@ class Grid:
                     raise InputError(Text("faults.singular")) from error
             return self._circuits[name]
 
-    def _solve(self, cases: Cases, opened: Ints, weak: bool) -> tuple[Complexes, Bools, Bools]:
+    def _solve(self, cases: Cases, opened: Ints, weak: bool, earth: Bools) -> tuple[Complexes, Bools, Bools]:
         node, relay_nodes = self._span_node[cases.span], self._relay_node[cases.relays]
         watched = np.concatenate(
             [self._span_ports[:, cases.span], self._breaker[cases.relays], 1 + relay_nodes]
         )
         block = self.layout.rank[node] // _BUSES_PER_BLOCK
         order = np.argsort(block, kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
 
-        def sequence(name: str) -> Terms:
+        def sequence(name: str, wanted: Ints) -> Terms:
             circuit = self.circuits(name)[weak]
+            groups = np.split(wanted, np.flatnonzero(np.diff(block[wanted])) + 1) if len(wanted) else []
             return Terms.of(switch(circuit, watched, opened, groups), circuit, cases.span, node, relay_nodes)
 
-        positive, zero = sequence("positive"), sequence("zero")
+        earthy = order[earth[order]]
+        positive, zero = sequence("positive", order), sequence("zero", earthy)
         live = positive.tied
         unknown = np.zeros_like(live)
         if self.without_x0:
-            unknown = live & zero.differs(sequence("zero'"))
+            unknown = live & zero.differs(sequence("zero'", earthy))
         hours = (self.layout.clock[node] - self.layout.clock[relay_nodes]) % 12
         # Two hours of the clock only rename and reverse the phases, so an odd hour is all that counts.
         odd = np.where(hours % 2, cmath.exp(-1j * cmath.pi / 6), 1)
@@ -265,14 +288,30 @@ class Grid:
         relays[:, row.K] = self._k[cases.relays]
         relays[:, row.SIEMENS] = self._siemens[cases.relays]
         relays[:, row.LINE_ANGLE] = self._line_angle[cases.relays]
-        earthed = np.where(unknown, np.nan, zero.tied)[None]
+        earthed = np.where(unknown | ~earth, np.nan, zero.tied)[None]
         parts = [positive.driving, zero.driving, earthed, relays.reshape(-1, len(cases))]
         return np.concatenate(parts), live, unknown
 
 
-def _padded(lists: Sequence[Sequence[int]], fill: int) -> Ints:
+def padded(lists: Sequence[Sequence[int]], fill: int) -> Ints:
     """Ragged lists as the columns of an array."""
     counts = np.array([len(each) for each in lists], np.intp)
     table = np.full((len(lists), counts.max(initial=0)), fill, np.intp)
     table[np.arange(table.shape[1]) < counts[:, None]] = [item for each in lists for item in each]
     return table.T
+
+
+_NETWORK = ("buses", "sources", "lines", "couplings", "transformers", "earthing_transformers", "switches")
+_recent: list[Grid] = []
+
+
+def grid_for(study: Study) -> Grid:
+    """The last grid again if the study has its very network, as after a change of settings."""
+    for grid in _recent[:]:
+        same = all(
+            getattr(grid.study, name) is getattr(study, name) for name in (*_NETWORK, "relays", "modes")
+        )
+        if same and grid.study.options.outages == study.options.outages:
+            return grid
+    _recent[:] = [grid := Grid(study)]
+    return grid

@@ -31,6 +31,15 @@ def _automatic(sources: str, outage: _Outage) -> Mode:
     return Mode(id=sources + "".join(items), sources=strength, out=outage.out, earthed=outage.earthed)
 
 
+def _items(name: str) -> list[tuple[str, str]]:
+    return [(kind, re.sub(r"\\(.)", r"\1", value)) for kind, value in _ITEM.findall(name)]
+
+
+def spelt_outage(name: str) -> list[str]:
+    """The elements that an automatic mode's id takes out."""
+    return [element for _, element in _items(name)]
+
+
 class Modes:
     """Numbers the modes as they are asked for; `modes[number]` gives one back."""
 
@@ -62,7 +71,7 @@ class Modes:
         if name in self._by_id:
             return self._by_id[name]
         sources, mark, rest = name.partition(";")
-        items = [(kind, re.sub(r"\\(.)", r"\1", value)) for kind, value in _ITEM.findall(mark + rest)]
+        items = _items(name)
         if sources not in ("strong", "weak", "strong*", "weak*") or _ITEM.sub("", mark + rest):
             known = tuple(dict.fromkeys([*self._by_id, "strong", "weak"]))
             raise InputError(Text.of("faults.no_such_mode", mode=name, known=known))

@@ -9,7 +9,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from ..model.records import FaultType
-from .circuit import Bools, Complexes, Floats
+from .circuit import Bools, Complexes, Floats, Ints
 
 A = complex(-0.5, 0.75**0.5)
 T = TypeVar("T")
@@ -20,6 +20,20 @@ Z1, Z0, EARTHED, FAULT_ROWS = 0, 3, 6, 7
 I1, U1, I0, U0, PREFAULT, TURN, SHARES_NEUTRAL, K, SIEMENS, LINE_ANGLE, RELAY_ROWS = (
     0, 2, 4, 6, 8, 9, 10, 11, 12, 13, 14,
 )  # fmt: skip
+
+
+def varying_rows(slots: int, earth: bool) -> list[int]:
+    """The rows that can differ between the network states of one probe."""
+    fault = range(FAULT_ROWS if earth else Z0)
+    relay = (I1, I1 + 1, U1, U1 + 1, PREFAULT, *((I0, I0 + 1, U0, U0 + 1, SHARES_NEUTRAL) if earth else ()))
+    return [*fault, *(FAULT_ROWS + slot * RELAY_ROWS + each for slot in range(slots) for each in relay)]
+
+
+def one_relay(coefficients: Complexes, slot: int, cases: Ints) -> Complexes:
+    """The coefficients of some cases, for the relay in this slot alone."""
+    first = FAULT_ROWS + slot * RELAY_ROWS
+    parts = coefficients[:FAULT_ROWS], coefficients[first : first + RELAY_ROWS]
+    return np.concatenate([part.take(cases, axis=1) for part in parts])
 
 
 class lazy(Generic[T]):

@@ -10,7 +10,7 @@ from ..model import Fault, InputError, Study
 from ..model.records import FAULT_TYPES
 from ..wording import Text
 from .circuit import Complexes
-from .grid import Cases, Grid
+from .grid import Cases, Grid, grid_for
 from .impedances import BASE_MVA, base_ohm
 from .missing import lines_without_x0
 from .phasors import A, FaultFlow, Measures, Sequences, phase
@@ -48,7 +48,7 @@ class FaultCurrents:
 
 def calculate(study: Study, fault: Fault) -> FaultCurrents:
     """Phase a is faulted in `1ph`, phases b and c in `2ph` and `2ph-earth`."""
-    return calculate_on(Grid(study), fault)
+    return calculate_on(grid_for(study), fault)
 
 
 def place(grid: Grid, fault: Fault, relays: list[int]) -> tuple[Cases, float]:

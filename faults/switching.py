@@ -50,7 +50,7 @@ def switch(circuit: Circuit, watched: Ints, opened: Ints, groups: list[Ints]) ->
     Each group holds cases that lie near each other, and shares one block of responses.
     """
     ports, cases = watched.shape
-    result = Switched(np.empty((ports, 2, cases), complex), np.zeros((ports, cases), np.intp))
+    result = Switched(np.zeros((ports, 2, cases), complex), np.zeros((ports, cases), np.intp))
     for group in groups:
         counts = (opened[:, group] != NO_PORT).sum(0)
         # Most openings first, so that each step works on a leading slice.

@@ -20,6 +20,11 @@ class Zone:
     ends: tuple[tuple[str, str], ...]
     far_relays: tuple[str, ...] = ()
 
+    @property
+    def openings(self) -> tuple[tuple[str, ...], ...]:
+        """The far breakers that may already be open (7.1.6): none, each alone, and all together."""
+        return tuple(dict.fromkeys([(), *((relay,) for relay in self.far_relays), self.far_relays]))
+
 
 def own_zone(study: Study, relay: Relay) -> Zone:
     """A source or an earthing transformer counts as a line of no length: it is faulted at its terminal."""

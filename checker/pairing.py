@@ -1,0 +1,105 @@
+"""What the check of one pair works with: its stages, its zone and its factors."""
+
+from dataclasses import dataclass
+
+from ..model import Line, Pair, Relay, Stage, Study, Switch, Transformer
+from ..model.zones import Zone, own_zone
+
+# A setting made exactly by the standard's formula passes, also when it was rounded.
+TOLERANCE = 2e-5
+# Whatever the factors, a stage that is clear of a fault does not pick up for it.
+_BELOW_PICKUP = 0.9999
+
+
+@dataclass(frozen=True, slots=True)
+class Pairing:
+    """`checked` are the backup's stages, `covering` those on the primary's breaker.
+
+    `line_ohm` is Z1 of tables 2 and 3, and `beyond_factor` their factor for what lies beyond it.
+    `voltage_ratio` is the primary's voltage over the backup's.
+    """
+
+    pair: Pair
+    backup: Relay
+    primary: Relay
+    zone: Zone
+    checked: tuple[Stage, ...]
+    covering: tuple[Stage, ...]
+    line_ohm: float
+    beyond_factor: float
+    voltage_ratio: float
+    primary_is_coupler: bool
+
+
+def on_breaker(study: Study, relay: Relay) -> tuple[str, ...]:
+    """This relay, then the others that trip its breaker and face the same way."""
+    others = study.relays_on[relay.element, relay.bus]
+    return (relay.id, *(other.id for other in others if other.faces == relay.faces and other is not relay))
+
+
+def checked_stages(study: Study, pair: Pair) -> tuple[Stage, ...]:
+    stages = [s for s in study.stages_of[pair.backup] if s.enabled and s.function != "unit"]
+    if pair.behind:
+        stages = [
+            s for s in stages if not s.is_directional and (pair.earth_fed if s.is_earth else pair.phase_fed)
+        ]
+    return tuple(stages)
+
+
+def is_active(study: Study, pair: Pair) -> bool:
+    """A pair behind stands only while the backup has a stage that can look that way."""
+    return not pair.behind or bool(checked_stages(study, pair))
+
+
+def pairing(study: Study, pair: Pair) -> Pairing:
+    backup, primary = study.relay[pair.backup], study.relay[pair.primary]
+    zone = own_zone(study, primary)
+    covering: list[Stage] = []
+    for relay in on_breaker(study, primary):
+        # A relay without settings is missing data, which a stage with blank settings stands for.
+        stages = study.stages_of[relay] or (Stage(relay=relay, function="phase_current", stage=0),)
+        covering.extend(
+            s for s in stages if s.enabled and (s.function != "unit" or s.dependable or zone.kind != "line")
+        )
+    own, other = study.element[backup.element], study.element[primary.element]
+    on_line = backup.faces == "element" and not pair.behind
+    into_transformer = isinstance(other, Transformer) or study.bus[backup.bus].kv != study.bus[primary.bus].kv
+    return Pairing(
+        pair=pair,
+        backup=backup,
+        primary=primary,
+        zone=zone,
+        checked=checked_stages(study, pair),
+        covering=tuple(covering),
+        line_ohm=abs(own.z1_ohm or 0) if on_line and isinstance(own, Line) else 0.0,
+        beyond_factor=study.options.transformer_factor if into_transformer else study.options.distance_factor,
+        voltage_ratio=study.bus[primary.bus].calculation_kv / study.bus[backup.bus].calculation_kv,
+        primary_is_coupler=isinstance(other, Switch),
+    )
+
+
+def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:
+    """The factor of tables 1 to 4, and for a distance stage the one for its own line."""
+    options = study.options
+    if not stage.is_distance:
+        return options.current_factor, None
+    return pairing.beyond_factor, options.earth_line_factor if stage.is_earth else options.phase_line_factor
+
+
+def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> float:
+    """The least pickup, or the greatest reach, that is clear of a fault where the stage measures this."""
+    factor, line_factor = factors(study, pairing, stage)
+    if line_factor is None:
+        return measured * max(factor, 1 / _BELOW_PICKUP)
+    by_table = line_factor * pairing.line_ohm + factor * (measured - pairing.line_ohm)
+    return min(by_table, measured * _BELOW_PICKUP)
+
+
+def clear_ratio(study: Study, pairing: Pairing, stage: Stage) -> float:
+    """The greatest ratio at which the stage is clear of a fault: `limit`, solved for the measure."""
+    factor, line_factor = factors(study, pairing, stage)
+    ratio = 1 / factor
+    if line_factor is not None and stage.reach_ohm:
+        ohm = pairing.line_ohm + (stage.reach_ohm - line_factor * pairing.line_ohm) / factor
+        ratio = stage.reach_ohm / ohm if ohm > 0 else 1.0
+    return min(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)

@@ -1,0 +1,119 @@
+"""Checks a batch of pairs: the verdict of every stage, with its reasons."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..model import Accepted, Check, Pair, PairResult, Stage, Study
+from ..model.protection import Function, stage_name
+from ..model.records import VERDICTS, Verdict
+from ..wording import Text
+from .batch import Batch, Solver
+from .clauses import Allowances, clause
+from .pairing import Pairing, pairing
+from .remedy import remedy
+from .sweep import samples
+from .tally import FULL, NONE, Tally
+from .witness import Witnesses
+
+
+def check_pairs(
+    solver: Solver, study: Study, allowances: Allowances, pairs: Sequence[Pair], *, with_full: bool = False
+) -> list[PairResult]:
+    """`with_full` gives the checks that pass their closest fault as a witness too."""
+    if not pairs:
+        return []
+    batch = Batch(solver, study, [pairing(study, pair) for pair in pairs])
+    tally = Tally(batch, with_full=with_full)
+    for sample, has_ends in samples(batch):
+        tally.add(sample, has_ends)
+    found = Witnesses(tally)
+    register: dict[tuple[str, str], list[Accepted]] = defaultdict(list)
+    for entry in study.accepted:
+        register[entry.backup, entry.primary].append(entry)
+
+    margins_s = np.where(np.abs(tally.margin_s) < 1e9, np.round(tally.margin_s + 1e-10, 5), np.nan).tolist()
+    grades, doubts = found.grade.tolist(), tally.doubt.tolist()
+    checks: list[list[Check]] = [[] for _ in pairs]
+    for number, (place, stage) in enumerate(batch.checks):
+        own, grade = batch.pairings[place], grades[number]
+        missing = _missing(batch, place, stage, doubts[number])
+        margin_s = None if margins_s[number] != margins_s[number] else margins_s[number]
+        if grade == FULL and not missing and not with_full:
+            checks[place].append(_full(stage.function, stage.stage, margin_s))
+            continue
+        verdict: Verdict = (
+            "none" if grade == NONE else "unknown" if missing else "partial" if grade else "full"
+        )
+        entries = register.get((own.backup.id, own.primary.id), ()) if verdict != "full" else ()
+        statuses = {entry.status for entry in entries if entry.matches(stage.function, stage.stage)}
+        witness = None if verdict == "unknown" else found.witness.get(number)
+        stretches = () if verdict == "unknown" else tuple(found.stretches.get(number, ()))
+        checks[place].append(
+            Check(
+                function=stage.function,
+                stage=stage.stage,
+                verdict=verdict,
+                accepted=bool(statuses),
+                proposed=statuses == {"proposed"},
+                clause=clause(study, own, stage),
+                margin_s=None if verdict == "unknown" else margin_s,
+                witness=witness,
+                stretches=stretches,
+                remedy=remedy(tally, number) if grade and not missing else None,
+                allowances=allowances.of(own, stage, witness, stretches) if grade and witness else (),
+                missing=missing,
+            )
+        )
+    return [
+        _result(study, own, tuple(each), register.get((own.backup.id, own.primary.id), ()))
+        for own, each in zip(batch.pairings, checks, strict=True)
+    ]
+
+
+@cache
+def _full_shared(function: Function, stage: int) -> Check:
+    return Check(function=function, stage=stage, verdict="full")
+
+
+def _full(function: Function, stage: int, margin_s: float | None) -> Check:
+    if margin_s is None:
+        return _full_shared(function, stage)
+    return Check(function=function, stage=stage, verdict="full", margin_s=margin_s)
+
+
+def _missing(batch: Batch, pair: int, stage: Stage, doubt: int) -> tuple[Text, ...]:
+    lacking = batch.scenarios.lacking(pair, stage.is_earth)
+    if doubt < 0 and not lacking and not stage.blanks:
+        return ()
+    stages = (stage, *batch.pairings[pair].covering) if doubt >= 0 else (stage,)
+    found = [lacking] if lacking else []
+    for each in stages:
+        if not each.stage:
+            found.append(Text.of("checker.no_stages", relay=each.relay))
+        elif each.blanks:
+            name = stage_name(each.function, each.stage)
+            found.append(Text.of("checker.blank", relay=each.relay, stage=name, columns=each.blanks))
+    if doubt >= 0:
+        found += batch.scenarios.missing(doubt, [each for each in stages if each.stage])
+    return tuple(found) or (Text("checker.unsolved"),)
+
+
+def _result(study: Study, own: Pairing, checks: tuple[Check, ...], entries: Sequence[Accepted]) -> PairResult:
+    verdict: Verdict = min((check.verdict for check in checks), key=VERDICTS.index, default="full")
+    accepted = verdict != "full" and all(check.accepted for check in checks if check.verdict == verdict)
+    missing: tuple[Text, ...] = ()
+    if not study.stages_of[own.backup.id]:
+        verdict, missing = "unknown", (Text.of("checker.no_stages", relay=own.backup.id),)
+        accepted = any(entry.function is None and entry.stage is None for entry in entries)
+    return PairResult(
+        backup=own.backup.id,
+        primary=own.primary.id,
+        verdict=verdict,
+        behind=own.pair.behind,
+        accepted=accepted,
+        checks=checks,
+        missing=missing,
+    )
