@@ -284,7 +284,7 @@ class Grid:
         relays[:, row.U0 : row.U0 + 2] = zero.voltage * zero_turn[:, None]
         relays[:, row.PREFAULT] = positive.relay_tied + _MEMORY_PU
         relays[:, row.TURN] = odd * odd
-        relays[:, row.SHARES_NEUTRAL] = zero.shares_island * zero_turn
+        relays[:, row.SHARES_NEUTRAL] = zero.shares_island * live
         relays[:, row.K] = self._k[cases.relays]
         relays[:, row.SIEMENS] = self._siemens[cases.relays]
         relays[:, row.LINE_ANGLE] = self._line_angle[cases.relays]
