@@ -83,6 +83,19 @@ class Supply:
         return frozenset(found)
 
 
+_NETWORK = ("buses", "sources", "lines", "transformers", "earthing_transformers", "switches", "relays")
+_recent: list[tuple[Study, Supply]] = []
+
+
+def supply_for(study: Study) -> Supply:
+    """The last one again if the study has its very network, as after a change of settings."""
+    for known, supply in _recent[:]:
+        if all(getattr(known, table) is getattr(study, table) for table in _NETWORK):
+            return supply
+    _recent[:] = [(study, supply := Supply(study))]
+    return supply
+
+
 class _Tree:
     """A tree of supply over buses and elements, numbered so that each branch of it is a range.
 
