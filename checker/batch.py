@@ -8,27 +8,22 @@ import numpy as np
 
 from ..faults.circuit import Bools, Floats, Ints
 from ..faults.given import GivenFaults, GivenTracks
-from ..faults.grid import Grid, Tracks, grid_for, padded
-from ..model import Stage, Study
+from ..faults.grid import Grid, Tracks, grid_for
+from ..model import Study
 from ..model.records import FaultType
 from .given import Given
-from .pairing import Pairing, clear_ratio
+from .pairing import Pairing, clear_ratios
 from .scenarios import EARTH_TYPES, Calculated, Scenarios
 from .stages import NO_STAGE, StageTable
 
 Solver = Grid | GivenFaults
 TIME_TOLERANCE_S = 1e-6
 _NEVER_S = 1e12
+_ROWS_AT_ONCE = 6000
 
 
 def solver_for(study: Study) -> Solver:
     return GivenFaults(study) if study.fault_results else grid_for(study)
-
-
-def _picks_up_for(stage: Stage, type: FaultType) -> bool:
-    if stage.is_earth:
-        return type in EARTH_TYPES
-    return not (stage.is_distance and type == "1ph")
 
 
 class Batch:
@@ -47,21 +42,19 @@ class Batch:
             if each.primary.id not in first:
                 first[each.primary.id] = len(stages)
                 stages.extend(each.covering)
-        self._first_covering = [first[each.primary.id] for each in pairings]
+        sizes = [(len(each.checked), first[each.primary.id], len(each.covering)) for each in pairings]
+        checked, first_covering, covering = np.array(sizes, np.intp).T
+        self._checked = _ranges(np.cumsum(checked) - checked, checked)
+        self._covering = _ranges(first_covering, covering)
         self.table = table = StageTable(stages)
-        numbers = [
-            (
-                clear_ratio(study, pairings[pair], stage),
-                pairings[pair].line_ohm,
-                pairings[pair].primary_is_coupler,
-            )
-            for pair, stage in self.checks
-        ]
-        self.clear, self.line_ohm, of_coupler = np.array([*numbers, (1, 0, 0)], float).T
+        numbers = [(each.line_ohm, each.beyond_factor, each.primary_is_coupler) for each in pairings]
+        by_check = np.repeat(np.array([*numbers, (0, 1, 0)], float), np.r_[checked, 1], axis=0)
+        self.line_ohm, beyond_factor, of_coupler = by_check.T
         own = np.r_[: len(self.checks), NO_STAGE]
+        self.clear = clear_ratios(study.options, table, own, self.line_ohm, beyond_factor)
         # A timer that trips the coupler first takes nothing from the coupler's own relay.
         self.dial = np.where(of_coupler, table.dial[own], table.first_dial[own])
-        self.has_inverse = np.array([any(s.curve for s in each.checked + each.covering) for each in pairings])
+        self.has_inverse = table.inverse[self._checked].any(0) | table.inverse[self._covering].any(0)
         self._gated = np.array([*(bool(stage.while_closed) for stage in stages), False])
         self.scenarios: Scenarios = (
             Calculated(solver, study, pairings)
@@ -71,27 +64,24 @@ class Batch:
 
     def rows(self, type: FaultType) -> Iterable["Rows"]:
         """The cases of this fault type, in groups of pairs that need the same work."""
-        earth = type in EARTH_TYPES
-        backups: list[list[int]] = [[] for _ in self.pairings]
-        for check, (pair, stage) in enumerate(self.checks):
-            if stage.is_earth == earth:
-                backups[pair].append(check)
-        primaries = [self.covering(pair, type) for pair in range(len(self.pairings))]
-        distance = [
-            any(stage.is_distance for stage in each.checked + each.covering) for each in self.pairings
-        ]
-        sort = np.where([bool(checks) for checks in backups], 2 * self.has_inverse + np.array(distance), -1)
+        table = self.table
+        backup = _kept(self._checked, table.earth[self._checked] == (type in EARTH_TYPES))
+        primary = self.covering(type)
+        distance = table.distance[backup].any(0) | table.distance[primary].any(0)
+        sort = np.where(backup[0] != NO_STAGE, 2 * self.has_inverse + distance, -1)
         cases = self.scenarios.of_type(type)
         pairs = self.scenarios.pair[cases]
-        backup, primary = padded(backups, NO_STAGE), padded(primaries, NO_STAGE)
         for group in range(4):
             if (chosen := sort[pairs] == group).any():
                 own = pairs[chosen]
-                yield self.select(type, cases[chosen], _trimmed(backup[:, own]), _trimmed(primary[:, own]))
+                size = _ROWS_AT_ONCE // (3 if group > 1 else 1)
+                for some, of in zip(*(_split(each, size) for each in (cases[chosen], own)), strict=True):
+                    yield self.select(type, some, _trimmed(backup[:, of]), _trimmed(primary[:, of]))
 
-    def covering(self, pair: int, type: FaultType) -> list[int]:
-        stages = enumerate(self.pairings[pair].covering, self._first_covering[pair])
-        return [number for number, stage in stages if _picks_up_for(stage, type)] or [NO_STAGE]
+    def covering(self, type: FaultType) -> Ints:
+        """`[slot, pair]`: the primaries' stages that can pick up for this type."""
+        earth, distance = self.table.earth[self._covering], self.table.distance[self._covering]
+        return _kept(self._covering, np.where(earth, type in EARTH_TYPES, ~distance | (type != "1ph")))
 
     def select(self, type: FaultType, cases: Ints, backup: Ints, primary: Ints) -> "Rows":
         for stages in (backup, primary):
@@ -101,6 +91,22 @@ class Batch:
                 out = ~self.scenarios.is_closed(cases[row], relays)
                 stages[slot[out], row[out]] = NO_STAGE
         return Rows(self, type, cases, self.scenarios.tracks.take(cases), backup, primary)
+
+
+def _ranges(first: Ints, counts: Ints) -> Ints:
+    slots = np.arange(max(counts.max(), 1))[:, None]
+    return np.where(slots < counts, first + slots, NO_STAGE)
+
+
+def _kept(stages: Ints, wanted: Bools) -> Ints:
+    """The wanted stages, moved up into the first slots."""
+    wanted = wanted & (stages != NO_STAGE)
+    order = np.argsort(~wanted, axis=0, kind="stable")
+    return _trimmed(np.take_along_axis(np.where(wanted, stages, NO_STAGE), order, axis=0))
+
+
+def _split(values: Ints, size: int) -> list[Ints]:
+    return np.array_split(values, -(-len(values) // size))
 
 
 def _trimmed(stages: Ints) -> Ints:

@@ -1,11 +1,12 @@
 """The clause that governs a check, and the items of 5.3.2 that may allow its loss of selectivity."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
 from ..faults.modes import spelt_outage
 from ..model import Line, Source, Stage, Stretch, Study, Switch, Transformer, Witness
+from ..queries.topology import blocks
 from .pairing import Pairing
 
 # By stage: I, II, and III or later.
@@ -85,14 +86,19 @@ class Allowances:
 
 def _loops(ends: dict[str, tuple[str, ...]]) -> dict[str, tuple[int, int]]:
     """For each element on a loop: a number for its mesh, and how many buses that has."""
-    # Pruning the dead ends first leaves networkx little, and in a radial grid nothing, to do.
-    degree = Counter(bus for buses in ends.values() for bus in buses)
-    edges = [((name,), bus) for name, buses in ends.items() for bus in buses if degree[bus] > 1]
-    import networkx
-
+    # An element is a node too, so that parallel lines and three windings need no special care.
+    node: dict[object, int] = {}
+    terminals = {
+        (node.setdefault((name,), len(node)), node.setdefault(bus, len(node))): name
+        for name, buses in ends.items()
+        for bus in buses
+    }
+    meshes: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for terminal, block in blocks(len(node), list(terminals), range(len(node))).items():
+        meshes[block.number].append(terminal)
     found = {}
-    for number, block in enumerate(networkx.biconnected_components(networkx.Graph(edges))):
-        if len(block) > 2:
-            elements = [node[0] for node in block if isinstance(node, tuple)]
-            found.update(dict.fromkeys(elements, (number, len(block) - len(elements))))
+    for number, mesh in meshes.items():
+        if len(mesh) > 1:
+            buses = len({bus for _, bus in mesh})
+            found.update((terminals[terminal], (number, buses)) for terminal in mesh)
     return found

@@ -1,9 +1,18 @@
 """What the check of one pair works with: its stages, its zone and its factors."""
 
 from dataclasses import dataclass
+from math import inf
+from typing import get_args
 
-from ..model import Line, Pair, Relay, Stage, Study, Switch, Transformer
+import numpy as np
+
+from ..faults.circuit import Floats, Ints
+from ..model import InputError, Line, Options, Pair, Relay, Stage, Study, Switch, Transformer
+from ..model.protection import Function, stage_name
 from ..model.zones import Zone, own_zone
+from ..wording import Text
+from .curves import CURVES
+from .stages import StageTable
 
 # A setting made exactly by the standard's formula passes, also when it was rounded.
 TOLERANCE = 2e-5
@@ -35,6 +44,25 @@ def on_breaker(study: Study, relay: Relay) -> tuple[str, ...]:
     """This relay, then the others that trip its breaker and face the same way."""
     others = study.relays_on[relay.element, relay.bus]
     return (relay.id, *(other.id for other in others if other.faces == relay.faces and other is not relay))
+
+
+def require_sound(study: Study, stage: Stage) -> None:
+    """Refuse, in a stage that never went through the loader, what would otherwise pass unseen."""
+    study.require_relay(stage.relay)
+    if stage.while_closed:
+        study.require_relay(stage.while_closed)
+    wrong = {} if stage.function in get_args(Function) else {"function": stage.function}
+    if stage.curve and (stage.curve not in CURVES or stage.is_distance):
+        wrong["curve"] = stage.curve
+    for column in ("pickup_a", "reach_ohm", "tms", "resistance_ohm", "stage", "time_s", "coupler_time_s"):
+        value = getattr(stage, column)
+        if value is not None and not (0 < value < inf or (value == 0 and column.endswith("_s"))):
+            wrong[column] = value
+    for column, value in wrong.items():
+        name = stage.function if column == "function" else stage_name(stage.function, stage.stage)
+        raise InputError(
+            Text.of("checker.unsound", relay=stage.relay, stage=name, column=column, value=value)
+        )
 
 
 def checked_stages(study: Study, pair: Pair) -> tuple[Stage, ...]:
@@ -95,11 +123,12 @@ def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> floa
     return min(by_table, measured * _BELOW_PICKUP)
 
 
-def clear_ratio(study: Study, pairing: Pairing, stage: Stage) -> float:
-    """The greatest ratio at which the stage is clear of a fault: `limit`, solved for the measure."""
-    factor, line_factor = factors(study, pairing, stage)
-    ratio = 1 / factor
-    if line_factor is not None and stage.reach_ohm:
-        ohm = pairing.line_ohm + (stage.reach_ohm - line_factor * pairing.line_ohm) / factor
-        ratio = stage.reach_ohm / ohm if ohm > 0 else 1.0
-    return min(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)
+def clear_ratios(
+    options: Options, table: StageTable, stages: Ints, line_ohm: Floats, beyond_factor: Floats
+) -> Floats:
+    """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure."""
+    line_factor = np.where(table.earth[stages], options.earth_line_factor, options.phase_line_factor)
+    reach_ohm = np.nan_to_num(table.gain[stages], nan=1.0)
+    ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / beyond_factor
+    ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / options.current_factor)
+    return np.minimum(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)

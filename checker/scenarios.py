@@ -6,16 +6,15 @@ from typing import Protocol
 import numpy as np
 
 from ..faults.circuit import Bools, Floats, Ints
-from ..faults.given import GivenFaults, GivenTracks
+from ..faults.given import GivenTracks
 from ..faults.grid import Grid, Probe, Tracks
 from ..faults.missing import lines_without_x0
 from ..faults.phasors import FAULT_ROWS, I0, I1
 from ..faults.places import zone_spans
-from ..model import Fault, Line, Stage, Study, Transformer
+from ..model import Fault, Line, Stage, Study
 from ..model.records import FaultType
-from ..model.zones import Zone
 from ..wording import Text
-from .pairing import Pairing, on_breaker
+from .pairing import Pairing
 
 EARTH_TYPES: tuple[FaultType, ...] = ("1ph", "2ph-earth")
 PHASE_TYPES: tuple[FaultType, ...] = ("3ph", "2ph")

@@ -55,12 +55,17 @@ class StageTable:
     def __init__(self, stages: Sequence[Stage]) -> None:
         self.stages = stages
         padding = _NOTHING, 0.0, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
-        columns = np.array([*map(_numbers, stages), padding]).T
+        # A stage that backs up several primaries stands here once for each.
+        distinct = {id(stage): stage for stage in stages}
+        row = {key: number for number, key in enumerate(distinct)}
+        columns = np.array([*map(_numbers, distinct.values()), padding])
+        columns = columns[[*(row[id(stage)] for stage in stages), -1]].T.copy()
         kind, self.gain, self.dial, self.first_dial, self._a, self._p, self._b = columns[:7]
         self._resistance_ohm, self._under_pu, self._negative_pu = columns[7:]
         self.kind: Ints = kind.astype(np.intp)
         self.inverse: Bools = self._a > 0
         self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
+        self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
         self._supervised = (self._under_pu > 0) | (self._negative_pu < inf)
 
     def is_unit(self, which: Ints) -> Bools:

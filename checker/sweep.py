@@ -16,7 +16,6 @@ from .scenarios import EARTH_TYPES, PHASE_TYPES
 from .search import Brackets, Meter, crossings, peaks, turning
 from .stages import PICKUP
 
-_ROWS_AT_ONCE = 6000
 Points = list[tuple[Ints, Floats]]
 
 
@@ -25,51 +24,56 @@ def _nodes(cells: int) -> Floats:
     return np.r_[0, 1e-4, np.arange(1, cells) / cells, 1 - 1e-4, 1][:, None]
 
 
-def samples(batch: Batch, *, any_times: bool = False) -> Iterator[tuple[Sample, bool]]:
-    """Each with whether it holds the spans' ends. With `any_times` the places suit all delays."""
+def samples(
+    batch: Batch, *, any_times: bool = False, with_full: bool = False
+) -> Iterator[tuple[Sample, bool]]:
+    """Each with whether it holds the spans' ends.
+
+    With `any_times` the places suit all delays; `with_full` adds those at which a backup is clear.
+    """
     scenarios = batch.scenarios
     for type in PHASE_TYPES + EARTH_TYPES:
-        for group in batch.rows(type):
-            inverse = bool(batch.has_inverse[scenarios.pair[group.cases[0]]])
-            size = _ROWS_AT_ONCE // (3 if inverse else 1)
-            for first in range(0, len(group.cases), size):
-                rows = group.take(slice(first, first + size))
-                if not scenarios.sliding:
-                    yield rows.sample(np.maximum(scenarios.near[rows.cases], 0.0)[None]), True
-                    continue
-                coarse = rows.sample(_nodes(32 if inverse else 8))
-                yield coarse, True
-                row, t = map(np.concatenate, zip(*_places(coarse, any_times, inverse), strict=True))
-                if len(row):
-                    yield rows.take(row).sample(t[None]), False
+        for rows in batch.rows(type):
+            if not scenarios.sliding:
+                yield rows.sample(np.maximum(scenarios.near[rows.cases], 0.0)[None]), True
+                continue
+            inverse = bool(batch.has_inverse[scenarios.pair[rows.cases[0]]])
+            coarse = rows.sample(_nodes(32 if inverse else 8))
+            yield coarse, True
+            floor = 0.0 if with_full else batch.clear[rows.backup][:, None]
+            row, t = map(np.concatenate, zip(*_places(coarse, floor, any_times, inverse), strict=True))
+            if len(row):
+                yield rows.take(row).sample(t[None]), False
 
 
-def _places(coarse: Sample, any_times: bool, inverse: bool) -> Points:
+def _places(coarse: Sample, floor: Floats | float, any_times: bool, inverse: bool) -> Points:
     rows, batch, t = coarse.rows, coarse.rows.batch, coarse.t[:, 0]
     primary, backup = _Side(rows, 1, rows.primary), _Side(rows, 0, rows.backup)
-    points: Points = [(np.empty(0, np.intp), np.empty(0))]
 
-    picks = coarse.primary >= PICKUP
-    dips = primary.turns(t, coarse.primary, picks[:, 1:-1], -1)
-    # A cell needs no search where one stage covers all of it.
+    dips = primary.turns(t, coarse.primary, coarse.primary[:, 1:-1] >= PICKUP, -1)
     steady_s = np.maximum(coarse.primary_s[:, 1:], coarse.primary_s[:, :-1]).min(0)
     steady_s[:, dips.row[dips.value < PICKUP]] = np.inf
     if any_times or inverse:
         steady_s[:] = np.inf
-    first_s = np.minimum(coarse.backup_s[:, 1:], coarse.backup_s[:, :-1]) if inverse else coarse.backup_s
-    exposed = steady_s + batch.step_s > first_s + TIME_TOLERANCE_S
-    sees = coarse.backup > 0
-    exposed &= sees[:, 1:] | sees[:, :-1]
-    faster = np.minimum(coarse.primary_s[:, 1:], coarse.primary_s[:, :-1]) < steady_s
-    points += primary.crossings(t, coarse.primary, 1.0, faster & exposed.any(0), dips, -1)
-
+    # A cell is safe where one stage covers all of it, or where the backup stays below the floor.
+    exposed = steady_s + batch.step_s > (0 if inverse else coarse.backup_s + TIME_TOLERANCE_S)
+    exposed = np.broadcast_to(exposed, coarse.backup[:, 1:].shape)
     humps = backup.turns(t, coarse.backup, exposed[:, 1:] | exposed[:, :-1], 1)
+    high, trips = coarse.backup > floor, coarse.backup >= PICKUP
+    tall = humps.value > np.broadcast_to(floor, high[:, :1].shape)[humps.slot, 0, humps.row]
+    high[humps.slot[tall], humps.node[tall], humps.row[tall]] = True
+    exposed = exposed & (high[:, 1:] | high[:, :-1])
+    # Where the backup's own reach ends, the primary's steps decide the margin even if they cover.
+    telling = (exposed | (trips[:, 1:] != trips[:, :-1])).any(0)
+    faster = np.minimum(coarse.primary_s[:, 1:], coarse.primary_s[:, :-1]) < steady_s
+
+    points = [(dips.row, dips.t), (humps.row[tall], humps.t[tall])]
+    points += primary.crossings(t, coarse.primary, 1.0, faster & telling, dips, -1)
     for level in (1.0, batch.clear[rows.backup]):
         points += backup.crossings(t, coarse.backup, level, exposed, humps, 1)
-    points += [(dips.row, dips.t), (humps.row, humps.t)]
     if inverse:
         late, lateness = _Lateness(rows, 0, rows.backup), _lateness(coarse)
-        closest = late.turns(t, lateness, sees[:, 1:-1], 1)
+        closest = late.turns(t, lateness, high[:, 1:-1], 1)
         points += [(closest.row, closest.t), *late.crossings(t, lateness, 1.0, exposed, closest, 1)]
     return points
 

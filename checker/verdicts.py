@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
+from math import isnan
 
 import numpy as np
 
-from ..model import Accepted, Check, Pair, PairResult, Stage, Study
+from ..model import Accepted, Check, Pair, PairResult, Study
 from ..model.protection import Function, stage_name
 from ..model.records import VERDICTS, Verdict
 from ..wording import Text
@@ -27,7 +28,7 @@ def check_pairs(
         return []
     batch = Batch(solver, study, [pairing(study, pair) for pair in pairs])
     tally = Tally(batch, with_full=with_full)
-    for sample, has_ends in samples(batch):
+    for sample, has_ends in samples(batch, with_full=with_full):
         tally.add(sample, has_ends)
     found = Witnesses(tally)
     register: dict[tuple[str, str], list[Accepted]] = defaultdict(list)
@@ -39,8 +40,8 @@ def check_pairs(
     checks: list[list[Check]] = [[] for _ in pairs]
     for number, (place, stage) in enumerate(batch.checks):
         own, grade = batch.pairings[place], grades[number]
-        missing = _missing(batch, place, stage, doubts[number])
-        margin_s = None if margins_s[number] != margins_s[number] else margins_s[number]
+        missing = _missing(batch, number, doubts[number])
+        margin_s = None if isnan(margins_s[number]) else margins_s[number]
         if grade == FULL and not missing and not with_full:
             checks[place].append(_full(stage.function, stage.stage, margin_s))
             continue
@@ -84,9 +85,10 @@ def _full(function: Function, stage: int, margin_s: float | None) -> Check:
     return Check(function=function, stage=stage, verdict="full", margin_s=margin_s)
 
 
-def _missing(batch: Batch, pair: int, stage: Stage, doubt: int) -> tuple[Text, ...]:
+def _missing(batch: Batch, check: int, doubt: int) -> tuple[Text, ...]:
+    pair, stage = batch.checks[check]
     lacking = batch.scenarios.lacking(pair, stage.is_earth)
-    if doubt < 0 and not lacking and not stage.blanks:
+    if doubt < 0 and not lacking and not isnan(batch.table.gain.item(check)):
         return ()
     stages = (stage, *batch.pairings[pair].covering) if doubt >= 0 else (stage,)
     found = [lacking] if lacking else []

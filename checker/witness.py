@@ -6,10 +6,8 @@ from math import isfinite
 import numpy as np
 
 from ..faults.circuit import Floats, Ints
-from ..faults.grid import padded
 from ..model import Line, Reading, Stage, Stretch, Witness
 from ..model.records import FAULT_TYPES
-from .batch import Batch
 from .pairing import factors, limit
 from .stages import NO_STAGE
 from .tally import FULL, NONE, Evidence, Tally
@@ -80,8 +78,7 @@ class Witnesses:
 
     def _add_witnesses(self, chosen: Evidence) -> None:
         batch, type, each = self._batch, FAULT_TYPES[chosen.type[0]], np.arange(len(chosen.check))
-        pairs = batch.scenarios.pair[chosen.case].tolist()
-        primaries = padded([batch.covering(pair, type) for pair in pairs], NO_STAGE)
+        primaries = batch.covering(type)[:, batch.scenarios.pair[chosen.case]]
         rows = batch.select(type, chosen.case, chosen.check[None].copy(), primaries)
         sample = rows.sample(chosen.t[None])
         slot = _telling_slot(rows.primary, sample.primary[:, 0], sample.primary_s[:, 0], chosen.covering)

@@ -11,7 +11,7 @@ from threading import Lock
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import zgetri  # pyright: ignore[reportAttributeAccessIssue]
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
@@ -78,6 +78,15 @@ class Wiring:
         where = np.r_[p, q[off]], np.r_[q, p[off]]
         self.direct = sparse.csr_array((np.r_[value, value[off]], where), shape=(ports, ports))
 
+    def terms(self, ports: Ints) -> tuple[Ints, Complexes]:
+        """The unknowns and weights `[term, port]` of some ports, padded with weights of 0."""
+        which, unknown, weight = _entries(self.ports, ports)
+        term = np.arange(len(which)) - np.searchsorted(which, which)
+        shape = term.max(initial=0) + 1, len(ports)
+        unknowns, weights = np.full(shape, unknown[0] if len(unknown) else 0), np.zeros(shape, complex)
+        unknowns[term, which], weights[term, which] = unknown, weight
+        return unknowns, weights
+
     @property
     def has_weak(self) -> bool:
         return bool(self.absent_when_weak) or bool((self.impedances[:, 0] != self.impedances[:, 1]).any())
@@ -90,6 +99,15 @@ def _entries(matrix: sparse.csr_array | sparse.csc_array, majors: Ints) -> tuple
     which = np.repeat(np.arange(len(majors)), counts)
     at = np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
     return which, matrix.indices[at], matrix.data[at]
+
+
+def _combined(matrix: Complexes, places: Ints, weights: Complexes) -> Complexes:
+    """For each port, the weighted sum of the matrix's rows."""
+    total = matrix[places[0]] * weights[0, :, None]
+    for place, weight in zip(places[1:], weights[1:], strict=True):
+        used = np.flatnonzero(weight)
+        total[used] += matrix[place[used]] * weight[used, None]
+    return total
 
 
 class Circuit:
@@ -147,24 +165,19 @@ class Circuit:
 
     def _by_local_factors(self, rows: Ints, columns: Ints) -> Complexes:
         """Only the factors' rows that these ports lead to are needed: a small part of a large grid."""
-        row, row_unknown, row_weight = _entries(self._wiring.ports, rows)
-        column, column_unknown, column_weight = _entries(self._wiring.ports, columns)
-        row_place, column_place = self._column_place[row_unknown], self._row_place[column_unknown]
-        kept = self._closure({*row_place.tolist(), *column_place.tolist()})
+        left, right = self._wiring.terms(rows), self._wiring.terms(columns)
+        row_place, column_place = self._column_place[left[0]], self._row_place[right[0]]
+        kept = self._closure({*row_place.ravel().tolist(), *column_place.ravel().tolist()})
         if len(kept) > _DENSE_LIMIT:
             return self._by_solving(rows, columns)
-
-        def solved(factor: sparse.csr_array | sparse.csc_array, sides: Complexes) -> Complexes:
-            which, other, value = _entries(factor, kept)
-            dense = np.zeros((len(kept), len(kept)), complex, order="F")
-            dense[np.searchsorted(kept, other), which] = value
-            return solve_triangular(dense, sides, lower=True, overwrite_b=True, check_finite=False)
-
-        left = np.zeros((len(kept), len(rows)), complex, order="F")
-        left[np.searchsorted(kept, row_place), row] = row_weight
-        right = np.zeros((len(kept), len(columns)), complex, order="F")
-        right[np.searchsorted(kept, column_place), column] = column_weight
-        return solved(self._upper, left).T @ solved(self._lower, right)
+        factors = np.zeros((len(kept), len(kept)), complex, order="F")
+        column, row, value = _entries(self._lower, kept)
+        factors[np.searchsorted(kept, row), column] = value
+        row, column, value = _entries(self._upper, kept)
+        factors[row, np.searchsorted(kept, column)] = value
+        inverse, _ = zgetri(factors, np.arange(len(kept)), lwork=64 * len(kept), overwrite_lu=True)
+        by_columns = _combined(inverse.T, np.searchsorted(kept, column_place), right[1])
+        return _combined(by_columns.T, np.searchsorted(kept, row_place), left[1])
 
     def _closure(self, found: set[int]) -> Ints:
         first, onward = self._onward

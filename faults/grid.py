@@ -104,7 +104,9 @@ class Grid:
         self.modes = Modes(study)
         self.spans = layout.spans
         self.relay_number = {relay.id: number for number, relay in enumerate(study.relays)}
-        self.without_x0 = [e.id for e in layout.elements if isinstance(e, Line) and e.x0_ohm is None]
+        self.without_x0 = [
+            e.id for e in study.lines if e.x0_ohm is None and (e.in_service or e.id in layout.couplings)
+        ]
         self._lock = RLock()
         self._circuits: dict[str, tuple[Circuit, Circuit]] = {}
         self._span_ports = (

@@ -39,13 +39,13 @@ class Layout:
         self.spans = [Span(bus, 0.0, 0.0, None, bus, 1 + n, 1 + n) for bus, n in self.node.items()]
         self.spans_on: dict[str, range] = {}
         self.breaker: dict[tuple[str, str], int] = {}
-        self.earthing: dict[str, int] = {}
         self.couplings: dict[str, list[tuple[Coupling, str, float, float]]] = defaultdict(list)
         for coupling in study.couplings:
             a, b = coupling.line_a, coupling.line_b
-            if study.element[a].in_service and study.element[b].in_service:
-                self.couplings[a].append((coupling, b, *sorted((coupling.start_a, coupling.end_a))))
-                self.couplings[b].append((coupling, a, *sorted((coupling.start_b, coupling.end_b))))
+            self.couplings[a].append((coupling, b, *sorted((coupling.start_a, coupling.end_a))))
+            self.couplings[b].append((coupling, a, *sorted((coupling.start_b, coupling.end_b))))
+        # A line that is out of service may still be earthed at both ends.
+        self.earthing = {line: self._port() for line in self.couplings}
         for element in self.elements:
             self._add(element)
         self.clock, self.rank = self._walk()
@@ -61,7 +61,6 @@ class Layout:
         if isinstance(element, Line | Switch):
             cuts = {0.0, 1.0}
             if name in self.couplings:
-                self.earthing[name] = self._port()
                 cuts.update(at for _, _, start, end in self.couplings[name] for at in (start, end))
             points = [(at, self._port()) for at in sorted(cuts)]
             for (start, start_port), (end, end_port) in pairwise(points):

@@ -17,7 +17,10 @@ def lines_without_x0(grid: Grid, bus: str) -> tuple[str, ...]:
                 found[element.id] = None
             onward = list(_passes(element, here))
             for _, other, _, _ in grid.layout.couplings.get(element.id, ()):
-                onward.extend(study.element[other].buses)
+                partner = study.element[other]
+                if isinstance(partner, Line) and partner.x0_ohm is None:
+                    found[other] = None
+                onward.extend(partner.buses)
             queue.extend(other for other in dict.fromkeys(onward) if other not in seen)
             seen.update(onward)
         if len(found) >= _MOST_NAMED:

@@ -53,6 +53,7 @@ class Modes:
         self._numbers: dict[_Outage, tuple[int, int]] = {}
         self._lock = Lock()
         self._at: dict[str, set[_Outage]] = {}
+        self._around: dict[tuple[frozenset[str], ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
         self._partners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
         for coupling in study.couplings:
             a, b = coupling.line_a, coupling.line_b
@@ -100,19 +101,26 @@ class Modes:
         if self.listed:
             listed = enumerate(self._study.modes)
             return [number for number, mode in listed if keep.isdisjoint(mode.out + mode.earthed)]
+        key = frozenset(buses), frozenset(line for line in keep if line in self._partners)
+        if key not in self._around:
+            outages = self._outages_around(*key)
+            self._around[key] = [(each.out + each.earthed, self._intern(each)) for each in outages]
+        return [number for gone, numbers in self._around[key] if keep.isdisjoint(gone) for number in numbers]
+
+    def _outages_around(self, buses: frozenset[str], coupled: frozenset[str]) -> list[_Outage]:
         found: set[_Outage] = set()
         if self._depth:
             found.update(*map(self._outages_at, buses))
-            for line in keep & self._partners.keys():
+            for line in coupled:
                 found.update(*(self._line_outages(other) for other, _ in self._partners[line]))
-        outages = sorted(outage for outage in found if keep.isdisjoint(outage.out + outage.earthed))
+        outages = sorted(found)
         if self._depth == 2:
             outages += [
                 _Outage(tuple(sorted(a.out + b.out)), tuple(sorted(a.earthed + b.earthed)))
                 for a, b in combinations(outages, 2)
                 if {*a.out, *a.earthed}.isdisjoint(b.out + b.earthed)
             ]
-        return [number for outage in dict.fromkeys([_Outage(), *outages]) for number in self._intern(outage)]
+        return list(dict.fromkeys([_Outage(), *outages]))
 
     def _outages_at(self, bus: str) -> set[_Outage]:
         if bus not in self._at:

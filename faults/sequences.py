@@ -21,6 +21,11 @@ def wire(layout: Layout, *, zero: bool, guess: float = 3.0) -> Wiring:
     return _Builder(layout, zero, guess).build()
 
 
+def _share(at: float, start: float, end: float) -> float:
+    """How much of a coupled stretch lies before this position."""
+    return 1.0 if at >= end else (at - start) / (end - start)
+
+
 class _Builder:
     def __init__(self, layout: Layout, zero: bool, guess: float) -> None:
         self.layout, self.zero, self.guess = layout, zero, guess
@@ -85,22 +90,23 @@ class _Builder:
 
     def _couple(self, line: str) -> None:
         """The mutual terms of one line, and the shorted turn that it becomes when earthed at both ends."""
-        net, layout, branch = self.net, self.layout, self.line_branch[line]
-        turn = layout.earthing[line]
-        net.direct.append((turn, turn, net.impedances[branch][0]))
+        net, layout, element = self.net, self.layout, self.layout.study.element
+        own, branch, turn = element[line], self.line_branch.get(line), layout.earthing[line]
+        assert isinstance(own, Line)
+        net.direct.append((turn, turn, self._line_ohm(own) / base_ohm(self.kv[own.from_bus])))
         for coupling, other, start, end in layout.couplings[line]:
-            kv, other_kv = (self.kv[layout.study.element[name].buses[0]] for name in (line, other))
+            kv, other_kv = self.kv[own.from_bus], self.kv[element[other].buses[0]]
             mutual = complex(coupling.r0m_ohm, coupling.x0m_ohm) * BASE_MVA / (kv * other_kv)
-            other_branch, other_turn = self.line_branch[other], layout.earthing[other]
-            net.port_branches.append((turn, other_branch, mutual))
+            other_branch, other_turn = self.line_branch.get(other), layout.earthing[other]
+            points = [] if branch is None else self._points(line)
+            induced = [(port, -mutual * _share(at, start, end)) for port, at in points if at > start]
+            net.direct.extend((port, other_turn, z) for port, z in induced)
+            if other_branch is not None:
+                net.port_branches.extend((port, other_branch, z) for port, z in [(turn, mutual), *induced])
             if line == coupling.line_a:
-                net.mutuals.append((branch, other_branch, mutual))
                 net.direct.append((turn, other_turn, mutual))
-            for port, at in self._points(line):
-                if at > start:
-                    share = 1.0 if at >= end else (at - start) / (end - start)
-                    net.port_branches.append((port, other_branch, -share * mutual))
-                    net.direct.append((port, other_turn, -share * mutual))
+                if branch is not None and other_branch is not None:
+                    net.mutuals.append((branch, other_branch, mutual))
 
     def _shunt(self, element: Source | EarthingTransformer) -> None:
         kv, branch = self.kv[element.bus], None

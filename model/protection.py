@@ -100,10 +100,14 @@ class Stage:
         """The columns that must be filled before this stage can be checked."""
         if self.function == "unit":
             return ()
-        needed = ["reach_ohm" if self.is_distance else "pickup_a", "tms" if self.curve else "time_s"]
-        if self.is_distance and self.shape == "quadrilateral":
-            needed.append("resistance_ohm")
-        return tuple(name for name in needed if getattr(self, name) is None)
+        blank = ()
+        if self.setting is None:
+            blank += ("reach_ohm" if self.is_distance else "pickup_a",)
+        if (self.tms if self.curve else self.time_s) is None:
+            blank += ("tms" if self.curve else "time_s",)
+        if self.shape == "quadrilateral" and self.is_distance and self.resistance_ohm is None:
+            blank += ("resistance_ohm",)
+        return blank
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

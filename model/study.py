@@ -12,7 +12,7 @@ from .network import Bus, Coupling, EarthingTransformer, Element, Line, Mode, So
 from .protection import Device, DeviceSetting, Relay, Stage, StageKey, stage_name
 from .records import Accepted, Ceiling, FaultResult, Options, PairOverride, PlanPoint, Waiver
 
-_NETWORK_LOOKUPS = ("bus", "element", "relay", "elements_at", "relays_on")
+_NETWORK_LOOKUPS = ("bus", "element", "relay", "elements_at", "relays_on", "_zones")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +71,11 @@ class Study:
         for _, relay in sorted(self.relay.items()):
             found[relay.element, relay.bus].append(relay)
         return {breaker: tuple(relays) for breaker, relays in found.items()}
+
+    @cached_property
+    def _zones(self) -> dict[str, Any]:
+        """Where `zones.own_zone` keeps what it has worked out."""
+        return {}
 
     @cached_property
     def stages_of(self) -> Mapping[str, tuple[Stage, ...]]:

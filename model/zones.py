@@ -28,6 +28,13 @@ class Zone:
 
 def own_zone(study: Study, relay: Relay) -> Zone:
     """A source or an earthing transformer counts as a line of no length: it is faulted at its terminal."""
+    known = study._zones  # pyright: ignore[reportPrivateUsage]
+    if relay.id not in known:
+        known[relay.id] = _own_zone(study, relay)
+    return known[relay.id]
+
+
+def _own_zone(study: Study, relay: Relay) -> Zone:
     element = study.element[relay.element]
     others = [bus for bus in element.buses if bus != relay.bus]
     if relay.faces == "bus" or isinstance(element, Switch):

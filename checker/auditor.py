@@ -1,0 +1,157 @@
+"""The audit of a whole study, and its update after a change of settings."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from copy import copy
+from dataclasses import replace
+from datetime import date
+
+from ..model import Audit, Finding, InputError, PairResult, Stage, Study
+from ..wording import Text
+from ._pending import RuleSet, affected, notices, relay_findings, study_findings
+from .graph_facts import graph_facts
+from .pairing import on_breaker, require_sound
+from .parts import relay_parts
+from .work import PairKey, Work
+from .workers import Progress, run_all
+
+
+class Auditor:
+    """Audits a study, and keeps what it needs to audit it again at once when settings change.
+
+    `outages` and `time_step_s` override the study's options. `select` and `ignore` take rule codes,
+    their prefixes or clauses, and `passed` keeps the findings that pass. The parts of the study run in
+    `jobs` processes, or on `executor`; `progress(done, total)` hears of each.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        *,
+        store: object = None,
+        outages: int | None = None,
+        time_step_s: float | None = None,
+        select: Iterable[str] = (),
+        ignore: Iterable[str] = (),
+        passed: bool = False,
+        jobs: int | None = None,
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        jobs = 1 if jobs is None else jobs
+        if jobs < 1:
+            raise InputError(Text.of("checker.jobs", jobs=jobs))
+        overrides = {"outages": outages, "time_step_s": time_step_s}
+        if overrides := {name: value for name, value in overrides.items() if value is not None}:
+            study = replace(study, options=replace(study.options, **overrides))
+        rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
+        pairs, arrangements = graph_facts(study, store, aside=jobs > 1 and executor is None)
+        self._work = work = Work(study, pairs, rules)
+        self._study_findings = study_findings(work.context, arrangements)
+
+        results: dict[PairKey, PairResult] = {}
+        self._watched: dict[PairKey, frozenset[str]] = {}
+        self._findings: dict[str, list[Finding]] = {relay: [] for relay in sorted(study.relay)}
+        for part in run_all(
+            Work.part, work, relay_parts(study), jobs=jobs, executor=executor, progress=progress
+        ):
+            results.update(((pair.backup, pair.primary), pair) for pair in part.pairs)
+            self._watched |= part.watched
+            self._findings |= part.findings
+        # Every pair keeps its place in the order, also while it is not active.
+        self._results = {
+            (pair.backup, pair.primary): results.get((pair.backup, pair.primary)) for pair in pairs
+        }
+        self._audit = self._assemble()
+
+    @property
+    def study(self) -> Study:
+        """The study as last audited, with the overridden options."""
+        return self._work.study
+
+    @property
+    def audit(self) -> Audit:
+        return self._audit
+
+    def change(self, *stages: Stage) -> Audit:
+        """Replace or add these stages, and audit again only what they touch."""
+        for stage in stages:
+            require_sound(self.study, stage)
+        work = self._work.with_study(self.study.with_stages(stages))
+        study, changed = work.study, {stage.relay for stage in stages}
+        mates = {mate for relay in changed for mate in on_breaker(study, study.relay[relay])}
+        pairs = {pair for relay in changed for pair in work.by_backup.get(relay, ())}
+        pairs.update(pair for relay in mates for pair in work.by_primary.get(relay, ()))
+        keys = {(pair.backup, pair.primary) for pair in pairs}
+        costly = [key for key, relays in self._watched.items() if not changed.isdisjoint(relays)]
+        checked = work.check(sorted(pairs, key=lambda pair: (pair.primary, pair.backup)))
+        priced, watched = work.price(checked + [self._results[key] for key in costly if key not in keys])  # type: ignore[arg-type]
+        relays = sorted({other for relay in changed for other in affected(work.context, relay)} | changed)
+        findings = {relay: [] for relay in relays} | relay_findings(work.context, relays)
+
+        # Nothing is altered in place, so that a copy made earlier stays as it was.
+        self._work = work
+        self._results = (
+            self._results | dict.fromkeys(keys) | {(pair.backup, pair.primary): pair for pair in priced}
+        )
+        self._watched = {key: relays for key, relays in self._watched.items() if key not in keys} | watched
+        self._findings = self._findings | findings
+        self._audit = self._assemble()
+        return self._audit
+
+    def copy(self) -> "Auditor":
+        """An auditor that can be changed apart from this one. It costs next to nothing."""
+        return copy(self)
+
+    def check_pair(self, backup: str, primary: str) -> PairResult:
+        """One pair's result, in which the checks that pass also carry their closest fault as a witness."""
+        return check_in(self._work, backup, primary)
+
+    def _assemble(self) -> Audit:
+        study = self.study
+        pairs = tuple(filter(None, self._results.values()))
+        return Audit(
+            pairs=pairs,
+            findings=(*(each for found in self._findings.values() for each in found), *self._study_findings),
+            notices=notices(study, pairs, date.today()) if study.accepted else (),
+            options=study.options,
+            given_faults_only=bool(study.fault_results),
+        )
+
+
+def audit(
+    study: Study,
+    *,
+    store: object = None,
+    outages: int | None = None,
+    time_step_s: float | None = None,
+    select: Iterable[str] = (),
+    ignore: Iterable[str] = (),
+    passed: bool = False,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Audit:
+    """Check every pair and apply every rule. The arguments are those of `Auditor`."""
+    return Auditor(
+        study, store=store, outages=outages, time_step_s=time_step_s, select=select, ignore=ignore,
+        passed=passed, jobs=jobs, executor=executor, progress=progress,
+    ).audit  # fmt: skip
+
+
+def check_pair(study: Study, backup: str, primary: str, *, store: object = None) -> PairResult:
+    """As `Auditor.check_pair`, without auditing the rest of the study."""
+    from ..queries import find_pairs
+
+    return check_in(Work(study, find_pairs(study, store=store), RuleSet()), backup, primary)
+
+
+def check_in(work: Work, backup: str, primary: str) -> PairResult:
+    for relay in (backup, primary):
+        work.study.require_relay(relay)
+    pairs = work.by_backup.get(backup, [])
+    if found := work.check((pair for pair in pairs if pair.primary == primary), with_full=True):
+        return work.price(found)[0][0]
+    if others := tuple(pair.primary for pair in pairs if pair.primary != primary):
+        raise InputError(Text.of("checker.no_pair", backup=backup, primary=primary, primaries=others))
+    raise InputError(Text.of("checker.no_primaries", backup=backup))

@@ -1,0 +1,85 @@
+"""The audit of one part of a study: its pairs, the cost of its points, and its rules."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..faults.grid import Grid
+from ..model import Finding, Pair, PairResult, StageKey, Study
+from ._pending import Context, RuleSet, losses, relay_findings
+from .batch import solver_for
+from .clauses import Allowances
+from .pairing import is_active
+from .verdicts import check_pairs
+
+PairKey = tuple[str, str]
+
+
+class PartResult(NamedTuple):
+    """`watched` has, for each pair with a `none`, the relays whose settings its cost depends on."""
+
+    pairs: list[PairResult]
+    watched: dict[PairKey, frozenset[str]]
+    findings: dict[str, list[Finding]]
+
+
+class Work:
+    """All that a worker needs. `pairs` include those behind that no stage uses at present."""
+
+    def __init__(self, study: Study, pairs: Sequence[Pair], rules: RuleSet) -> None:
+        self.study, self.pairs, self._rules = study, pairs, rules
+        self.solver = solver_for(study)
+        self.grid = self.solver if isinstance(self.solver, Grid) else None
+        self.allowances = Allowances(study)
+        self.context = Context(study, self.grid, pairs, rules)
+        self.by_primary: dict[str, list[Pair]] = defaultdict(list)
+        self.by_backup: dict[str, list[Pair]] = defaultdict(list)
+        for pair in pairs:
+            self.by_primary[pair.primary].append(pair)
+            self.by_backup[pair.backup].append(pair)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Work, (self.study, self.pairs, self._rules)
+
+    def with_study(self, study: Study) -> "Work":
+        """For a study that differs in its settings alone."""
+        work = copy(self)
+        work.study, work.context = study, self.context.with_study(study)
+        return work
+
+    def __copy__(self) -> "Work":
+        work = object.__new__(Work)
+        vars(work).update(vars(self))
+        return work
+
+    def part(self, relays: Sequence[str]) -> PartResult:
+        pairs = self.check(pair for relay in relays for pair in self.by_primary.get(relay, ()))
+        return PartResult(*self.price(pairs), relay_findings(self.context, relays))
+
+    def check(self, pairs: Iterable[Pair], *, with_full: bool = False) -> list[PairResult]:
+        active = [pair for pair in pairs if is_active(self.study, pair)]
+        return check_pairs(self.solver, self.study, self.allowances, active, with_full=with_full)
+
+    def price(self, pairs: Sequence[PairResult]) -> tuple[list[PairResult], dict[PairKey, frozenset[str]]]:
+        """The same results, each `none` with the load that it puts at stake."""
+        points = [
+            (StageKey(pair.backup, check.function, check.stage), pair.primary, check.witness.fault)
+            for pair in pairs
+            if pair.verdict == "none"
+            for check in pair.checks
+            if check.verdict == "none" and check.witness
+        ]
+        costs = iter(losses(self.study, self.grid, points) if points else ())
+        priced, watched = [], {}
+        for pair in pairs:
+            if pair.verdict == "none":
+                checks, relays = list(pair.checks), frozenset[str]()
+                for place, check in enumerate(checks):
+                    if check.verdict == "none" and check.witness:
+                        cost = next(costs)
+                        checks[place], relays = replace(check, loss=cost.loss), relays | cost.watched
+                pair, watched[pair.backup, pair.primary] = replace(pair, checks=tuple(checks)), relays
+            priced.append(pair)
+        return priced, watched

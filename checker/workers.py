@@ -1,0 +1,104 @@
+"""Spreads work over processes, through our own pool or a caller's executor."""
+
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from typing import Any, Generic, TypeVar
+
+State = TypeVar("State")
+Result = TypeVar("Result")
+Progress = Callable[[int, int], object]
+
+_state: Any = None  # in a worker of our own pool
+
+
+def can_fork() -> bool:
+    """Forking hands the factorised networks on for free, but is safe only without other threads."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+def _start_worker(state: object) -> None:
+    global _state
+    _state = state
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback
+
+
+def _call(function: Callable[..., Result], *arguments: object) -> Result:
+    return function(_state, *arguments)
+
+
+@lru_cache(maxsize=1)
+def _unpacked(packed: bytes) -> "_Parcel[Any]":
+    return _Parcel(pickle.loads(packed))
+
+
+class _Parcel(Generic[State]):
+    """State for a caller's executor: pickled once, and unpacked once in each process that gets it."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return pickle.dumps(self.state, pickle.HIGHEST_PROTOCOL)
+
+    def __reduce__(self) -> tuple[Callable[[bytes], object], tuple[bytes]]:
+        return _unpacked, (self._packed,)
+
+
+def _call_with(parcel: _Parcel[Any], function: Callable[..., Result], *arguments: object) -> Result:
+    return function(parcel.state, *arguments)
+
+
+@contextmanager
+def workers(state: object, jobs: int, executor: Executor | None = None) -> Iterator[Callable[..., Future]]:
+    """Gives `submit(function, *arguments)`, which runs `function(state, *arguments)` elsewhere."""
+    if executor is not None:
+        parcel = _Parcel(state)
+        yield lambda *call: executor.submit(_call_with, parcel, *call)
+        return
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    context = get_context("fork" if can_fork() else "spawn")
+    pool = ProcessPoolExecutor(min(jobs, 61), context, _start_worker, (state,))  # 61: the most on Windows
+    try:
+        yield lambda *call: pool.submit(_call, *call)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_all(
+    function: Callable[[State, Any], Result],
+    state: State,
+    tasks: Sequence[object],
+    *,
+    jobs: int,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> list[Result]:
+    """The results in the order of the tasks, whoever worked them out."""
+    report = progress or (lambda done, total: None)
+    report(0, len(tasks))
+    if executor is None and min(jobs, len(tasks)) <= 1:
+        results = []
+        for task in tasks:
+            results.append(function(state, task))
+            report(len(results), len(tasks))
+        return results
+    with workers(state, min(jobs, len(tasks)), executor) as submit:
+        futures = [submit(function, task) for task in tasks]
+        try:
+            for done, future in enumerate(as_completed(futures), 1):
+                future.result()
+                report(done, len(tasks))
+        except BaseException:
+            for future in futures:
+                future.cancel()
+            raise
+        return [future.result() for future in futures]
