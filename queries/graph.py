@@ -8,7 +8,7 @@ from .topology import Topology
 def graph_tables(study: Study, graph: int) -> dict[str, list[Row]]:
     topology = Topology(study)
     relays, faces, leaves = [], [], []
-    breakers = {terminal: number for number, terminal in enumerate(topology.terminals)}
+    breakers = {terminal: number for number, terminal in enumerate(topology.terminals, 1)}
     directions = {topology.sides(relay) for relay in study.relays}
     any_way = {(s.relay, s.is_earth) for s in study.stages if s.enabled and not s.is_directional}
     for key, relay in enumerate(study.relays, graph):

@@ -1,87 +1,87 @@
 """Primary-backup pairs (5.2.2). The database walks; this module remembers where each walk has been."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..model import Pair, Study
-from .database import Transaction, cypher
-
-_NO_BREAKER = -1
+from .database import Row, Transaction, cypher
+from .schema import KEYS_PER_GRAPH as BASE
 
 
 @dataclass(slots=True)
 class _Visit:
     """A zone in one walk. `bit` stands for `entry`, the breaker by which the walk first came in."""
 
-    bit: int
-    entry: int
-    unavoidable: int  # the bits of the entries that every route to here passes
+    bit: int = 0
+    entry: int = 0
+    unavoidable: int = 0  # the bits of the entries that every route to here passes
 
     @property
     def only_entry(self) -> int:
-        return self.entry if self.unavoidable & self.bit else _NO_BREAKER
+        return self.entry if self.unavoidable & self.bit else 0
 
 
-class _Walk(NamedTuple):
-    backup: int
-    behind: bool
-    breaker: int
-    visits: dict[int, _Visit]
-
-    def arrive(self, zone: int, breaker: int, beyond: int) -> bool:
-        """Record a step. True if it told something new, so that the walk must go on from there."""
-        passed = self.visits[zone].unavoidable
-        visit = self.visits.get(beyond)
-        if visit is None:
-            bit = 1 << len(self.visits)
-            self.visits[beyond] = _Visit(bit, breaker, passed | bit)
-            return True
-        before = visit.unavoidable
-        visit.unavoidable &= passed | visit.bit if breaker == visit.entry else passed
-        return visit.unavoidable != before
+def _arrive(walk: dict[int, _Visit], zone: int, breaker: int, beyond: int) -> bool:
+    """Record a step. True if it told something new, so that the walk must go on from there."""
+    passed = walk[zone].unavoidable
+    visit = walk.get(beyond)
+    if visit is None:
+        bit = 1 << len(walk)
+        walk[beyond] = _Visit(bit, breaker, passed | bit)
+        return True
+    before = visit.unavoidable
+    visit.unavoidable &= (passed | visit.bit) if breaker == visit.entry else passed
+    return visit.unavoidable != before
 
 
-def walk_pairs(
-    transaction: Transaction, graph: int, study: Study, relays: list, latent: bool
-) -> tuple[Pair, ...]:
-    starts = transaction.run(cypher("pairs_start"), graph=graph, latent=latent)
-    walks = [_Walk(key, behind, own, {zone: _Visit(0, _NO_BREAKER, 0)}) for key, behind, own, zone in starts]
-    frontier = {(number, zone) for number, walk in enumerate(walks) for zone in walk.visits}
+def _walk(transaction: Transaction, graph: int, starts: Sequence[Row]) -> Sequence[Row]:
+    """The keys of each backup and its primaries, stepping on until no walk finds anything new."""
+    if not starts:
+        return ()
+
+    # Ladybug takes a list of numbers ten times as fast as a list of maps.
+    def place(backup: int, zone: int, only_entry: int = 0) -> int:
+        return (only_entry * BASE + backup - graph) * BASE + zone - graph
+
+    walks = {backup: {zone: _Visit()} for backup, zone in starts}
+    frontier = {place(backup, zone) for backup, zone in starts}
     while frontier:
-        rows = [{"number": number, "zone": zone, "own": walks[number].breaker} for number, zone in frontier]
-        steps = transaction.run(cypher("pairs_step"), walks=rows)
+        steps = transaction.run(cypher("pairs_step"), places=list(frontier), graph=graph, base=BASE)
         frontier = {
-            (n, beyond) for n, zone, breaker, beyond in steps if walks[n].arrive(zone, breaker, beyond)
+            place(backup, beyond)
+            for backup, zone, breaker, beyond in steps
+            if _arrive(walks[backup], zone, breaker, beyond)
         }
-    rows = [
-        {"number": number, "zone": zone, "own": walk.breaker, "only_entry": visit.only_entry}
-        for number, walk in enumerate(walks)
-        for zone, visit in walk.visits.items()
-    ]
+    places = [place(key, zone, at.only_entry) for key, walk in walks.items() for zone, at in walk.items()]
+    return transaction.run(cypher("pairs"), places=places, graph=graph, base=BASE)
+
+
+def query_pairs(transaction: Transaction, graph: int, study: Study, *, latent: bool) -> tuple[Pair, ...]:
+    ids = dict(enumerate((relay.id for relay in study.relays), graph))
     pairs: dict[tuple[str, str], Pair] = {}
-    for number, key in transaction.run(cypher("pairs"), walks=rows) if rows else ():
-        walk = walks[number]
-        row = relays[walk.backup - graph]
-        ids = row[2], relays[key - graph][2]
-        if walk.behind:
-            pairs.setdefault(
-                ids, Pair(backup=ids[0], primary=ids[1], behind=True, phase_fed=row[5], earth_fed=row[6])
-            )
-        else:
-            pairs[ids] = Pair(backup=ids[0], primary=ids[1])
+
+    behind = transaction.run(cypher("pairs_behind"), graph=graph, latent=latent)
+    fed = {key: (phase, earth) for key, _, phase, earth in behind}
+    for backup, primary in _walk(transaction, graph, [row[:2] for row in behind]):
+        phase, earth = fed[backup]
+        pair = Pair(backup=ids[backup], primary=ids[primary], behind=True, phase_fed=phase, earth_fed=earth)
+        pairs[pair.backup, pair.primary] = pair
+
+    for backup, primary in _walk(transaction, graph, transaction.run(cypher("pairs_ahead"), graph=graph)):
+        pairs[ids[backup], ids[primary]] = Pair(backup=ids[backup], primary=ids[primary])
+
     for override in study.pairs:
-        ids = override.backup, override.primary
+        names = override.backup, override.primary
         if override.action == "remove":
-            pairs.pop(ids, None)
-        elif all(study.element[study.relay[id].element].in_service for id in ids):
-            pairs[ids] = Pair(backup=ids[0], primary=ids[1])
-    return tuple(pairs[ids] for ids in sorted(pairs))
+            pairs.pop(names, None)
+        elif all(study.element[study.relay[name].element].in_service for name in names):
+            pairs[names] = Pair(backup=override.backup, primary=override.primary)
+    return tuple(pairs[names] for names in sorted(pairs))
 
 
 def find_pairs(study: Study, *, store: object = None, latent: bool = False) -> tuple[Pair, ...]:
     from .embedded import in_memory
     from .graph import graph_tables
 
-    tables = graph_tables(study, 0)
-    with in_memory(tables) as transaction:
-        return walk_pairs(transaction, 0, study, tables["RgRelay"], latent)
+    with in_memory(graph_tables(study, 0)) as transaction:
+        return query_pairs(transaction, 0, study, latent=latent)

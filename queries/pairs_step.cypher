@@ -1,6 +1,11 @@
 // One step of each walk: pass the relays that face back at it, unless another relay on the same
 // breaker faces away. A walk never passes the breaker that it started from.
-UNWIND $walks AS walk
-MATCH (zone:RgZone {key: walk.zone})<-[:FACES]-(passed:RgRelay)-[:LEAVES]->(beyond:RgZone)
-WHERE NOT passed.opposed AND passed.breaker <> walk.own
-RETURN walk.number AS number, zone.key AS zone, passed.breaker AS breaker, beyond.key AS beyond
+// A place is a backup and a zone that it has reached, as two digits in base $base.
+UNWIND $places AS place
+WITH $graph + place / $base AS backup_key, $graph + place % $base AS zone_key
+MATCH (zone:RgZone {key: zone_key})<-[:FACES]-(passed:RgRelay)-[:LEAVES]->(beyond:RgZone)
+WHERE NOT passed.opposed
+WITH backup_key, zone_key, passed.breaker AS breaker, beyond.key AS beyond_key
+MATCH (backup:RgRelay {key: backup_key})
+WHERE backup.breaker <> breaker
+RETURN backup_key, zone_key, breaker, beyond_key

@@ -7,7 +7,7 @@ Labels start with Rg, so that they never meet a user's own labels or constraints
 from typing import NamedTuple
 
 FORMAT = 1
-KEYS_PER_GRAPH = 1 << 24
+KEYS_PER_GRAPH = 1 << 21
 
 Columns = dict[str, type]
 
