@@ -1,0 +1,95 @@
+"""The register of accepted points, held against an audit."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Literal, NamedTuple
+
+from ..model import Accepted, InputError, Notice, PairResult, Study
+from ..model.protection import stage_name
+from ..model.records import VERDICTS, Verdict
+from ..wording import Text
+
+_TOLERANCE_S = 1e-3
+
+
+class Standing(NamedTuple):
+    """How a point stands. The margin counts only for `none`, where it is what falls short."""
+
+    verdict: Verdict
+    margin_s: float | None = None
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Lowest is worst. A `none` has no margin where the backup alone picks up."""
+        return VERDICTS.index(self.verdict), -math.inf if self.margin_s is None else self.margin_s
+
+    def is_worse_than(self, other: "Standing") -> bool:
+        if self.verdict != other.verdict:
+            # Losing the data behind a verdict is no improvement, not even on `none`.
+            return self.verdict == "unknown" or self.rank < other.rank
+        return self.verdict == "none" and self.rank[1] < other.rank[1] - _TOLERANCE_S
+
+    @property
+    def text(self) -> Text:
+        verdict = Text(f"terms.{self.verdict}")
+        if self.verdict != "none" or self.margin_s is None:
+            return verdict
+        return Text.of("store_register.with_margin", verdict=verdict, margin_s=self.margin_s)
+
+
+def notices(study: Study, pairs: Sequence[PairResult], today: date) -> tuple[Notice, ...]:
+    """The entries that are overdue, no longer needed, worse than when accepted, or only proposed."""
+    if not study.accepted:
+        return ()
+    results = {(pair.backup, pair.primary): pair for pair in pairs}
+    return tuple(
+        Notice(kind=kind, backup=e.backup, primary=e.primary, function=e.function, stage=e.stage, text=text)
+        for e in study.accepted
+        for kind, text in _remarks(e, _standing(e, results.get((e.backup, e.primary))), today)
+    )
+
+
+def recorded(entry: Accepted, pair: PairResult | None) -> Accepted:
+    """The entry with the verdict and margin of its point in `pair`, to measure later audits by."""
+    now = _standing(entry, pair)
+    if now is None:
+        raise InputError(Text.of("store_register.nothing_to_accept", point=point_name(entry)))
+    return replace(entry, verdict=now.verdict, margin_s=now.margin_s)
+
+
+def point_name(entry: Accepted) -> Text:
+    names = {"backup": entry.backup, "primary": entry.primary}
+    if entry.function and entry.stage:
+        return Text.of("store_register.point", stage=stage_name(entry.function, entry.stage), **names)
+    if entry.function:
+        return Text.of("store_register.point", stage=Text(f"terms.{entry.function}"), **names)
+    if entry.stage:
+        return Text.of("store_register.point", stage=Text.of("store_register.any", n=entry.stage), **names)
+    return Text.of("store_register.pair", **names)
+
+
+def _standing(entry: Accepted, pair: PairResult | None) -> Standing | None:
+    """The worst of the points that the entry covers; None if there is nothing to accept."""
+    if pair is None:
+        return None
+    points = [Standing(c.verdict, c.margin_s) for c in pair.checks if entry.matches(c.function, c.stage)]
+    if not pair.checks:
+        points = [Standing(pair.verdict)]
+    return min((p for p in points if p.verdict != "full"), key=lambda p: p.rank, default=None)
+
+
+def _remarks(
+    entry: Accepted, now: Standing | None, today: date
+) -> Iterator[tuple[Literal["overdue", "not_needed", "worse", "proposed"], Text]]:
+    point = point_name(entry)
+    if now is None:
+        yield "not_needed", Text.of("store_register.not_needed", point=point)
+        return
+    if entry.verdict and now.is_worse_than(then := Standing(entry.verdict, entry.margin_s)):
+        yield "worse", Text.of("store_register.worse", point=point, then=then.text, now=now.text)
+    if entry.review_by and entry.review_by < today:
+        yield "overdue", Text.of("store_register.overdue", point=point, date=entry.review_by.isoformat())
+    if entry.status == "proposed":
+        yield "proposed", Text.of("store_register.proposed", point=point)
