@@ -14,7 +14,7 @@ from power_grid_model import (
 
 from relaygraph.model import Study
 
-_FAULTS = 300
+_FAULTS = 200
 _ROUNDS = 5
 _STAR, _EARTHED_STAR, _DELTA = 0, 1, 2
 
@@ -52,7 +52,12 @@ def _model(study: Study) -> PowerGridModel:
         {"node": node[source.bus], "status": 1, "u_ref": 1, "sk": volts[source.bus] ** 2 / source.x1_ohm}
         for source in study.sources
     ]
-    fault = {"status": 1, "fault_type": FaultType.three_phase, "fault_phase": FaultPhase.abc, "fault_object": 0}
+    fault = {
+        "status": 1,
+        "fault_type": FaultType.three_phase,
+        "fault_phase": FaultPhase.abc,
+        "fault_object": 0,
+    }
     tables = {
         ComponentType.node: [{"u_rated": value} for value in volts.values()],
         ComponentType.line: lines,
@@ -60,21 +65,25 @@ def _model(study: Study) -> PowerGridModel:
         ComponentType.source: sources,
         ComponentType.fault: [fault],
     }
-    return PowerGridModel({kind: _table(kind, n * 10**6, rows) for n, (kind, rows) in enumerate(tables.items())})
+    return PowerGridModel(
+        {kind: _table(kind, n * 10**6, rows) for n, (kind, rows) in enumerate(tables.items())}
+    )
 
 
-def peer_fault_s(study: Study) -> float:
-    """The best of a few batches of three-phase faults, spread over the buses, on two threads."""
+def peer_fault_s(study: Study, *, tuned: bool) -> float:
+    """The best of a few batches of three-phase faults, spread over the buses.
+
+    By default the peer uses one thread and reports everything; `tuned`, two threads and branches only.
+    """
     model = _model(study)
     faults = initialize_array(DatasetType.update, ComponentType.fault, (_FAULTS, 1))
     faults["id"] = 4 * 10**6
     faults["fault_object"][:, 0] = np.linspace(0, len(study.buses) - 1, _FAULTS).astype(int)
     wanted = [ComponentType.fault, ComponentType.line, ComponentType.three_winding_transformer]
+    options = {"output_component_types": wanted, "threading": 2} if tuned else {}
     times_s = []
     for _ in range(_ROUNDS):
         start = time.perf_counter()
-        model.calculate_short_circuit(
-            update_data={ComponentType.fault: faults}, output_component_types=wanted, threading=2
-        )
+        model.calculate_short_circuit(update_data={ComponentType.fault: faults}, **options)
         times_s.append(time.perf_counter() - start)
     return min(times_s) / _FAULTS

@@ -15,7 +15,7 @@ Meter = Callable[[Ints, Floats], Floats]
 
 # How far beyond a crossing its point is put, so that no rounding leaves it on the other side.
 _BEYOND = 1e-6
-_SECTIONS = np.arange(1, 6)[:, None] / 6
+_FINE = np.linspace(0, 1, 91)[:, None]
 
 
 class Brackets(NamedTuple):
@@ -33,32 +33,37 @@ def _straightened(value: Floats) -> Floats:
 
 
 def crossings(meter: Meter, brackets: Brackets) -> Floats:
-    """A point just on the `inside` of each crossing: false position, with bisection for steps."""
-    a, b = brackets.outside.copy(), brackets.inside.copy()
+    """A point just on the `inside` of each crossing: false position, then sections for what resists."""
+    a, b = brackets.outside, brackets.inside
     fa, fb = _straightened(brackets.outside_value), _straightened(brackets.inside_value)
-    found, open_ = (a + b) / 2, np.arange(len(a))
-    for round in range(60):
-        if not len(open_):
-            break
-        halve = round > 5 and round % 4
-        t = (a + b) / 2 if halve else b - fb * (b - a) / np.where(fb == fa, np.inf, fb - fa)
+    found, open_ = np.empty(len(a)), np.arange(len(a))
+    for _ in range(5):
+        t = b - fb * (b - a) / np.where(fb == fa, np.inf, fb - fa)
         f = _straightened(meter(open_, t))
-        found[open_] = t
+        found[open_], going = t, np.abs(f) > 1e-9
         crossed = (f > 0) != (fb > 0)
         # Anderson and Bjorck's weight keeps the end that stays from slowing the search down.
         weight = 1 - f / np.where(fb == 0, np.inf, fb)
         a, fa = np.where(crossed, b, a), np.where(crossed, fb, fa * np.where(weight > 0, weight, 0.5))
-        step, b, fb = np.abs(t - b), t, f
-        going = (np.abs(f) > 1e-10) & (np.abs(b - a) > 1e-8) & ((step > 1e-9) | (np.abs(f) > 1e-7))
-        open_, a, fa, b, fb = open_[going], a[going], fa[going], b[going], fb[going]
+        open_, a, fa, b, fb = open_[going], a[going], fa[going], t[going], f[going]
+        if not len(open_):
+            break
+    while len(open_):
+        t, each = b + _FINE * (a - b), np.arange(len(open_))
+        crossed = (meter(open_, t) < 1) != (fb > 0)
+        crossed[-1] = True
+        first = np.maximum(np.argmax(crossed, axis=0), 1)
+        b, a = t[first - 1, each], t[first, each]
+        found[open_], going = (a + b) / 2, np.abs(a - b) > _BEYOND / 4
+        open_, a, b, fb = open_[going], a[going], b[going], fb[going]
     return np.clip(np.round(found + np.sign(brackets.inside - brackets.outside) * _BEYOND, 7), 0, 1)
 
 
 def peaks(meter: Meter, left: Floats, middle: Floats, right: Floats, value: Floats) -> tuple[Floats, Floats]:
     """The highest point between `left` and `right`, where `middle` has a `value` above theirs."""
     everyone = np.arange(len(left))
-    for _ in range(9):
-        t = left + _SECTIONS * (right - left)
+    for _ in range(3):
+        t = left + _FINE * (right - left)
         values = meter(everyone, t)
         best = np.argmax(values, axis=0)
         better = values[best, everyone] > value
@@ -66,12 +71,14 @@ def peaks(meter: Meter, left: Floats, middle: Floats, right: Floats, value: Floa
             np.where(better, t[best, everyone], middle),
             np.where(better, values[best, everyone], value),
         )
-        section = (right - left) / 6
+        section = (right - left) / (len(_FINE) - 1)
         left, right = np.maximum(left, middle - section), np.minimum(right, middle + section)
     return middle, value
 
 
-def turning(values: Floats) -> Bools:
-    """For `[..., node, case]`, the inner nodes that stand above both neighbours."""
-    rise = np.diff(values, axis=-2)
-    return (rise[..., :-1, :] > 1e-10 * np.abs(values[..., 1:-1, :])) & (rise[..., 1:, :] <= 0)
+def turning(values: Floats, sign: int) -> Bools:
+    """For `[slot, node, case]`, the inner nodes that stand above (1) or below (-1) both neighbours."""
+    before, here, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
+    if sign > 0:
+        return (here > before * (1 + 1e-10)) & (here >= after)
+    return (here < before * (1 - 1e-10)) & (here <= after)

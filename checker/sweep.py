@@ -68,14 +68,21 @@ def _places(coarse: Sample, floor: Floats | float, any_times: bool, inverse: boo
     faster = np.minimum(coarse.primary_s[:, 1:], coarse.primary_s[:, :-1]) < steady_s
 
     points = [(dips.row, dips.t), (humps.row[tall], humps.t[tall])]
-    points += primary.crossings(t, coarse.primary, 1.0, faster & telling, dips, -1)
-    for level in (1.0, batch.clear[rows.backup]):
-        points += backup.crossings(t, coarse.backup, level, exposed, humps, 1)
+    points += primary.solve([primary.brackets(t, coarse.primary, 1.0, faster & telling, dips, -1)])
+    levels = 1.0, batch.clear[rows.backup]
+    points += backup.solve([backup.brackets(t, coarse.backup, each, exposed, humps, 1) for each in levels])
     if inverse:
         late, lateness = _Lateness(rows, 0, rows.backup), _lateness(coarse)
         closest = late.turns(t, lateness, high[:, 1:-1], 1)
-        points += [(closest.row, closest.t), *late.crossings(t, lateness, 1.0, exposed, closest, 1)]
+        points += [
+            (closest.row, closest.t),
+            *late.solve([late.brackets(t, lateness, 1.0, exposed, closest, 1)]),
+        ]
     return points
+
+
+def _where(mask: Bools) -> tuple[Ints, ...]:
+    return np.unravel_index(np.flatnonzero(mask), mask.shape)  # many times as fast as np.nonzero
 
 
 class _Turns:
@@ -109,7 +116,7 @@ class _Side:
             yield members, meter
 
     def turns(self, t: Floats, values: Floats, wanted: Bools, harm: int) -> _Turns:
-        slot, node, row = np.nonzero(turning(values if harm > 0 else -values) & wanted)
+        slot, node, row = _where(turning(values, harm) & wanted)
         turns = _Turns(slot, node + 1, row)
         for members, meter in self.meters(slot, row):
             at = turns.node[members]
@@ -120,13 +127,13 @@ class _Side:
             turns.t[members], turns.value[members] = found[0], harm * found[1]
         return turns
 
-    def crossings(
+    def brackets(
         self, t: Floats, values: Floats, level: Floats | float, wanted: Bools, turns: _Turns, harm: int
-    ) -> Points:
-        """Points on the harmful side of where the values cross the level, between nodes or at a turn."""
+    ) -> tuple[np.ndarray, ...]:
+        """Where the values cross the level, between nodes or at a turn."""
         level = np.broadcast_to(level, self.stages.shape)
         above = values >= level[:, None]
-        slot, cell, row = np.nonzero((above[:, 1:] != above[:, :-1]) & wanted)
+        slot, cell, row = _where((above[:, 1:] != above[:, :-1]) & wanted)
         harm_first = above[slot, cell, row] == (harm > 0)
         outside, inside = cell + harm_first, cell + ~harm_first
         inside_t, inside_value = t[inside], values[slot, inside, row]
@@ -139,6 +146,11 @@ class _Side:
             inside_value = np.r_[inside_value, np.tile(turns.value[turned], 2)]
         scale = 1 / level[slot, row]
         ends = t[outside], values[slot, outside, row] * scale, inside_t, inside_value * scale
+        return slot, row, scale, *ends
+
+    def solve(self, found: list[tuple[np.ndarray, ...]]) -> Points:
+        """A point on the harmful side of each crossing."""
+        slot, row, scale, *ends = map(np.concatenate, zip(*found, strict=True))
         points: Points = []
         for members, meter in self.meters(slot, row):
 

@@ -7,6 +7,7 @@ breaker's current, the voltage at a point along a line. `response` is symmetric 
 
 from dataclasses import dataclass, field
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,7 @@ EARTH = -1
 # Keeps a loop of switches solvable; 0.13 milliohm at 110 kV.
 LEAST_IMPEDANCE_PU = 1e-6
 _DENSE_LIMIT = 1200
+_KEPT_ENTRIES = 600_000
 
 
 @dataclass
@@ -110,6 +112,14 @@ def _combined(matrix: Complexes, places: Ints, weights: Complexes) -> Complexes:
     return total
 
 
+class _Local(NamedTuple):
+    """The inverse among the `kept` places of the factors, which `known` holds as a set."""
+
+    known: set[int]
+    kept: Ints
+    inverse: Complexes
+
+
 class Circuit:
     """`island[node]` numbers the galvanic islands; those with no path to earth are `floating`."""
 
@@ -138,22 +148,26 @@ class Circuit:
         where = np.r_[rows, columns, diagonal], np.r_[columns, rows, diagonal]
         self._lu = splu(sparse.csc_array((data, where), shape=(wiring.size, wiring.size)), relax=1)
         self._lock = Lock()
+        self._recent: dict[int, _Local] = {}
         self._lower, self._upper = sparse.csc_array(self._lu.L), sparse.csr_array(self._lu.U)
         self._row_place, self._column_place = self._lu.perm_r, self._lu.perm_c
         pattern = abs(self._lower.T) + abs(self._upper)
         self._onward = pattern.indptr.tolist(), pattern.indices.tolist()
 
-    def response(self, rows: Ints, columns: Ints) -> Complexes:
-        """The dense block of responses between two sorted lists of ports."""
+    def response(self, rows: Ints, columns: Ints, place: int) -> Complexes:
+        """The dense block of responses between two sorted lists of ports.
+
+        `place` names the neighbourhood, so that the next question about it can use the same work.
+        """
         wiring = self._wiring
         if len(rows) > _DENSE_LIMIT:
             block = self._by_solving(rows, columns)
         else:
-            block = self._by_local_factors(rows, columns)
+            block = self._locally(rows, columns, place)
         which, other, value = _entries(wiring.direct, rows)
-        place = np.searchsorted(columns, other).clip(max=len(columns) - 1)
-        wanted = columns[place] == other
-        block[which[wanted], place[wanted]] += value[wanted]
+        column = np.minimum(np.searchsorted(columns, other), len(columns) - 1)
+        wanted = columns[column] == other
+        block[which[wanted], column[wanted]] += value[wanted]
         return block
 
     def _by_solving(self, rows: Ints, columns: Ints) -> Complexes:
@@ -163,23 +177,34 @@ class Circuit:
             parts = np.array_split(columns, -(-len(columns) // 64))
             return np.hstack([left @ self._lu.solve(ports[part].toarray().T) for part in parts])
 
-    def _by_local_factors(self, rows: Ints, columns: Ints) -> Complexes:
-        """Only the factors' rows that these ports lead to are needed: a small part of a large grid."""
+    def _locally(self, rows: Ints, columns: Ints, place: int) -> Complexes:
         left, right = self._wiring.terms(rows), self._wiring.terms(columns)
         row_place, column_place = self._column_place[left[0]], self._row_place[right[0]]
-        kept = self._closure({*row_place.ravel().tolist(), *column_place.ravel().tolist()})
-        if len(kept) > _DENSE_LIMIT:
-            return self._by_solving(rows, columns)
+        wanted = {*row_place.ravel().tolist(), *column_place.ravel().tolist()}
+        local = self._recent.get(place)
+        if local is None or not wanted <= local.known:
+            if len(known := self._closure(wanted)) > _DENSE_LIMIT:
+                return self._by_solving(rows, columns)
+            local = self._invert(known)
+            with self._lock:
+                self._recent[place] = local
+                while sum(each.inverse.size for each in self._recent.values()) > _KEPT_ENTRIES:
+                    del self._recent[next(iter(self._recent))]
+        by_columns = _combined(local.inverse.T, np.searchsorted(local.kept, column_place), right[1])
+        return _combined(by_columns.T, np.searchsorted(local.kept, row_place), left[1])
+
+    def _invert(self, known: set[int]) -> _Local:
+        """Entries of the inverse need only the factors' rows that they lead to: few, in a large grid."""
+        kept = np.sort(np.fromiter(known, np.intp, len(known)))
         factors = np.zeros((len(kept), len(kept)), complex, order="F")
         column, row, value = _entries(self._lower, kept)
         factors[np.searchsorted(kept, row), column] = value
         row, column, value = _entries(self._upper, kept)
         factors[row, np.searchsorted(kept, column)] = value
         inverse, _ = zgetri(factors, np.arange(len(kept)), lwork=64 * len(kept), overwrite_lu=True)
-        by_columns = _combined(inverse.T, np.searchsorted(kept, column_place), right[1])
-        return _combined(by_columns.T, np.searchsorted(kept, row_place), left[1])
+        return _Local(known, kept, inverse)
 
-    def _closure(self, found: set[int]) -> Ints:
+    def _closure(self, found: set[int]) -> set[int]:
         first, onward = self._onward
         queue = list(found)
         for place in queue:
@@ -187,4 +212,4 @@ class Circuit:
                 if other not in found:
                     found.add(other)
                     queue.append(other)
-        return np.sort(np.array(queue, np.intp))
+        return found

@@ -265,7 +265,10 @@ class Grid:
         def sequence(name: str, wanted: Ints) -> Terms:
             circuit = self.circuits(name)[weak]
             groups = np.split(wanted, np.flatnonzero(np.diff(block[wanted])) + 1) if len(wanted) else []
-            return Terms.of(switch(circuit, watched, opened, groups), circuit, cases.span, node, relay_nodes)
+            by_place = {block.item(group[0]): group for group in groups}
+            return Terms.of(
+                switch(circuit, watched, opened, by_place), circuit, cases.span, node, relay_nodes
+            )
 
         earthy = order[earth[order]]
         positive, zero = sequence("positive", order), sequence("zero", earthy)

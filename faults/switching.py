@@ -26,12 +26,12 @@ class Switched(NamedTuple):
     cut: Ints
 
 
-def gather(circuit: Circuit, watched: Ints, opened: Ints) -> Complexes:
+def gather(circuit: Circuit, watched: Ints, opened: Ints, place: int) -> Complexes:
     """The responses of the watched and opened ports to the two first watched and the opened ones."""
     rows = np.concatenate([watched, opened])
     columns = np.concatenate([watched[:2], opened])
     (row_ports, row_place), (column_ports, column_place) = _renumbered(rows), _renumbered(columns)
-    block = circuit.response(row_ports, column_ports)
+    block = circuit.response(row_ports, column_ports, place)
     return block.ravel().take(row_place[:, None] * len(column_ports) + column_place)
 
 
@@ -44,19 +44,19 @@ def _renumbered(ports: Ints) -> tuple[Ints, Ints]:
     return distinct, place[ports]
 
 
-def switch(circuit: Circuit, watched: Ints, opened: Ints, groups: list[Ints]) -> Switched:
+def switch(circuit: Circuit, watched: Ints, opened: Ints, groups: dict[int, Ints]) -> Switched:
     """`watched[port, case]` and `opened[port, case]`, the latter padded at its end with `NO_PORT`.
 
     Each group holds cases that lie near each other, and shares one block of responses.
     """
     ports, cases = watched.shape
     result = Switched(np.zeros((ports, 2, cases), complex), np.zeros((ports, cases), np.intp))
-    for group in groups:
+    for place, group in groups.items():
         counts = (opened[:, group] != NO_PORT).sum(0)
         # Most openings first, so that each step works on a leading slice.
         order = np.argsort(-counts, kind="stable")
         group, counts = group[order], counts[order]
-        block = gather(circuit, watched[:, group], opened[: counts[0], group])
+        block = gather(circuit, watched[:, group], opened[: counts[0], group], place)
         cut = np.zeros((ports, len(group)), np.intp)
         for step in reversed(range(counts[0])):
             busy = np.count_nonzero(counts > step)
@@ -64,8 +64,9 @@ def switch(circuit: Circuit, watched: Ints, opened: Ints, groups: list[Ints]) ->
             pivot, across = block[row, column, :busy], block[:row, column, :busy]
             bridge = np.abs(pivot) < _NO_LOOP_PU
             # A bridge carries no current unless the fault is beyond it, and then there is no fault current.
-            cut[:, :busy] += (bridge & (np.abs(across[:ports]) > 0.5)) << min(step, 60)
-            scale = np.divide(1, pivot, out=np.zeros_like(pivot), where=~bridge)
+            beyond = np.flatnonzero(bridge)
+            cut[:, beyond] += (np.abs(across[:ports, beyond].real) > 0.5) << min(step, 60)
+            scale = ~bridge / (pivot + bridge)
             block[:row, :column, :busy] -= across[:, None] * (block[row, :column, :busy] * scale)
         result.response[..., group] = block[:ports, :2]
         result.cut[:, group] = cut

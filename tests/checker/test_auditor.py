@@ -1,0 +1,117 @@
+"""A change of settings, and any number of workers, give the result of a plain full audit."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+
+import pytest
+
+from relaygraph.checker import Auditor, audit
+from relaygraph.loader import demo_study, load_study
+from support import ROOT
+
+
+def make_region(folder, areas):
+    subprocess.run([sys.executable, ROOT / "benchmarks" / "make_region.py", folder, str(areas)], check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def region(tmp_path_factory):
+    """Seven areas, which make two parts."""
+    study = load_study(make_region(tmp_path_factory.mktemp("region"), 7))
+    return study, audit(study)
+
+
+def altered(stage, rnd):
+    if stage.function == "unit" or rnd.random() < 0.15:
+        return replace(stage, enabled=not stage.enabled)
+    if rnd.random() < 0.3:
+        return replace(stage, directional=not stage.is_directional)
+    column = rnd.choice(
+        ["reach_ohm" if stage.is_distance else "pickup_a", "tms" if stage.curve else "time_s"]
+    )
+    return replace(stage, **{column: round((getattr(stage, column) or 0.3) * rnd.uniform(0.4, 2), 3)})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_changes_give_the_full_audit_of_the_demo(seed):
+    rnd, auditor = random.Random(seed), Auditor(demo_study(), passed=True)
+    for _ in range(3):
+        for stage in rnd.sample(auditor.study.stages, 4):
+            auditor.change(altered(stage, rnd))
+        assert auditor.audit == audit(auditor.study, passed=True)
+
+
+def test_changes_give_the_full_audit_of_a_region(region):
+    rnd, auditor = random.Random(0), Auditor(region[0])
+    untouched = auditor.copy()
+    for stage in rnd.sample(auditor.study.stages, 25):
+        auditor.change(altered(stage, rnd))
+    assert auditor.audit != region[1]
+    assert auditor.audit == audit(auditor.study)
+    assert untouched.audit == region[1]
+
+
+def test_jobs_change_nothing(region):
+    heard = []
+    assert audit(region[0], jobs=2, progress=lambda *step: heard.append(step)) == region[1]
+    assert heard == [(0, 2), (1, 2), (2, 2)]
+
+
+@pytest.mark.parametrize(
+    "pool", [lambda: ThreadPoolExecutor(3), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
+)
+def test_a_callers_executor_serves(region, pool):
+    with pool() as executor:
+        assert audit(region[0], executor=executor) == region[1]
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_dask_client_serves(region):
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+    with cluster, distributed.Client(cluster) as client:
+        assert audit(region[0], executor=client.get_executor(pure=False)) == region[1]
+
+
+def test_double_outages_never_improve_a_verdict():
+    order = ["none", "unknown", "partial", "full"]
+    grades = [[order.index(pair.verdict) for pair in audit(demo_study(), outages=n).pairs] for n in (0, 1, 2)]
+    assert all(two <= one <= none for none, one, two in zip(*grades, strict=True))
+
+
+_INTERRUPTED = """
+import os, signal, sys
+from relaygraph import cli
+from relaygraph.checker import work
+
+def part(self, relays):
+    os.killpg(0, signal.SIGINT)  # as a terminal does, once the workers are at it
+    signal.pause()
+
+part.__module__, part.__qualname__ = work.__name__, "Work.part"
+work.Work.part = part
+sys.argv[0] = "relaygraph"
+cli.main()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs process groups and forked workers")
+def test_ctrl_c_stops_the_workers_and_leaves_no_file(tmp_path):
+    study, out = make_region(tmp_path / "study", 7), tmp_path / "out"
+    out.mkdir()
+    command = [sys.executable, "-c", _INTERRUPTED, "audit", study, "--jobs", "2", "--out", out / "audit.xlsx"]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE, text=True) as process:
+        _, errors = process.communicate(timeout=120)
+    assert (process.returncode, "Traceback" in errors) == (128 + signal.SIGINT, False)
+    assert not list(out.iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)
