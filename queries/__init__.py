@@ -1,5 +1,5 @@
 """The graph store, embedded or Neo4j, and its Cypher queries."""
 
-from .pairs import find_pairs
+from .facts import find_pairs
 
 __all__ = ["find_pairs"]

@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any, Protocol
 
 from ..model import InputError
+from .schema import NODES
 
 Row = Sequence[Any]
 Tables = Mapping[str, Sequence[Row]]
@@ -40,3 +41,7 @@ class Database(Protocol):
 @cache
 def cypher(name: str) -> str:
     return (files(__package__ or "") / f"{name}.cypher").read_text("utf-8")
+
+
+def nodes_first(tables: Tables) -> list[tuple[str, Sequence[Row]]]:
+    return sorted(((name, rows) for name, rows in tables.items() if rows), key=lambda t: t[0] not in NODES)

@@ -77,11 +77,3 @@ def query_pairs(transaction: Transaction, graph: int, study: Study, *, latent: b
         elif all(study.element[study.relay[name].element].in_service for name in names):
             pairs[names] = Pair(backup=override.backup, primary=override.primary)
     return tuple(pairs[names] for names in sorted(pairs))
-
-
-def find_pairs(study: Study, *, store: object = None, latent: bool = False) -> tuple[Pair, ...]:
-    from .embedded import in_memory
-    from .graph import graph_tables
-
-    with in_memory(graph_tables(study, 0)) as transaction:
-        return query_pairs(transaction, 0, study, latent=latent)

@@ -11,18 +11,32 @@ KEYS_PER_GRAPH = 1 << 21
 
 Columns = dict[str, type]
 
+_STAMP: Columns = {"saved_at": str, "saved_by": str, "program": str}
+
 NODES: dict[str, Columns] = {
-    "RgBus": {"id": str, "kv": float, "substation": str, "region": str},
-    "RgElement": {"id": str, "kind": str, "in_service": bool, "length_km": float},
-    "RgZone": {},
-    "RgRelay": {
+    "RgStore": {"format": int, "graphs": int},
+    "RgRevision": {"name": str, "number": int, **_STAMP, "note": str, "buses": int, "relays": int},
+    "RgAudit": {"number": int, **_STAMP, "options": str}
+    | {"pairs_none": int, "pairs_unknown": int, "pairs_partial": int, "pairs_full": int, "clean": bool},
+    "RgDecision": {"action": str, "backup_relay": str, "primary_relay": str}
+    | {**_STAMP, "reason": str, "entry": str},
+    "RgDocument": {"audit": int, "text": str},
+    "RgBus": {"id": str, "kv": float, "substation": str, "region": str}
+    | {"zone": int, "busbar": int, "site": int, "site_kv": float, "plant": bool, "tee": bool},
+    "RgElement": {
         "id": str,
-        "breaker": int,
-        "opposed": bool,
-        "phase_fed": bool,
-        "earth_fed": bool,
-        "looks_behind": bool,
+        "kind": str,
+        "in_service": bool,
+        "length_km": float,
+        "zone": int,
+        "circuit": int,
     },
+    "RgRelay": {"id": str, "kv": float, "substation": str, "region": str}
+    | {"breaker": int, "opposed": bool, "phase_fed": bool, "earth_fed": bool, "looks_behind": bool},
+    "RgStage": {"function": str, "stage": int, "pickup_a": float, "reach_ohm": float, "time_s": float}
+    | {"curve": str, "tms": float, "directional": bool, "enabled": bool},
+    "RgZone": {},
+    "RgCircuit": {"kv": float, "length_km": float, "tapped": bool, "meshed": bool, "collector": bool},
 }
 
 
@@ -34,7 +48,18 @@ class Relationship(NamedTuple):
 
 
 RELATIONSHIPS = {
-    "adjacent": Relationship("ADJACENT", "RgElement", "RgBus", {}),
+    "adjacent": Relationship("ADJACENT", "RgElement", "RgBus", {"side": int, "ring": int, "loop": int}),
+    "protects_element": Relationship("PROTECTS", "RgRelay", "RgElement", {}),
+    "protects_bus": Relationship("PROTECTS", "RgRelay", "RgBus", {}),
+    "at_bus": Relationship("AT_BUS", "RgRelay", "RgBus", {}),
+    "has_stage": Relationship("HAS_STAGE", "RgRelay", "RgStage", {}),
     "faces": Relationship("FACES", "RgRelay", "RgZone", {}),
     "leaves": Relationship("LEAVES", "RgRelay", "RgZone", {}),
+    "reaches": Relationship("REACHES", "RgCircuit", "RgBus", {"feeds": bool}),
+    "backs_up": Relationship(
+        "BACKS_UP",
+        "RgRelay",
+        "RgRelay",
+        {"behind": bool, "verdict": str, "accepted": bool, "margin_s": float, "audit": int},
+    ),
 }
