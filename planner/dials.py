@@ -1,0 +1,149 @@
+"""The values that each stage's delay, or time multiplier, may take."""
+
+from dataclasses import dataclass, replace
+from math import ceil, floor, inf
+
+from ..checker.curves import CURVES
+from ..checker.remedy import delayed
+from ..model import InputError, Stage, StageKey, Study, Transformer
+from ..model.protection import stage_name
+from ..wording import Text
+
+CEILING_S = 3.0
+TRANSFORMER_CEILING_S = 2.0  # 7.2.14.1 d
+LEAST_TMS = 0.05
+TMS_RESOLUTION = 0.0001
+INSTANT_S = 0.2  # 7.2.11.6 d
+# An inverse-time stage is held to a ceiling, and its delay is counted, at this multiple of its pickup.
+RATED_MULTIPLE = 10
+EPSILON = 1e-7
+
+
+@dataclass(frozen=True, slots=True)
+class Dial:
+    """It keeps `now`, or takes a multiple of `grid` (any value without one), from `low` to `high`.
+
+    `now` is None where keeping it is not possible or not wanted. `seconds` is the delay per unit of the
+    dial, and `limit` says what sets `high`.
+    """
+
+    now: float | None
+    low: float
+    high: float
+    limit: Text
+    grid: float | None = None
+    seconds: float = 1.0
+
+    @property
+    def fixed(self) -> bool:
+        return self.high - self.low < EPSILON
+
+    def up_to(self, least: float) -> float:
+        """The smallest value that is not below this. It may exceed `high`."""
+        least = max(least, self.low)
+        value = round(ceil((least - EPSILON) / self.grid) * self.grid if self.grid else least, 9)
+        return self.now if self.now is not None and least - EPSILON <= self.now <= value + EPSILON else value
+
+    def on_grid(self, grid: float | None) -> "Dial":
+        """With both ends moved in to values that it can take; `low` exceeds `high` if there is none."""
+        if not grid:
+            return self
+        dial = replace(self, grid=grid)
+        high = max(round(floor((self.high + EPSILON) / grid) * grid, 9), self.now or 0.0)
+        return replace(dial, low=dial.up_to(self.low), high=high)
+
+
+def name(key: StageKey) -> Text:
+    return Text.of("planner.stage", relay=key.relay, stage=stage_name(key.function, key.stage))
+
+
+def dial_of(stage: Stage) -> float | None:
+    return stage.tms if stage.curve else stage.time_s
+
+
+def with_dial(stage: Stage, value: float) -> Stage:
+    if stage.curve:
+        return replace(stage, tms=value)
+    return replace(stage, time_s=value) if stage.time_s is None else delayed(stage, value)
+
+
+def is_instantaneous(study: Study, stage: Stage) -> bool:
+    if stage.curve:
+        return False
+    if stage.time_s is not None:
+        return stage.time_s == 0 or (stage.stage == 1 and stage.time_s <= INSTANT_S)
+    # On a transformer or a bus even stage I waits for the feeders (7.2.14.2 c).
+    relay = study.relay[stage.relay]
+    on_line = relay.faces == "element" and not isinstance(study.element[relay.element], Transformer)
+    return stage.stage == 1 and on_line
+
+
+def dials(study: Study, *, afresh: bool, least_tms: float) -> dict[StageKey, Dial]:
+    """For every enabled stage. With `afresh` the present values have no claim to be kept."""
+    found = {}
+    for relay in sorted(study.relay):
+        delayed_before: dict[str, int] = {}
+        for stage in study.stages_of[relay]:
+            if stage.enabled:
+                steps = delayed_before.get(stage.function, 0) + 1
+                found[stage.key] = dial = _dial(study, stage, steps, afresh, least_tms)
+                delayed_before[stage.function] = steps - (dial.high <= INSTANT_S)
+    return found
+
+
+def _dial(study: Study, stage: Stage, steps: int, afresh: bool, least_tms: float) -> Dial:
+    now, relay, seconds = dial_of(stage), study.relay[stage.relay], 1.0
+    if stage.curve:
+        a, p, b = CURVES[stage.curve]
+        seconds = a / (RATED_MULTIPLE**p - 1) + b
+    ceiling_s, limit = _given_ceiling(study, stage)
+    instant = stage.function == "unit" or is_instantaneous(study, stage)
+    if instant or (stage.locked and now is not None):
+        held, now = (
+            Text.of("planner.instant" if instant else "planner.locked", stage=name(stage.key)),
+            now or 0.0,
+        )
+        if now * seconds > ceiling_s + EPSILON:
+            raise InputError(Text.of("planner.above_ceiling", held=held, time_s=now * seconds, limit=limit))
+        return Dial(now, now, now, held, seconds=seconds)
+
+    default_s, default = _default_ceiling(study, stage, ceiling_s)
+    # A default stops a delay from growing. Only a ceiling that the study gives brings one down.
+    default_s = max(default_s, (now or 0.0) * seconds)
+    if default_s < ceiling_s:
+        ceiling_s, limit = default_s, Text.of(default, time_s=default_s)
+    high, step_s = ceiling_s / seconds, study.options.time_step_s
+    if stage.curve:
+        low, grid = least_tms, relay.tms_resolution or TMS_RESOLUTION
+    else:
+        lead_s = max(now - stage.coupler_time_s, 0.0) if now and stage.coupler_time_s is not None else 0.0
+        low = step_s * steps + lead_s if afresh or now is None else min(now, step_s + lead_s)
+        low, grid = min(low, high), relay.time_resolution_s
+        if grid and ceil(low / grid - EPSILON) * grid > high + EPSILON:
+            low = min(low, grid)
+    keep = now if now is not None and not afresh and low - EPSILON <= now <= high + EPSILON else None
+    dial = Dial(keep, low, high, limit, seconds=seconds).on_grid(grid)
+    if dial.low > dial.high + EPSILON:
+        raise InputError(Text.of("planner.no_value", stage=name(stage.key), least=dial.low, limit=limit))
+    return dial
+
+
+def _given_ceiling(study: Study, stage: Stage) -> tuple[float, Text]:
+    relay = study.relay[stage.relay]
+    kv = study.bus[relay.bus].kv
+    found = [
+        (each.time_s, Text.of("planner.level_ceiling", kv=kv, time_s=each.time_s))
+        for each in study.ceilings
+        if each.kv == kv
+    ]
+    if (own_s := relay.time_ceiling_s) is not None:
+        found.append((own_s, Text.of("planner.relay_ceiling", relay=relay.id, time_s=own_s)))
+    return min(found, key=lambda each: each[0], default=(inf, Text("")))
+
+
+def _default_ceiling(study: Study, stage: Stage, given_s: float) -> tuple[float, str]:
+    relay = study.relay[stage.relay]
+    on_transformer = isinstance(study.element[relay.element], Transformer)
+    if on_transformer and stage.function == "phase_current" and relay.time_ceiling_s is None:
+        return TRANSFORMER_CEILING_S, "planner.transformer_ceiling"
+    return CEILING_S if given_s == inf else inf, "planner.default_ceiling"

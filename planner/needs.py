@@ -1,0 +1,157 @@
+"""What the checks need of the dials, cut down to what can decide something."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from ..checker.demands import CheckDemands, Demand
+from ..model import StageKey, Study
+from .dials import EPSILON, Dial, dial_of
+
+PairKey = tuple[str, str]
+Exposed = tuple[tuple[str, float, float], ...]
+Values = Mapping[StageKey, float]
+# Curves are compared at a finite number of faults; this covers most of what lies between two of them.
+_CURVE_MARGIN_S = 5e-5
+
+
+class Option(NamedTuple):
+    """The backup waits for this stage if its own dial is at least `slope * dial + offset`."""
+
+    stage: StageKey
+    slope: float
+    offset: float
+
+    def at(self, dial: float) -> float:
+        return self.slope * dial + self.offset
+
+
+@dataclass(frozen=True, slots=True)
+class Need:
+    """Met if any option holds. Unmet, it makes its pair `none` over `exposed`, or only `partial` if `reach`.
+
+    Without a `primary` it keeps two stages of one relay in their order. `wish` is the fastest option,
+    also where none is within the backup's range.
+    """
+
+    backup: StageKey
+    primary: str | None
+    options: tuple[Option, ...]
+    exposed: Exposed = ()
+    reach: bool = False
+    wish: Option | None = None
+
+    @property
+    def pair(self) -> PairKey:
+        return self.backup.relay, self.primary or ""
+
+    def asks(self, values: Values) -> float:
+        return min((option.at(values[option.stage]) for option in self.options), default=inf)
+
+    def is_met(self, values: Values) -> bool:
+        return values[self.backup] >= self.asks(values) - EPSILON
+
+
+def hull(stretches: Iterable[tuple[str, float, float]]) -> Exposed:
+    """From the first position to the last, on each element."""
+    found: dict[str, tuple[float, float]] = {}
+    for on, first, last in stretches:
+        start, end = found.get(on, (first, last))
+        found[on] = min(start, first), max(end, last)
+    return tuple((on, *ends) for on, ends in sorted(found.items()))
+
+
+def stage_order(study: Study, dials: Mapping[StageKey, Dial]) -> list[Need]:
+    """A stage is never made faster than the one before it, unless it is so now."""
+    found = []
+    for relay in sorted(study.relay):
+        stages = [stage for stage in study.stages_of[relay] if stage.enabled and not stage.curve]
+        for early, late in pairwise(stages):
+            first, second = dials[early.key], dials[late.key]
+            reversed_now = None not in (first.now, second.now) and (dial_of(early) or 0) > (
+                dial_of(late) or 0
+            )
+            if early.function == late.function and not reversed_now and first.low <= second.high:
+                found.append(Need(late.key, None, (Option(early.key, 1.0, 0.0),)))
+    return found
+
+
+class Reducer:
+    def __init__(self, study: Study, dials: Mapping[StageKey, Dial], order: Sequence[Need]) -> None:
+        self._step_s, self._dials = study.options.time_step_s, dials
+        self._curves = {stage.key for stage in study.stages if stage.curve}
+        self._earlier: dict[StageKey, set[StageKey]] = defaultdict(set)
+        for need in order:
+            before = need.options[0].stage
+            self._earlier[need.backup] = self._earlier[before] | {before}
+
+    def needs(self, check: CheckDemands, *, reach: bool, by_length: bool) -> list[Need]:
+        """With `by_length`, a need that another implies is kept if it exposes more."""
+        found: dict[tuple[Option, ...], Need] = {}
+        curved = False
+        for demand in check.in_full if reach else check.in_time:
+            options = list(self._options(check, demand))
+            if (kept := self._deciding(check.backup, options)) is None:
+                continue
+            curved = curved or check.backup in self._curves or any(o.stage in self._curves for o in options)
+            wish = min(options, key=lambda option: option.at(self._dials[option.stage].low), default=None)
+            need = Need(check.backup, check.primary, kept, demand.exposed, reach, wish)
+            if known := found.get(kept):
+                need = replace(known if wish else need, exposed=hull(known.exposed + need.exposed))
+            found[kept] = need
+        needs = list(found.values())
+        if curved or not by_length:
+            whole = hull(stretch for need in needs for stretch in need.exposed)
+            needs = [replace(need, exposed=whole) for need in needs]
+        return self._strongest(needs)
+
+    def _options(self, check: CheckDemands, demand: Demand) -> Iterator[Option]:
+        for stage, factor in demand.options:
+            margin_s = _CURVE_MARGIN_S * (stage in self._curves or check.backup in self._curves)
+            offset = (self._step_s + margin_s) / demand.backup_factor + check.timer_lead_s
+            yield Option(stage, factor / demand.backup_factor, offset)
+
+    def _span(self, option: Option) -> tuple[float, float]:
+        dial = self._dials[option.stage]
+        return option.at(dial.low), option.at(dial.high)
+
+    def _deciding(self, backup: StageKey, options: list[Option]) -> tuple[Option, ...] | None:
+        """The options that can hold and that no other beats; None if one always holds."""
+        own, kept = self._dials[backup], []
+        for (least, most), option in sorted((self._span(option), option) for option in options):
+            if most <= own.low + EPSILON:
+                return None
+            beaten = any(
+                self._span(other)[1] <= least
+                or (other.stage in self._earlier[option.stage] and other[1:] == option[1:])
+                for other in kept
+            )
+            if least <= own.high + EPSILON and not beaten:
+                kept.append(option)
+        return tuple(sorted(kept))
+
+    def _strongest(self, needs: list[Need]) -> list[Need]:
+        spans = [({option.stage: self._span(option) for option in need.options}, need) for need in needs]
+        spans.sort(key=lambda each: -min(map(sum, each[0].values()), default=inf))
+        kept: list[tuple[dict[StageKey, tuple[float, float]], Need]] = []
+        for own, need in spans:
+            if not any(
+                _implies(theirs, own) and hull(other.exposed + need.exposed) == other.exposed
+                for theirs, other in kept
+            ):
+                kept.append((own, need))
+        return [need for _, need in kept]
+
+
+def _implies(
+    strong: Mapping[StageKey, tuple[float, float]], weak: Mapping[StageKey, tuple[float, float]]
+) -> bool:
+    """Options are lines, so comparing them at both ends of the primary's range compares them throughout."""
+    surely = min((most for _, most in weak.values()), default=inf)
+    return all(
+        surely <= least or (stage in weak and weak[stage][0] <= least and weak[stage][1] <= most)
+        for stage, (least, most) in strong.items()
+    )

@@ -1,0 +1,128 @@
+"""Chooses the stage times, and the pairs to give up."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import inf
+from typing import Literal
+
+from ..checker import Auditor, audit
+from ..checker.demands import CheckDemands, demands
+from ..model import Audit, InputError, Pair, StageKey, Study
+from ..wording import Language, Text
+from .clock import TIME_LIMIT_S, Clock
+from .dials import LEAST_TMS, Dial, dial_of, dials, with_dial
+from .needs import Values
+from .points import declared, points
+from .problem import Problem
+from .reasons import require_consistent
+from .results import Plan, changes
+from .search import DELAY, search
+
+Aim = Literal["none", "full"]
+_CURVE_ROUNDS = 8
+
+
+def plan(
+    study: Study,
+    *,
+    aim: Aim = "none",
+    time_limit_s: float | None = TIME_LIMIT_S,
+    afresh: bool = False,
+    least_tms: float = LEAST_TMS,
+    lang: Language = "en",
+) -> Plan:
+    """The plan that costs least, then changes fewest settings, then has the least total delay.
+
+    With `aim="full"`, making most pairs `full` comes second. `afresh` gives no weight to present times.
+    `time_limit_s` bounds the search, and `lang` is that of the reasons entered in `accepted`.
+    """
+    from ..queries import find_pairs
+
+    if aim not in ("none", "full"):
+        raise InputError(Text.of("planner.aim", value=aim))
+    if not 0 < least_tms < inf:
+        raise InputError(Text.of("planner.positive", name="least_tms", value=least_tms))
+    Clock(time_limit_s)
+    ranges = dials(study, afresh=afresh, least_tms=least_tms)
+    return graded(study, find_pairs(study), ranges, aim == "full", time_limit_s, lang)
+
+
+def graded(
+    study: Study,
+    pairs: Sequence[Pair],
+    ranges: Mapping[StageKey, Dial],
+    aim_full: bool,
+    time_limit_s: float | None,
+    lang: Language,
+) -> Plan:
+    auditor = Auditor(study)
+    before = auditor.audit
+    # A blank time would hide the stage from the checker.
+    blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}
+    checks = demands(_with_dials(study, blank), pairs)
+    clock = Clock(time_limit_s)
+    for _ in range(_CURVE_ROUNDS):
+        problem = Problem(study, pairs, ranges, checks, aim_full)
+        require_consistent(problem.whole)
+        searches = search(problem.parts(), clock)
+        values = dict(problem.whole.as_now().values)
+        for each in searches:
+            values |= each.values
+        planned = _with_dials(study, values)
+        after = auditor.copy().change(*(new for new in planned.stages if new != study.stage(new.key)))
+        # Curves can come closest between the faults examined. Those places are added for another round.
+        missed = _missed(problem, values, after)
+        if not missed or not clock.left_s:
+            break
+        checks = _merged(checks, demands(planned, [p for p in pairs if (p.backup, p.primary) in missed]))
+    for backup, primary in sorted(missed & problem.whole.kept):
+        raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
+
+    found = points(study, problem, searches, after, clock)
+    planned = declared(planned, found, after, lang)
+    cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
+    least = sum(each.score.cost if each.proved else each.least_cost for each in searches)
+    exact = not missed and all(each.proved for each in searches)
+    return Plan(
+        study=planned,
+        points=found,
+        changes=changes(study, planned),
+        cost=round(cost, 3),
+        gap=0.0 if exact or not cost else round(max(1 - least / cost, 0.0), 6),
+        optimal=exact and all(each.proved > DELAY for each in searches),
+        before=before,
+        after=audit(planned) if planned.accepted != study.accepted else after,
+    )
+
+
+def _with_dials(study: Study, values: Values) -> Study:
+    stages = ((study.stage(key), value) for key, value in values.items())
+    return study.with_stages(
+        with_dial(stage, value)
+        for stage, value in stages
+        if stage.function != "unit" and dial_of(stage) != value
+    )
+
+
+def _missed(problem: Problem, values: Values, after: Audit) -> set[tuple[str, str]]:
+    """The pairs that the audit finds `none` although the plan counts on them."""
+    expected = problem.whole.unmet(values).keys() | problem.pinned
+    return {
+        key
+        for key, pair in after.pair.items()
+        if key not in expected
+        and any(
+            check.verdict == "none" and not problem.is_approved(key, check.function, check.stage)
+            for check in pair.checks
+        )
+    }
+
+
+def _merged(known: list[CheckDemands], more: list[CheckDemands]) -> list[CheckDemands]:
+    checks = {(check.backup, check.primary): check for check in known}
+    for check in more:
+        old = checks.get((check.backup, check.primary), check)
+        checks[check.backup, check.primary] = replace(
+            check, in_time=old.in_time + check.in_time, in_full=old.in_full + check.in_full
+        )
+    return list(checks.values())

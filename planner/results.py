@@ -1,0 +1,102 @@
+"""What the planner hands back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ..model import Audit, Relay, Stage, StageKey, Study
+from ..model.protection import Function
+from ..wording import Text
+
+Cause = Literal["loop", "ceiling", "locked", "instantaneous", "reach", "pinned", "accepted", "unproved"]
+_COLUMNS = ("pickup_a", "reach_ohm", "resistance_ohm", "time_s", "coupler_time_s", "all_sides_time_s", "tms")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Change:
+    """One cell of the stages table. Secondary values are None for times, and without the relay's ratios."""
+
+    relay: str
+    function: Function
+    stage: int
+    column: str
+    before: float | None
+    after: float | None
+    before_secondary: float | None = None
+    after_secondary: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Point:
+    """A pair that is given up, with the backup's `stages` that are `none`.
+
+    Keeping it would cost `next_best_cost` in place of `cost`, at the pairs `next_best`. That is None where
+    it is `forced` (it cannot be kept), pinned or accepted, or where the time ran out.
+    """
+
+    backup: str
+    primary: str
+    stages: tuple[StageKey, ...]
+    cause: Cause
+    why: Text
+    clause: str
+    cost: float
+    exposed_km: float
+    lost_buses: tuple[str, ...]
+    lost_mw: float | None
+    forced: bool = False
+    next_best_cost: float | None = None
+    next_best: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`study` is complete, with the points as proposed entries of `accepted`.
+
+    `cost` leaves out what was pinned or approved. No plan costs less than `cost * (1 - gap)`, and
+    `optimal` holds only if every objective is proved to be at its least.
+    """
+
+    study: Study
+    points: tuple[Point, ...]
+    changes: tuple[Change, ...]
+    cost: float
+    gap: float
+    optimal: bool
+    before: Audit
+    after: Audit
+
+
+def changes(before: Study, after: Study) -> tuple[Change, ...]:
+    return tuple(
+        change
+        for relay in sorted(before.relay)
+        for old, new in zip(before.stages_of[relay], after.stages_of[relay], strict=True)
+        if old is not new
+        for change in _changes(before.relay[relay], old, new)
+    )
+
+
+def _changes(relay: Relay, old: Stage, new: Stage) -> Iterator[Change]:
+    for column in _COLUMNS:
+        was, now = getattr(old, column), getattr(new, column)
+        if was != now:
+            yield Change(
+                relay=relay.id,
+                function=new.function,
+                stage=new.stage,
+                column=column,
+                before=was,
+                after=now,
+                before_secondary=secondary(relay, new, column, was),
+                after_secondary=secondary(relay, new, column, now),
+            )
+
+
+def secondary(relay: Relay, stage: Stage, column: str, value: float | None) -> float | None:
+    ct_ratio = (relay.earth_ct_ratio if stage.function == "earth_current" else None) or relay.ct_ratio
+    if value is None or not ct_ratio:
+        return None
+    if column == "pickup_a":
+        return round(value / ct_ratio, 4)
+    return round(value * ct_ratio / relay.vt_ratio, 4) if column.endswith("_ohm") and relay.vt_ratio else None
