@@ -7,7 +7,8 @@ from importlib.resources import files
 from typing import Any, Protocol
 
 from ..model import InputError
-from .schema import NODES
+from ..wording import Text
+from .schema import FORMAT, NODES
 
 Row = Sequence[Any]
 Tables = Mapping[str, Sequence[Row]]
@@ -25,6 +26,8 @@ class Transaction(Protocol):
 
 
 class Database(Protocol):
+    location: str
+
     def read(self) -> AbstractContextManager[Transaction]: ...
 
     def write(self) -> AbstractContextManager[Transaction]:
@@ -45,3 +48,13 @@ def cypher(name: str) -> str:
 
 def nodes_first(tables: Tables) -> list[tuple[str, Sequence[Row]]]:
     return sorted(((name, rows) for name, rows in tables.items() if rows), key=lambda t: t[0] not in NODES)
+
+
+def require_format(transaction: Transaction, location: str) -> None:
+    for (found,) in transaction.run("MATCH (store:RgStore) RETURN store.format"):
+        if found > FORMAT:
+            raise StoreError(Text.of("store.newer_format", store=location, found=found, known=FORMAT))
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__

@@ -1,4 +1,4 @@
-"""Ladybug, in a file or in memory."""
+"""A connection to Ladybug, the embedded database."""
 
 import csv
 from collections.abc import Collection, Iterator, Sequence
@@ -15,11 +15,14 @@ _CSV = "auto_detect=false, parallel=false, header=false, escape='\"'"
 
 
 class Connection:
-    def __init__(self, path: Path | None = None) -> None:
+    def __init__(self, path: Path | None = None, *, read_only: bool = False) -> None:
         import ladybug
 
+        # Left to itself, Ladybug maps 8 TB of address space. The limit must be a power of two.
+        size = path.stat().st_size if path and path.exists() else 0
+        limit = 1 << (max(30, size.bit_length() + 2) if path else 26)
         self._database = ladybug.Database(
-            path, buffer_pool_size=1 << 29, max_db_size=1 << 30, max_num_threads=1
+            path, read_only=read_only, buffer_pool_size=1 << 30, max_db_size=limit, max_num_threads=1
         )
         self._connection = ladybug.Connection(self._database)
 
@@ -27,6 +30,9 @@ class Connection:
         result: Any = self._connection.execute(query, parameters)
         with result:
             return result.get_all()
+
+    def tables(self) -> set[str]:
+        return {name for (name,) in self.run("CALL show_tables() RETURN name")}
 
     def declare(self, tables: Collection[str]) -> None:
         for name in (name for name in tables if name in NODES):
@@ -44,7 +50,7 @@ class Connection:
                     path = Path(folder) / f"{name}.csv"
                     with path.open("w", encoding="utf-8", newline="") as file:
                         csv.writer(file, lineterminator="\n").writerows(rows)
-                    literal = path.as_posix().replace("'", "\\'")
+                    literal = path.as_posix().replace("\\", "\\\\").replace("'", "\\'")
                     link = RELATIONSHIPS.get(name)
                     ends = f", from='{link.start}', to='{link.end}'" if link else ""
                     self.run(f"COPY {link.type if link else name} FROM '{literal}' ({_CSV}{ends})")

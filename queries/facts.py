@@ -11,6 +11,7 @@ from .database import Transaction, cypher
 from .embedded import in_memory
 from .graph import graph_tables
 from .pairs import query_pairs
+from .store import scratch
 from .topology import components
 
 Kind = Literal[
@@ -65,8 +66,6 @@ def _loaded(study: Study, store: object) -> Iterator[tuple[Transaction, int]]:
         with in_memory(graph_tables(study, 0)) as transaction:
             yield transaction, 0
         return
-    from .store import scratch
-
     with scratch(store) as (transaction, graph):
         transaction.load(graph_tables(study, graph))
         yield transaction, graph

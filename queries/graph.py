@@ -20,7 +20,13 @@ _KINDS = {
 
 def graph_tables(study: Study, graph: int) -> dict[str, list[Row]]:
     """The network and its relays. Keys count through the buses, then the elements; relays count apart."""
-    topology = Topology(study)
+    try:
+        return _tables(study, Topology(study), graph)
+    except KeyError as error:
+        raise StoreError(Text.of("store.dangling", id=str(error.args[0]))) from error
+
+
+def _tables(study: Study, topology: Topology, graph: int) -> dict[str, list[Row]]:
     if (
         max(2 * topology.size, len(topology.terminals), len(study.relays), len(study.stages))
         >= KEYS_PER_GRAPH
@@ -85,6 +91,8 @@ def setting_tables(study: Study, graph: int) -> dict[str, list[Row]]:
     relay = {relay.id: key for key, relay in enumerate(study.relays, graph)}
     bus = {id: key for key, id in enumerate(study.bus, graph)}
     stages = list(enumerate(study.stages, graph))
+    if unknown := {stage.relay for stage in study.stages} - relay.keys():
+        raise StoreError(Text.of("store.dangling", id=min(unknown)))
     return {
         "RgStage": [
             (

@@ -1,0 +1,2 @@
+MATCH (:RgRelay {graph: $graph})-[pair:BACKS_UP]->(:RgRelay)
+DELETE pair

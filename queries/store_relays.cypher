@@ -1,0 +1,2 @@
+MATCH (relay:RgRelay {graph: $graph})
+RETURN relay.id, relay.key
