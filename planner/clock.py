@@ -22,8 +22,14 @@ class Clock:
     def left_s(self) -> float:
         return max(self._end - monotonic(), 0.0)
 
+    def part(self, fraction: float) -> "Clock":
+        """A clock with this fraction of what is left."""
+        clock = Clock(None)
+        clock._end = monotonic() + self.left_s * fraction
+        return clock
+
     def shares(self, jobs: Sequence[T], fraction: float = 1.0) -> Iterator[tuple[T, float]]:
-        """Each job with its seconds, out of this fraction of what is left. What one spares goes to the rest."""
-        end = monotonic() + self.left_s * fraction
+        """Each job with its seconds, out of this fraction of what is left. The rest get what it spares."""
+        clock = self.part(fraction)
         for done, job in enumerate(jobs):
-            yield job, max(end - monotonic(), 0.0) / (len(jobs) - done)
+            yield job, clock.left_s / (len(jobs) - done)

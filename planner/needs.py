@@ -7,6 +7,8 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from ..checker.demands import CheckDemands, Demand
 from ..model import StageKey, Study
 from .dials import EPSILON, Dial, dial_of
@@ -16,6 +18,7 @@ Exposed = tuple[tuple[str, float, float], ...]
 Values = Mapping[StageKey, float]
 # Curves are compared at a finite number of faults; this covers most of what lies between two of them.
 _CURVE_MARGIN_S = 5e-5
+_PROBES = np.linspace(0, 1, 9)[:, None] ** 2
 
 
 class Option(NamedTuple):
@@ -27,6 +30,9 @@ class Option(NamedTuple):
 
     def at(self, dial: float) -> float:
         return self.slope * dial + self.offset
+
+
+_Asked = tuple[Demand, list[Option]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,8 +86,12 @@ def stage_order(study: Study, dials: Mapping[StageKey, Dial]) -> list[Need]:
 
 
 class Reducer:
-    def __init__(self, study: Study, dials: Mapping[StageKey, Dial], order: Sequence[Need]) -> None:
-        self._step_s, self._dials = study.options.time_step_s, dials
+    """`tried` are the dials of earlier rounds."""
+
+    def __init__(
+        self, study: Study, dials: Mapping[StageKey, Dial], order: Sequence[Need], tried: Sequence[Values]
+    ) -> None:
+        self._step_s, self._dials, self._tried = study.options.time_step_s, dials, tried
         self._curves = {stage.key for stage in study.stages if stage.curve}
         self._earlier: dict[StageKey, set[StageKey]] = defaultdict(set)
         for need in order:
@@ -91,22 +101,46 @@ class Reducer:
     def needs(self, check: CheckDemands, *, reach: bool, by_length: bool) -> list[Need]:
         """With `by_length`, a need that another implies is kept if it exposes more."""
         found: dict[tuple[Option, ...], Need] = {}
-        curved = False
-        for demand in check.in_full if reach else check.in_time:
-            options = list(self._options(check, demand))
+        asked = [
+            (each, list(self._options(check, each))) for each in (check.in_full if reach else check.in_time)
+        ]
+        whole = None
+        if check.backup in self._curves or any(o.stage in self._curves for _, own in asked for o in own):
+            asked, whole = self._hardest(check.backup, asked)
+        for demand, options in asked:
             if (kept := self._deciding(check.backup, options)) is None:
                 continue
-            curved = curved or check.backup in self._curves or any(o.stage in self._curves for o in options)
             wish = min(options, key=lambda option: option.at(self._dials[option.stage].low), default=None)
             need = Need(check.backup, check.primary, kept, demand.exposed, reach, wish)
             if known := found.get(kept):
                 need = replace(known if wish else need, exposed=hull(known.exposed + need.exposed))
             found[kept] = need
         needs = list(found.values())
-        if curved or not by_length:
-            whole = hull(stretch for need in needs for stretch in need.exposed)
+        if whole or not by_length:
+            whole = whole or hull(stretch for need in needs for stretch in need.exposed)
             needs = [replace(need, exposed=whole) for need in needs]
         return self._strongest(needs)
+
+    def _hardest(self, backup: StageKey, asked: list[_Asked]) -> tuple[list[_Asked], Exposed]:
+        """With a curve every fault asks something else, so keep those that ask most at some trial dials.
+
+        That only relaxes the problem: whatever else matters shows in the audit, and in the next round.
+        """
+        keys = sorted({option.stage for _, options in asked for option in options})
+        if not keys:
+            return asked[:1], hull(stretch for demand, _ in asked for stretch in demand.exposed)
+        slopes, offsets = np.zeros((len(asked), len(keys))), np.full((len(asked), len(keys)), inf)
+        for row, (_, options) in enumerate(asked):
+            for stage, slope, offset in options:
+                slopes[row, keys.index(stage)], offsets[row, keys.index(stage)] = slope, offset
+        dials = [self._dials[key] for key in keys]
+        low, high, now = np.array([(dial.low, dial.high, dial.now or dial.low) for dial in dials]).T
+        tried = [[values[key] for key in keys] for values in self._tried]
+        trials = np.vstack([now, *tried, low + _PROBES * (high - low)])
+        asks = (trials[:, None] * slopes + offsets).min(2)
+        at_risk = np.flatnonzero(asks[-1] > self._dials[backup].low + EPSILON)
+        whole = hull(stretch for row in at_risk for stretch in asked[row][0].exposed)
+        return [asked[row] for row in np.unique(asks.argmax(1))], whole
 
     def _options(self, check: CheckDemands, demand: Demand) -> Iterator[Option]:
         for stage, factor in demand.options:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ..checker import Auditor, audit
 from ..checker.demands import CheckDemands, demands
-from ..model import Audit, InputError, Pair, StageKey, Study
+from ..model import InputError, Pair, StageKey, Study
 from ..wording import Language, Text
 from .clock import TIME_LIMIT_S, Clock
 from .dials import LEAST_TMS, Dial, dial_of, dials, with_dial
@@ -19,7 +19,7 @@ from .results import Plan, changes
 from .search import DELAY, search
 
 Aim = Literal["none", "full"]
-_CURVE_ROUNDS = 8
+_CURVE_ROUNDS = 20
 
 
 def plan(
@@ -61,22 +61,26 @@ def graded(
     blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}
     checks = demands(_with_dials(study, blank), pairs)
     clock = Clock(time_limit_s)
-    for _ in range(_CURVE_ROUNDS):
-        problem = Problem(study, pairs, ranges, checks, aim_full)
+    tried: list[Values] = []
+    share = 0.4 if any(stage.curve for stage in study.stages) else 1.0
+    while True:
+        problem = Problem(study, pairs, ranges, checks, aim_full, tried)
         require_consistent(problem.whole)
-        searches = search(problem.parts(), clock)
+        searches = search(problem.parts(), clock.part(share), tried[-1] if tried else None)
         values = dict(problem.whole.as_now().values)
         for each in searches:
             values |= each.values
         planned = _with_dials(study, values)
         after = auditor.copy().change(*(new for new in planned.stages if new != study.stage(new.key)))
         # Curves can come closest between the faults examined. Those places are added for another round.
-        missed = _missed(problem, values, after)
-        if not missed or not clock.left_s:
+        missed = problem.missed(values, after)
+        if not missed or not clock.left_s or values in tried or len(tried) == _CURVE_ROUNDS:
             break
+        tried.append(values)
         checks = _merged(checks, demands(planned, [p for p in pairs if (p.backup, p.primary) in missed]))
     for backup, primary in sorted(missed & problem.whole.kept):
-        raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
+        if after.pair[backup, primary].verdict == "none":
+            raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
 
     found = points(study, problem, searches, after, clock)
     planned = declared(planned, found, after, lang)
@@ -102,20 +106,6 @@ def _with_dials(study: Study, values: Values) -> Study:
         for stage, value in stages
         if stage.function != "unit" and dial_of(stage) != value
     )
-
-
-def _missed(problem: Problem, values: Values, after: Audit) -> set[tuple[str, str]]:
-    """The pairs that the audit finds `none` although the plan counts on them."""
-    expected = problem.whole.unmet(values).keys() | problem.pinned
-    return {
-        key
-        for key, pair in after.pair.items()
-        if key not in expected
-        and any(
-            check.verdict == "none" and not problem.is_approved(key, check.function, check.stage)
-            for check in pair.checks
-        )
-    }
 
 
 def _merged(known: list[CheckDemands], more: list[CheckDemands]) -> list[CheckDemands]:

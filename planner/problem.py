@@ -10,7 +10,7 @@ import networkx as nx
 
 from ..checker.demands import CheckDemands
 from ..checker.supply import supply_for
-from ..model import InputError, Line, Pair, StageKey, Study
+from ..model import Audit, InputError, Line, Pair, StageKey, Study
 from ..model.zones import own_zone
 from ..wording import Text
 from .dials import EPSILON, Dial
@@ -113,10 +113,11 @@ class Problem:
         dials: Mapping[StageKey, Dial],
         checks: Iterable[CheckDemands],
         aim_full: bool,
+        tried: Sequence[Values] = (),
     ) -> None:
         self.pinned, kept = _decided(study, pairs)
         order = stage_order(study, dials)
-        reducer, prices = Reducer(study, dials, order), {}
+        reducer, prices = Reducer(study, dials, order, tried), {}
         by_length = study.options.positions == "all" and not study.fault_results
         self._kept, self._approved = kept, defaultdict(list)
         for entry in study.accepted:
@@ -141,6 +142,23 @@ class Problem:
         return pair not in self._kept and any(
             entry.matches(function, stage) for entry in self._approved[pair]
         )
+
+    def missed(self, values: Values, after: Audit) -> set[PairKey]:
+        """The pairs that the audit finds worse than the needs make them."""
+        whole, found = self.whole, set()
+        unmet = whole.unmet(values)
+        short = whole.hopeless | {need.pair for need in whole.needs if not need.is_met(values)}
+        for pair, result in after.pair.items():
+            if pair in self.pinned or (pair in unmet and not whole.prices[pair].weighted_mw):
+                continue
+            lost = {need.backup[1:] for need in unmet.get(pair, ())}
+            for check in result.checks:
+                stage = check.function, check.stage
+                lost_too = check.verdict == "none" and stage not in lost
+                short_too = check.verdict == "partial" and whole.aim_full and pair not in short
+                if (lost_too or short_too) and not self.is_approved(pair, *stage):
+                    found.add(pair)
+        return found
 
     def parts(self) -> list[Part]:
         """Smallest first. The hard needs must be known to hold together."""

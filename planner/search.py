@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .clock import Clock
 from .formulation import CHANGES, COST, DELAY, NOT_FULL, Formulation
+from .grading import Grading
 from .needs import PairKey, Values
 from .problem import Part
 from .solver import PRECISION
@@ -22,10 +23,17 @@ class Alternative(NamedTuple):
 class Search:
     """The best dials so far for one part. The first `proved` objectives are known to be at their least."""
 
-    def __init__(self, part: Part) -> None:
+    def __init__(self, part: Part, earlier: Values | None = None) -> None:
         self.part = part
         self.values: Values = part.as_now().values
         self.score = part.score(self.values)
+        if earlier:
+            # An earlier round's plan, raised to meet what has been learnt since, is a good start.
+            floors = {key: min(dial.up_to(earlier[key]), dial.high) for key, dial in part.dials.items()}
+            raised = Grading(part.dials, [n for n in part.needs if n.options], floors, clip=True).values
+            for values in (floors, raised):
+                if all(need.is_met(values) for need in part.hard):
+                    self._offer(values)
         self.least_cost = 0.0
         self.proved = 0
         if all(dial.fixed for dial in part.dials.values()):
@@ -58,14 +66,17 @@ class Search:
             model.objectives[level], seconds, start=model.encode(self.values), fixed=fixed, caps=caps
         )
         if outcome.values and (values := model.decode(outcome.values)):
-            score = self.part.score(values)
-            differences = (new - old for new, old in zip(score, self.score, strict=True))
-            if next((each for each in differences if abs(each) > PRECISION), 0) < 0:
-                self.values, self.score = values, score
+            self._offer(values)
         # The dials in hand must bear the solver out.
         slack = 10 * PRECISION + 1e-6 * self.score[level]
         bound = outcome.bound if outcome.bound < inf else -inf
         return bound, outcome.proved and self.score[level] <= bound + slack
+
+    def _offer(self, values: Values) -> None:
+        score = self.part.score(values)
+        differences = (new - old for new, old in zip(score, self.score, strict=True))
+        if next((each for each in differences if abs(each) > PRECISION), 0) < 0:
+            self.values, self.score = values, score
 
     def alternative(self, pair: PairKey, seconds: float) -> Alternative | None:
         """None if the time does not suffice. Where the pair cannot be kept, the extra cost is infinite."""
@@ -82,8 +93,8 @@ class Search:
         return Alternative(sum(after.values()) - self.score.cost, tuple(sorted(instead)))
 
 
-def search(parts: Sequence[Part], clock: Clock) -> list[Search]:
-    searches = [Search(part) for part in parts]
+def search(parts: Sequence[Part], clock: Clock, earlier: Values | None = None) -> list[Search]:
+    searches = [Search(part, earlier) for part in parts]
     open_ = [each for each in searches if each.proved <= DELAY]
     # A short turn for each settles the easy parts, and leaves their time to the hard ones.
     for level, fraction in ((COST, 0.4), (COST, 0.6), (NOT_FULL, 0.5)):
