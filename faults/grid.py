@@ -120,7 +120,9 @@ class Grid:
         self.span_places = np.array([(n, s.start, s.end) for n, s in numbered], float).reshape(-1, 3).T
         # The last entry serves relay -1.
         breakers = [layout.breaker.get((relay.element, relay.bus), NO_PORT) for relay in study.relays]
-        self._breaker = np.array([*breakers, NO_PORT], np.intp)
+        self._breaker = np.array([*breakers, *layout.breaker.values(), NO_PORT], np.intp)
+        # Numbers for `open_relays` that open any end of an element, with or without a relay.
+        self.end_number = {end: number for number, end in enumerate(layout.breaker, len(breakers))}
         self._relay_node = np.array([*(layout.node[relay.bus] for relay in study.relays), 0], np.intp)
         first_spans = [layout.spans_on.get(relay.element, (0,))[0] for relay in study.relays]
         self._relay_span = np.array([*first_spans, 0], np.intp)

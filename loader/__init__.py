@@ -1,16 +1,9 @@
 """Files to a validated study, and back."""
 
-from .plain import (
-    Loaded,
-    checksum,
-    demo_study,
-    load_study,
-    read_study,
-    validate_study,
-    write_study,
-    write_template,
-)
 from .problems import Problem, StudyError
+from .reader import Loaded, demo_study, load_study, read_study, validate_study
+from .template import write_template
+from .writer import checksum, write_study
 
 __all__ = [
     "Loaded",

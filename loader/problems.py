@@ -1,10 +1,12 @@
 """What is wrong with a study, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..model import InputError
 from ..wording import Language, Text, say
+
+Place = tuple[str | None, str | None, int | None, str | None, str | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,13 +28,22 @@ class Problem:
         words = self.text.say(lang)
         if self.remedy:
             words = say("loader.with_remedy", lang, text=words, remedy=self.remedy)
-        return _printable(say("loader.located", lang, place=place, text=words) if place else words)
+        return printable(say("loader.located", lang, place=place, text=words) if place else words)
 
     def __str__(self) -> str:
         return self.say()
 
 
-def _printable(text: str) -> str:
+def problem(entry: str, place: Place, /, **values: object) -> Problem:
+    """An entry of the `problems` catalogue, with its remedy, at (file, sheet, row, column, value)."""
+    file, sheet, row, column, value = place
+    if value and len(value) > 80:
+        value = value[:77] + "..."
+    texts = (Text.of(f"problems.{entry}{ending}", **values) for ending in ("", "_fix"))
+    return Problem(file, sheet, row, column or None, value, *texts)
+
+
+def printable(text: str) -> str:
     """A cell's line breaks and terminal escapes are shown, not obeyed."""
     return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
 
@@ -40,12 +51,22 @@ def _printable(text: str) -> str:
 class StudyError(InputError):
     """A study that cannot be used, with every problem found in it."""
 
-    def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(problems)
+    def __init__(self, problems: Iterable[Problem], warnings: Iterable[Problem] = ()) -> None:
+        self.problems, self.warnings = tuple(problems), tuple(warnings)
         super().__init__(Text.of("loader.refused", count=len(self.problems)))
 
-    def say(self, lang: Language = "en") -> str:
-        return "\n".join([self.text.say(lang), *(f"  {problem.say(lang)}" for problem in self.problems)])
+    def say(self, lang: Language = "en", most: int | None = 100) -> str:
+        lines = [self.text.say(lang), *listed(self.problems, lang, most)]
+        if self.warnings:
+            lines += [say("loader.warnings_too", lang), *listed(self.warnings, lang, most)]
+        return "\n".join(lines)
 
-    def __reduce__(self) -> tuple[type, tuple[tuple[Problem, ...]]]:
-        return type(self), (self.problems,)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.problems, self.warnings)
+
+
+def listed(problems: Sequence[Problem], lang: Language, most: int | None) -> list[str]:
+    lines = [f"  {each.say(lang)}" for each in problems[:most]]
+    if len(lines) < len(problems):
+        lines.append("  " + say("loader.more", lang, count=len(problems) - len(lines)))
+    return lines

@@ -1,0 +1,148 @@
+"""Finds a sheet's heading row, and the column and unit that each heading names."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from itertools import islice, zip_longest
+from typing import NamedTuple
+
+from .items import Item, parse_item
+from .schema import Column, Table
+from .sheet import Sheet, shown
+from .spelling import key, narrow, tidy
+from .units import PLAIN, Scale, scale, without_marks
+
+_SEARCHED_ROWS = 40
+_BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]|【[^】]*】")
+
+
+class Heading(NamedTuple):
+    """`scale` is None where the column is known but its unit is not."""
+
+    index: int
+    text: str
+    column: Column
+    scale: Scale | None
+
+
+@dataclass(eq=False)
+class Layout:
+    """How a sheet holds a table. `top` is the index of its heading row, `first` that of its data."""
+
+    sheet: Sheet
+    table: Table
+    top: int
+    first: int
+    headings: list[Heading] = field(default_factory=list)
+    items: list[tuple[int, str, Item]] = field(default_factory=list)
+    unknown: list[tuple[int, str]] = field(default_factory=list)
+    decimals: frozenset[str] = frozenset()
+
+    @property
+    def names(self) -> set[str]:
+        return {heading.column.name for heading in self.headings}
+
+    @property
+    def score(self) -> int:
+        return len(self.names) + len({item for _, _, item in self.items})
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has every column that the table requires."""
+        of_items = self.table.takes_items and self.table.model is None
+        return self.names.issuperset(self.table.required) and (bool(self.items) or not of_items)
+
+    @property
+    def titles(self) -> list[str]:
+        """The cells above the headings, in reading order."""
+        rows = self.sheet.rows[: self.top]
+        return [text for row in rows for text in dict.fromkeys(narrow(shown(cell)) for cell in row) if text]
+
+
+@cache
+def _names(table: Table) -> dict[str, Column]:
+    columns = table.column.values()
+    stems = {key(stem): column for column in columns for stem in column.stems}
+    return stems | {key(column.name): column for column in columns}
+
+
+@lru_cache(maxsize=8192)
+def read_heading(table: Table, text: str) -> tuple[Column, Scale | None] | None:
+    if len(text) > 100:
+        return None
+    names, word = _names(table), key(text)
+    if word in names:
+        return names[word], PLAIN
+    word, marks = without_marks(word)
+    if marks.side and not word and "value" in table.column:
+        return table.column["value"], marks
+    for cut in range(len(word), 0, -1):
+        column = names.get(word[:cut])
+        if column and column.kind == "raw" and cut == len(word):
+            return column, marks
+        if column and column.kind == "number" and (written := scale(word[cut:], column.unit, marks)):
+            return column, written
+    plain = narrow(text)
+    if (bare := _BRACKETS.sub("", plain)) != plain and (found := read_heading(table, bare)):
+        remarks = [remark[1:-1] for remark in _BRACKETS.findall(plain)]
+        # A remark on a number may be a unit that we do not know, unless it names the column again.
+        for place, remark in enumerate(remarks):
+            if names.get(key(remark)) is found[0] or key(remark) in (
+                "3i0",
+                "必填",
+                "选填",
+                "可选",
+                "optional",
+            ):
+                return read_heading(
+                    table, bare + "".join(f"({r})" for r in remarks[:place] + remarks[place + 1 :])
+                )
+        if found[0].kind == "raw":
+            return found[0], marks
+        return found[0], None if found[0].kind == "number" else PLAIN
+    return None
+
+
+def _layout(sheet: Sheet, table: Table, top: int, first: int, texts: list[str]) -> Layout:
+    layout = Layout(sheet, table, top, first)
+    for index, text in enumerate(texts):
+        if found := text and read_heading(table, text):
+            layout.headings.append(Heading(index, text, *found))
+        elif item := text and table.takes_items and parse_item(text):
+            layout.items.append((index, text, item))
+        elif text:
+            layout.unknown.append((index, text))
+    return layout
+
+
+def find_layout(sheet: Sheet, table: Table) -> Layout | None:
+    """The row that names most of the table's columns, alone or with a row of units or sub-headings."""
+    filled = ((n, [tidy(shown(cell)) for cell in row]) for n, row in enumerate(sheet.rows) if any(row))
+    rows, best = dict(islice(filled, _SEARCHED_ROWS)), None
+    for top, texts in rows.items():
+        if best and best.is_whole and top > best.first:
+            break
+        layout = _layout(sheet, table, top, top + 1, texts)
+        below = rows.get(top + 1, [])
+        if len(set(texts) - {""}) > 1 and below and not any(re.match(r"[-+.]?\d+\b", text) for text in below):
+            double = _layout(sheet, table, top, top + 2, _joined(table, texts, below))
+            if double.score >= layout.score and double.names >= layout.names:
+                layout = double
+        if layout.score > (best.score if best else 0):
+            best = layout
+    return best
+
+
+def _joined(table: Table, upper: list[str], lower: list[str]) -> list[str]:
+    """Two rows as one. A group's heading may stand over its first column only, or be of no account."""
+    joined, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        readings = [above] if below in ("", above) else [f"{group} {below}"]
+        if below and (own := read_heading(table, below)):
+            outer = read_heading(table, above)
+            if not without_marks(key(group))[1].side and (not outer or outer == own):
+                readings.append(below)
+        known = (t for t in readings if read_heading(table, t) or (table.takes_items and parse_item(t)))
+        joined.append(next(known, readings[0]))
+    return joined

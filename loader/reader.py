@@ -1,0 +1,92 @@
+"""From files to a study, with every problem reported together."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from ..model import Options, Study
+from .conversion import convert
+from .draft import Draft, Row
+from .files import read_sheets
+from .plausibility import warn_of_implausible
+from .problems import Problem, StudyError
+from .recognition import recognise
+from .references import Ids, resolve_references
+from .rows import find_decimal_marks, read_rows
+from .setting_sheets import read_setting_sheets
+from .sheet import Sheet
+from .tables import RELAY_ROWS, TABLES
+from .validation import validate
+from .values import read_device_settings, read_options, read_stage_values
+from .writer import study_grids
+
+
+class Loaded(NamedTuple):
+    study: Study
+    warnings: tuple[Problem, ...]
+
+
+def read_study(path: str | os.PathLike[str], *, blank_settings: bool = False) -> Loaded:
+    """A folder of CSV files or a workbook, with the warnings. Raises `StudyError` if it cannot be used.
+
+    With `blank_settings`, stages may lack their pickups, reaches and times.
+    """
+    path = Path(path)
+    sheets, warnings = read_sheets(path)
+    name = path.resolve().name if path.is_dir() else path.stem
+    return _read(sheets, name, str(path), blank_settings, warnings)
+
+
+def load_study(path: str | os.PathLike[str], *, blank_settings: bool = False) -> Study:
+    """As `read_study`, without the warnings."""
+    return read_study(path, blank_settings=blank_settings).study
+
+
+def validate_study(study: Study, *, blank_settings: bool = False) -> tuple[Problem, ...]:
+    """Hold a study that was built in Python to the rules for files. Gives the warnings, or raises."""
+    sheets = [Sheet(None, name, rows) for name, rows in study_grids(study, "en").items()]
+    return _read(sheets, study.name, None, blank_settings, []).warnings
+
+
+def demo_study() -> Study:
+    """The synthetic district that ships with relaygraph."""
+    return load_study(Path(__file__).parent / "demo")
+
+
+def _read(sheets: list[Sheet], name: str, file: str | None, blank: bool, warnings: list[Problem]) -> Loaded:
+    draft = Draft(blank)
+    draft.layouts = recognise(sheets, draft.errors, draft.warnings)
+    find_decimal_marks(draft.layouts)
+    for layout in draft.layouts:
+        draft.warnings += layout.sheet.warnings
+        draft.rows[layout.table.name] += read_rows(draft, layout)
+    ids: dict[str, Ids] = {}
+    for table in (*TABLES.values(), RELAY_ROWS):
+        resolve_references(draft, table, draft.rows[table.name], ids)
+    read_stage_values(draft)
+    read_setting_sheets(draft, draft.rows[RELAY_ROWS.name])
+    read_device_settings(draft)
+    options = read_options(draft)
+    convert(draft)
+    validate(draft, file)
+    if draft.errors:
+        raise StudyError(_in_order(draft.errors), _in_order(warnings + draft.warnings))
+    warn_of_implausible(draft)
+    tables = {name: _objects(name, draft.rows[name]) for name, table in TABLES.items() if table.model}
+    return Loaded(
+        Study(name=name, options=Options(**options), **tables), _in_order(warnings + draft.warnings)
+    )
+
+
+def _objects(name: str, rows: list[Row]) -> tuple:
+    table = TABLES[name]
+    for aid in table.aids:
+        for row in rows:
+            row.pop(aid.name, None)
+    return tuple(table.model(**row) for row in rows)
+
+
+def _in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    distinct = dict.fromkeys(problems)
+    return tuple(sorted(distinct, key=lambda each: (each.file or "", each.sheet or "", each.row or 0)))

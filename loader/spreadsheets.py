@@ -1,0 +1,64 @@
+"""Writes grids for Excel, in which users' text stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from math import isfinite
+from pathlib import Path
+from typing import Any
+from unicodedata import east_asian_width
+
+from .atomic import atomic_path
+from .text_files import FORMULA
+
+_WIDEST = 60
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, str):
+        return "'" + value if FORMULA.match(value.lstrip()) else value
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def csv_bytes(grid: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO(newline="")
+    csv.writer(text).writerows([_csv_cell(value) for value in row] for row in grid)
+    # Excel takes a file for UTF-8 only by its byte-order mark, which plain ASCII can do without.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Any]:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    yield book
+    book.close()
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(content.getvalue())
+
+
+def width(value: object) -> int:
+    return sum(1 + (east_asian_width(each) in "WF") for each in str(value)[:_WIDEST])
+
+
+def write_sheet(book: Any, name: str, grid: Sequence[Sequence[object]], *, wrap: bool = False) -> Any:
+    """A sheet whose first row holds the headings."""
+    sheet = book.add_worksheet(name)
+    bold = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "valign": "top"})
+    body = book.add_format({"text_wrap": True, "valign": "top"}) if wrap else None
+    for number, row in enumerate(grid):
+        style = body if number else bold
+        for column, value in enumerate(row):
+            # A workbook keeps 16 digits; a number that needs more is kept whole as text.
+            if isinstance(value, int | float) and isfinite(value) and float(f"{value:.16g}") == value:
+                sheet.write_number(number, column, value, style)
+            elif value is not None and value != "":
+                sheet.write_string(number, column, str(value), style)
+    for column in range(len(grid[0]) if grid else 0):
+        widest = max(width(row[column]) for row in grid[:200] if column < len(row))
+        sheet.set_column(column, column, min(max(widest + 2, 8), _WIDEST))
+    sheet.freeze_panes(1, 0)
+    return sheet

@@ -1,0 +1,94 @@
+"""A study as a folder of CSV files or a workbook, so that reading it gives the same study."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from datetime import date
+from operator import attrgetter
+from pathlib import Path
+
+from ..model import InputError, Study
+from ..wording import Language, Text
+from .atomic import write_together
+from .files import study_files
+from .recognition import named_tables
+from .schema import Column, Table
+from .spreadsheets import csv_bytes, new_workbook, write_sheet
+from .tables import OPTIONS, TABLES
+
+Grid = list[Sequence[object]]
+_ALWAYS = ("buses", "sources", "lines", "relays", "stages")
+# Columns that stand even when empty, for the user to fill in.
+_USUAL = {
+    "lines": ("length_km", "x1_ohm"),
+    "stages": ("stage", "pickup_a", "reach_ohm", "time_s", "directional"),
+}
+
+
+def _cell(value: object, column: Column, lang: Language) -> object:
+    if value is None:
+        return ""
+    if column.words:
+        return column.words.name(value, lang)
+    if isinstance(value, tuple):
+        return ";".join(value)
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def _grid(table: Table, rows: Sequence[object], lang: Language) -> Grid:
+    columns = []
+    for column in table.columns:
+        values, default = list(map(attrgetter(column.name), rows)), table.defaults.get(column.name)
+        wanted = column.name in (*table.required, *_USUAL.get(table.name, ()))
+        if wanted or any(value != default for value in values):
+            columns.append([column.heading(lang), *(_cell(value, column, lang) for value in values)])
+    return list(zip(*columns, strict=True))
+
+
+def study_grids(study: Study, lang: Language) -> dict[str, Grid]:
+    """The tables that have rows, by name, each without the columns that hold only defaults."""
+    grids = {
+        name: _grid(table, getattr(study, name), lang)
+        for name, table in TABLES.items()
+        if table.model and (name in _ALWAYS or getattr(study, name))
+    }
+    names, values = _grid(OPTIONS, [study.options], lang) or ((), ())
+    if names:
+        grids["options"] = [
+            [c.heading(lang) for c in TABLES["options"].columns],
+            *zip(names, values, strict=True),
+        ]
+    return grids
+
+
+def write_study(study: Study, path: str | os.PathLike[str], *, lang: Language = "en") -> None:
+    """A workbook if `path` ends in .xlsx, else a folder, whose earlier tables are all replaced."""
+    write_grids(study_grids(study, lang), Path(path), lang)
+
+
+def write_grids(grids: dict[str, Grid], path: Path, lang: Language) -> None:
+    if path.suffix.lower() == ".xlsx":
+        with new_workbook(path) as book:
+            for name, grid in grids.items():
+                write_sheet(book, TABLES[name].title(lang), grid)
+        return
+    if path.suffix.lower() in (".xls", ".ods", ".csv"):
+        raise InputError(Text.of("loader.study_suffix", path=str(path)))
+    files = {f"{TABLES[name].title(lang)}.csv": csv_bytes(grid) for name, grid in grids.items()}
+    ours = {f"{table.title(lang)}.csv": table for table in TABLES.values()}
+    for file in study_files(path)[0] if path.is_dir() else ():
+        if file.name in ours:
+            # A table that the study lacks is emptied, or it would be read with the new ones.
+            files.setdefault(file.name, csv_bytes([[c.heading(lang) for c in ours[file.name].columns]]))
+        elif named_tables(file.stem):
+            raise InputError(Text.of("loader.other_study", path=str(path), file=file.name))
+    write_together(path, files)
+
+
+def checksum(study: Study) -> str:
+    """SHA-256 of the study's values, whatever their order and the form in which they were kept."""
+    digest = hashlib.sha256()
+    for name, (headings, *rows) in sorted(study_grids(study, "en").items()):
+        lines = sorted(repr([float(v) if isinstance(v, int) else v for v in row]) for row in rows)
+        digest.update(repr((name, list(headings), lines)).encode())
+    return digest.hexdigest()
