@@ -5,8 +5,9 @@ from math import ceil, floor, inf
 
 from ..checker.curves import CURVES
 from ..checker.remedy import delayed
-from ..model import InputError, Stage, StageKey, Study, Transformer
+from ..model import InputError, Line, Stage, StageKey, Study, Transformer
 from ..model.protection import stage_name
+from ..model.zones import own_zone
 from ..wording import Text
 
 CEILING_S = 3.0
@@ -14,6 +15,7 @@ TRANSFORMER_CEILING_S = 2.0  # 7.2.14.1 d
 LEAST_TMS = 0.05
 TMS_RESOLUTION = 0.0001
 INSTANT_S = 0.2  # 7.2.11.6 d
+LOW_RESISTANCE_KV = 35  # 7.2.13
 # An inverse-time stage is held to a ceiling, and its delay is counted, at this multiple of its pickup.
 RATED_MULTIPLE = 10
 EPSILON = 1e-7
@@ -72,14 +74,19 @@ def is_instantaneous(study: Study, stage: Stage) -> bool:
         return False
     if stage.time_s is not None:
         return stage.time_s == 0 or (stage.stage == 1 and stage.time_s <= INSTANT_S)
-    # On a transformer or a bus even stage I waits for the feeders (7.2.14.2 c).
+    # Stage I waits for the next one on a bus (7.2.14.2 c), and for earth faults in a transformer
+    # (7.2.14.6) or a low-resistance network (table 6).
     relay = study.relay[stage.relay]
-    on_line = relay.faces == "element" and not isinstance(study.element[relay.element], Transformer)
-    return stage.stage == 1 and on_line
+    on_line = isinstance(study.element[relay.element], Line)
+    if stage.function == "earth_current" and (not on_line or study.bus[relay.bus].kv <= LOW_RESISTANCE_KV):
+        return False
+    return stage.stage == 1 and own_zone(study, relay).kind != "bus"
 
 
 def dials(study: Study, *, afresh: bool, least_tms: float) -> dict[StageKey, Dial]:
     """For every enabled stage. With `afresh` the present values have no claim to be kept."""
+    if not 0 < least_tms < inf:
+        raise InputError(Text.of("planner.positive", name="least_tms", value=least_tms))
     found = {}
     for relay in sorted(study.relay):
         delayed_before: dict[str, int] = {}

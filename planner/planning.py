@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf
 from typing import Literal
 
 from ..checker import Auditor, audit
@@ -11,7 +10,7 @@ from ..model import InputError, Pair, StageKey, Study
 from ..wording import Language, Text
 from .clock import TIME_LIMIT_S, Clock
 from .dials import LEAST_TMS, Dial, dial_of, dials, with_dial
-from .needs import Values
+from .needs import Need, Values
 from .points import declared, points
 from .problem import Problem
 from .reasons import require_consistent
@@ -40,11 +39,9 @@ def plan(
 
     if aim not in ("none", "full"):
         raise InputError(Text.of("planner.aim", value=aim))
-    if not 0 < least_tms < inf:
-        raise InputError(Text.of("planner.positive", name="least_tms", value=least_tms))
     Clock(time_limit_s)
     ranges = dials(study, afresh=afresh, least_tms=least_tms)
-    return graded(study, find_pairs(study), ranges, aim == "full", time_limit_s, lang)
+    return graded(study, find_pairs(study), ranges, aim == "full", time_limit_s, lang)[0]
 
 
 def graded(
@@ -54,7 +51,8 @@ def graded(
     aim_full: bool,
     time_limit_s: float | None,
     lang: Language,
-) -> Plan:
+) -> tuple[Plan, Sequence[Need]]:
+    """The plan, and the needs that it was made to."""
     auditor = Auditor(study)
     before = auditor.audit
     # A blank time would hide the stage from the checker.
@@ -87,7 +85,7 @@ def graded(
     cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
     least = sum(each.score.cost if each.proved else each.least_cost for each in searches)
     exact = not missed and all(each.proved for each in searches)
-    return Plan(
+    result = Plan(
         study=planned,
         points=found,
         changes=changes(study, planned),
@@ -97,6 +95,7 @@ def graded(
         before=before,
         after=audit(planned) if planned.accepted != study.accepted else after,
     )
+    return result, problem.whole.needs
 
 
 def _with_dials(study: Study, values: Values) -> Study:
