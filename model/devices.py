@@ -11,6 +11,7 @@ _FLAGS = {
     "shared_pickup", "dead_line_check", "synchronism_check", "after_separation", "large_plant",
     "accelerated", "pre_accelerated", "sequential", "charges_transformer", "star_vt", "sheds_load",
     "waits_for_reclosing", "load_side", "unearthed", "fused",
+    "blocks_1", "blocks_2", "blocks_3", "blocks_4", "blocks_5", "blocks_6",
 }  # fmt: skip
 # What setting sheets call a kind or an item, besides its names in the catalogue.
 _SYNONYMS = {
@@ -133,6 +134,7 @@ _KINDS = (
     _kind("distance", "relay", "compensation load_angle_deg"),
     _kind("conductor", "relay", "withstand_a"),
     _kind("important_bus", "bus", "clearing_time_s"),
+    _kind("open_phase", "relay", "duration_s blocks_1 blocks_2 blocks_3 blocks_4 blocks_5 blocks_6"),
     _kind("line_differential", "relay", "pickup_a earth_pickup_a shared_pickup"),
     _kind("vt_failure", "relay", "pickup_a earth_pickup_a time_s"),
     _kind("cable_overload", "relay", "alarm_a overload_a time_s"),

@@ -1,0 +1,132 @@
+"""Rules on the study as a whole: its network (clause 6), its modes and its neutrals (7.1.3)."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ...faults.modes import Modes
+from ...model import Line, Source, Study, Transformer
+from ...model.zones import own_zone
+from .network import Network
+from .rule import MUST, SHOULD, Outcome, Outcomes, rule
+
+_EARTHED_KV = 110
+
+
+class Whole(NamedTuple):
+    """`arrangements` are those that the graph found, each with a kind, a subject and members."""
+
+    study: Study
+    network: Network
+    arrangements: Sequence[Any]
+
+
+def _absent(kind: str) -> Callable[[Whole], Outcomes]:
+    def check(whole: Whole) -> Outcomes:
+        found = sorted(
+            (each.subject, tuple(each.members)) for each in whole.arrangements if each.kind == kind
+        )
+        failed = [Outcome(met=False, subject=subject, names=members) for subject, members in found]
+        return failed or [Outcome(subject="buses")]
+
+    return check
+
+
+for _code, _clause, _level, _kind in (
+    ("NW01", "6.1", SHOULD, "closed_ring"),
+    ("NW02", "6.1", SHOULD, "tapped_plant_line"),
+    ("NW03", "6.1", SHOULD, "short_line_chain"),
+    ("NW04", "6.2", SHOULD, "long_radial_chain"),
+    ("NW05", "6.2", SHOULD, "electromagnetic_ring"),
+    ("NW06", "6.2", SHOULD, "parallel_double_circuit"),
+    ("NW07", "6.2", MUST, "parallel_double_tee"),
+):
+    rule(_code, _clause, _level, "study")(_absent(_kind))
+
+
+@rule("GE01", "5.2.1", MUST, "study")
+def is_protected(whole: Whole) -> Outcomes:
+    study, network = whole.study, whole.network
+    zones = (own_zone(study, relay) for relay in study.relays)
+    guarded = {part for zone in zones if zone.kind != "bus" for part, _ in zone.parts}
+    for element in sorted((*study.lines, *study.transformers), key=lambda element: element.id):
+        if element.in_service:
+            met = element.id in guarded
+            if not met and isinstance(element, Transformer):
+                relays = (relay for bus in element.buses for relay in network.reaching.get(bus, ()))
+                met = any(relay.element != element.id for relay in relays)
+            yield Outcome(met=met, subject=element.id)
+
+
+@rule("GE13", "5.5.5", SHOULD, "study")
+def usual_time_step(whole: Whole) -> Outcomes:
+    yield Outcome("step_s", whole.study.options.time_step_s, 0.3, subject="options")
+
+
+def _outages(study: Study) -> list[set[str]] | None:
+    """What each mode takes out. None for the automatic modes, which keep to 7.1.3."""
+    if study.options.outages == 0:
+        return []
+    return [{*mode.out, *mode.earthed} for mode in study.modes] if Modes(study).listed else None
+
+
+@rule("NW08", "7.1.3", MUST, "study")
+def tower_outages(whole: Whole) -> Outcomes:
+    study = whole.study
+    towers = sorted({tuple(sorted((c.line_a, c.line_b))) for c in study.couplings if c.same_tower})
+    # An audit without outages is the user's own choice, and no fault of the study.
+    outages = _outages(study) if towers and study.options.outages is None else None
+    for lines in towers:
+        if all(study.element[line].in_service for line in lines):
+            met = outages is None or any(out >= {*lines} for out in outages)
+            yield Outcome(met=met, subject=lines[0], names=lines)
+
+
+def _plants(study: Study) -> dict[str, list[Source]]:
+    found = defaultdict(list)
+    for source in sorted(study.sources, key=lambda source: source.id):
+        if source.in_service and source.kind != "converter" and (source.kind == "generator" or source.plant):
+            found[source.plant or source.bus].append(source)
+    return found
+
+
+@rule("NW09", "7.1.3", SHOULD, "study")
+def generator_outages(whole: Whole) -> Outcomes:
+    plants = {name: units for name, units in _plants(whole.study).items() if len(units) > 1}
+    outages = _outages(whole.study) if plants else None
+    for name, units in plants.items():
+        needed, ids = min(len(units) - 1, 2), tuple(unit.id for unit in units)
+        most = needed if outages is None else max((len(out & {*ids}) for out in outages), default=0)
+        yield Outcome("units_out", most, needed, subject=name, names=ids)
+
+
+@rule("NW10", "7.1.3", SHOULD, "study")
+def plant_neutrals(whole: Whole) -> Outcomes:
+    study = whole.study
+    for name, units in _plants(study).items():
+        step_up = {
+            element.id: element
+            for unit in units
+            for element in study.elements_at[unit.bus]
+            if isinstance(element, Transformer)
+            and element.hv_bus != unit.bus
+            and study.bus[element.hv_bus].kv == _EARTHED_KV
+        }
+        if step_up:
+            earthed = sum(element.windings[0].earthed for element in step_up.values())
+            most = 1 if len(step_up) < 3 else 2
+            yield Outcome("neutrals", earthed, 1, most, subject=name, names=tuple(step_up))
+
+
+@rule("NW11", "7.1.3", SHOULD, "study")
+def terminal_neutrals(whole: Whole) -> Outcomes:
+    study, network = whole.study, whole.network
+    for transformer in sorted(study.transformers, key=lambda transformer: transformer.id):
+        bus = transformer.hv_bus
+        if transformer.in_service and study.bus[bus].kv == _EARTHED_KV:
+            elements = [e for here in network.section[bus] for e in study.elements_at[here]]
+            supplies = (
+                network.reaching.get(bus, ()) if sum(isinstance(e, Line) for e in elements) == 1 else ()
+            )
+            if any(isinstance(study.element[r.element], Line) and not network.fed_ahead(r) for r in supplies):
+                yield Outcome(met=not transformer.windings[0].earthed, subject=transformer.id)

@@ -1,0 +1,19 @@
+"""All rules, in the order of their clauses."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from types import MappingProxyType
+
+from .rule import REGISTERED, Rule
+
+# Importing a chapter registers its rules.
+_CHAPTERS = (
+    "general", "arrangements", "swings", "phase_current", "earth_current", "distance", "low_resistance",
+    "transformers", "collectors", "device_limits", "device_schemes",
+)  # fmt: skip
+for _chapter in _CHAPTERS:
+    import_module(f".{_chapter}", __package__)
+
+RULES: Mapping[str, Rule] = MappingProxyType(
+    dict(sorted(REGISTERED.items(), key=lambda item: ([*map(int, item[1].clause.split("."))], item[0])))
+)

@@ -1,0 +1,160 @@
+"""Earth and phase distance stages (7.2.2, 7.2.3), whose rules differ in their factors alone."""
+
+from cmath import phase
+from collections.abc import Iterator
+from math import cos, inf, nan, radians, sin, sqrt, tan
+
+from ...model import Line, Stage
+from . import gauges, sites
+from .network import Side
+from .rule import MUST, SHOULD, Outcome, Outcomes, lacks, rule, senses, worst
+from .survey import Reading
+from .view import View
+
+_INTO_TRANSFORMER = 0.7
+# K_T of formulas 9 and 12. A balanced transformer's impedance is on its whole rating.
+_TRACTION = {"single-phase": 2, "vv": 3, "vx": 3, "balanced": 1}
+_LOAD_ANGLE_DEG = 30.0
+_LOAD_VOLTAGE_PU = 0.9
+_SWING_PERIOD_S = 1.5
+
+Limit = tuple[float, Reading | None]
+
+
+def _without_x1(view: View, stage: Stage) -> Outcome | None:
+    lines = (view.study.element[name] for name, _ in view.zone.parts)
+    return next(
+        (lacks(e.id, "x1_ohm", stage) for e in lines if isinstance(e, Line) and e.x1_ohm is None), None
+    )
+
+
+def _reaches(view: View, stages: list[Stage], limits: list[Limit]) -> Outcomes:
+    """The stages against the least of the limits."""
+    for stage in stages if limits else ():
+        ohm, reading = min(limits, key=lambda limit: limit[0] if limit[0] == limit[0] else inf)
+        reading = next((each for _, each in limits if each and each.gap), reading)
+        yield _without_x1(view, stage) or Outcome("reach_ohm", stage.reach_ohm, None, ohm, stage, reading)
+
+
+def _short_of(view: View, sides: list[Side], line_factor: float, factor: float) -> Iterator[Limit]:
+    for reading in view.read(sites.through, gauges.NEAREST) if sides else ():
+        if (side := reading.target.side) and side in sides:
+            line_ohm = abs(view.ways[side.entry].ohm)
+            yield line_factor * line_ohm + factor * (gauges.ohm(reading.value) - line_ohm), reading
+
+
+def _traction(view: View, sides: list[Side]) -> Iterator[Limit]:
+    for transformer, entry, _ in sides:
+        if transformer.traction:
+            uk_pct = min(each for each in (transformer.uk_hl_pct or nan, transformer.uk_hm_pct) if each)
+            ohm = uk_pct / 100 * view.study.bus[entry].calculation_kv ** 2 / transformer.sn_mva
+            yield 0.8 * abs(view.ways[entry].ohm) + 0.7 * ohm / _TRACTION[transformer.traction], None
+
+
+class _Distance:
+    """The checks of one function. The factors are for stage I's line, and stage II's line and transformer."""
+
+    def __init__(self, function: str, first: float, second: tuple[float, float]) -> None:
+        self._function, self._first, self._second_factors = function, first, second
+        self._whole_line = gauges.sensitivity(function, self._second)
+        self._last = gauges.sensitivity(function, lambda view: view.last(function))
+
+    def _second(self, view: View) -> list[Stage]:
+        return view.delayed(self._function)[:1]
+
+    def _not_last(self, view: View) -> list[Stage]:
+        return [stage for stage in self._second(view) if stage.stage <= 2]
+
+    def stage_one(self, view: View) -> Outcomes:
+        if stages := view.fast(self._function):
+            ends = (view.ways[bus] for _, bus in view.bounds if bus in view.ways)
+            limits: list[Limit] = [(self._first * abs(way.ohm), None) for way in ends]
+            limits += _short_of(view, view.inner_sides, 0.85, _INTO_TRANSFORMER)
+            yield from _reaches(view, stages, [*limits, *_traction(view, view.inner_sides)])
+
+    def covers_the_line(self, view: View) -> Outcomes:
+        return senses(view.read(sites.far_ends, self._whole_line), view.line_limit)
+
+    def short_of_other_sides(self, view: View) -> Outcomes:
+        return _reaches(view, self._not_last(view), [*_short_of(view, view.sides, *self._second_factors)])
+
+    def short_of_traction(self, view: View) -> Outcomes:
+        return _reaches(view, self._not_last(view), [*_traction(view, view.sides)])
+
+    def backs_up_lines(self, view: View) -> Outcomes:
+        return senses(view.read(sites.next_lines, self._last), 1.2)
+
+    def backs_up_transformers(self, view: View) -> Outcomes:
+        for stage in view.last(self._function) if view.sides else ():
+            readings = [
+                e for e in view.read(sites.through, gauges.FARTHEST) if view.steps_down(e.target.side)
+            ]
+            if reading := worst(readings, least=True):
+                value = (stage.reach_ohm or nan) * reading.value / 1000
+                yield Outcome("sensitivity", value, 1.2, None, stage, reading)
+
+    def clears_load(self, view: View) -> Outcomes:
+        if self._function not in view.functions:
+            return
+        stages, line = view.of(self._function), view.line
+        if line.max_load_a is None or line.z1_ohm is None:
+            yield lacks(line.id, "max_load_a" if line.max_load_a is None else "x1_ohm", stages[-1])
+            return
+        safe_ohm = 0.7 * _LOAD_VOLTAGE_PU * view.kv * 1000 / (sqrt(3) * max(line.max_load_a, 1e-9))
+        degrees = view.setting("distance", "load_angle_deg")
+        load, angle = radians(_LOAD_ANGLE_DEG if degrees is None else degrees), phase(line.z1_ohm)
+        if blinded := [stage for stage in stages if stage.shape == "quadrilateral"]:
+            stage = max(blinded, key=lambda stage: stage.resistance_ohm or inf)
+            limit = safe_ohm * (cos(load) - sin(load) / tan(angle))
+            yield Outcome("resistance_ohm", stage.resistance_ohm, None, limit, stage)
+        if circles := [stage for stage in stages if stage.shape == "mho"]:
+            stage = max(circles, key=lambda stage: stage.reach_ohm or inf)
+            limit = safe_ohm / (cos(angle - load) if stage.is_directional else 1)
+            yield Outcome("reach_ohm", stage.reach_ohm, None, limit, stage)
+
+    def outlasts_breaker_failure(self, view: View) -> Outcomes:
+        for name in view.network.primaries.get(view.id, ()) if view.network.devices else ():
+            primary = view.study.relay[name]
+            placed = view.network.at_breaker("breaker_failure", primary)
+            if placed and isinstance(view.study.element[primary.element], Line):
+                for stage in self._second(view):
+                    if (time_s := placed.values.get("time_s")) is None:
+                        yield lacks(placed.device.id, "time_s", stage)
+                    else:
+                        least = time_s + view.step_s
+                        yield Outcome("time_s", stage.time_s, least, None, stage, names=(placed.device.id,))
+
+
+_EARTH, _PHASE = _Distance("earth_distance", 0.7, (0.8, 0.8)), _Distance("phase_distance", 0.85, (0.85, 0.7))
+for _number, _earth_clause, _phase_clause, _level, _check in (
+    ("01", "7.2.2.3", "7.2.3.3", MUST, "stage_one"),
+    ("02", "7.2.2.10", "7.2.3.6", MUST, "covers_the_line"),
+    ("03", "7.2.2.6", "7.2.3.5", SHOULD, "short_of_other_sides"),
+    ("04", "7.2.2.6", "7.2.3.5", SHOULD, "short_of_traction"),
+    ("05", "7.2.2.13", "7.2.3.9", SHOULD, "backs_up_lines"),
+    ("06", "7.2.2.13", "7.2.3.7", SHOULD, "backs_up_transformers"),
+    ("07", "7.2.2.11", "7.2.3.7", MUST, "clears_load"),
+    ("08", "7.2.2.4", "7.2.3.4", MUST, "outlasts_breaker_failure"),
+):
+    # Collector lines have their own stage I and II, but the same load.
+    _scopes = ("line", "line") if _check == "clears_load" else ("earth_distance", "phase_distance")
+    rule(f"ED{_number}", _earth_clause, _level, _scopes[0])(getattr(_EARTH, _check))
+    rule(f"PD{_number}", _phase_clause, _level, _scopes[1])(getattr(_PHASE, _check))
+
+_COUPLED = gauges.overreach("earth_distance", lambda view: view.fast("earth_distance"))
+
+
+@rule("ED09", "7.2.2.9", MUST, "earth_distance")
+def stage_one_despite_coupling(view: View) -> Outcomes:
+    if view.fast("earth_distance") and any(part in view.network.coupled for part, _ in view.zone.parts):
+        if (reading := worst(view.read(sites.outside, _COUPLED), least=False)) and reading.stage:
+            yield Outcome(
+                "outside_sensitivity", reading.value, None, 1.0, reading.stage, reading, strict=True
+            )
+
+
+@rule("PD09", "7.2.3.10", MUST, "phase_distance")
+def outlasts_a_swing(view: View) -> Outcomes:
+    for stage in view.last("phase_distance"):
+        if stage.stage >= 3 and view.may_swing:
+            yield Outcome("time_s", stage.time_s, _SWING_PERIOD_S, None, stage, strict=True)

@@ -1,0 +1,175 @@
+"""Applies the rules, and turns their outcomes into findings."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from copy import copy
+from math import isfinite
+from typing import Any
+
+from ...faults.given import GivenFaults
+from ...faults.grid import Grid
+from ...model import Finding, InputError, Pair, Relay, Study
+from ...model.protection import stage_name
+from ...wording import Text
+from ..pairing import TOLERANCE
+from .arrangements import Whole
+from .book import RULES
+from .device_view import DeviceView
+from .network import Network
+from .rule import Outcome, Quantity, Rule, bound_text
+from .selection import RuleSet
+from .survey import Survey, blank_text
+
+_UNITS = {"a": "A", "ohm": "Ω", "s": "s", "pu": "pu", "pct": "%"}
+
+
+class Context:
+    """What the rules keep from one audit of a study to the next. Without `grid`, faults are given."""
+
+    def __init__(self, study: Study, grid: Grid | None, pairs: Sequence[Pair], rules: RuleSet) -> None:
+        self.study, self.passed = study, rules.passed
+        self.faults = grid or GivenFaults(study)
+        self.network = Network(study, pairs)
+        self.rules: dict[str, list[Rule]] = defaultdict(list)
+        for rule in rules.chosen():
+            self.rules[rule.scope].append(rule)
+        self.waivers: dict[str, dict[str | None, str]] = defaultdict(dict)
+        for waiver in study.waivers:
+            code = waiver.code.strip().upper()
+            if code not in RULES:
+                raise InputError(Text.of("rules.no_such_waiver", code=waiver.code))
+            self.waivers[code][waiver.subject] = waiver.reason
+
+    def with_study(self, study: Study) -> "Context":
+        """For a study that differs in its stages alone."""
+        context = copy(self)
+        context.study = study
+        return context
+
+
+def affected(context: Context, relay: str) -> set[str]:
+    """The relays whose findings may change with this relay's stages."""
+    return {relay, *context.network.watchers[context.study.relay[relay].bus]}
+
+
+def relay_findings(context: Context, relays: Sequence[str]) -> dict[str, list[Finding]]:
+    """Each relay's findings, with those of the devices at and around it."""
+    survey, found = Survey(context.study, context.network, context.faults, relays), {}
+    for view in survey.views:
+        findings = _apply(context, view.scopes, view, view.id, view.relay)
+        for placed in view.devices:
+            device = placed.device
+            relay = view.relay if device.relay else None
+            findings += _apply(context, [f"device.{device.kind}"], DeviceView(view, placed), device.id, relay)
+        found[view.id] = sorted(findings, key=lambda finding: finding.code)
+    survey.close()
+    return found
+
+
+def study_findings(context: Context, arrangements: Iterable[Any]) -> list[Finding]:
+    """The findings that no stage has a bearing on."""
+    return _apply(context, ["study"], Whole(context.study, context.network, tuple(arrangements)), "", None)
+
+
+def _apply(
+    context: Context, scopes: list[str], on: object, subject: str, relay: Relay | None
+) -> list[Finding]:
+    found = []
+    for scope in scopes:
+        for rule in context.rules.get(scope, ()):
+            for outcome in rule.check(on):
+                status = _status(outcome)
+                if status != "pass" or context.passed:
+                    found.append(_finding(context, rule, outcome, status, outcome.subject or subject, relay))
+    return found
+
+
+def _status(outcome: Outcome) -> str:
+    if outcome.missing:
+        return "unknown"
+    value, least, most = outcome.value, outcome.least, outcome.most
+    if outcome.quantity is not None:
+        if value is None or value != value or least != least or most != most:
+            return "unknown"
+        slack = -TOLERANCE if outcome.strict else TOLERANCE
+        if least is not None and value < least - slack * max(abs(least), 1e-3):
+            return "fail"
+        if most is not None and value > most + slack * max(abs(most), 1e-3):
+            return "fail"
+    elif not outcome.met:
+        return "fail"
+    return "unknown" if outcome.reading and outcome.reading.gap else "pass"
+
+
+def _number(value: float | None) -> float | None:
+    return float(f"{value:.6g}") if value is not None and isfinite(value) else None
+
+
+def _finding(
+    context: Context, rule: Rule, outcome: Outcome, status: Any, subject: str, relay: Relay | None
+) -> Finding:
+    quantity, stage, reading = outcome.quantity, outcome.stage, outcome.reading
+    if isinstance(quantity, str):
+        quantity = Quantity(Text(f"rules.{quantity}"), _UNITS.get(quantity.rpartition("_")[2], ""))
+    value, least, most = _number(outcome.value), _number(outcome.least), _number(outcome.most)
+    missing: tuple[Text, ...] = ()
+    if status == "unknown":
+        missing, detail, value = _missing(outcome), Text("rules.unknown"), None
+    else:
+        detail = _detail(rule, outcome, quantity, status == "pass")
+    waiver = None
+    if status != "pass" and (waivers := context.waivers.get(rule.code)):
+        names = (subject, *((relay.id, relay.element) if relay else ()), None)
+        waiver = next((waivers[name] for name in names if name in waivers), None)
+    # Of two bounds, the one that is broken or else the nearer.
+    limits = [bound for bound in (least, most) if bound is not None]
+    return Finding(
+        code=rule.code,
+        clause=rule.clause,
+        level=rule.level,
+        status=status if waiver is None else "waived",
+        subject=subject,
+        relay=relay.id if relay else None,
+        function=stage.function if stage else None,
+        stage=stage.stage if stage else None,
+        value=value,
+        limit=min(limits, key=lambda bound: round(abs(bound - (value or 0)), 9), default=None),
+        unit=quantity.unit if quantity else "",
+        witness=reading.fault() if reading and status != "unknown" else None,
+        detail=detail,
+        missing=missing,
+        waiver=waiver,
+    )
+
+
+def _missing(outcome: Outcome) -> tuple[Text, ...]:
+    if outcome.missing:
+        return outcome.missing
+    if outcome.stage and outcome.stage.blanks:
+        return (blank_text(outcome.stage),)
+    if outcome.reading and outcome.reading.gap:
+        return outcome.reading.gap.missing()
+    if outcome.names:
+        return (Text.of("rules.blank_nearby", names=outcome.names),)
+    return (Text("rules.blank_somewhere"),)
+
+
+def _detail(rule: Rule, outcome: Outcome, quantity: Quantity | None, met: bool) -> Text:
+    if quantity is None:
+        text = Text.of("rules.met" if met else "rules.not_met", title=rule.title)
+    else:
+        unit, what = quantity.unit and f" {quantity.unit}", quantity.title
+        if stage := outcome.stage:
+            what = Text.of("rules.of_stage", quantity=what, stage=stage_name(stage.function, stage.stage))
+        least, most = (
+            None if bound is None else f"{bound:.5g}{unit}" for bound in (outcome.least, outcome.most)
+        )
+        bound = bound_text(least, most, outcome.strict)
+        if outcome.times:
+            factor, amount = outcome.times
+            bound = Text.of(
+                "rules.made_of", bound=bound, factor=f"{factor:.4g}", amount=f"{amount:.5g}{unit}"
+            )
+        value = Text("rules.unbounded") if _number(outcome.value) is None else f"{outcome.value:.5g}{unit}"
+        text = Text.of(f"rules.compared_{rule.level}", what=what, value=value, bound=bound)
+    return Text.of("rules.concerning", text=text, names=outcome.names) if outcome.names else text

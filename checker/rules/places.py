@@ -1,0 +1,175 @@
+"""The faults at the places that rules ask about: calculated, or given by the study."""
+
+from collections.abc import Sequence
+from math import nan, sqrt
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...faults.circuit import Bools, Floats, Ints
+from ...faults.given import GivenFaults
+from ...faults.grid import Grid, Probe
+from ...faults.impedances import BASE_MVA
+from ...faults.missing import lines_without_x0
+from ...faults.modes import spelt_outage
+from ...faults.phasors import FAULT_ROWS, I1, SIEMENS, FaultFlow, Measures, phase
+from ...model import Fault, Line, Study, Transformer
+from ...model.records import FaultType
+from ...wording import Text
+from ..pairing import on_breaker
+from .network import Side
+
+# With less of the fault current than this, a relay has no source behind it.
+_LEAST_SHARE = 1e-3
+
+
+class Spot(NamedTuple):
+    """As in `Fault`. A bus is its own `toward`, since an element may have the same id."""
+
+    on: str
+    at: float = 0.0
+    toward: str | None = None
+
+
+class Target(NamedTuple):
+    """A place for faults, in the modes of the relays in `modes_of`, or without any those at its bus."""
+
+    spot: Spot
+    modes_of: tuple[str, ...]
+    openings: Sequence[tuple[str, ...]] = ((),)
+    earth: bool = False
+    side: Side | None = None
+
+
+class Places(Protocol):
+    """Cases in the order of their targets. `fed` marks those that the relay feeds, the way it faces."""
+
+    target: Ints
+    live: Bools
+    fed: Bools
+
+    def has(self, type: FaultType) -> Bools: ...
+    def seen(self, type: FaultType, cases: Ints) -> Measures: ...
+    def fault_current_a(self, type: FaultType, cases: Ints) -> Floats: ...
+    def is_closed(self, cases: Ints, relays: Sequence[str]) -> Bools: ...
+    def fault(self, case: int, type: FaultType) -> Fault: ...
+    def missing(self, target: int, types: Sequence[FaultType]) -> Text:
+        """Why a target has no result, or one that is NaN."""
+        ...
+
+
+class Calculated:
+    def __init__(
+        self, grid: Grid, asked: Sequence[tuple[str, Target]], modes: dict[object, list[int]]
+    ) -> None:
+        self.grid, self._asked = grid, asked
+        probes, positions = [], []
+        for relay, (spot, modes_of, openings, _, _) in asked:
+            key = modes_of or spot
+            if key not in modes:
+                modes[key] = grid.modes.for_relays(*key) if modes_of else grid.modes.around([spot.on], set())
+            span, t = grid.locate(*spot)
+            probes.append(Probe((relay,), (span,), modes[key], openings))
+            positions.append(t)
+        cases = grid.cases(probes)
+        self.target, self.t = cases.probe, np.array(positions)[cases.probe]
+        self.tracks = grid.tracks(cases, earth=np.array([each.earth for _, each in asked])[cases.probe])
+        self.live = self.tracks.live
+        own = self.tracks.coefficients[FAULT_ROWS:]
+        transfer = own[I1] + self.t * own[I1 + 1]
+        base_a = BASE_MVA * 1e6 / 3 * own[SIEMENS].real
+        forward = (transfer * self.tracks.flow("3ph", self.t).i1).real > 0
+        self.fed = self.live & forward & (np.abs(transfer) > _LEAST_SHARE * base_a)
+
+    def has(self, type: FaultType) -> Bools:
+        return self.live
+
+    def _flow(self, type: FaultType, cases: Ints) -> FaultFlow:
+        return FaultFlow(self.tracks.coefficients.take(cases, axis=1), type, self.t[cases])
+
+    def seen(self, type: FaultType, cases: Ints) -> Measures:
+        return self._flow(type, cases).at(0)
+
+    def fault_current_a(self, type: FaultType, cases: Ints) -> Floats:
+        flow, grid = self._flow(type, cases), self.grid
+        kv = [
+            grid.study.bus[grid.spans[n].bus].calculation_kv for n in self.tracks.cases.span[cases].tolist()
+        ]
+        phases = [np.abs(phase((flow.i1, flow.i2, flow.i0), number)) for number in range(3)]
+        return np.maximum.reduce(phases) * BASE_MVA * 1000 / (sqrt(3) * np.array(kv))
+
+    def is_closed(self, cases: Ints, relays: Sequence[str]) -> Bools:
+        numbers = np.array([self.grid.relay_number[relay] for relay in relays], np.intp)
+        return self.grid.is_closed(self.tracks.cases.take(cases), numbers)
+
+    def fault(self, case: int, type: FaultType) -> Fault:
+        return self.grid.fault(self.tracks.cases, case, type, self.t[case])
+
+    def missing(self, target: int, types: Sequence[FaultType]) -> Text:
+        grid, (relay, asked) = self.grid, self._asked[target]
+        if not self.live[self.target == target].any():
+            return Text.of("checker.no_source", on=asked.spot.on)
+        own = grid.study.element[grid.study.relay[relay].element]
+        lines = [own.id] if isinstance(own, Line) and own.x0_ohm is None else []
+        lines += lines_without_x0(grid, grid.spans[grid.locate(*asked.spot)[0]].bus)
+        return (
+            Text.of("checker.no_x0", lines=tuple(dict.fromkeys(lines))) if lines else Text("checker.unsolved")
+        )
+
+
+class Given:
+    """Of the study's results, those at each target with no other breaker open than it allows."""
+
+    def __init__(self, given: GivenFaults, study: Study, asked: Sequence[tuple[str, Target]]) -> None:
+        self._study, self._asked = study, asked
+        self._outages = {mode.id: {*mode.out, *mode.earthed} for mode in study.modes}
+        cases, targets = [], []
+        for number, (name, target) in enumerate(asked):
+            relay = study.relay[name]
+            mates = on_breaker(study, relay)
+            allowed = {each for opening in target.openings for each in opening}
+            for fault in given.on(target.spot.on, mates):
+                if self._is_at(fault, target.spot) and allowed >= {*fault.open}:
+                    if relay.element not in self._out(fault):
+                        cases.append((fault, mates, ()))
+                        targets.append(number)
+        self._faults = [fault for fault, _, _ in cases]
+        self._types = np.array([fault.type for fault in self._faults], str)
+        self._tracks = given.tracks(cases)
+        self.target, self.live = np.array(targets, np.intp), np.ones(len(cases), bool)
+        seen = self._tracks.flow("3ph", 0.0).at(0)
+        self.fed = seen.phase_forward & (seen.phase_current_a != 0)
+
+    def _is_at(self, fault: Fault, spot: Spot) -> bool:
+        element = self._study.element.get(spot.on)
+        toward = fault.toward or (element.lv_bus if isinstance(element, Transformer) else None)
+        return spot.toward == spot.on or (fault.at == spot.at and spot.toward in (None, toward))
+
+    def _out(self, fault: Fault) -> set[str]:
+        mode = fault.mode or ""
+        return self._outages[mode] if mode in self._outages else {*spelt_outage(mode)}
+
+    def has(self, type: FaultType) -> Bools:
+        return self._types == type
+
+    def seen(self, type: FaultType, cases: Ints) -> Measures:
+        return self._tracks.take(cases).flow(type, 0.0).at(0)
+
+    def fault_current_a(self, type: FaultType, cases: Ints) -> Floats:
+        return np.full(len(cases), nan)
+
+    def is_closed(self, cases: Ints, relays: Sequence[str]) -> Bools:
+        closed = []
+        for case, name in zip(cases.tolist(), relays, strict=True):
+            fault, relay = self._faults[case], self._study.relay[name]
+            on = self._study.element[relay.element].in_service and relay.element not in self._out(fault)
+            closed.append(on and {*fault.open}.isdisjoint(on_breaker(self._study, relay)))
+        return np.array(closed, bool)
+
+    def fault(self, case: int, type: FaultType) -> Fault:
+        return self._faults[case]
+
+    def missing(self, target: int, types: Sequence[FaultType]) -> Text:
+        relay, (spot, *_) = self._asked[target]
+        names = tuple(Text(f"terms.{type}") for type in types)
+        return Text.of("rules.no_results", relay=relay, on=spot.on, at=spot.at, types=names)

@@ -1,0 +1,202 @@
+"""One relay as the rules see it: its stages by their roles, its surroundings and its faults."""
+
+from collections.abc import Iterable
+from math import nan, sqrt
+from typing import TYPE_CHECKING
+
+from ...faults.phasors import lazy
+from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
+from ...model.zones import own_zone
+from .network import HIGH_KV, Network, Side, Way
+
+if TYPE_CHECKING:
+    from .survey import Gauge, Reading, Site, Survey
+
+PHASE = ("phase_current", "phase_distance")
+EARTH = ("earth_current", "earth_distance")
+INSTANT_S = 0.2  # 7.2.11.6 d
+
+
+def is_fast(stage: Stage) -> bool:
+    """Stage I with next to no delay, or any stage with none."""
+    return not stage.curve and (stage.time_s == 0 or (stage.stage == 1 and (stage.time_s or 0) <= INSTANT_S))
+
+
+def longest_s(stages: Iterable[Stage]) -> float | None:
+    """The longest definite delay; NaN if one is blank, and None if there is none."""
+    delays = [nan if s.time_s is None else s.time_s for s in stages if not s.curve and s.function != "unit"]
+    return nan if any(delay != delay for delay in delays) else max(delays, default=None)
+
+
+class Roles:
+    """A relay's stages in service, by function."""
+
+    def __init__(self, study: Study, relay: Relay) -> None:
+        self.relay, self.id = relay, relay.id
+        self.stages = [stage for stage in study.stages_of[relay.id] if stage.enabled]
+        self._fast: dict[str, list[Stage]] = {}
+        self._delayed: dict[str, list[Stage]] = {}
+        for stage in self.stages:
+            (self._fast if is_fast(stage) else self._delayed).setdefault(stage.function, []).append(stage)
+        self.functions = self._fast.keys() | self._delayed.keys()
+
+    def of(self, *functions: str) -> list[Stage]:
+        return [stage for stage in self.stages if stage.function in functions]
+
+    def fast(self, function: str) -> list[Stage]:
+        return self._fast.get(function, [])
+
+    def delayed(self, function: str) -> list[Stage]:
+        return self._delayed.get(function, [])
+
+    def last(self, function: str) -> list[Stage]:
+        """The last delayed stage, if any. One that depends on another breaker counts only by default."""
+        delayed = self.delayed(function)
+        return ([stage for stage in delayed if not stage.while_closed] or delayed)[-1:]
+
+    def whole_line(self, function: str) -> list[Stage]:
+        """The stages of which one must cover the line: those between the first and the last, else the last."""
+        last = self.last(function)
+        return [stage for stage in self.delayed(function) if stage is not last[0]] or last
+
+    def whole_line_s(self) -> float | None:
+        """The longest delay with which the relay clears its whole line."""
+        return longest_s(stage for function in PHASE + EARTH for stage in self._covering(function))
+
+    def _covering(self, function: str) -> list[Stage]:
+        stages = self.whole_line(function)
+        # Beside earth distance, a lone earth current stage is for faults through resistance (7.2.1.15).
+        if function == "earth_current" and stages == self.last(function) and self.delayed("earth_distance"):
+            return []
+        return stages
+
+
+class View(Roles):
+    def __init__(self, study: Study, network: Network, survey: "Survey", relay: Relay) -> None:
+        super().__init__(study, relay)
+        self.study, self.network, self.survey = study, network, survey
+        self.element, self.zone = study.element[relay.element], own_zone(study, relay)
+        self.kv = study.bus[relay.bus].kv
+        self.step_s = study.options.time_step_s
+        self.devices = network.anchored.get(relay.id, [])
+        self.on_line = isinstance(self.element, Line) and self.zone.kind == "line" and self.element.in_service
+        self.has_earth = bool(self.devices) or not self.functions.isdisjoint(EARTH)
+
+    @property
+    def scopes(self) -> list[str]:
+        """The groups of rules that apply. A function's name stands for that function on an ordinary line."""
+        if not self.element.in_service:
+            return []
+        if isinstance(self.element, Transformer):
+            return ["relay", "transformer"]
+        low_resistance = self.kv < HIGH_KV and self.network.resistance_earthed(self.relay.bus)
+        if isinstance(self.element, EarthingTransformer):
+            return ["relay", "earthing_transformer"] if low_resistance else ["relay"]
+        if not self.on_line:
+            return ["relay"]
+        if self.line.collector:
+            return ["relay", "line", "collector"]
+        functions = [each for each in self.functions if each != "earth_current" or self.kv >= HIGH_KV]
+        return ["relay", "line", *functions, *(["low_resistance"] if low_resistance else [])]
+
+    @property
+    def line(self) -> Line:
+        assert isinstance(self.element, Line)
+        return self.element
+
+    @property
+    def transformer(self) -> Transformer:
+        assert isinstance(self.element, Transformer)
+        return self.element
+
+    def read(self, site: "Site", gauge: "Gauge") -> "list[Reading]":
+        """A reading for each of the site's places at which there is something to measure."""
+        return self.survey.readings(site, gauge).get(self.id, [])
+
+    def roles(self, relay: Relay | str) -> Roles:
+        """Another relay's stages. It must stand at a bus that `Network.watchers` has for this one."""
+        return self.survey.roles(relay if isinstance(relay, str) else relay.id)
+
+    def on_breaker(self, element: str, bus: str) -> list[Roles]:
+        return [self.roles(relay) for relay in self.study.relays_on.get((element, bus), ())]
+
+    @lazy
+    def breaker_stages(self) -> list[Stage]:
+        """Those of all relays on this breaker that face this way."""
+        mates = self.on_breaker(self.element.id, self.relay.bus)
+        return [stage for mate in mates if mate.relay.faces == self.relay.faces for stage in mate.stages]
+
+    @lazy
+    def leads_breaker(self) -> bool:
+        """Whether the findings on the breaker as a whole are made with this relay's."""
+        relays = self.study.relays_on[self.element.id, self.relay.bus]
+        return next(relay for relay in relays if relay.faces == self.relay.faces).id == self.id
+
+    def outgoing(self, bus: str) -> list[Roles]:
+        """The relays of the lines that leave this bus or its section."""
+        return [
+            self.roles(relay)
+            for here in self.network.section[bus]
+            for relay in self.network.relays_at.get(here, ())
+            if relay.faces == "element"
+            and isinstance(line := self.study.element[relay.element], Line)
+            and line.in_service
+        ]
+
+    def setting(self, kind: str, item: str) -> float | None:
+        """An item of the device of this kind on the relay's breaker."""
+        placed = self.network.at_breaker(kind, self.relay)
+        return placed.values.get(item) if placed else None
+
+    def amperes(self, mva: float) -> float:
+        return mva * 1000 / (sqrt(3) * self.study.bus[self.relay.bus].calculation_kv)
+
+    @lazy
+    def ways(self) -> dict[str, Way]:
+        return self.network.ways(self.relay)
+
+    @lazy
+    def line_limit(self) -> float:
+        """The sensitivity that 7.2.1.10 and its like ask for, by the longest way along the line."""
+        km = round(max((way.km for way in self.ways.values()), default=0), 9)
+        return 1.5 if km < 20 else 1.4 if km <= 50 else 1.3
+
+    @lazy
+    def sides(self) -> list[Side]:
+        """The other sides of the transformers at the line's ends and taps."""
+        return [side for bus in self.ways for side in self.network.sides(bus)]
+
+    def steps_down(self, side: Side | None) -> bool:
+        return side is not None and self.study.bus[side.bus].kv < self.kv
+
+    @lazy
+    def bounds(self) -> list[tuple[str, str]]:
+        """The ends of the zone that stage I must stay short of: all but those of a terminal line."""
+        return [end for end in self.zone.ends if not self._is_terminal(end[1])]
+
+    def _is_terminal(self, bus: str) -> bool:
+        if not any(side.entry == bus for side in self.sides) or self.network.fed_ahead(self.relay):
+            return False
+        own = {name for name, _ in self.zone.parts}
+        elements = (e for here in self.network.section[bus] for e in self.study.elements_at[here])
+        return not any(isinstance(e, Line | Source) and e.id not in own for e in elements)
+
+    @lazy
+    def inner_sides(self) -> list[Side]:
+        """The sides of the transformers that stage I may reach into (5.3.2 a)."""
+        bounds = {bus for _, bus in self.bounds}
+        return [side for side in self.sides if side.entry not in bounds]
+
+    @lazy
+    def two_sided(self) -> bool:
+        """Whether a fault on the element can be fed from here and from another end."""
+        network, far = self.network, (self.study.relay[name] for name in self.zone.far_relays)
+        other_end = network.fed_ahead(self.relay) or any(self._feeds_line(relay) for relay in far)
+        return other_end and network.fed_behind(self.relay)
+
+    def _feeds_line(self, relay: Relay) -> bool:
+        return self.network.fed_behind(relay) if relay.faces == "element" else self.network.fed_ahead(relay)
+
+    @property
+    def may_swing(self) -> bool:
+        return self.kv >= HIGH_KV and self.element.id in self.network.swinging
