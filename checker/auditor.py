@@ -7,11 +7,12 @@ from dataclasses import replace
 from datetime import date
 
 from ..model import Audit, Finding, InputError, PairResult, Stage, Study
+from ..queries.facts import find_pairs, graph_facts
 from ..wording import Text
-from ._pending import RuleSet, affected, notices, relay_findings, study_findings
-from .graph_facts import graph_facts
 from .pairing import on_breaker, require_sound
 from .parts import relay_parts
+from .register import notices
+from .rules import RuleSet, affected, relay_findings, study_findings
 from .work import PairKey, Work
 from .workers import Progress, run_all
 
@@ -45,7 +46,7 @@ class Auditor:
         if overrides := {name: value for name, value in overrides.items() if value is not None}:
             study = replace(study, options=replace(study.options, **overrides))
         rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
-        pairs, arrangements = graph_facts(study, store, aside=jobs > 1 and executor is None)
+        pairs, arrangements = graph_facts(study, store)
         self._work = work = Work(study, pairs, rules)
         self._study_findings = study_findings(work.context, arrangements)
 
@@ -141,8 +142,6 @@ def audit(
 
 def check_pair(study: Study, backup: str, primary: str, *, store: object = None) -> PairResult:
     """As `Auditor.check_pair`, without auditing the rest of the study."""
-    from ..queries import find_pairs
-
     return check_in(Work(study, find_pairs(study, store=store), RuleSet()), backup, primary)
 
 

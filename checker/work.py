@@ -7,11 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..faults.grid import Grid
-from ..model import Finding, Pair, PairResult, StageKey, Study
-from ._pending import Context, RuleSet, losses, relay_findings
+from ..model import Finding, Pair, PairResult, Study
 from .batch import solver_for
 from .clauses import Allowances
+from .loss import losses
 from .pairing import is_active
+from .rules import Context, RuleSet, relay_findings
 from .verdicts import check_pairs
 
 PairKey = tuple[str, str]
@@ -65,7 +66,7 @@ class Work:
     def price(self, pairs: Sequence[PairResult]) -> tuple[list[PairResult], dict[PairKey, frozenset[str]]]:
         """The same results, each `none` with the load that it puts at stake."""
         points = [
-            (StageKey(pair.backup, check.function, check.stage), pair.primary, check.witness.fault)
+            (pair.backup, pair.primary, check)
             for pair in pairs
             if pair.verdict == "none"
             for check in pair.checks

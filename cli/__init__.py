@@ -1,0 +1,5 @@
+"""The command line. Each command is imported only when it runs."""
+
+from .program import main
+
+__all__ = ["main"]

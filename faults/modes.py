@@ -31,13 +31,13 @@ def _automatic(sources: str, outage: _Outage) -> Mode:
     return Mode(id=sources + "".join(items), sources=strength, out=outage.out, earthed=outage.earthed)
 
 
-def _items(name: str) -> list[tuple[str, str]]:
+def spelt_items(name: str) -> list[tuple[str, str]]:
     return [(kind, re.sub(r"\\(.)", r"\1", value)) for kind, value in _ITEM.findall(name)]
 
 
 def spelt_outage(name: str) -> list[str]:
     """The elements that an automatic mode's id takes out."""
-    return [element for _, element in _items(name)]
+    return [element for _, element in spelt_items(name)]
 
 
 class Modes:
@@ -72,7 +72,7 @@ class Modes:
         if name in self._by_id:
             return self._by_id[name]
         sources, mark, rest = name.partition(";")
-        items = _items(name)
+        items = spelt_items(name)
         if sources not in ("strong", "weak", "strong*", "weak*") or _ITEM.sub("", mark + rest):
             known = tuple(dict.fromkeys([*self._by_id, "strong", "weak"]))
             raise InputError(Text.of("faults.no_such_mode", mode=name, known=known))

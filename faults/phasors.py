@@ -76,7 +76,7 @@ class FaultFlow:
 
     @np.errstate(invalid="ignore")
     def __init__(
-        self, coefficients: Complexes, type: FaultType, t: Floats | float, resistance_pu: float = 0.0
+        self, coefficients: Complexes, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0
     ) -> None:
         self.coefficients, self.type, self.t = coefficients, type, t
         c = coefficients

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ def _owner(draft: Draft, layout: Layout, relays: Ids, entries: dict[str, list[En
     parts = [part.strip() for title in layout.titles for part in re.split(r":(?!\d+$)|\s{2,}", title)]
     parts = [part for part in parts if part]
     labelled = {}
-    for label, value in zip(parts, parts[1:], strict=False):
+    for label, value in pairwise(parts):
         if found := read_heading(ITEM_ROWS, label):
             labelled[found[0].name] = Cell(layout, layout.top, label, value)
     names = [shown(labelled["relay"].content)] if "relay" in labelled else []

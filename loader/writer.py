@@ -45,6 +45,10 @@ def _grid(table: Table, rows: Sequence[object], lang: Language) -> Grid:
     return list(zip(*columns, strict=True))
 
 
+def table_grid(name: str, rows: Sequence[object], lang: Language) -> Grid:
+    return _grid(TABLES[name], rows, lang)
+
+
 def study_grids(study: Study, lang: Language) -> dict[str, Grid]:
     """The tables that have rows, by name, each without the columns that hold only defaults."""
     grids = {

@@ -29,6 +29,13 @@ class Relay:
     time_resolution_s: float | None = None
     tms_resolution: float | None = None
 
+    def secondary(self, function: str, primary: float) -> float | None:
+        """A pickup or a reach of this function in secondary amperes or ohms, if the ratios are known."""
+        ct = (function == "earth_current" and self.earth_ct_ratio) or self.ct_ratio
+        if function.endswith("distance"):
+            return primary * ct / self.vt_ratio if ct and self.vt_ratio else None
+        return primary / ct if ct else None
+
 
 class StageKey(NamedTuple):
     relay: str

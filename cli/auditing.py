@@ -1,0 +1,126 @@
+"""Runs an audit for `audit` and `demo`, and prints it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..checker import Auditor
+from ..checker.rules import RULES
+from ..model import Audit, Study
+from ..reports import audit_data, write_report
+from ..reports.data import summary_data
+from ..reports.files import require_suffix
+from ..reports.selection import Scope, findings, points, with_verdicts
+from ..wording import say
+from .session import Session
+
+_STYLES = {"none": "bold red", "unknown": "bold magenta", "partial": "bold yellow", "fail": "bold red"}
+
+
+def run_audit(
+    session: Session,
+    study: Study,
+    *,
+    out: str | None = None,
+    regions: tuple[str, ...] = (),
+    substations: tuple[str, ...] = (),
+    kvs: tuple[float, ...] = (),
+    verdicts: Sequence[str] = (),
+    select: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+    everything: bool = False,
+    top: int = 10,
+    **options: Any,
+) -> int:
+    scope = Scope(regions, substations, kvs)
+    scope.require_in(study)
+    if out:
+        require_suffix(out)
+        session.require_apart(out)
+    select, ignore = (
+        [code.strip() for each in codes for code in each.split(",")] for codes in (select, ignore)
+    )
+    with session.progress() as progress:
+        rules = {"select": select, "ignore": ignore, "passed": everything}
+        whole = Auditor(study, store=session.store, progress=progress, **rules, **options).audit
+    if session.revision:
+        from ..queries import open_store
+
+        with open_store(session.store) as store:
+            store.save_audit(*session.revision, whole)
+    audit = scope.of(study, whole)
+    narrowed = {"regions": regions, "substations": substations, "kvs": [f"{kv:g}" for kv in kvs]}
+    narrowed |= {"select": select, "ignore": ignore}
+    limits = [session.words(f"only_{name}", names=tuple(names)) for name, names in narrowed.items() if names]
+    if out:
+        # A report that is signed holds every verdict of its scope.
+        with session.progress() as progress:
+            write_report(out, study, audit, lang=session.lang, limits=limits, progress=progress)
+    if session.wants_json:
+        session.json(
+            audit_data(study, with_verdicts(audit, verdicts), lang=session.lang)
+            | {"summary": summary_data(audit)}
+        )
+    else:
+        _print(session, study, audit, verdicts, limits, None if everything else top)
+        if out:
+            session.say(session.words("written", path=out))
+    return 0 if audit.clean else 1
+
+
+def _print(
+    session: Session,
+    study: Study,
+    audit: Audit,
+    verdicts: Sequence[str],
+    limits: Sequence[str],
+    top: int | None,
+) -> None:
+    from ..reports import audit_tables
+    from ..reports.phrases import Phrases
+
+    words, lang = Phrases(study, session.lang), session.lang
+    session.say(session.words("audit_of", name=study.name, buses=len(study.buses), relays=len(study.relays)))
+    for line in limits:
+        session.say(line)
+    session.say()
+    session.table(audit_tables.summary_table(words, audit))
+    found = [point for point in points(audit) if point.verdict in (verdicts or (point.verdict,))]
+    _heading(session, "points", len(found), top)
+    for point in found[:top]:
+        check, status = point.check, f" ({words.status(point)})" if point.accepted else ""
+        session.say(
+            f"{words.verdict(point.verdict)}{status}: {words.title(point)}", style=_STYLES[point.verdict]
+        )
+        fault = check and check.witness and words.say("for_fault", fault=words.fault(check.witness.fault))
+        session.say(words.sentences([words.why(point), fault, words.loss(check)]), indent=2)
+        if check and check.remedy:
+            allowed = words.say("allowances", items=check.allowances) if check.allowances else None
+            session.say(
+                words.sentences([words.remedy(check), words.say("clause", clause=check.clause), allowed]),
+                indent=2,
+            )
+    if "full" in verdicts:
+        session.table(audit_tables.pairs_table(words, with_verdicts(audit, ["full"])))
+    _heading(session, "findings", len(audit.findings), top, after=bool(found))
+    for each in findings(audit)[:top]:
+        status = ", ".join(say(f"report.{name}", lang) for name in (f"status_{each.status}", each.level))
+        title = f"{each.code} ({status}) {words.subject(each)}: {RULES[each.code].title.say(lang)} [{each.clause}]"
+        session.say(title, style=_STYLES.get(each.status) if each.level == "mandatory" else "bold")
+        session.say(words.finding(each), indent=2)
+    _heading(session, "register_table", len(audit.notices), top, after=bool(audit.findings or found))
+    for notice in audit.notices[:top]:
+        session.say(notice.text)
+    session.say()
+    for place, line in enumerate(audit_tables.conclusion(words, audit)):
+        session.say(line, style=None if place else "bold")
+
+
+def _heading(session: Session, name: str, count: int, top: int | None, *, after: bool = False) -> None:
+    if count:
+        title = say(f"report.{name}", session.lang)
+        title = (
+            session.words("first_of", title=title, top=top, count=count)
+            if top is not None and count > top
+            else title
+        )
+        session.say("\n" * after + title, style="bold underline")

@@ -1,0 +1,168 @@
+"""What a command reads its study through, and prints to."""
+
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from ..model import Study
+    from ..reports.tables import Table
+    from ..wording import Language, Text
+
+_MOST_WARNINGS = 20
+
+
+def _printable(text: str) -> str:
+    from ..loader.problems import printable
+
+    return "\n".join(map(printable, text.split("\n")))
+
+
+class Session:
+    """`revision` is the (name, number) of the last study, if it came from the store."""
+
+    def __init__(self, lang: "Language", store: str | None, wants_json: bool) -> None:
+        self.lang: Language = lang
+        self.store, self.wants_json = store, wants_json
+        self.revision: tuple[str, int] | None = None
+        self.source: Path | None = None
+
+    def study(self, argument: str, *, blank_settings: bool = False) -> "Study":
+        from ..loader import demo_study, read_study
+        from ..loader.problems import listed
+
+        self.revision = self.source = None
+        if not _exists(argument):
+            if self.store and (stored := self._stored(argument)):
+                return stored
+            if argument == "demo":
+                return demo_study()
+        study, warnings = read_study(argument, blank_settings=blank_settings)
+        self.source = Path(argument)
+        if warnings:
+            self.warn(
+                "\n".join(
+                    [
+                        self.words("warnings", count=len(warnings)),
+                        *listed(warnings, self.lang, _MOST_WARNINGS),
+                    ]
+                )
+            )
+        return study
+
+    def _stored(self, argument: str) -> "Study | None":
+        from ..queries import open_store
+
+        found = re.fullmatch(r"(.+)@(\d{1,9})", argument, re.DOTALL)
+        with open_store(self.store) as store:
+            revisions = store.revisions()
+            names = {revision.name for revision in revisions}
+            if argument == "demo" and argument not in names:
+                return None
+            name, number = (found[1], int(found[2])) if found and argument not in names else (argument, None)
+            if number is None:
+                number = max((each.number for each in revisions if each.name == name), default=None)
+            study = store.load(name, number)
+        self.revision = name, number or 0
+        return study
+
+    def require_apart(self, out: str | Path) -> None:
+        """Refuse to write over the study that was read, or among its tables."""
+        from ..model import InputError
+        from ..wording import Text
+
+        source, target = self.source and self.source.resolve(), Path(out).resolve()
+        if source == target or (source == target.parent and target.suffix.lower() == ".csv"):
+            raise InputError(Text.of("cli.over_input", path=str(out)))
+
+    def require_new(self, path: Path) -> None:
+        from ..model import InputError
+        from ..wording import Text
+
+        if any(path.iterdir()) if path.is_dir() else path.exists():
+            raise InputError(Text.of("cli.exists", path=str(path)))
+
+    def done(self, path: str, **more: object) -> None:
+        if self.wants_json:
+            self.json({"written": path, **more})
+        else:
+            self.say(self.words("written", path=path))
+
+    def words(self, entry: str, /, **values: object) -> str:
+        from ..wording import say
+
+        return say(f"cli.{entry}", self.lang, **values)
+
+    def json(self, data: Mapping[str, Any]) -> None:
+        from ..reports.data import json_bytes
+
+        content = json_bytes(data)
+        if not content.isascii() and (sys.stdout.encoding or "").lower().replace("-", "") != "utf8":
+            # Escapes read the same in every code page.
+            from json import dumps
+
+            content = re.sub(r"[^\x00-\x7f]+", lambda found: dumps(found[0])[1:-1], content.decode()).encode()
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+
+    @cached_property
+    def console(self) -> "Console":
+        from rich.console import Console
+
+        # Users' text is never markup. Into a file or a pipe, lines are left whole.
+        width = None if sys.stdout.isatty() else 1000
+        return Console(markup=False, emoji=False, highlight=False, width=width)
+
+    def say(self, text: "Text | str" = "", *, style: str | None = None, indent: int = 0) -> None:
+        import rich.text
+
+        line = rich.text.Text(_printable(text if isinstance(text, str) else text.say(self.lang)), style or "")
+        for part in line.wrap(self.console, self.console.width - indent):
+            part.rstrip()
+            self.console.print(rich.text.Text(" " * indent) + part, soft_wrap=True)
+
+    def warn(self, text: str) -> None:
+        print(_printable(text), file=sys.stderr)
+
+    def table(self, table: "Table") -> None:
+        import rich.box
+        import rich.table
+
+        from ..reports.tables import shown
+
+        self.say(table.title, style="bold")
+        drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False)
+        for place, heading in enumerate(table.headings):
+            numbers = all(not isinstance(row[place], str) for row in table.rows)
+            drawn.add_column(heading, justify="right" if numbers else "left", overflow="fold")
+        for row in table.rows:
+            drawn.add_row(*(_printable(shown(cell)) for cell in row))
+        self.console.print(drawn)
+        self.say()
+
+    @contextmanager
+    def progress(self) -> Iterator[Callable[[int, int], object]]:
+        if not sys.stderr.isatty():
+            yield lambda done, total: None
+            return
+        from rich.console import Console
+        from rich.progress import Progress
+
+        # No refreshing thread: it would keep the workers from being forked.
+        with Progress(console=Console(stderr=True), auto_refresh=False, transient=True) as bar:
+            task = bar.add_task(self.words("working"), total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
+
+
+def _exists(argument: str) -> bool:
+    try:
+        return bool(argument) and Path(argument).exists()
+    except (OSError, ValueError):
+        return False

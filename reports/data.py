@@ -1,0 +1,133 @@
+"""Results as JSON. Its keys are a promise to users' programs."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import date
+from math import isfinite
+from typing import Any
+
+import orjson
+
+from ..checker.rules import RULES
+from ..loader import checksum
+from ..model import Audit, Check, Fault, Finding, PairResult, Reading, Study
+from ..model.version import program_version
+from ..wording import Language, Text
+
+FORMAT_VERSION = 1
+
+
+def plain(value: Any, lang: Language = "en") -> Any:
+    """Any result as lists, dicts and worded strings. A complex number is [real, imaginary]."""
+    if isinstance(value, Text):
+        return value.say(lang)
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name), lang) for field in fields(value)}
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return plain(value._asdict(), lang)  # type: ignore[attr-defined]
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, lang) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, lang) for item in value]
+    if isinstance(value, complex):
+        return [plain(value.real), plain(value.imag)]
+    if isinstance(value, float):
+        return float(value) if isfinite(value) else None
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def json_bytes(data: Mapping[str, Any]) -> bytes:
+    document = {"format_version": FORMAT_VERSION, **data}
+    return orjson.dumps(document, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+
+
+def summary_data(audit: Audit) -> dict[str, Any]:
+    findings = [each for each in audit.findings if each.status in ("fail", "unknown")]
+    return {
+        "pairs": len(audit.pairs),
+        **audit.summary,
+        "accepted": sum(pair.accepted for pair in audit.pairs),
+        "mandatory_broken": sum(each.status == "fail" and each.level == "mandatory" for each in findings),
+        "advisory_broken": sum(each.status == "fail" and each.level == "advisory" for each in findings),
+        "rules_unknown": sum(each.status == "unknown" for each in findings),
+        "clean": audit.clean,
+    }
+
+
+def audit_data(study: Study, audit: Audit, *, lang: Language = "en") -> dict[str, Any]:
+    """The document that `relaygraph audit --format json` prints."""
+    titles = {code: rule.title.say(lang) for code, rule in RULES.items()} if audit.findings else {}
+    return {
+        "format_version": FORMAT_VERSION,
+        "program_version": program_version(),
+        "study": {"name": study.name, "checksum": checksum(study)},
+        "options": plain(audit.options),
+        "given_faults_only": audit.given_faults_only,
+        "summary": summary_data(audit),
+        "pairs": [pair_data(pair, lang) for pair in audit.pairs],
+        "findings": [_finding(finding, titles[finding.code], lang) for finding in audit.findings],
+        "notices": plain(audit.notices, lang),
+    }
+
+
+def pair_data(pair: PairResult, lang: Language) -> dict[str, Any]:
+    return {
+        "backup": pair.backup,
+        "primary": pair.primary,
+        "verdict": pair.verdict,
+        "accepted": pair.accepted,
+        "behind": pair.behind,
+        "missing": [text.say(lang) for text in pair.missing],
+        "checks": [_check(check, lang) for check in pair.checks],
+    }
+
+
+def _flat(value: Any) -> dict[str, Any] | None:
+    """A dataclass of plain values; many times as quick as `plain`."""
+    return value and {name: getattr(value, name) for name in value.__dataclass_fields__}
+
+
+def _check(check: Check, lang: Language) -> dict[str, Any]:
+    data = {
+        "function": check.function,
+        "stage": check.stage,
+        "verdict": check.verdict,
+        "accepted": check.accepted,
+        "margin_s": check.margin_s,
+    }
+    if check.verdict == "full" and not check.witness:
+        return data
+    witness = _flat(check.witness)
+    if witness:
+        readings = {side: _reading(witness[side]) for side in ("backup", "primary")}
+        witness = _fault(witness.pop("fault")) | witness | readings
+    return data | {
+        "proposed": check.proposed,
+        "clause": check.clause,
+        "witness": witness,
+        "stretches": [_flat(stretch) for stretch in check.stretches],
+        "remedy": _flat(check.remedy),
+        "allowances": list(check.allowances),
+        "loss": check.loss and plain(check.loss),
+        "missing": [text.say(lang) for text in check.missing],
+    }
+
+
+def _fault(fault: Fault) -> dict[str, Any]:
+    """Named as the flags of `relaygraph fault`."""
+    return {"on": fault.on, "at": fault.at, "type": fault.type, "mode": fault.mode, "open": list(fault.open),
+            "toward": fault.toward}  # fmt: skip
+
+
+def _reading(reading: Reading) -> dict[str, Any]:
+    relay, function, stage = reading.stage or (None, None, None)
+    return {"relay": relay, "function": function, **(_flat(reading) or {}), "stage": stage}
+
+
+def _finding(finding: Finding, title: str, lang: Language) -> dict[str, Any]:
+    return (_flat(finding) or {}) | {
+        "title": title,
+        "witness": finding.witness and _fault(finding.witness),
+        "detail": finding.detail and finding.detail.say(lang),
+        "missing": [text.say(lang) for text in finding.missing],
+    }

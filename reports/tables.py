@@ -1,0 +1,34 @@
+"""A table of worded results, for the terminal, a workbook or a page."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..wording import Language, Text, say
+
+
+class Table(NamedTuple):
+    """`name` is a short name for its sheet. A cell is a string, a number or None."""
+
+    name: str
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+def worded(name: str, columns: str, rows: Sequence[Sequence[object]], lang: Language) -> Table:
+    """A table whose name and columns are entries of the `report` catalogue, and whose cells may be `Text`s."""
+    title = say(f"report.{name}", lang)
+    headings = [say(f"report.{column}", lang) for column in columns.split()]
+    cells = [[cell.say(lang) if isinstance(cell, Text) else cell for cell in row] for row in rows]
+    return Table(title, title, headings, cells)
+
+
+def shown(cell: object) -> str:
+    if isinstance(cell, float):
+        return figure(cell)
+    return "" if cell is None else str(cell)
+
+
+def figure(value: float) -> str:
+    """Five significant digits, and never an exponent."""
+    return f"{value:.0f}" if abs(value) >= 1e4 else f"{float(f'{value:.5g}') + 0.0:f}".rstrip("0").rstrip(".")
