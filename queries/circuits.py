@@ -35,11 +35,16 @@ class Circuits:
         self.tees = {busbar for busbar, count in self._lines_at.items() if count > 1} - stations
         self.circuit = self._circuits()
 
-        self.ring = _loops(size, line_ends)
-        self.loop = _loops(size, line_ends + self._windings)
+        self._ring = _loops(size, line_ends)
+        self._loop = _loops(size, line_ends + self._windings)
         grid = [source for source in sources if source.kind == "grid"] or sources
         infeeds = [(size, self.busbar[bus[source.bus]]) for source in grid]
         self._supply = blocks(size + 1, [*line_ends, *self._windings, *infeeds], [size])
+
+    def loops(self, element: int, bus: int) -> tuple[int | None, int | None]:
+        """The closed paths that this end lies on: over lines alone, and through transformers too."""
+        end = element, self.busbar[bus]
+        return self._ring.get(end), self._loop.get(end)
 
     def reaches(self) -> dict[tuple[int, int], bool]:
         """Each circuit and busbar that meet, and whether the grid can feed the busbar by that circuit."""
@@ -55,10 +60,10 @@ class Circuits:
         tapped_at.update(busbar for busbar, count in self._lines_at.items() if count > 2)
         tapped = {self.circuit[line] for line, at in self._line_ends if at in self.tees and at in tapped_at}
         stations = defaultdict(set)
-        for (_, busbar), ring in self.ring.items():
+        for (_, busbar), ring in self._ring.items():
             if busbar not in self.tees:
                 stations[ring].add(busbar)
-        meshed = {self.circuit[line] for (line, _), ring in self.ring.items() if len(stations[ring]) > 2}
+        meshed = {self.circuit[line] for (line, _), ring in self._ring.items() if len(stations[ring]) > 2}
         parts: dict[int, list[Line]] = defaultdict(list)
         for number, line in self.lines.items():
             parts[self.circuit[number]].append(line)

@@ -50,24 +50,24 @@ def find_pairs(study: Study, *, store: object = None, latent: bool = False) -> t
     With `latent`, also the pairs behind that a non-directional stage would make. The queries run in
     memory, or in `store` (a `Store`, or whatever `open_store` takes), where they leave nothing.
     """
-    with _loaded(study, store) as (transaction, graph):
+    with _loaded(study, store, circuits=False) as (transaction, graph):
         return query_pairs(transaction, graph, study, latent=latent)
 
 
 def graph_facts(study: Study, store: object = None) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
     """The pairs, latent ones too, and the arrangements, from one load of the graph."""
-    with _loaded(study, store) as (transaction, graph):
+    with _loaded(study, store, circuits=True) as (transaction, graph):
         return query_pairs(transaction, graph, study, latent=True), _arrangements(transaction, graph, study)
 
 
 @contextmanager
-def _loaded(study: Study, store: object) -> Iterator[tuple[Transaction, int]]:
+def _loaded(study: Study, store: object, *, circuits: bool) -> Iterator[tuple[Transaction, int]]:
     if store is None:
-        with in_memory(graph_tables(study, 0)) as transaction:
+        with in_memory(graph_tables(study, 0, circuits=circuits)) as transaction:
             yield transaction, 0
         return
     with scratch(store) as (transaction, graph):
-        transaction.load(graph_tables(study, graph))
+        transaction.load(graph_tables(study, graph, circuits=circuits))
         yield transaction, graph
 
 

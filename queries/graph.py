@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..model import EarthingTransformer, Line, Pair, PairResult, Source, Study, Switch, Transformer
+from ..model import EarthingTransformer, Line, Pair, PairResult, Source, Stage, Study, Switch, Transformer
 from ..wording import Text
 from .circuits import Circuits
 from .database import Row, StoreError
@@ -18,55 +18,65 @@ _KINDS = {
 }
 
 
-def graph_tables(study: Study, graph: int) -> dict[str, list[Row]]:
-    """The network and its relays. Keys count through the buses, then the elements; relays count apart."""
+def graph_tables(
+    study: Study, graph: int, *, circuits: bool = False, stored: bool = False
+) -> dict[str, list[Row]]:
+    """Keys count through the buses, then the elements, then the circuits; relays count apart.
+
+    `circuits` adds what the queries of clause 6 need, and `stored` what only people's own queries do.
+    """
     try:
-        return _tables(study, Topology(study), graph)
+        topology = Topology(study)
+        if max(2 * topology.size, len(topology.terminals), len(study.relays)) >= KEYS_PER_GRAPH:
+            raise StoreError(Text.of("store.too_large"))
+        network = _network(study, topology, graph, Circuits(study, topology) if circuits else None)
+        return network | _relays(study, topology, graph, stored)
     except KeyError as error:
         raise StoreError(Text.of("store.dangling", id=str(error.args[0]))) from error
 
 
-def _tables(study: Study, topology: Topology, graph: int) -> dict[str, list[Row]]:
-    if (
-        max(2 * topology.size, len(topology.terminals), len(study.relays), len(study.stages))
-        >= KEYS_PER_GRAPH
-    ):
-        raise StoreError(Text.of("store.too_large"))
-    return _network(study, topology, graph) | _relays(study, topology, graph)
-
-
-def _network(study: Study, topology: Topology, graph: int) -> dict[str, list[Row]]:
-    circuits, zone = Circuits(study, topology), topology.zone
-    first_circuit = graph + topology.size
+def _network(study: Study, topology: Topology, graph: int, circuits: Circuits | None) -> dict[str, list[Row]]:
+    zone, first_circuit = topology.zone, graph + topology.size
     buses, elements, adjacent = [], [], []
     for number, bus in enumerate(study.bus.values()):
-        busbar, site = circuits.busbar[number], circuits.site[number]
-        named = graph + number, graph, bus.id, bus.kv, bus.substation, bus.region
-        placed = graph + zone[number], graph + busbar, graph + site, circuits.site_kv[site]
-        buses.append((*named, *placed, site in circuits.plants, busbar in circuits.tees))
+        named = graph + number, graph, bus.id, bus.kv, bus.substation, bus.region, graph + zone[number]
+        placed = (None,) * 5
+        if circuits:
+            busbar, site = circuits.busbar[number], circuits.site[number]
+            placed = (
+                graph + busbar,
+                site,
+                circuits.site_kv[site],
+                site in circuits.plants,
+                busbar in circuits.tees,
+            )
+        buses.append((*named, *placed))
     for number, element in enumerate(study.element.values(), len(buses)):
         km = element.length_km if isinstance(element, Line) else None
-        circuit = first_circuit + circuits.circuit[number] if number in circuits.circuit else None
+        circuit = first_circuit + circuits.circuit[number] if circuits and number in circuits.lines else None
         named = graph + number, graph, element.id, _KINDS[type(element)]
         elements.append((*named, element.in_service, km, graph + zone[number], circuit))
         for side, bus in enumerate(topology.bus[each] for each in element.buses):
-            end = number, circuits.busbar[bus]
-            adjacent.append(
-                (graph + number, graph + bus, side, circuits.ring.get(end), circuits.loop.get(end))
-            )
-    return {
+            loops = circuits.loops(number, bus) if circuits else (None, None)
+            adjacent.append((graph + number, graph + bus, side, *loops))
+    zones = [(graph + number, graph) for number in sorted(set(zone))]
+    tables: dict[str, list[Row]] = {
         "RgBus": buses,
         "RgElement": elements,
-        "RgZone": [(graph + number, graph) for number in sorted(set(zone))],
-        "RgCircuit": [(first_circuit + number, graph, *rest) for number, *rest in circuits.described()],
+        "RgZone": zones,
         "adjacent": adjacent,
-        "reaches": [
-            (first_circuit + c, graph + bus, feeds) for (c, bus), feeds in circuits.reaches().items()
-        ],
     }
+    if circuits:
+        tables["RgCircuit"] = [
+            (first_circuit + number, graph, *rest) for number, *rest in circuits.described()
+        ]
+        tables["reaches"] = [
+            (first_circuit + c, graph + at, feeds) for (c, at), feeds in circuits.reaches().items()
+        ]
+    return tables
 
 
-def _relays(study: Study, topology: Topology, graph: int) -> dict[str, list[Row]]:
+def _relays(study: Study, topology: Topology, graph: int, stored: bool) -> dict[str, list[Row]]:
     names = "RgRelay", "protects_element", "protects_bus", "faces", "leaves"
     tables: dict[str, list[Row]] = {name: [] for name in names}
     breakers = {terminal: number for number, terminal in enumerate(topology.terminals, 1)}
@@ -78,41 +88,23 @@ def _relays(study: Study, topology: Topology, graph: int) -> dict[str, list[Row]
         looks_behind = (phase and (relay.id, False) in any_way) or (earth and (relay.id, True) in any_way)
         breaker, bus = breakers.get(topology.terminal(relay)), study.bus[relay.bus]
         named = key, graph, relay.id, bus.kv, bus.substation, bus.region
-        tables["RgRelay"].append((*named, breaker, (behind, ahead) in directions, phase, earth, looks_behind))
+        placed = breaker, (behind, ahead) in directions, phase, earth, looks_behind
+        settings = "; ".join(_setting(s) for s in study.stages_of[relay.id] if s.enabled) if stored else None
+        tables["RgRelay"].append((*named, *placed, settings or None))
         tables[f"protects_{relay.faces}"].append((key, graph + ahead))
         if breaker is not None:
             tables["faces"].append((key, graph + topology.zone[ahead]))
             tables["leaves"].append((key, graph + topology.zone[behind]))
+    if stored:
+        tables["at_bus"] = [(key, graph + topology.bus[r.bus]) for key, r in enumerate(study.relays, graph)]
     return tables
 
 
-def setting_tables(study: Study, graph: int) -> dict[str, list[Row]]:
-    """What only a stored revision has, for people's own queries."""
-    relay = {relay.id: key for key, relay in enumerate(study.relays, graph)}
-    bus = {id: key for key, id in enumerate(study.bus, graph)}
-    stages = list(enumerate(study.stages, graph))
-    if unknown := {stage.relay for stage in study.stages} - relay.keys():
-        raise StoreError(Text.of("store.dangling", id=min(unknown)))
-    return {
-        "RgStage": [
-            (
-                key,
-                graph,
-                s.function,
-                s.stage,
-                s.pickup_a,
-                s.reach_ohm,
-                s.time_s,
-                s.curve,
-                s.tms,
-                s.is_directional,
-                s.enabled,
-            )
-            for key, s in stages
-        ],
-        "has_stage": [(relay[stage.relay], key) for key, stage in stages],
-        "at_bus": [(relay[each.id], bus[each.bus]) for each in study.relays],
-    }
+def _setting(stage: Stage) -> str:
+    """'phase_current 3: 650 A, 1.5 s'"""
+    values = (stage.pickup_a, "A"), (stage.reach_ohm, "ohm"), (stage.time_s, "s"), (stage.tms, stage.curve)
+    given = ", ".join(f"{value:g} {unit}" for value, unit in values if value is not None)
+    return f"{stage.function} {stage.stage}: {given}".rstrip(": ")
 
 
 def pair_rows(keys: dict[str, int], pairs: Iterable[Pair]) -> list[Row]:

@@ -2,6 +2,7 @@
 
 Labels start with Rg, so that they never meet a user's own labels or constraints. Every node has a
 `key`, and the `graph` number of the revision that it belongs to; a key is that number plus a count.
+Circuits, and the properties from `circuits`, serve clause 6 during an audit and are never stored.
 """
 
 from typing import NamedTuple
@@ -32,9 +33,8 @@ NODES: dict[str, Columns] = {
         "circuit": int,
     },
     "RgRelay": {"id": str, "kv": float, "substation": str, "region": str}
-    | {"breaker": int, "opposed": bool, "phase_fed": bool, "earth_fed": bool, "looks_behind": bool},
-    "RgStage": {"function": str, "stage": int, "pickup_a": float, "reach_ohm": float, "time_s": float}
-    | {"curve": str, "tms": float, "directional": bool, "enabled": bool},
+    | {"breaker": int, "opposed": bool, "phase_fed": bool, "earth_fed": bool, "looks_behind": bool}
+    | {"settings": str},
     "RgZone": {},
     "RgCircuit": {"kv": float, "length_km": float, "tapped": bool, "meshed": bool, "collector": bool},
 }
@@ -52,7 +52,6 @@ RELATIONSHIPS = {
     "protects_element": Relationship("PROTECTS", "RgRelay", "RgElement", {}),
     "protects_bus": Relationship("PROTECTS", "RgRelay", "RgBus", {}),
     "at_bus": Relationship("AT_BUS", "RgRelay", "RgBus", {}),
-    "has_stage": Relationship("HAS_STAGE", "RgRelay", "RgStage", {}),
     "faces": Relationship("FACES", "RgRelay", "RgZone", {}),
     "leaves": Relationship("LEAVES", "RgRelay", "RgZone", {}),
     "reaches": Relationship("REACHES", "RgCircuit", "RgBus", {"feeds": bool}),

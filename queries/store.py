@@ -14,7 +14,7 @@ from ..model.protection import Function
 from ..wording import Text
 from .database import Database, StoreError, Transaction, cypher
 from .documents import to_json
-from .graph import graph_tables, pair_rows, setting_tables, verdict_rows
+from .graph import graph_tables, pair_rows, verdict_rows
 from .history import Decision, Revision, StoredAudit, point
 from .pairs import query_pairs
 from .questions import answer
@@ -35,7 +35,7 @@ class Store:
         with self._write() as (records, graph):
             number = len(records.revisions(name)) + 1
             row = graph, graph, name, number, *stamp(by), note or None, len(study.buses), len(study.relays)
-            records.load(graph_tables(study, graph) | setting_tables(study, graph) | {"RgRevision": [row]})
+            records.load(graph_tables(study, graph, stored=True) | {"RgRevision": [row]})
             records.put(study, graph, graph)
             keys = {relay.id: key for key, relay in enumerate(study.relays, graph)}
             pairs = query_pairs(records.transaction, graph, study, latent=False)
