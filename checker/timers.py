@@ -42,7 +42,7 @@ class Timer(NamedTuple):
 
 
 class Interval(NamedTuple):
-    """A time in which no breaker moves. `resets` dropped off at its start, with the time that they had left."""
+    """A time in which no breaker moves. `resets` dropped off at its start, each with its time left."""
 
     start_s: float
     open: frozenset[End]
@@ -164,7 +164,7 @@ class Stepper:
         ]
 
     def _advance(self, run: Run, current_a: float | None, picked: list[Timer]) -> bool:
-        """Let the timers run to the next trip. False when the fault is cleared, or nothing more can happen."""
+        """Let the timers run to the next trip. False once the fault is cleared, or no timer is left."""
         run.unknown |= {timer.stage: None for timer in picked if isnan(timer.ratio)}
         before = run.running
         timers = [

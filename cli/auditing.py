@@ -104,7 +104,8 @@ def _print(
     _heading(session, "findings", len(audit.findings), top, after=bool(found))
     for each in findings(audit)[:top]:
         status = ", ".join(say(f"report.{name}", lang) for name in (f"status_{each.status}", each.level))
-        title = f"{each.code} ({status}) {words.subject(each)}: {RULES[each.code].title.say(lang)} [{each.clause}]"
+        rule = f"{RULES[each.code].title.say(lang)} [{each.clause}]"
+        title = f"{each.code} ({status}) {words.subject(each)}: {rule}"
         session.say(title, style=_STYLES.get(each.status) if each.level == "mandatory" else "bold")
         session.say(words.finding(each), indent=2)
     _heading(session, "register_table", len(audit.notices), top, after=bool(audit.findings or found))

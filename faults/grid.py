@@ -158,9 +158,11 @@ class Grid:
             toward = toward or element.lv_bus
             if toward not in element.buses[1:]:
                 raise InputError(Text.of("faults.toward", on=on, toward=toward, buses=element.buses[1:]))
+        else:
+            toward = None
         spans = ((number, self.spans[number]) for number in layout.spans_on[on])
         for number, span in spans:
-            if span.toward in (None, toward) and at <= span.end and span.end > span.start:
+            if span.toward == (toward if at > 0.5 else None) and span.start <= at <= span.end > span.start:
                 return number, (at - span.start) / (span.end - span.start)
         return layout.spans_on[on][0], 0.0
 
@@ -169,7 +171,7 @@ class Grid:
         number = cases.span[case]
         span = self.spans[number]
         at, toward = round(span.start + float(t) * (span.end - span.start), 9), span.toward
-        if toward and at == span.start:
+        if toward and at == 0.5:
             at += 1e-9  # the star point itself counts to the high side
         elif number < len(self.layout.node) and span.on in self.study.element:
             toward = span.on  # a bus that is named as an element is

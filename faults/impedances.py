@@ -53,6 +53,17 @@ def winding_pu(transformer: Transformer, zero: bool = False) -> tuple[complex, .
     return (hm + hl - ml) / 2, (hm + ml - hl) / 2, (hl + ml - hm) / 2
 
 
+def real_shares(transformer: Transformer) -> tuple[float, ...]:
+    """How much of each leg, from its terminal, is a place where a fault can be.
+
+    A negative leg is none, nor is as much of each other leg: a fault there would lie at less than no
+    impedance from the negative leg's terminal.
+    """
+    legs = [leg.imag for leg in winding_pu(transformer)] if transformer.mv_bus else [1.0, 1.0]
+    least = min(*legs, 0.0)
+    return tuple(round(max(1 + least / leg, 0.0), 6) if leg > 0 else float(not least) for leg in legs)
+
+
 def neutral_ohm(transformer: Transformer) -> tuple[complex, ...]:
     """The impedances from each winding's neutral to earth, in the order of `buses`."""
     sides = ("hv", "mv", "lv") if transformer.mv_bus else ("hv", "lv")

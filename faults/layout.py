@@ -9,6 +9,7 @@ import numpy as np
 from ..model import Coupling, Line, Study, Switch, Transformer
 from ..model.network import Element
 from .circuit import Ints
+from .impedances import real_shares
 
 NO_PORT = 0
 
@@ -29,7 +30,10 @@ class Span(NamedTuple):
 
 
 class Layout:
-    """Ports and spans. Elements out of service have neither."""
+    """Ports and spans. Elements out of service have neither.
+
+    A transformer has a span for each winding, and after those any that are no real place of fault.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -66,9 +70,15 @@ class Layout:
             for (start, start_port), (end, end_port) in pairwise(points):
                 self.spans.append(Span(name, start, end, None, element.from_bus, start_port, end_port))
         elif isinstance(element, Transformer):
-            self.spans.append(Span(name, 0.0, 0.5, None, element.hv_bus, self._port(), self._port()))
-            for bus in element.buses[1:]:
-                self.spans.append(Span(name, 0.5, 1.0, bus, bus, self._port(), self._port()))
+            real, unreal = [], []
+            for side, (bus, share) in enumerate(zip(element.buses, real_shares(element), strict=True)):
+                outer, inner, toward = (1.0, 1 - share / 2, bus) if side else (0.0, share / 2, None)
+                ports = [self._port() for _ in range(2 + (share < 1))]
+                points = list(zip((outer, inner, 0.5), ports, strict=False))
+                for spans, ends in zip((real, unreal), pairwise(points), strict=False):
+                    (start, start_port), (end, end_port) = ends[:: -1 if side else 1]
+                    spans.append(Span(name, start, end, toward, bus, start_port, end_port))
+            self.spans += real + unreal
         else:
             port = self._port()
             self.spans.append(Span(name, 0.0, 0.0, None, element.bus, port, port))

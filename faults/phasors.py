@@ -12,6 +12,8 @@ from ..model.records import FaultType
 from .circuit import Bools, Complexes, Floats, Ints
 
 A = complex(-0.5, 0.75**0.5)
+# No relay measures an impedance by less, and less may be just the trickle around a closed switch.
+LEAST_LOOP_A = 1.0
 T = TypeVar("T")
 
 # The rows of a track's coefficients. A linear term is (start, slope), a quadratic one has three rows.
@@ -218,5 +220,8 @@ class Phasors:
         found = []
         for number in range(3) if self._any_shifted and type != "3ph" else faulted:
             scale = self._c[SIEMENS] if number in faulted else self._c[SIEMENS] * self._shifted
-            found.append(pick(currents, number) / pick(voltages, number) * scale)
+            current = pick(currents, number)
+            loop = current / pick(voltages, number) * scale
+            loop[np.abs(current) < LEAST_LOOP_A] = 0
+            found.append(loop)
         return found

@@ -27,6 +27,8 @@ def zone_spans(layout: Layout, zone: Zone) -> ZoneSpans:
         place = Place(layout.node[zone.parts[0][0]], 0)
         return ZoneSpans([place.span], place, [place])
     spans = [span for part, _ in zone.parts for span in layout.spans_on[part]]
+    if zone.kind == "transformer":
+        del spans[1 + len(zone.ends) :]
     return ZoneSpans(spans, terminal(layout, *zone.parts[0]), [terminal(layout, *end) for end in zone.ends])
 
 

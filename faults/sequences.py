@@ -131,11 +131,15 @@ class _Builder:
         else:
             sides = zip(transformer.buses, legs, strict=True)
             branches = [net.branch(layout.node[bus], star, z) for bus, z in sides]
-        for number, branch, z in zip(layout.spans_on[transformer.id], branches, legs, strict=True):
-            span = layout.spans[number]
-            outer, inner = (span.start_port, span.end_port)[:: -1 if span.toward else 1]
-            self._terminal(transformer.id, span.bus, branch, [(outer, 0), (inner, z)])
-            net.span_impedances[number] = z
+        for bus, branch, z in zip(transformer.buses, branches, legs, strict=True):
+            depths: dict[int, float] = {}
+            for number in layout.spans_on[transformer.id]:
+                if (span := layout.spans[number]).bus == bus:
+                    ends = (span.start_port, span.start), (span.end_port, span.end)
+                    depths |= {port: 2 * min(at, 1 - at) for port, at in ends}
+                    net.span_impedances[number] = 2 * (span.end - span.start) * z
+            points = sorted(depths.items(), key=lambda point: point[1])
+            self._terminal(transformer.id, bus, branch, [(port, depth * z) for port, depth in points])
 
     def _zero_legs(self, transformer: Transformer, star: int, legs: tuple[complex, ...]) -> list[int | None]:
         net, windings = self.net, transformer.windings

@@ -1,5 +1,6 @@
 """Files to a validated study, and back."""
 
+from .pandapower_import import import_pandapower
 from .problems import Problem, StudyError
 from .reader import Loaded, demo_study, load_study, read_study, validate_study
 from .template import write_template
@@ -11,6 +12,7 @@ __all__ = [
     "StudyError",
     "checksum",
     "demo_study",
+    "import_pandapower",
     "load_study",
     "read_study",
     "validate_study",

@@ -26,9 +26,8 @@ def svg(chart: Chart) -> str:
         parts.append(f'<rect x="{px(start)}" y="{_TOP}" {size} fill="#F6CFCF"/>')
     step = next(each for each in (0.1, 0.2, 0.5, 1, 2, 5) if y1 / each <= 7)
     for y in (round(n * step, 1) for n in range(int(y1 / step) + 1)):
-        parts.append(
-            f'<path d="M{_LEFT} {py(y)}H{right}" stroke="#DDD"/>{_text(_LEFT - 5, py(y) + 4, f"{y:g} s", "end")}'
-        )
+        parts.append(f'<path d="M{_LEFT} {py(y)}H{right}" stroke="#DDD"/>')
+        parts.append(_text(_LEFT - 5, py(y) + 4, f"{y:g} s", "end"))
     for x, name in chart.ticks:
         anchor = "start" if x == x0 else "end" if x == x1 else "middle"
         parts.append(

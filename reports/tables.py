@@ -16,7 +16,7 @@ class Table(NamedTuple):
 
 
 def worded(name: str, columns: str, rows: Sequence[Sequence[object]], lang: Language) -> Table:
-    """A table whose name and columns are entries of the `report` catalogue, and whose cells may be `Text`s."""
+    """Its name and columns are entries of the `report` catalogue, and its cells may be `Text`s."""
     title = say(f"report.{name}", lang)
     headings = [say(f"report.{column}", lang) for column in columns.split()]
     cells = [[cell.say(lang) if isinstance(cell, Text) else cell for cell in row] for row in rows]

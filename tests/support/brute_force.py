@@ -60,7 +60,7 @@ def measure(study, stage, seen, kind):
         for volts, amperes in _loops(seen, kind, (z0 - z1) / (3 * z1) if stage.is_earth else None):
             z = volts / np.where(amperes == 0, 1, amperes) / turn
             diameter = _ratio(abs(z) ** 2, z.real.clip(0)) if stage.is_directional else abs(z)
-            reach = np.minimum(reach, np.where(abs(amperes) > 1e-3, diameter, np.inf))
+            reach = np.minimum(reach, np.where(abs(amperes) >= 1, diameter, np.inf))
     return reach
 
 
@@ -154,8 +154,10 @@ class BruteForce:
     def stretches(self, part, positions):
         """(positions, toward) for each piece of an element that one solution can hold."""
         if isinstance(part, Transformer):
-            yield tuple(at / 2 for at in positions), None
-            yield from ((tuple(0.5 + at / 2 for at in positions), bus) for bus in part.buses[1:])
+            high, *others = _real_shares(part)
+            yield tuple(max(at * high / 2, INSIDE / 2) for at in positions), None
+            for bus, share in zip(part.buses[1:], others, strict=True):
+                yield tuple(min(1 - (1 - at) * share / 2, 1 - INSIDE / 2) for at in positions), bus
         else:
             yield positions if isinstance(part, Line) else (0.5,), None
 
@@ -173,7 +175,7 @@ class BruteForce:
                 for at, toward in self.stretches(part, self.grid):
                     yield (mode, part.id, at, opened, toward), _far_end(part, toward, closed)
                 if also and also.on == part.id and isinstance(part, Line | Transformer):
-                    middle = also.at if isinstance(part, Line) else 2 * also.at - (also.at > 0.5)
+                    middle = also.at if isinstance(part, Line) else _along_winding(part, also)
                     near = (middle + np.outer((-1, 0, 1), (1e-3, 1e-4, 1e-5, 1e-6))).clip(INSIDE, 1 - INSIDE)
                     for at, toward in self.stretches(part, tuple(np.unique(near))):
                         yield (mode, part.id, at, opened, toward), None
@@ -208,6 +210,20 @@ class BruteForce:
                     if not any(limit.clear(limit.at_end_of_reach(m[far], s)) for s in reaches):
                         verdict = "partial"
         return verdict
+
+
+def _real_shares(part):
+    """The part of each leg that is not within a negative leg's length of the star point."""
+    if not part.mv_bus:
+        return 1, 1
+    hm, hl, ml = part.uk_hm_pct, part.uk_hl_pct, part.uk_ml_pct
+    legs = hm + hl - ml, hm + ml - hl, hl + ml - hm
+    return [(leg + min(*legs, 0)) / leg if leg else 1 for leg in legs]
+
+
+def _along_winding(part, fault):
+    share = _real_shares(part)[part.buses.index(fault.toward or part.hv_bus)] or 1
+    return 1 - 2 * (1 - fault.at) / share if fault.toward else 2 * fault.at / share
 
 
 def _far_end(part, toward, closed):
