@@ -23,8 +23,10 @@ _REMOTE_SPAN = 4.0
 class Choice:
     """Limits of selectivity and load hold a stage back; limits of sensitivity draw it out."""
 
-    def __init__(self, stage: Stage, formulas: Formulas) -> None:
+    def __init__(self, stage: Stage, formulas: Formulas, by_rules: Sequence[Candidate]) -> None:
         self._stage, self._formulas = stage, formulas
+        self._rules_bar = [each for each in by_rules if (each.bound == "most") == stage.is_distance]
+        self._rules_need = [each for each in by_rules if each not in self._rules_bar]
         self._tried: list[Candidate] = []
         self._governing: Candidate | None = None
         self.notes: list[Text] = []
@@ -52,6 +54,10 @@ class Choice:
         most = holds_back == self._stage.is_distance
         return candidate(rule, "", f"{{{symbol}}}", value, most=most, fault=None, **{symbol: value})
 
+    def _safe(self) -> Candidate | None:
+        """Past this the stage would trip on load, or on something else that is no fault."""
+        return self._shortest(map(self._note, (self._formulas.clear_of_load(), *self._rules_bar)))
+
     def fast(self, ends: Ends, outside: Sequence[Beyond]) -> None:
         formulas = self._formulas
         limits = [own := self._note(formulas.short_of_own_end(ends.most))]
@@ -62,9 +68,11 @@ class Choice:
                 # Most primaries begin at the far bus, and only repeat that fault.
                 if not self._allows(limit, own):
                     limits.append(self._note(limit))
-        self._governing = (
-            self._shortest([*limits, self._note(formulas.clear_of_load())]) if any(limits) else None
-        )
+        self._governing = self._shortest([*limits, self._safe()]) if any(limits) else None
+        if (need := self._longest(map(self._note, self._rules_need))) and not self._allows(
+            self._governing, need
+        ):
+            self._governing = need
         close_in = ends.close_in if self._stage.function == "phase_current" else None
         if close_in and not self._allows(self._governing, self._note(formulas.sensitive_close_in(close_in))):
             self.notes.append(Text("settings.no_zone"))
@@ -76,11 +84,12 @@ class Choice:
         formulas, last = self._formulas, role == "last"
         own = self._note(formulas.sensitive_at_own_end(ends.least)) if ends.least else None
         needed = [None if role == "graded" else own, self._note(formulas.earth_cap()) if last else None]
+        needed += map(self._note, self._rules_need)
         if earlier and earlier.setting:
             rule = Text.of("settings.earlier", stage=name(earlier.key))
             needed.append(self._note(self._given(rule, earlier.setting, holds_back=False)))
         need = wish = self._longest(needed)
-        load = self._note(formulas.clear_of_load())
+        load = self._safe()
         if last:
             remote = filter(None, [self._note(formulas.sensitive_beyond(found[0])) for found in levels])
             span = self._reach(load) if load else _REMOTE_SPAN * self._reach(own) if own else 0.0
@@ -97,7 +106,7 @@ class Choice:
             if not self._allows(load, need):
                 self.notes.append(Text("settings.load_kept"))
             chosen = load
-        self._governing = chosen if own or load or any(limits) else None
+        self._governing = chosen if own or load or any(limits) or self._rules_need else None
 
     def _against(self, levels: Sequence[Beyond], wish: Candidate | None) -> Candidate | None:
         """The first of the primary's stages that leaves the sensitivity wished for, else its last."""

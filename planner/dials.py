@@ -1,14 +1,16 @@
 """The values that each stage's delay, or time multiplier, may take."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil, floor, inf
 
 from ..checker.curves import CURVES
 from ..checker.remedy import delayed
-from ..model import InputError, Line, Stage, StageKey, Study, Transformer
+from ..model import InputError, Line, Pair, Stage, StageKey, Study, Transformer
 from ..model.protection import stage_name
 from ..model.zones import own_zone
 from ..wording import Text
+from .rule_limits import Floor, TimeLimits, time_limits
 
 CEILING_S = 3.0
 TRANSFORMER_CEILING_S = 2.0  # 7.2.14.1 d
@@ -26,7 +28,7 @@ class Dial:
     """It keeps `now`, or takes a multiple of `grid` (any value without one), from `low` to `high`.
 
     `now` is None where keeping it is not possible or not wanted. `seconds` is the delay per unit of the
-    dial, and `limit` says what sets `high`.
+    dial, `limit` says what sets `high`, and `floor` the rule, if any, that sets `low`.
     """
 
     now: float | None
@@ -35,6 +37,7 @@ class Dial:
     limit: Text
     grid: float | None = None
     seconds: float = 1.0
+    floor: Floor | None = None
 
     @property
     def fixed(self) -> bool:
@@ -63,9 +66,17 @@ def dial_of(stage: Stage) -> float | None:
     return stage.tms if stage.curve else stage.time_s
 
 
+def _swing_s(stage: Stage) -> float:
+    """A distance stage that is slower than this outlasts a swing (7.1.8 b)."""
+    return 0.5 * min(stage.stage, 3)
+
+
 def with_dial(stage: Stage, value: float) -> Stage:
+    """A stage that comes to outlast a swing must no longer be blocked by one."""
     if stage.curve:
         return replace(stage, tms=value)
+    if stage.swing_blocking and (stage.time_s or 0) <= _swing_s(stage) < value:
+        stage = replace(stage, swing_blocking=False)
     return replace(stage, time_s=value) if stage.time_s is None else delayed(stage, value)
 
 
@@ -83,22 +94,24 @@ def is_instantaneous(study: Study, stage: Stage) -> bool:
     return stage.stage == 1 and own_zone(study, relay).kind != "bus"
 
 
-def dials(study: Study, *, afresh: bool, least_tms: float) -> dict[StageKey, Dial]:
+def dials(study: Study, pairs: Sequence[Pair], *, afresh: bool, least_tms: float) -> dict[StageKey, Dial]:
     """For every enabled stage. With `afresh` the present values have no claim to be kept."""
     if not 0 < least_tms < inf:
         raise InputError(Text.of("planner.positive", name="least_tms", value=least_tms))
-    found = {}
+    blank = (s for s in study.stages if dial_of(s) is None and s.function != "unit")
+    filled = study.with_stages(with_dial(s, 0.0 if is_instantaneous(study, s) else 0.5) for s in blank)
+    rules, found = time_limits(filled, pairs), {}
     for relay in sorted(study.relay):
         delayed_before: dict[str, int] = {}
         for stage in study.stages_of[relay]:
             if stage.enabled:
                 steps = delayed_before.get(stage.function, 0) + 1
-                found[stage.key] = dial = _dial(study, stage, steps, afresh, least_tms)
+                found[stage.key] = dial = _dial(study, stage, steps, rules, afresh, least_tms)
                 delayed_before[stage.function] = steps - (dial.high <= INSTANT_S)
     return found
 
 
-def _dial(study: Study, stage: Stage, steps: int, afresh: bool, least_tms: float) -> Dial:
+def _dial(study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: bool, least_tms: float) -> Dial:
     now, relay, seconds = dial_of(stage), study.relay[stage.relay], 1.0
     if stage.curve:
         a, p, b = CURVES[stage.curve]
@@ -115,37 +128,45 @@ def _dial(study: Study, stage: Stage, steps: int, afresh: bool, least_tms: float
         return Dial(now, now, now, held, seconds=seconds)
 
     default_s, default = _default_ceiling(study, stage, ceiling_s)
-    # A default stops a delay from growing. Only a ceiling that the study gives brings one down.
-    default_s = max(default_s, (now or 0.0) * seconds)
+    # A default only stops a delay from growing, unless the windings are known to be at risk.
+    if not (default == "planner.transformer_ceiling" and relay.id in rules.overheating):
+        default_s = max(default_s, (now or 0.0) * seconds)
     if default_s < ceiling_s:
         ceiling_s, limit = default_s, Text.of(default, time_s=default_s)
-    high, step_s = ceiling_s / seconds, study.options.time_step_s
+    high, step_s, least = ceiling_s / seconds, study.options.time_step_s, None
     if stage.curve:
         low, grid = least_tms, relay.tms_resolution or TMS_RESOLUTION
     else:
         lead_s = max(now - stage.coupler_time_s, 0.0) if now and stage.coupler_time_s is not None else 0.0
-        low = step_s * steps + lead_s if afresh or now is None else min(now, step_s + lead_s)
-        low, grid = min(low, high), relay.time_resolution_s
-        if grid and ceil(low / grid - EPSILON) * grid > high + EPSILON:
-            low = min(low, grid)
+        least, grid = _floor(stage, rules), relay.time_resolution_s
+        low = max(step_s * (steps if afresh or now is None else 1), least.time_s if least else 0.0) + lead_s
+        # A rule keeps a delay from being cut. To mend one that breaks it already is a job for `afresh`.
+        low = min(low, high, inf if afresh or now is None else now)
+        if grid and (top := floor((high + EPSILON) / grid) * grid):
+            low = min(low, top)
     keep = now if now is not None and not afresh and low - EPSILON <= now <= high + EPSILON else None
-    dial = Dial(keep, low, high, limit, seconds=seconds).on_grid(grid)
+    dial = Dial(keep, low, high, limit, seconds=seconds, floor=least).on_grid(grid)
     if dial.low > dial.high + EPSILON:
         raise InputError(Text.of("planner.no_value", stage=name(stage.key), least=dial.low, limit=limit))
     return dial
 
 
+def _floor(stage: Stage, rules: TimeLimits) -> Floor | None:
+    found = rules.floors.get(stage.key)
+    unblocked = stage.is_distance and stage.swing_blocking is False and stage.relay in rules.swinging
+    if unblocked and (time_s := _swing_s(stage) + 0.1) > (found.time_s if found else 0):
+        return Floor(time_s, Text("planner.unblocked"), "7.1.8 b")
+    return found
+
+
 def _given_ceiling(study: Study, stage: Stage) -> tuple[float, Text]:
+    """A relay's own ceiling replaces that of its level."""
     relay = study.relay[stage.relay]
+    if (time_s := relay.time_ceiling_s) is not None:
+        return time_s, Text.of("planner.relay_ceiling", relay=relay.id, time_s=time_s)
     kv = study.bus[relay.bus].kv
-    found = [
-        (each.time_s, Text.of("planner.level_ceiling", kv=kv, time_s=each.time_s))
-        for each in study.ceilings
-        if each.kv == kv
-    ]
-    if (own_s := relay.time_ceiling_s) is not None:
-        found.append((own_s, Text.of("planner.relay_ceiling", relay=relay.id, time_s=own_s)))
-    return min(found, key=lambda each: each[0], default=(inf, Text("")))
+    time_s = min((each.time_s for each in study.ceilings if each.kv == kv), default=inf)
+    return time_s, Text.of("planner.level_ceiling", kv=kv, time_s=time_s)
 
 
 def _default_ceiling(study: Study, stage: Stage, given_s: float) -> tuple[float, str]:

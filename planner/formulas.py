@@ -9,10 +9,9 @@ from ..model.zones import own_zone
 from ..wording import Text
 from .dials import LOW_RESISTANCE_KV, name
 from .readings import Beyond, Reading
-from .sheet import Candidate, candidate
+from .sheet import STAGE_I_FACTORS, Candidate, candidate
 
 OUTSIDE_FACTOR = 1.3  # tables 1 and 4
-STAGE_I_FACTORS = {"phase_distance": 0.8, "earth_distance": 0.7}  # tables 3 and 2
 LOAD_FACTOR, RESET_RATIO = 1.2, 0.85  # table 4, and formula 17
 LOAD_OHM_FACTOR = 0.7  # tables 2 and 3
 LEAST_VOLTAGE_PU, LOAD_ANGLE = 0.9, radians(30)
@@ -135,7 +134,7 @@ class Formulas:
 
     def earth_cap(self, backups: int = 0) -> Candidate | None:
         """With `backups`, low enough for so many relays behind to be graded over it."""
-        if self._stage.function != "earth_current" or self._on_transformer or not 66 < self._bus.kv <= 110:
+        if self._stage.function != "earth_current" or self._on_transformer or self._low_resistance:
             return None
         if not backups:
             return candidate(

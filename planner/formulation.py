@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
 from math import ceil, floor
+from typing import Any
 
 import networkx as nx
 
@@ -15,9 +16,16 @@ from .needs import Need, Option, PairKey, Values, hull
 from .problem import BASE_COST, Part
 from .solver import Programme
 
-COST, NOT_FULL, CHANGES, DELAY = range(4)
+COST, STAGES, NOT_FULL, CHANGES, DELAY = range(5)
 # A column's value for given dials, and the needs that they leave unmet.
 _Reading = Callable[[Values, set[int]], float]
+
+
+def _grouped(numbers: list[int], key: Callable[[int], Any]) -> dict[Any, list[int]]:
+    groups = defaultdict(list)
+    for number in numbers:
+        groups[key(number)].append(number)
+    return groups
 
 
 class Formulation:
@@ -25,7 +33,7 @@ class Formulation:
 
     def __init__(self, part: Part) -> None:
         self.part, self.programme = part, Programme()
-        self.objectives: list[dict[int, float]] = [{}, {}, {}, {}]
+        self.objectives: list[dict[int, float]] = [{} for _ in range(DELAY + 1)]
         self.given_up: dict[PairKey, int] = {}
         self._readings: list[_Reading] = []
         self._up: dict[StageKey, int] = {}
@@ -102,12 +110,20 @@ class Formulation:
     def _any_unmet(self, numbers: list[int]) -> int:
         return self._column(lambda _, unmet: not unmet.isdisjoint(numbers))
 
+    def _waive(self, numbers: list[int], within: int) -> int:
+        """A waiver for these needs, which can be used only with the wider one."""
+        waiver = self._any_unmet(numbers)
+        self._waiver |= dict.fromkeys(numbers, waiver)
+        self.programme.at_least(0, [(within, 1), (waiver, -1)])
+        return waiver
+
     def _add_pair(self, pair: PairKey, numbers: list[int]) -> None:
         part = self.part
         if timed := [number for number in numbers if not part.needs[number].reach]:
             point = self.given_up[pair] = self._any_unmet(timed)
             self.objectives[COST][point] = BASE_COST
-            self._waiver |= dict.fromkeys(timed, point)
+            for own in _grouped(timed, lambda number: part.needs[number].backup).values():
+                self.objectives[STAGES][self._waive(own, point)] = 1.0
             if part.prices[pair].weighted_mw:
                 self._add_exposure(pair, point, timed)
         if part.aim_full and pair not in part.hopeless:
@@ -119,18 +135,16 @@ class Formulation:
 
     def _add_exposure(self, pair: PairKey, point: int, numbers: list[int]) -> None:
         """The length from the first exposed position to the last is the sum of the cells between them."""
-        price, at_least = self.part.prices[pair], self.programme.at_least
-        alike = defaultdict(list)
-        for number in numbers:
-            alike[price.stretches(self.part.needs[number].exposed)].append(number)
-        if len(alike) == 1:
-            self.objectives[COST][point] = price.cost(next(iter(alike)))
+        price, needs, at_least = self.part.prices[pair], self.part.needs, self.programme.at_least
+        alike = _grouped(
+            numbers, lambda number: (needs[number].backup, price.stretches(needs[number].exposed))
+        )
+        if len(distinct := {exposed for _, exposed in alike}) == 1:
+            self.objectives[COST][point] = price.cost(distinct.pop())
             return
         on_element: dict[str, list[tuple[float, float, int, list[int]]]] = defaultdict(list)
-        for exposed, own in alike.items():
-            waiver = self._any_unmet(own)
-            self._waiver |= dict.fromkeys(own, waiver)
-            at_least(0, [(point, 1), (waiver, -1)])
+        for (_, exposed), own in alike.items():
+            waiver = self._waive(own, self._waiver[own[0]])
             for on, first, last in exposed:
                 on_element[on].append((first, last, waiver, own))
         for on, stretches in on_element.items():

@@ -18,6 +18,7 @@ Exposed = tuple[tuple[str, float, float], ...]
 Values = Mapping[StageKey, float]
 # Curves are compared at a finite number of faults; this covers most of what lies between two of them.
 _CURVE_MARGIN_S = 5e-5
+_ROUNDING_S = 2e-6
 _PROBES = np.linspace(0, 1, 9)[:, None] ** 2
 
 
@@ -70,6 +71,11 @@ def hull(stretches: Iterable[tuple[str, float, float]]) -> Exposed:
     return tuple((on, *ends) for on, ends in sorted(found.items()))
 
 
+def is_sliding(study: Study) -> bool:
+    """Whether faults are examined all along the lines, and not only at single places."""
+    return study.options.positions == "all" and not study.fault_results
+
+
 def stage_order(study: Study, dials: Mapping[StageKey, Dial]) -> list[Need]:
     """A stage is never made faster than the one before it, unless it is so now."""
     found = []
@@ -92,6 +98,7 @@ class Reducer:
         self, study: Study, dials: Mapping[StageKey, Dial], order: Sequence[Need], tried: Sequence[Values]
     ) -> None:
         self._step_s, self._dials, self._tried = study.options.time_step_s, dials, tried
+        self._margin_s = _CURVE_MARGIN_S if is_sliding(study) else _ROUNDING_S
         self._curves = {stage.key for stage in study.stages if stage.curve}
         self._earlier: dict[StageKey, set[StageKey]] = defaultdict(set)
         for need in order:
@@ -144,7 +151,7 @@ class Reducer:
 
     def _options(self, check: CheckDemands, demand: Demand) -> Iterator[Option]:
         for stage, factor in demand.options:
-            margin_s = _CURVE_MARGIN_S * (stage in self._curves or check.backup in self._curves)
+            margin_s = self._margin_s * (stage in self._curves or check.backup in self._curves)
             offset = (self._step_s + margin_s) / demand.backup_factor + check.timer_lead_s
             yield Option(stage, factor / demand.backup_factor, offset)
 

@@ -1,7 +1,7 @@
 """Works out pickups and reaches: every stage I, then the others in break-point order."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..checker.pairing import Pairing, pairing
@@ -21,7 +21,7 @@ _DEEPEST = 8
 
 
 class Pickups:
-    """`study` has the stages in `wanted` set, and `sheet` says how."""
+    """`study` has the stages in `wanted` set, and `sheet` says how. `limits` are those of other rules."""
 
     def __init__(
         self,
@@ -29,10 +29,11 @@ class Pickups:
         pairs: Sequence[Pair],
         order: Sequence[Sequence[str]],
         wanted: Collection[StageKey],
+        limits: Mapping[StageKey, Sequence[Candidate]],
     ) -> None:
         self.study = study
         self.sheet: list[Calculation] = []
-        self._pending = set(wanted)
+        self._pending, self._limits = set(wanted), limits
         self._pairs: dict[str, list[Pair]] = defaultdict(list)
         for pair in pairs:
             self._pairs[pair.backup].append(pair)
@@ -62,7 +63,7 @@ class Pickups:
         return [s for s in self.study.stages_of[stage.relay] if s.enabled and s.function == stage.function]
 
     def _role(self, stage: Stage) -> Role:
-        if stage.stage == 1 and is_instantaneous(self.study, stage):
+        if is_instantaneous(self.study, stage):
             return "fast"
         numbers = [each.stage for each in self._siblings(stage)]
         if stage.curve or (stage.stage == numbers[-1] and (stage.stage > 2 or not stage.is_distance)):
@@ -115,7 +116,9 @@ class Pickups:
         self, stage: Stage, levels: list[list[Beyond]], skipped: tuple[str, ...], earlier: Stage | None
     ) -> Stage:
         role, ends = self._role(stage), self._ends.get(stage.key, Ends())
-        choice = Choice(stage, Formulas(self.study, stage, last=role == "last"))
+        choice = Choice(
+            stage, Formulas(self.study, stage, last=role == "last"), self._limits.get(stage.key, ())
+        )
         if skipped:
             choice.notes.append(Text.of("settings.not_set_yet", primaries=skipped))
         if doubtful := tuple(own[0].pairing.primary.id for own in levels if any(e.lacks_data for e in own)):

@@ -11,7 +11,7 @@ from ..wording import Language, Text
 from .clock import TIME_LIMIT_S, Clock
 from .dials import LEAST_TMS, Dial, dial_of, dials, with_dial
 from .needs import Need, Values
-from .points import declared, points
+from .points import Points
 from .problem import Problem
 from .reasons import require_consistent
 from .results import Plan, changes
@@ -40,8 +40,9 @@ def plan(
     if aim not in ("none", "full"):
         raise InputError(Text.of("planner.aim", value=aim))
     Clock(time_limit_s)
-    ranges = dials(study, afresh=afresh, least_tms=least_tms)
-    return graded(study, find_pairs(study), ranges, aim == "full", time_limit_s, lang)[0]
+    pairs = find_pairs(study)
+    ranges = dials(study, pairs, afresh=afresh, least_tms=least_tms)
+    return graded(study, pairs, ranges, aim == "full", time_limit_s, lang)[0]
 
 
 def graded(
@@ -57,7 +58,7 @@ def graded(
     before = auditor.audit
     # A blank time would hide the stage from the checker.
     blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}
-    checks = demands(_with_dials(study, blank), pairs)
+    checks = demands(with_dials(study, blank), pairs)
     clock = Clock(time_limit_s)
     tried: list[Values] = []
     share = 0.4 if any(stage.curve for stage in study.stages) else 1.0
@@ -68,7 +69,7 @@ def graded(
         values = dict(problem.whole.as_now().values)
         for each in searches:
             values |= each.values
-        planned = _with_dials(study, values)
+        planned = with_dials(study, values)
         after = auditor.copy().change(*(new for new in planned.stages if new != study.stage(new.key)))
         # Curves can come closest between the faults examined. Those places are added for another round.
         missed = problem.missed(values, after)
@@ -80,8 +81,9 @@ def graded(
         if after.pair[backup, primary].verdict == "none":
             raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
 
-    found = points(study, problem, searches, after, clock)
-    planned = declared(planned, found, after, lang)
+    points = Points(study, problem, searches, after)
+    points.add_next_best(clock)
+    found, planned = tuple(points.found.values()), points.declared(planned, lang)
     cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
     least = sum(each.score.cost if each.proved else each.least_cost for each in searches)
     exact = not missed and all(each.proved for each in searches)
@@ -98,7 +100,7 @@ def graded(
     return result, problem.whole.needs
 
 
-def _with_dials(study: Study, values: Values) -> Study:
+def with_dials(study: Study, values: Values) -> Study:
     stages = ((study.stage(key), value) for key, value in values.items())
     return study.with_stages(
         with_dial(stage, value)

@@ -15,7 +15,7 @@ from ..model.zones import own_zone
 from ..wording import Text
 from .dials import EPSILON, Dial
 from .grading import Grading
-from .needs import Exposed, Need, PairKey, Reducer, Values, hull, stage_order
+from .needs import Exposed, Need, PairKey, Reducer, Values, hull, is_sliding, stage_order
 
 # Every point costs this much, whatever it loses, so that none is ever free.
 BASE_COST = 1.0
@@ -46,9 +46,10 @@ def price(study: Study, backup: str, primary: str) -> Price:
 
 
 class Score(NamedTuple):
-    """The objectives, in their order."""
+    """The objectives, in their order. `stages` keeps a pair that is given up from losing more of them."""
 
     cost: float
+    stages: float
     not_full: float
     changes: float
     delay_s: float
@@ -91,6 +92,7 @@ class Part:
         dials = self.dials.items()
         return Score(
             round(sum(self.costs(values).values()), 6),
+            len({(need.backup, need.primary) for needs in self.unmet(values).values() for need in needs}),
             len(short - self.hopeless),
             sum(dial.now is not None and abs(values[key] - dial.now) > EPSILON for key, dial in dials),
             round(sum(values[key] * dial.seconds for key, dial in dials), 6),
@@ -118,7 +120,7 @@ class Problem:
         self.pinned, kept = _decided(study, pairs)
         order = stage_order(study, dials)
         reducer, prices = Reducer(study, dials, order, tried), {}
-        by_length = study.options.positions == "all" and not study.fault_results
+        by_length = is_sliding(study)
         self._kept, self._approved = kept, defaultdict(list)
         for entry in study.accepted:
             if entry.status == "approved" and entry.verdict in (None, "none"):
@@ -149,7 +151,7 @@ class Problem:
         unmet = whole.unmet(values)
         short = whole.hopeless | {need.pair for need in whole.needs if not need.is_met(values)}
         for pair, result in after.pair.items():
-            if pair in self.pinned or (pair in unmet and not whole.prices[pair].weighted_mw):
+            if pair in self.pinned:
                 continue
             lost = {need.backup[1:] for need in unmet.get(pair, ())}
             for check in result.checks:
@@ -162,14 +164,7 @@ class Problem:
 
     def parts(self) -> list[Part]:
         """Smallest first. The hard needs must be known to hold together."""
-        whole = self.whole
-        # Where the length does not count, a pair that is lost anyway asks nothing more.
-        lost = {
-            need.pair
-            for need in whole.needs
-            if not (need.options or need.reach or whole.prices[need.pair].weighted_mw)
-        }
-        needs = [need for need in whole.needs if not need.options or need.pair not in lost]
+        whole, needs = self.whole, self.whole.needs
         dials = _tightened(whole.dials, needs)
         graph = nx.Graph()
         graph.add_nodes_from(key for key, dial in dials.items() if not dial.fixed)

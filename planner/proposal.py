@@ -12,8 +12,9 @@ from .dials import LEAST_TMS, Dial, dial_of, dials, name
 from .loops import break_loops
 from .needs import Need
 from .pickups import Pickups
-from .planning import graded
+from .planning import graded, with_dials
 from .results import Plan, changes
+from .rule_limits import broken_limits
 from .sheet import Calculation, Candidate, candidate, setting_column
 
 
@@ -46,10 +47,15 @@ def settings(
 
     pairs = find_pairs(study)
     held = (replace(s, locked=True) for s in study.stages if not is_open(s, dial_of(s)))
-    ranges = dials(study.with_stages(held), afresh=True, least_tms=least_tms)
+    ranges = dials(study.with_stages(held), pairs, afresh=True, least_tms=least_tms)
     before = audit(study)
     breaks = break_loops(study, pairs, time_limit_s)
-    pickups = Pickups(study, pairs, breaks.order, {s.key for s in study.stages if is_open(s, s.setting)})
+    wanted = {stage.key for stage in study.stages if is_open(stage, stage.setting)}
+    pickups = Pickups(study, pairs, breaks.order, wanted, {})
+    # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
+    times = {key: dial.low for key, dial in ranges.items()}
+    if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs)):
+        pickups = Pickups(study, pairs, breaks.order, wanted, limits)
     plan, needs = graded(pickups.study, pairs, ranges, True, time_limit_s, lang)
 
     sheet = [*pickups.sheet, *_times(plan.study, ranges, needs)]
@@ -119,6 +125,10 @@ def _times(study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need])
             *hardest.values(),
             candidate(Text("settings.least"), "", "{t}", dial.low, most=False, t=dial.low),
         ]
+        if floor := dial.floor:
+            tried.insert(
+                0, candidate(floor.rule, floor.clause, "{t}", floor.time_s, most=False, t=floor.time_s)
+            )
         governing = max(
             (each for each in tried if each.value <= values[key] + 1e-6), key=lambda each: each.value
         )

@@ -9,12 +9,24 @@ from ..model.protection import Function
 from ..wording import Text
 
 Cause = Literal["loop", "ceiling", "locked", "instantaneous", "reach", "pinned", "accepted", "unproved"]
-_COLUMNS = ("pickup_a", "reach_ohm", "resistance_ohm", "time_s", "coupler_time_s", "all_sides_time_s", "tms")
+_COLUMNS = (
+    "pickup_a",
+    "reach_ohm",
+    "resistance_ohm",
+    "time_s",
+    "coupler_time_s",
+    "all_sides_time_s",
+    "tms",
+    "swing_blocking",
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Change:
-    """One cell of the stages table. Secondary values are None for times, and without the relay's ratios."""
+    """One cell of the stages table: a number, or for `swing_blocking` a truth value.
+
+    Secondary values are None for times, and without the relay's ratios.
+    """
 
     relay: str
     function: Function
@@ -94,9 +106,5 @@ def _changes(relay: Relay, old: Stage, new: Stage) -> Iterator[Change]:
 
 
 def secondary(relay: Relay, stage: Stage, column: str, value: float | None) -> float | None:
-    ct_ratio = (relay.earth_ct_ratio if stage.function == "earth_current" else None) or relay.ct_ratio
-    if value is None or not ct_ratio:
-        return None
-    if column == "pickup_a":
-        return round(value / ct_ratio, 4)
-    return round(value * ct_ratio / relay.vt_ratio, 4) if column.endswith("_ohm") and relay.vt_ratio else None
+    found = relay.secondary(stage.function, value) if value and column.endswith(("_a", "_ohm")) else None
+    return found and round(found, 4)

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from .clock import Clock
-from .formulation import CHANGES, COST, DELAY, NOT_FULL, Formulation
+from .formulation import CHANGES, COST, DELAY, NOT_FULL, STAGES, Formulation
 from .grading import Grading
 from .needs import PairKey, Values
 from .problem import Part
@@ -97,12 +97,12 @@ def search(parts: Sequence[Part], clock: Clock, earlier: Values | None = None) -
     searches = [Search(part, earlier) for part in parts]
     open_ = [each for each in searches if each.proved <= DELAY]
     # A short turn for each settles the easy parts, and leaves their time to the hard ones.
-    for level, fraction in ((COST, 0.4), (COST, 0.6), (NOT_FULL, 0.5)):
+    for level, fraction in ((COST, 0.4), (COST, 0.6), (STAGES, 0.4), (NOT_FULL, 0.5)):
         for each, seconds in clock.shares([each for each in open_ if each.proved <= level], fraction):
             each.prove(level, seconds)
     for each, seconds in clock.shares(open_, 0.8):
         each.tidy(seconds)
-    for level in (COST, NOT_FULL, CHANGES, CHANGES, DELAY, DELAY):
+    for level in (COST, STAGES, NOT_FULL, CHANGES, CHANGES, DELAY, DELAY):
         for each, seconds in clock.shares([each for each in open_ if each.proved == level], 0.6):
             each.prove(level, seconds)
     return searches

@@ -7,6 +7,7 @@ from ..model import Fault, Stage
 from ..model.protection import Function
 from ..wording import Text
 
+STAGE_I_FACTORS = {"phase_distance": 0.8, "earth_distance": 0.7}  # tables 3 and 2
 Use = Literal["governs", "met", "not_met", "passed_over"]
 
 

@@ -1,0 +1,102 @@
+"""The limits that mandatory rules put on single settings, as the rules themselves work them out."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from ..checker.batch import solver_for
+from ..checker.parts import relay_parts
+from ..checker.rules import RULES, Context, RuleSet, relay_findings
+from ..faults.grid import Grid
+from ..model import Finding, Pair, Stage, StageKey, Study
+from ..wording import Text
+from .sheet import STAGE_I_FACTORS, Candidate, candidate
+
+_SWING, _WINDINGS = "PD09", "TR05"
+# A swing, breaker failure, and the feeders of an earthing transformer.
+_LEAST_DELAYS = (_SWING, "PD08", "ED08", "LR09")
+_BEYOND_SWING_S = 0.1
+# Sensitivities of current stages at places that the tables do not name.
+_SENSITIVITIES = ("TR08", "LR07", "LR11")
+_COUPLING = "ED09"
+_STAND_IN_A = 1e5
+
+
+class Floor(NamedTuple):
+    time_s: float
+    rule: Text
+    clause: str
+
+
+class TimeLimits(NamedTuple):
+    """`swinging` relays may see a swing. Those `overheating` clear a through fault too late (7.2.14.1 d)."""
+
+    floors: dict[StageKey, Floor]
+    swinging: set[str]
+    overheating: set[str]
+
+
+def _findings(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Iterator[Finding]:
+    solver = solver_for(study)
+    context = Context(study, solver if isinstance(solver, Grid) else None, pairs, rules)
+    for relays in relay_parts(study):
+        for found in relay_findings(context, relays).values():
+            yield from found
+
+
+def _key(finding: Finding) -> StageKey | None:
+    relay, function, stage = finding.relay, finding.function, finding.stage
+    return StageKey(relay, function, stage) if relay and function and stage else None
+
+
+def time_limits(study: Study, pairs: Sequence[Pair]) -> TimeLimits:
+    """A rule that is waived sets no limit. The study's times must not be blank."""
+    found = TimeLimits({}, set(), set())
+    for finding in _findings(study, pairs, RuleSet(select=(*_LEAST_DELAYS, _WINDINGS), passed=True)):
+        key, code = _key(finding), finding.code
+        if code == _WINDINGS:
+            if finding.status == "fail":
+                found.overheating.add(finding.subject)
+        elif key and finding.limit is not None and finding.status != "waived":
+            time_s = round(finding.limit + _BEYOND_SWING_S * (code == _SWING), 6)
+            if key not in found.floors or time_s > found.floors[key].time_s:
+                found.floors[key] = Floor(time_s, RULES[code].title, finding.clause)
+            if code == _SWING:
+                found.swinging.add(key.relay)
+    return found
+
+
+def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:
+    """For each pickup or reach that a mandatory rule refuses, the limit that the rule sets."""
+    blank = (s for s in study.stages if s.enabled and s.function.endswith("current") and s.pickup_a is None)
+    study, found = (
+        study.with_stages(replace(stage, pickup_a=_STAND_IN_A) for stage in blank),
+        defaultdict(list),
+    )
+    codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory")
+    for finding in _findings(study, pairs, RuleSet(select=codes)):
+        key = _key(finding) if finding.status == "fail" else None
+        if key and (limit := _limit(finding, study.stage(key))):
+            found[key].append(limit)
+    return found
+
+
+def _limit(finding: Finding, stage: Stage) -> Candidate | None:
+    value, limit, setting = finding.value, finding.limit, stage.setting
+    if not (value and limit and setting):
+        return None
+    rule = Text.of("settings.rule", code=finding.code, title=RULES[finding.code].title)
+    made = partial(candidate, rule, finding.clause, fault=finding.witness)
+    if finding.code in _SENSITIVITIES:
+        return made("{Imin} / {Ksen}", setting * value / limit, most=True, Imin=setting * value, Ksen=limit)
+    if finding.code == _COUPLING:
+        factor = STAGE_I_FACTORS[stage.function]
+        return made("{Kk} × {Zmin}", factor * setting / value, most=True, Kk=factor, Zmin=setting / value)
+    too_sensitive = finding.unit in ("A", "Ω") and (value > limit) == stage.is_distance
+    if too_sensitive and abs(value - setting) <= 1e-5 * value:
+        return made(
+            "{Zop}" if stage.is_distance else "{Iop}", limit, most=stage.is_distance, Zop=limit, Iop=limit
+        )
+    return None
