@@ -12,9 +12,9 @@ from ...model import Stage
 from ...wording import Text
 from ..stages import PICKUP
 from . import gauges, sites
-from .places import Calculated, Spot, Target
+from .places import Calculated
 from .rule import OVER_LOAD, Outcome, Outcomes, clears, lacks, worst
-from .survey import Gauge, Sample
+from .survey import Gauge, Sample, Site
 from .view import View
 
 # Tables 1 and 4, for a stage without delay.
@@ -24,9 +24,9 @@ _LEAST_LENGTH_PCT = 15
 _HALVINGS = 17
 
 
-def stays_inside(view: View, gauge: Gauge) -> Outcomes:
+def stays_inside(view: View, gauge: Gauge, site: Site = sites.outside) -> Outcomes:
     """Stage I against the greatest current of a fault that is not its own."""
-    if (reading := worst(view.read(sites.outside, gauge), least=False)) and reading.stage:
+    if (reading := worst(view.read(site, gauge), least=False)) and reading.stage:
         amperes = reading.value * (reading.stage.pickup_a or nan)
         yield clears(reading.stage, INSTANT_FACTOR, amperes, reading)
 
@@ -38,21 +38,11 @@ def clears_load(view: View, stages: list[Stage]) -> Outcomes:
         yield lacks(view.line.id, "max_load_a", stage) if load_a is None else clears(stage, OVER_LOAD, load_a)
 
 
-def _spans(view: View) -> list[Target]:
-    """A target in each span of the relay's line: its closed form serves for the whole span."""
-    grid = view.survey.faults
-    if not (view.on_line and isinstance(grid, Grid) and sites.close_in(view)):
-        return []
-    spans = (grid.spans[number] for number in grid.layout.spans_on[view.element.id])
-    earth = bool(view.fast("earth_current"))
-    return [Target(Spot(span.on, (span.start + span.end) / 2), (view.id,), earth=earth) for span in spans]
-
-
 def _reach_pct(sample: Sample) -> Floats:
     """How far from the relay the stages first fail to pick up. `bound` is 1 for a relay at `to_bus`."""
     places, backward = sample.places, sample.bound > 0
     assert isinstance(places, Calculated)
-    coefficients = places.tracks.coefficients.take(sample.cases, axis=1)
+    coefficients = places.coefficients(sample.cases)
 
     def ratio(share: Floats) -> Floats:
         seen = FaultFlow(coefficients, sample.type, np.where(backward, 1 - share, share)).at(0)
@@ -62,7 +52,7 @@ def _reach_pct(sample: Sample) -> Floats:
     first, last = ratio(low), ratio(low + 1)
     for halving in range(1, _HALVINGS + 1):
         low = low + 0.5**halving * (ratio(low + 0.5**halving) >= PICKUP)
-    _, start, end = places.grid.span_places[:, places.tracks.cases.span[sample.cases]]
+    _, start, end = places.grid.span_places[:, places.spans(sample.cases)]
     reach = np.where(backward, 1 - end, start) + (end - start) * low * (first >= PICKUP)
     return np.where(last >= PICKUP, 100, (100 * reach).round(2)) + 0 * first
 
@@ -81,7 +71,7 @@ def protected_length(view: View, function: str, gauge: Gauge) -> Outcomes:
         return
     if not isinstance(view.survey.faults, Grid):
         yield Outcome(stage=stages[0], missing=(Text("rules.needs_impedances"),))
-    elif reading := worst(view.read(_spans, gauge), least=True):
+    elif reading := worst(view.read(sites.spans, gauge), least=True):
         share = reading.value / 100
         at = round(share if view.relay.bus == view.line.from_bus else 1 - share, 4)
         yield Outcome(

@@ -56,9 +56,9 @@ def recloses_in_sequence(device: DeviceView) -> Outcomes:
 @rule("AR12", "7.2.7.4", SHOULD, "device.reclosing")
 def dead_line_end_checks_synchronism_too(device: DeviceView) -> Outcomes:
     values = device.values
-    if values.get("dead_line_check") and not values.get("after_separation"):
-        if device.view.element.id in device.network.swinging:
-            yield Outcome(met=bool(values.get("synchronism_check")))
+    two_sources = device.view.element.id in device.network.swinging
+    if two_sources and values.get("dead_line_check") and not values.get("after_separation"):
+        yield Outcome(met=bool(values.get("synchronism_check")))
 
 
 @rule("DG04", "7.2.20.2", MUST, "device.distributed_generation")

@@ -146,11 +146,9 @@ _COUPLED = gauges.overreach("earth_distance", lambda view: view.fast("earth_dist
 
 @rule("ED09", "7.2.2.9", MUST, "earth_distance")
 def stage_one_despite_coupling(view: View) -> Outcomes:
-    if view.fast("earth_distance") and any(part in view.network.coupled for part, _ in view.zone.parts):
-        if (reading := worst(view.read(sites.outside, _COUPLED), least=False)) and reading.stage:
-            yield Outcome(
-                "outside_sensitivity", reading.value, None, 1.0, reading.stage, reading, strict=True
-            )
+    coupled = any(part in view.network.coupled for part, _ in view.zone.parts)
+    if coupled and (reading := worst(view.read(sites.outside, _COUPLED), least=False)):
+        yield Outcome("outside_sensitivity", reading.value, None, 1.0, reading.stage, reading, strict=True)
 
 
 @rule("PD09", "7.2.3.10", MUST, "phase_distance")

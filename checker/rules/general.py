@@ -22,10 +22,11 @@ def has_a_stage(view: View) -> Outcomes:
     if not view.study.stages_of[view.id]:
         if not any(placed.device.relay for placed in view.devices):
             yield Outcome(missing=(Text.of("checker.no_stages", relay=view.id),))
-    elif view.leads_breaker and len(view.element.buses) > 1 and view.zone.kind != "bus":
-        # The load end of a radial line or transformer has nothing to clear.
-        if view.breaker_stages or view.network.fed_behind(view.relay):
-            yield Outcome(met=bool(view.breaker_stages))
+        return
+    series = view.leads_breaker and len(view.element.buses) > 1 and view.zone.kind != "bus"
+    # The load end of a radial line or transformer has nothing to clear.
+    if series and (view.breaker_stages or view.network.fed_behind(view.relay)):
+        yield Outcome(met=bool(view.breaker_stages))
 
 
 def _only_fast(view: View) -> list[Stage]:

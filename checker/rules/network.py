@@ -215,7 +215,7 @@ class Network:
             for placed in self.anchored.get(relay.id, ()):
                 for bus in self.section[placed.bus]:
                     buses.update([bus, *(other.bus for other in self.reaching.get(bus, ()))])
-            for bus in {each for bus in buses for each in self.section[bus]}:
+            for bus in {each for near in buses for each in self.section[near]}:
                 found[bus].append(relay.id)
         return found
 

@@ -104,9 +104,9 @@ def overcurrent_clears_load(view: View) -> Outcomes:
 @rule("PC11", "7.2.11.11", SHOULD, _PHASE)
 def stage_two_short_of_other_sides(view: View) -> Outcomes:
     for stage in _second(view) if view.sides else ():
-        if stage not in view.last(_PHASE):
-            if reading := worst(view.read(sites.through, gauges.MOST_FORWARD_A), least=False):
-                yield clears(stage, INSTANT_FACTOR, reading.value, reading)
+        reading = worst(view.read(sites.through, gauges.MOST_FORWARD_A), least=False)
+        if reading and stage not in view.last(_PHASE):
+            yield clears(stage, INSTANT_FACTOR, reading.value, reading)
 
 
 rule("PC12", "7.2.11.10", SHOULD, _PHASE)(currents.voltage_ranges((0.6, 0.8), (0.05, 0.1)))

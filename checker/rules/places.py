@@ -6,13 +6,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...faults.circuit import Bools, Floats, Ints
+from ...faults.circuit import Bools, Complexes, Floats, Ints
 from ...faults.given import GivenFaults
-from ...faults.grid import Grid, Probe
+from ...faults.grid import Grid, Probe, Tracks
 from ...faults.impedances import BASE_MVA
 from ...faults.missing import lines_without_x0
 from ...faults.modes import spelt_outage
-from ...faults.phasors import FAULT_ROWS, I1, SIEMENS, FaultFlow, Measures, phase
+from ...faults.phasors import FAULT_ROWS, I1, SIEMENS, Z1, FaultFlow, Measures, lazy, phase
 from ...model import Fault, Line, Study, Transformer
 from ...model.records import FaultType
 from ...wording import Text
@@ -45,10 +45,14 @@ class Places(Protocol):
     """Cases in the order of their targets. `fed` marks those that the relay feeds, the way it faces."""
 
     target: Ints
-    live: Bools
-    fed: Bools
 
+    @property
+    def fed(self) -> Bools: ...
     def has(self, type: FaultType) -> Bools: ...
+    def expected(self, target: int) -> bool:
+        """Whether data are missing if the target has no fault. An open breaker may rightly leave it dead."""
+        ...
+
     def seen(self, type: FaultType, cases: Ints) -> Measures: ...
     def fault_current_a(self, type: FaultType, cases: Ints) -> Floats: ...
     def is_closed(self, cases: Ints, relays: Sequence[str]) -> Bools: ...
@@ -58,52 +62,88 @@ class Places(Protocol):
         ...
 
 
-class Calculated:
-    def __init__(
-        self, grid: Grid, asked: Sequence[tuple[str, Target]], modes: dict[object, list[int]]
-    ) -> None:
-        self.grid, self._asked = grid, asked
-        probes, positions = [], []
-        for relay, (spot, modes_of, openings, _, _) in asked:
-            key = modes_of or spot
-            if key not in modes:
-                modes[key] = grid.modes.for_relays(*key) if modes_of else grid.modes.around([spot.on], set())
+Asked = Sequence[tuple[str, Target]]
+
+
+def calculate(grid: Grid, sites: Sequence[Asked]) -> "list[Calculated]":
+    """Solves the targets of all sites together, and each state once: a call costs more than its cases."""
+    modes: dict[object, list[int]] = {}
+    numbers: dict[tuple[object, ...], int] = {}
+    probes, earth, links = [], [], []
+    for site, asked in enumerate(sites):
+        for target, (relay, (spot, modes_of, openings, to_earth, _)) in enumerate(asked):
+            if (key := modes_of or spot) not in modes:
+                modes[key] = (
+                    grid.modes.for_relays(*modes_of) if modes_of else grid.modes.around([spot.on], set())
+                )
             span, t = grid.locate(*spot)
-            probes.append(Probe((relay,), (span,), modes[key], openings))
-            positions.append(t)
-        cases = grid.cases(probes)
-        self.target, self.t = cases.probe, np.array(positions)[cases.probe]
-        self.tracks = grid.tracks(cases, earth=np.array([each.earth for _, each in asked])[cases.probe])
-        self.live = self.tracks.live
-        own = self.tracks.coefficients[FAULT_ROWS:]
-        transfer = own[I1] + self.t * own[I1 + 1]
-        base_a = BASE_MVA * 1e6 / 3 * own[SIEMENS].real
-        forward = (transfer * self.tracks.flow("3ph", self.t).i1).real > 0
-        self.fed = self.live & forward & (np.abs(transfer) > _LEAST_SHARE * base_a)
+            for opening in openings:
+                number = numbers.setdefault((relay, span, key, opening), len(probes))
+                if number == len(probes):
+                    probes.append(Probe((relay,), (span,), modes[key], (opening,)))
+                    earth.append(False)
+                earth[number] |= to_earth
+                links.append((site, target, number, t))
+    cases = grid.cases(probes)
+    tracks = grid.tracks(cases, earth=np.array(earth)[cases.probe])
+
+    table = np.array(links).T
+    site, target, probe = table[:3].astype(np.intp)
+    counts = np.bincount(cases.probe, minlength=len(probes))
+    link = np.repeat(np.arange(len(links)), counts[probe])
+    column = np.arange(len(link)) + (np.cumsum(counts)[probe] - np.cumsum(counts[probe]))[link]
+    parts = np.split(np.arange(len(link)), np.searchsorted(site[link], np.arange(1, len(sites))))
+    return [
+        Calculated(grid, asked, tracks, column[part], target[link[part]], table[3, link[part]])
+        for asked, part in zip(sites, parts, strict=True)
+    ]
+
+
+class Calculated:
+    """A case is the position `t` on a `column` of `tracks`, which several sites share."""
+
+    def __init__(
+        self, grid: Grid, asked: Asked, tracks: Tracks, column: Ints, target: Ints, t: Floats
+    ) -> None:
+        self.grid, self._asked, self.tracks = grid, asked, tracks
+        self.column, self.target, self.t = column, target, t
+        self.live = tracks.live[column]
+
+    @lazy
+    def fed(self) -> Bools:
+        rows = [Z1, Z1 + 1, Z1 + 2, *(FAULT_ROWS + row for row in (I1, I1 + 1, SIEMENS))]
+        *z, start, slope, siemens = (self.tracks.coefficients[row].take(self.column) for row in rows)
+        transfer, driving = start + self.t * slope, z[0] + self.t * (z[1] + self.t * z[2])
+        forward = (transfer * driving.conj()).real > 0
+        return self.live & forward & (np.abs(transfer) > _LEAST_SHARE * BASE_MVA * 1e6 / 3 * siemens.real)
 
     def has(self, type: FaultType) -> Bools:
         return self.live
 
-    def _flow(self, type: FaultType, cases: Ints) -> FaultFlow:
-        return FaultFlow(self.tracks.coefficients.take(cases, axis=1), type, self.t[cases])
+    def expected(self, target: int) -> bool:
+        return () in self._asked[target][1].openings
+
+    def coefficients(self, cases: Ints) -> Complexes:
+        return self.tracks.coefficients.take(self.column[cases], axis=1)
+
+    def spans(self, cases: Ints) -> Ints:
+        return self.tracks.cases.span[self.column[cases]]
 
     def seen(self, type: FaultType, cases: Ints) -> Measures:
-        return self._flow(type, cases).at(0)
+        return FaultFlow(self.coefficients(cases), type, self.t[cases]).at(0)
 
     def fault_current_a(self, type: FaultType, cases: Ints) -> Floats:
-        flow, grid = self._flow(type, cases), self.grid
-        kv = [
-            grid.study.bus[grid.spans[n].bus].calculation_kv for n in self.tracks.cases.span[cases].tolist()
-        ]
+        flow, grid = FaultFlow(self.coefficients(cases), type, self.t[cases]), self.grid
+        kv = [grid.study.bus[grid.spans[span].bus].calculation_kv for span in self.spans(cases).tolist()]
         phases = [np.abs(phase((flow.i1, flow.i2, flow.i0), number)) for number in range(3)]
         return np.maximum.reduce(phases) * BASE_MVA * 1000 / (sqrt(3) * np.array(kv))
 
     def is_closed(self, cases: Ints, relays: Sequence[str]) -> Bools:
         numbers = np.array([self.grid.relay_number[relay] for relay in relays], np.intp)
-        return self.grid.is_closed(self.tracks.cases.take(cases), numbers)
+        return self.grid.is_closed(self.tracks.cases.take(self.column[cases]), numbers)
 
     def fault(self, case: int, type: FaultType) -> Fault:
-        return self.grid.fault(self.tracks.cases, case, type, self.t[case])
+        return self.grid.fault(self.tracks.cases, self.column.item(case), type, self.t.item(case))
 
     def missing(self, target: int, types: Sequence[FaultType]) -> Text:
         grid, (relay, asked) = self.grid, self._asked[target]
@@ -120,7 +160,7 @@ class Calculated:
 class Given:
     """Of the study's results, those at each target with no other breaker open than it allows."""
 
-    def __init__(self, given: GivenFaults, study: Study, asked: Sequence[tuple[str, Target]]) -> None:
+    def __init__(self, given: GivenFaults, study: Study, asked: Asked) -> None:
         self._study, self._asked = study, asked
         self._outages = {mode.id: {*mode.out, *mode.earthed} for mode in study.modes}
         cases, targets = [], []
@@ -129,14 +169,14 @@ class Given:
             mates = on_breaker(study, relay)
             allowed = {each for opening in target.openings for each in opening}
             for fault in given.on(target.spot.on, mates):
-                if self._is_at(fault, target.spot) and allowed >= {*fault.open}:
-                    if relay.element not in self._out(fault):
-                        cases.append((fault, mates, ()))
-                        targets.append(number)
+                in_service = relay.element not in self._out(fault)
+                if in_service and self._is_at(fault, target.spot) and allowed >= {*fault.open}:
+                    cases.append((fault, mates, ()))
+                    targets.append(number)
         self._faults = [fault for fault, _, _ in cases]
         self._types = np.array([fault.type for fault in self._faults], str)
         self._tracks = given.tracks(cases)
-        self.target, self.live = np.array(targets, np.intp), np.ones(len(cases), bool)
+        self.target = np.array(targets, np.intp)
         seen = self._tracks.flow("3ph", 0.0).at(0)
         self.fed = seen.phase_forward & (seen.phase_current_a != 0)
 
@@ -151,6 +191,9 @@ class Given:
 
     def has(self, type: FaultType) -> Bools:
         return self._types == type
+
+    def expected(self, target: int) -> bool:
+        return True
 
     def seen(self, type: FaultType, cases: Ints) -> Measures:
         return self._tracks.take(cases).flow(type, 0.0).at(0)

@@ -1,5 +1,6 @@
 """The places at which rules have faults worked out. Each gives none for a relay that has no use for them."""
 
+from ...faults.grid import Grid
 from ...model import Study, Transformer
 from ...model.zones import Zone, own_zone
 from .network import Side
@@ -124,3 +125,16 @@ def charging(view: View) -> list[Target]:
     if not any(placed.device.kind == "coupler_charging" for placed in view.devices):
         return []
     return [Target(_bus(view.relay.bus), (), ((view.id,),), True)]
+
+
+def spans(view: View) -> list[Target]:
+    """A target in each span of the relay's line: its closed form serves for the whole span."""
+    grid = view.survey.faults
+    if not (view.on_line and isinstance(grid, Grid) and close_in(view)):
+        return []
+    own = (grid.spans[number] for number in grid.layout.spans_on[view.element.id])
+    earth = bool(view.fast("earth_current"))
+    return [Target(Spot(span.on, (span.start + span.end) / 2), (view.id,), earth=earth) for span in own]
+
+
+SITES = (far_ends, close_in, spans, own_bus, outside, through, next_lines, along, device_buses, charging)

@@ -18,7 +18,8 @@ from ...wording import Text
 from ..stages import NO_STAGE, StageTable
 from ..witness import rounded
 from .network import Network
-from .places import Calculated, Given, Places, Target
+from .places import Given, Places, Target, calculate
+from .sites import SITES
 from .view import Roles, View
 
 Site = Callable[[View], Sequence[Target]]
@@ -107,8 +108,6 @@ class Survey:
         self._study, self.faults = study, faults
         self.views = [View(study, network, self, study.relay[relay]) for relay in relays]
         self._roles: dict[str, Roles] = {view.id: view for view in self.views}
-        self._modes: dict[object, list[int]] = {}
-        self._sites: dict[Site, tuple[list[View], list[Target], Places]] = {}
         self._readings: dict[tuple[Site, Gauge], dict[str, list[Reading]]] = {}
 
     def roles(self, relay: str) -> Roles:
@@ -120,19 +119,23 @@ class Survey:
         """Frees the arrays now: the views refer back here, so they would wait for the collector."""
         vars(self).clear()
 
+    @lazy
+    def _sites(self) -> dict[Site, tuple[list[View], list[Target], Places]]:
+        found = {site: [(view, target) for view in self.views for target in site(view)] for site in SITES}
+        found = {site: targets for site, targets in found.items() if targets}
+        asked = [[(view.id, target) for view, target in targets] for targets in found.values()]
+        if isinstance(self.faults, Grid):
+            places = calculate(self.faults, asked) if asked else []
+        else:
+            places = [Given(self.faults, self._study, each) for each in asked]
+        return {
+            site: ([view for view, _ in targets], [target for _, target in targets], each)
+            for (site, targets), each in zip(found.items(), places, strict=True)
+        }
+
     def readings(self, site: Site, gauge: Gauge) -> dict[str, list[Reading]]:
         if (site, gauge) not in self._readings:
-            if site not in self._sites:
-                found = [(view, target) for view in self.views for target in site(view)]
-                if not found:
-                    return {}
-                asked = [(view.id, target) for view, target in found]
-                if isinstance(self.faults, Grid):
-                    places = Calculated(self.faults, asked, self._modes)
-                else:
-                    places = Given(self.faults, self._study, asked)
-                self._sites[site] = [view for view, _ in found], [target for _, target in found], places
-            self._readings[site, gauge] = _read(*self._sites[site], gauge)
+            self._readings[site, gauge] = _read(*self._sites[site], gauge) if site in self._sites else {}
         return self._readings[site, gauge]
 
 
@@ -148,10 +151,9 @@ def _read(views: list[View], targets: list[Target], places: Places, gauge: Gauge
 
     # Signed so that the least counts, whichever extreme is wanted.
     best, case, stage = np.full(count, inf), np.full(count, -1), np.full(count, NO_STAGE)
-    kind, gap = (
-        np.zeros(count, np.intp),
-        np.bincount(places.target[places.has(gauge.types[0])], minlength=count) == 0,
-    )
+    kind, gap = np.zeros(count, np.intp), np.zeros(count, bool)
+    absent = np.flatnonzero(np.bincount(places.target[places.has(gauge.types[0])], minlength=count) == 0)
+    gap[absent] = [places.expected(target) for target in absent.tolist()]
     for number, type in enumerate(gauge.types):
         cases = np.flatnonzero(wanted[places.target] & places.has(type) & (places.fed | (not gauge.fed)))
         cases, which = _in_service(places, cases, slots[:, places.target[cases]], stages)

@@ -69,10 +69,8 @@ rule("GE08", "5.4.5", MUST, "transformer")(currents.voltage_releases)
 
 @rule("IT05", "7.2.12.2", MUST, "transformer")
 def instantaneous_stays_inside(view: View) -> Outcomes:
-    if view.relay.faces == "element" and view.fast(_PHASE):
-        if (reading := worst(view.read(sites.far_ends, FAST), least=False)) and reading.stage:
-            amperes = reading.value * (reading.stage.pickup_a or nan)
-            yield clears(reading.stage, currents.INSTANT_FACTOR, amperes, reading)
+    inward = view.relay.faces == "element" and view.fast(_PHASE)
+    return currents.stays_inside(view, FAST, sites.far_ends) if inward else ()
 
 
 @rule("TR01", "7.2.14.1", MUST, "transformer")

@@ -55,7 +55,7 @@ class Roles:
         return ([stage for stage in delayed if not stage.while_closed] or delayed)[-1:]
 
     def whole_line(self, function: str) -> list[Stage]:
-        """The stages of which one must cover the line: those between the first and the last, else the last."""
+        """One of these must cover the line: those between the first and the last, else the last."""
         last = self.last(function)
         return [stage for stage in self.delayed(function) if stage is not last[0]] or last
 
