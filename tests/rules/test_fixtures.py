@@ -1,0 +1,33 @@
+"""Every rule passes and fails where its clause says, with the value and the limit worked by arithmetic."""
+
+import pytest
+
+from relaygraph.checker.rules import RULES
+from relaygraph.wording import LANGUAGES
+
+from . import device_fixtures, stage_fixtures, study_fixtures
+from .grids import findings
+
+FIXTURES = [*stage_fixtures.FIXTURES, *study_fixtures.FIXTURES, *device_fixtures.FIXTURES]
+
+
+def test_every_rule_has_a_passing_and_a_failing_fixture():
+    wanted = {(code, status) for code in RULES for status in ("pass", "fail")}
+    assert {(fixture.code, fixture.status) for fixture in FIXTURES} == wanted
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda fixture: f"{fixture.code}-{fixture.status}")
+def test_fixture(fixture):
+    # The relays that a fixture does not set are unknown to GE02.
+    found = [f for f in findings(fixture.net, fixture.code) if (f.code, f.status) != ("GE02", "unknown")]
+    if fixture.status == "pass":
+        assert {finding.status for finding in found} == {"pass"}
+    figures = [(finding.value, finding.limit) for finding in found if finding.status == fixture.status]
+    expected = fixture.value, fixture.limit
+    if fixture.limit is not None:
+        # Lengths are given to a hundredth of a per cent.
+        expected = pytest.approx(expected, rel=1e-4, abs=0.006 if found[0].unit == "%" else 0)
+    assert expected in figures
+    for finding in found:
+        assert (finding.clause, finding.level) == (RULES[fixture.code].clause, RULES[fixture.code].level)
+        assert all(finding.detail.say(lang) for lang in LANGUAGES)
