@@ -46,7 +46,8 @@ class Edit:
 class PointChange:
     """A check that is not `full` on at least one side. A verdict is None where the check does not exist.
 
-    A pair that has no checks stands for itself, without `function` and `stage`.
+    A pair that has no checks stands for itself, without `function` and `stage`. What is affected
+    counts in lengths of the primary's element, summed over its tees or windings.
     """
 
     kind: Kind
@@ -58,6 +59,8 @@ class PointChange:
     after: Verdict | None
     margin_before_s: float | None
     margin_after_s: float | None
+    affected_before: float
+    affected_after: float
     accepted: bool
 
 
@@ -170,6 +173,8 @@ def _point_changes(before: Audit, after: Audit) -> Iterator[PointChange]:
                 after=now.verdict if now else None,
                 margin_before_s=was.margin_s if isinstance(was, Check) else None,
                 margin_after_s=now.margin_s if isinstance(now, Check) else None,
+                affected_before=_affected(was),
+                affected_after=_affected(now),
                 accepted=bool(now and now.accepted),
             )
 
@@ -187,7 +192,7 @@ def _point_kind(was: Check | PairResult | None, now: Check | PairResult | None) 
     return _by_growth(_affected(now) - _affected(was), _STRETCH_TOLERANCE)
 
 
-def _affected(point: Check | PairResult) -> float:
+def _affected(point: Check | PairResult | None) -> float:
     return sum(abs(s.end - s.start) for s in point.stretches) if isinstance(point, Check) else 0.0
 
 

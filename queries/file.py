@@ -43,7 +43,8 @@ class File:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         with self._errors():
-            self._exists()
+            if self._exists():
+                self._open(read_only=True).close()  # leave no lock file beside what is not a store
             with self._lock(), self._draft() as draft, closing(Connection(draft)) as connection:
                 connection.run("BEGIN TRANSACTION")
                 if "RgStore" not in connection.tables():

@@ -59,7 +59,7 @@ def _network(study: Study, topology: Topology, graph: int, circuits: Circuits | 
         for side, bus in enumerate(topology.bus[each] for each in element.buses):
             loops = circuits.loops(number, bus) if circuits else (None, None)
             adjacent.append((graph + number, graph + bus, side, *loops))
-    zones = [(graph + number, graph) for number in sorted(set(zone))]
+    zones: list[Row] = [(graph + number, graph) for number in sorted(set(zone))]
     tables: dict[str, list[Row]] = {
         "RgBus": buses,
         "RgElement": elements,

@@ -27,7 +27,10 @@ class Revision:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StoredAudit:
-    """One audit of a revision. Each revision numbers its audits from 1."""
+    """One audit of a revision. Each revision numbers its audits from 1.
+
+    `select` and `ignore` are as given to the audit, if it did not apply all rules.
+    """
 
     name: str
     revision: int
@@ -36,6 +39,8 @@ class StoredAudit:
     saved_by: str
     program: str
     options: Options
+    select: tuple[str, ...]
+    ignore: tuple[str, ...]
     summary: Mapping[Verdict, int]
     clean: bool
 

@@ -34,7 +34,7 @@ def answer(transaction: Transaction, graph: int, question: str, subject: str | N
         given = {kind: subject or ""} if kind else {}
         rows = transaction.run(cypher(f"ask_{question.replace('-', '_')}"), graph=graph, **given)
     # Sorted here, because the two databases order Chinese and other wide letters differently.
-    order = sorted(rows, key=lambda row: row[: 3 if question == "backups" else 2])
+    order = sorted(rows, key=lambda row: tuple(row[: 3 if question == "backups" else 2]))
     return [dict(zip(columns, row, strict=True)) for row in order]
 
 

@@ -1,11 +1,12 @@
 """Reading and writing a store's own records inside one transaction."""
 
 import getpass
-from dataclasses import replace
+import json
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import TypeVar
 
-from ..model import Accepted, Options, Study
+from ..model import Accepted, Audit, Options, Study
 from ..model.records import VERDICTS
 from ..model.version import program_version
 from ..wording import Text
@@ -15,6 +16,14 @@ from .history import Decision, Revision, StoredAudit, register
 from .schema import FORMAT, KEYS_PER_GRAPH
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Kept:
+    """An audit's document. The register may change afterwards, so it is kept as it was."""
+
+    audit: Audit
+    accepted: tuple[Accepted, ...]
 
 
 def stamp(by: str | None) -> tuple[str, str, str]:
@@ -101,14 +110,21 @@ class Records:
                 saved_by=by,
                 program=program,
                 options=from_json(Options, options),
+                **{which: tuple(codes) for which, codes in json.loads(rules).items()},
                 summary=dict(zip(VERDICTS, counts, strict=True)),
                 clean=clean,
             )
-            for graph, number, at, by, program, options, clean, *counts in rows
+            for graph, number, at, by, program, options, rules, clean, *counts in rows
         ]
 
-    def audit_numbers(self, revision: Revision) -> list[int]:
-        return [audit.number for audit in self.audits(revision.name) if audit.revision == revision.number]
+    def audit(self, revision: Revision, number: int | None) -> StoredAudit:
+        found = [audit for audit in self.audits(revision.name) if audit.revision == revision.number]
+        names = {"name": revision.name, "number": revision.number}
+        if not found:
+            raise StoreError(Text.of("store.not_audited", **names))
+        if number is not None and not 1 <= number <= len(found):
+            raise StoreError(Text.of("store.no_such_audit", audit=number, last=len(found), **names))
+        return found[(number or 0) - 1]
 
     def decisions(self, name: str) -> list[Decision]:
         revisions = self.existing(name)

@@ -17,7 +17,7 @@ _STAMP: Columns = {"saved_at": str, "saved_by": str, "program": str}
 NODES: dict[str, Columns] = {
     "RgStore": {"format": int, "graphs": int},
     "RgRevision": {"name": str, "number": int, **_STAMP, "note": str, "buses": int, "relays": int},
-    "RgAudit": {"number": int, **_STAMP, "study_options": str}
+    "RgAudit": {"number": int, **_STAMP, "study_options": str, "rules": str}
     | {"pairs_none": int, "pairs_unknown": int, "pairs_partial": int, "pairs_full": int, "clean": bool},
     "RgDecision": {"action": str, "backup_relay": str, "primary_relay": str}
     | {**_STAMP, "reason": str, "entry": str},

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -18,8 +18,10 @@ from .graph import graph_tables, pair_rows, verdict_rows
 from .history import Decision, Revision, StoredAudit, point
 from .pairs import query_pairs
 from .questions import answer
-from .records import Records, stamp
+from .records import Kept, Records, stamp
 from .schema import KEYS_PER_GRAPH, NODES
+
+_REVISION = re.compile(r"@\d+$")
 
 
 class Store:
@@ -54,6 +56,8 @@ class Store:
 
     def delete(self, name: str) -> None:
         """Remove every revision of a study, with its audits and register."""
+        if _REVISION.search(name):
+            raise StoreError(Text.of("store.whole_study", name=name))
         # The study goes at once. Its nodes follow a revision at a time, to spare the database's memory.
         with self._write() as (records, _):
             records.run(cypher("store_forget"), graphs=list(records.existing(name)))
@@ -64,37 +68,51 @@ class Store:
                     records.run(f"MATCH (n:{label} {{graph: $graph}}) DETACH DELETE n", graph=graph)
 
     def save_audit(
-        self, name: str, revision: int | None, audit: Audit, *, by: str | None = None
+        self,
+        name: str,
+        revision: int | None,
+        audit: Audit,
+        *,
+        by: str | None = None,
+        select: Iterable[str] = (),
+        ignore: Iterable[str] = (),
     ) -> StoredAudit:
         """Keep a whole audit, and put its verdicts on the revision's BACKS_UP relationships."""
         with self._write() as (records, key):
             graph, found = records.find(name, revision)
-            keys = {row[0]: row[1] for row in records.run(cypher("store_relays"), graph=graph)}
+            study = records.study(graph, found)
+            keys = {relay.id: key for key, relay in enumerate(study.relays, graph)}
             if foreign := {id for pair in audit.pairs for id in (pair.backup, pair.primary)} - keys.keys():
                 raise StoreError(
                     Text.of("store.other_study", name=name, number=found.number, id=min(foreign))
                 )
-            number = len(records.audit_numbers(found)) + 1
-            row = key, graph, number, *stamp(by), to_json(audit.options), *audit.summary.values(), audit.clean
+            number = 1 + sum(each.revision == found.number for each in records.audits(name))
+            options = to_json(audit.options), to_json({"select": list(select), "ignore": list(ignore)})
+            row = key, graph, number, *stamp(by), *options, *audit.summary.values(), audit.clean
             records.run(cypher("store_clear_pairs"), graph=graph)
             records.load({"RgAudit": [row], "backs_up": verdict_rows(keys, audit.pairs, number)})
-            records.put(audit, key, graph, number)
-            return [each for each in records.audits(name) if each.revision == found.number][-1]
+            records.put(Kept(audit, study.accepted), key, graph, number)
+            return records.audit(found, number)
 
     def audits(self, name: str) -> tuple[StoredAudit, ...]:
         """The audits of all revisions, ordered by revision and number."""
         with self._read() as records:
             return tuple(records.audits(name))
 
-    def load_audit(self, name: str, revision: int | None = None, number: int | None = None) -> Audit:
-        """An audit of a revision as it was saved, by default its latest."""
+    def load_audit(
+        self, name: str, revision: int | None = None, number: int | None = None
+    ) -> tuple[StoredAudit, Audit, Study]:
+        """An audit, by default the revision's latest, and the study with the register and options it had."""
         with self._read() as records:
             graph, found = records.find(name, revision)
-            last = _last_audit(records, found)
-            if number is not None and not 1 <= number <= last:
-                values = {"name": name, "number": found.number, "audit": number, "last": last}
-                raise StoreError(Text.of("store.no_such_audit", **values))
-            return records.get(Audit, graph, number or last)
+            stored = records.audit(found, number)
+            kept = records.get(Kept, graph, stored.number)
+            audit, entries = kept.audit, kept.accepted
+            return (
+                stored,
+                audit,
+                replace(records.study(graph, found), accepted=entries, options=audit.options),
+            )
 
     def accept(self, name: str, entry: Accepted, *, by: str | None = None) -> Decision:
         """Add an entry to the register, in place of any for the same point. Later revisions keep it."""
@@ -146,7 +164,7 @@ class Store:
         with self._read() as records:
             graph, found = records.find(name, revision)
             if question == "uncoordinated":
-                _last_audit(records, found)  # an empty answer must not pass for a clean one
+                records.audit(found, None)  # an empty answer must not pass for a clean one
             return answer(records.transaction, graph, question, subject)
 
     def close(self) -> None:
@@ -212,15 +230,9 @@ def _database(target: Any) -> Database:
     raise StoreError(Text.of("store.bad_target"))
 
 
-def _last_audit(records: Records, revision: Revision) -> int:
-    if numbers := records.audit_numbers(revision):
-        return numbers[-1]
-    raise StoreError(Text.of("store.not_audited", name=revision.name, number=revision.number))
-
-
 def _require_name(name: str) -> None:
     unprintable = any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name)
-    if not 0 < len(name) <= 200 or name != name.strip() or unprintable or re.search(r"@\d+$", name):
+    if not 0 < len(name) <= 200 or name != name.strip() or unprintable or _REVISION.search(name):
         raise StoreError(Text.of("store.bad_name", name=repr(name)))
 
 

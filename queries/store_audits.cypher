@@ -1,5 +1,5 @@
 MATCH (a:RgAudit)
 WHERE a.graph IN $graphs
-RETURN a.graph, a.number, a.saved_at, a.saved_by, a.program, a.study_options, a.clean,
+RETURN a.graph, a.number, a.saved_at, a.saved_by, a.program, a.study_options, a.rules, a.clean,
        a.pairs_none, a.pairs_unknown, a.pairs_partial, a.pairs_full
 ORDER BY a.graph, a.number

@@ -35,11 +35,19 @@ server.bolt.advertised_address=127.0.0.1:{port}
 server.http.enabled=false
 server.https.enabled=false
 dbms.security.auth_enabled=true
+dbms.security.auth_max_failed_attempts=100
 dbms.usage_report.enabled=false
 server.bolt.telemetry.enabled=false
 client.allow_telemetry=false
 server.memory.pagecache.size=256m
 db.tx_log.preallocate=false
+"""
+
+
+TLS_CONFIG = """
+server.bolt.tls_level=OPTIONAL
+dbms.ssl.policy.bolt.enabled=true
+dbms.ssl.policy.bolt.client_auth=NONE
 """
 
 
@@ -91,7 +99,9 @@ class Server:
         self.process = None
         self._has_password = False
         (self.home / "conf").mkdir(parents=True)
-        (self.home / "conf" / "neo4j.conf").write_text(CONFIG.format(port=self.port), "utf-8")
+        self.has_tls = self._make_certificate()
+        config = CONFIG.format(port=self.port) + (TLS_CONFIG if self.has_tls else "")
+        (self.home / "conf" / "neo4j.conf").write_text(config, "utf-8")
 
     @property
     def environment(self):
@@ -99,8 +109,15 @@ class Server:
 
     def driver(self, password=None):
         return neo4j.GraphDatabase.driver(
-            self.uri, auth=(USER, password or self.password), telemetry_disabled=True
+            self.uri,
+            auth=(USER, password or self.password),
+            telemetry_disabled=True,
+            notifications_min_severity="OFF",
         )
+
+    def run(self, query, **parameters):
+        with self.driver() as driver, driver.session(database="neo4j") as session:
+            return session.run(query, parameters).values()
 
     def start(self):
         packages = ("java.nio", "java.io", "sun.nio.ch")
@@ -126,6 +143,16 @@ class Server:
         if self.process is not None:
             self.process.kill()
             self.process.wait()
+
+    def _make_certificate(self):
+        """A self-signed one, where there is OpenSSL to make it."""
+        if (openssl := shutil.which("openssl")) is None:
+            return False
+        folder = self.home / "certificates" / "bolt"
+        folder.mkdir(parents=True)
+        words = "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout private.key -out public.crt"
+        subprocess.run([openssl, *words.split()], cwd=folder, capture_output=True, check=True)
+        return True
 
     def _wait(self):
         deadline = time.monotonic() + START_TIMEOUT_S

@@ -1,2 +1,0 @@
-MATCH (relay:RgRelay {graph: $graph})
-RETURN relay.id, relay.key

@@ -1,0 +1,71 @@
+import os
+
+import pytest
+
+from relaygraph.checker import audit
+from relaygraph.loader import load_study
+from relaygraph.queries import open_store
+from support import CASES
+from support.neo4j_server import USER, Server, Unavailable
+
+ON_SERVER = pytest.mark.xdist_group("neo4j")
+
+
+@pytest.fixture(scope="session")
+def running(tmp_path_factory):
+    try:
+        server = Server(tmp_path_factory.mktemp("neo4j"))
+        server.start()
+    except Unavailable as error:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"No Neo4j server: {error}")
+    yield server
+    server.kill()
+
+
+@pytest.fixture
+def server(running, request, monkeypatch):
+    """The one server, emptied, with its credentials in the environment."""
+    assert request.node.get_closest_marker("xdist_group"), "each worker would start a server"
+    for name, value in running.environment.items():
+        monkeypatch.setenv(name, value)
+    running.run("MATCH (n) DETACH DELETE n")
+    return running
+
+
+@pytest.fixture(params=["file", pytest.param("neo4j", marks=ON_SERVER)])
+def address(request, tmp_path):
+    """What --store takes."""
+    return (
+        str(tmp_path / "电网 it's.db") if request.param == "file" else request.getfixturevalue("server").uri
+    )
+
+
+@pytest.fixture(params=["file", *(pytest.param(kind, marks=ON_SERVER) for kind in ("neo4j", "py2neo"))])
+def target(request, tmp_path):
+    """What `open_store` takes."""
+    if request.param == "file":
+        yield tmp_path / "grid.db"
+        return
+    server = request.getfixturevalue("server")
+    if request.param == "neo4j":
+        yield server.uri
+        return
+    graph = pytest.importorskip("py2neo").Graph(server.uri, auth=(USER, server.password))
+    yield graph
+    graph.service.connector.close()
+
+
+@pytest.fixture
+def store(target):
+    with open_store(target) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def radial():
+    return load_study(CASES / "radial-35kv" / "study")
+
+
+@pytest.fixture(scope="session")
+def radial_audit(radial):
+    return audit(radial)
