@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 from datetime import date
 
-from ..model import Audit, Finding, InputError, PairResult, Stage, Study
+from ..model import Accepted, Audit, Finding, InputError, PairResult, Stage, Study
 from ..queries.facts import find_pairs, graph_facts
 from ..wording import Text
 from .pairing import on_breaker, require_sound
@@ -78,8 +78,23 @@ class Auditor:
         """Replace or add these stages, and audit again only what they touch."""
         for stage in stages:
             require_sound(self.study, stage)
-        work = self._work.with_study(self.study.with_stages(stages))
-        study, changed = work.study, {stage.relay for stage in stages}
+        return self._update(self.study.with_stages(stages), {stage.relay for stage in stages})
+
+    def accept(self, *entries: Accepted) -> Audit:
+        """Enter these in the register, each in place of any entry for the same point."""
+        for entry in entries:
+            self.check_pair(entry.backup, entry.primary)
+        pairs = {(entry.backup, entry.primary) for entry in entries}
+
+        def stays(old: Accepted) -> bool:
+            same = (e for e in entries if (e.backup, e.primary) == (old.backup, old.primary))
+            return not any((e.function, e.stage) == (old.function, old.stage) for e in same)
+
+        study = replace(self.study, accepted=(*filter(stays, self.study.accepted), *entries))
+        return self._update(study, {backup for backup, _ in pairs})
+
+    def _update(self, study: Study, changed: set[str]) -> Audit:
+        work = self._work.with_study(study)
         mates = {mate for relay in changed for mate in on_breaker(study, study.relay[relay])}
         pairs = {pair for relay in changed for pair in work.by_backup.get(relay, ())}
         pairs.update(pair for relay in mates for pair in work.by_primary.get(relay, ()))

@@ -88,11 +88,11 @@ _recent: list[tuple[Study, Supply]] = []
 
 
 def supply_for(study: Study) -> Supply:
-    """The last one again if the study has its very network, as after a change of settings."""
+    """A recent one again if the study has its very network, as after a change of settings."""
     for known, supply in _recent[:]:
         if all(getattr(known, table) is getattr(study, table) for table in _NETWORK):
             return supply
-    _recent[:] = [(study, supply := Supply(study))]
+    _recent[:] = [(study, supply := Supply(study)), *_recent[:2]]
     return supply
 
 

@@ -46,11 +46,9 @@ def run_audit(
         from ..queries import open_store
 
         with open_store(session.store) as store:
-            store.save_audit(*session.revision, whole)
+            store.save_audit(*session.revision, whole, select=select, ignore=ignore)
     audit = scope.of(study, whole)
-    narrowed = {"regions": regions, "substations": substations, "kvs": [f"{kv:g}" for kv in kvs]}
-    narrowed |= {"select": select, "ignore": ignore}
-    limits = [session.words(f"only_{name}", names=tuple(names)) for name, names in narrowed.items() if names]
+    limits = scope.limits(session.lang, select, ignore)
     if out:
         # A report that is signed holds every verdict of its scope.
         with session.progress() as progress:

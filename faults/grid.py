@@ -315,12 +315,12 @@ _recent: list[Grid] = []
 
 
 def grid_for(study: Study) -> Grid:
-    """The last grid again if the study has its very network, as after a change of settings."""
+    """A recent grid again if the study has its very network, as after a change of settings."""
     for grid in _recent[:]:
         same = all(
             getattr(grid.study, name) is getattr(study, name) for name in (*_NETWORK, "relays", "modes")
         )
         if same and grid.study.options.outages == study.options.outages:
             return grid
-    _recent[:] = [grid := Grid(study)]
+    _recent[:] = [grid := Grid(study), *_recent[:2]]
     return grid

@@ -112,6 +112,17 @@ class Study:
         copy.__dict__["stages_of"] = stages_of
         return copy
 
+    def without(self, element: str) -> "Study":
+        """A copy in which this element is out of service."""
+        for table in ("lines", "transformers", "switches", "sources", "earthing_transformers"):
+            rows, flag = getattr(self, table), "closed" if table == "switches" else "in_service"
+            if any(row.id == element for row in rows):
+                return replace(
+                    self,
+                    **{table: tuple(replace(r, **{flag: False}) if r.id == element else r for r in rows)},
+                )
+        raise InputError(Text.of("faults.no_such_place", on=element))
+
     def __getstate__(self) -> dict[str, Any]:
         return {table.name: getattr(self, table.name) for table in fields(self)}
 

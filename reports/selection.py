@@ -1,12 +1,12 @@
 """The points of an audit, worst first, and the part of it that a reader asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..model import Audit, Bus, Check, Finding, InputError, PairResult, Study
 from ..model.records import VERDICTS, Verdict
-from ..wording import Text
+from ..wording import Language, Text, say
 
 _STATUSES = ("fail", "unknown", "waived", "pass")
 
@@ -69,6 +69,20 @@ class Scope:
                     raise InputError(Text.of("report.no_such_scope", value=value, **names))
         if not any(map(self._holds, study.buses)):
             raise InputError(Text("report.empty_scope"))
+
+    def limits(self, lang: Language, select: Sequence[str] = (), ignore: Sequence[str] = ()) -> list[str]:
+        """How a report was narrowed, by this scope and by a choice of rules."""
+        kvs = [f"{kv:g}" for kv in self.kvs]
+        lists = {
+            "regions": self.regions,
+            "substations": self.substations,
+            "kvs": kvs,
+            "select": select,
+            "ignore": ignore,
+        }
+        return [
+            say(f"report.only_{kind}", lang, names=tuple(names)) for kind, names in lists.items() if names
+        ]
 
     def _holds(self, bus: Bus) -> bool:
         filters = (self.regions, bus.region), (self.substations, bus.substation), (self.kvs, bus.kv)

@@ -1,0 +1,5 @@
+"""The script that Streamlit runs, outside any package."""
+
+from relaygraph.dashboard.frame import show
+
+show()

@@ -1,0 +1,77 @@
+"""Edits that several pages offer, and what they did."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import streamlit as st
+
+from ..checker import Diff, compare
+from ..checker.register import recorded
+from ..model import Accepted, InputError, Stage
+from ..model.protection import stage_name
+from ..reports.diff import diff_tables
+from ..reports.selection import Point
+from ..wording import Text
+from . import widgets
+from .workspace import Version, Workspace
+
+
+def change(space: Workspace, stage: Stage) -> None:
+    auditor = space.auditor.copy()
+    auditor.change(stage)
+    values = {"relay": stage.relay, "stage": stage_name(stage.function, stage.stage)}
+    space.push(Text.of("dashboard.changed", setting=space.words.setting(stage), **values), auditor)
+
+
+def between(before: Version, after: Version) -> Diff:
+    return compare(before.auditor.study, after.auditor.study, before.auditor.audit, after.auditor.audit)
+
+
+def tally(space: Workspace, diff: Diff, lead: str = "") -> None:
+    line = space.words.sentences([lead, space.say("effect", **diff.summary)])
+    widgets.text(line, "bad" if diff.got_worse else "good")
+
+
+def details(space: Workspace, diff: Diff) -> None:
+    for table in diff_tables(diff, space.lang):
+        if table.rows:
+            widgets.text(table.title, "soft")
+            widgets.small_table(table, 15)
+
+
+def last_effect(space: Workspace) -> None:
+    diff = space.remember("last", lambda: between(*space.history[-2:]))
+    tally(space, diff, space.history[-1].label.say(space.lang))
+
+
+def accept_form(space: Workspace, points: Sequence[Point], key: str) -> None:
+    """Enter these points in the register, with a name and a reason."""
+    points = [point for point in points if point.verdict != "full"]
+    if not points:
+        widgets.text(space.say("nothing_to_accept"), "soft")
+        return
+    first = points[0].check
+    with st.form(f"accept_{key}{space.epoch}", border=False):
+        columns = st.columns(3)
+        name = columns[0].text_input(space.say("report.approved_by"))
+        clause = columns[1].text_input(
+            space.say("report.clause"), first.allowances[0] if first and first.allowances else ""
+        )
+        review = columns[2].date_input(space.say("report.review_by"), None, format="YYYY-MM-DD")
+        reason = st.text_input(space.say("report.reason"))
+        if not st.form_submit_button(space.say("accept_point")):
+            return
+    if not (name.strip() and clause.strip() and reason.strip()):
+        raise InputError(Text("dashboard.accept_needs"))
+    entries = []
+    for pair, check in points:
+        entry = Accepted(
+            backup=pair.backup, primary=pair.primary, function=check and check.function, stage=check and check.stage,
+            clause=clause.strip(), reason=reason.strip(), approved_by=name.strip(), review_by=review,
+            accepted_on=date.today(),
+        )  # fmt: skip
+        entries.append(recorded(entry, pair))
+    auditor, pair = space.auditor.copy(), points[0].pair
+    auditor.accept(*entries)
+    space.push(Text.of("dashboard.did_accept", backup=pair.backup, primary=pair.primary), auditor)
+    st.rerun()

@@ -1,0 +1,78 @@
+"""Draws a chart with Plotly, whose labels take markup and so are escaped."""
+
+from collections.abc import Iterable
+from html import escape
+from math import log10
+from typing import Any
+
+import streamlit as st
+
+from ..reports.charts import ROLE_COLOURS, XY, Chart
+
+CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+
+
+def label(text: str) -> str:
+    return escape(text, quote=False)
+
+
+def joined(runs: Iterable[Iterable[XY]]) -> dict[str, list[float | None]]:
+    """Several lines as one trace."""
+    points = [point for run in runs for point in (*run, (None, None))]
+    return {"x": [x for x, _ in points], "y": [y for _, y in points]}
+
+
+def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> dict[str, Any]:
+    common = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 34, "b": 8},
+        "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
+        "plot_bgcolor": "white",
+        "paper_bgcolor": "white",
+        "template": "none",
+        "hovermode": "closest",
+    }
+    return {"data": [{"type": "scatter", **trace} for trace in traces], "layout": common | layout}
+
+
+def draw(chart: Chart, key: str, height: int = 380) -> None:
+    low, high = chart.y_range
+    traces: list[dict[str, Any]] = []
+    if chart.bands:
+        least = (chart.x_range[1] - chart.x_range[0]) / 300 * (chart.scale == "linear")
+        boxes = [
+            [(a, low), (a, high), (max(b, a + least), high), (max(b, a + least), low)] for a, b in chart.bands
+        ]
+        colour = "rgba(198,40,40,.18)" if chart.scale == "linear" else "rgba(90,100,112,.14)"
+        shade = {"mode": "none", "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
+        traces.append(joined(boxes) | shade | {"name": label(chart.band_name)})
+    for name, role, runs in chart.series:
+        colour, alone = ROLE_COLOURS[role], bool(runs) and all(len(run) == 1 for run in runs)
+        line = {
+            "color": colour,
+            "width": 3 if role == "backup" else 2,
+            "dash": "dash" if role == "primary" else "solid",
+        }
+        style = {
+            "mode": "markers" if alone else "lines",
+            "line": line,
+            "marker": {"color": colour, "size": 11},
+        }
+        traces.append(
+            joined(runs) | style | {"name": label(name), "hoverinfo": "y+name" if chart.ticks else "x+y"}
+        )
+    axes = []
+    for title, ends in ((chart.x_label, chart.x_range), (chart.y_label, chart.y_range)):
+        axis = {"title": {"text": label(title)}, "range": ends, "automargin": True, "gridcolor": "#ECEEF1"}
+        axes.append(
+            axis
+            | ({"type": "log", "range": [*map(log10, ends)], "dtick": "D2"} if chart.scale == "log" else {})
+        )
+    if chart.ticks:
+        axes[0] |= {
+            "tickvals": [x for x, _ in chart.ticks],
+            "ticktext": [label(name) for _, name in chart.ticks],
+        }
+    if chart.scale == "equal":
+        axes[1] |= {"scaleanchor": "x"}
+    st.plotly_chart(figure(traces, height, xaxis=axes[0], yaxis=axes[1]), key=key, theme=None, config=CONFIG)

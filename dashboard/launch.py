@@ -1,0 +1,62 @@
+"""Starts the dashboard's server."""
+
+import threading
+import webbrowser
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..checker import Auditor
+from ..loader import limits
+from ..wording import Language
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What every visitor starts from. The store is fixed here, so that no visitor can name another."""
+
+    auditor: Auditor
+    store: str | None
+    lang: Language
+
+
+setups: list[Setup] = []
+
+
+def serve(
+    auditor: Auditor,
+    *,
+    store: str | None = None,
+    lang: Language = "en",
+    host: str = "127.0.0.1",
+    port: int = 8501,
+    browser: bool = True,
+) -> None:
+    """Serve this audit until Ctrl-C. Each visitor works on a copy."""
+    from streamlit.web import bootstrap
+
+    setups[:] = [Setup(auditor, store, lang)]
+    options = {
+        "server_address": host,
+        "server_port": port,
+        "server_headless": True,
+        "server_fileWatcherType": "none",
+        "server_maxUploadSize": limits.FILE_BYTES // 10**6,
+        "browser_gatherUsageStats": False,
+        "global_developmentMode": False,
+        "logger_hideWelcomeMessage": True,  # which would look up this computer's outside address
+        "client_toolbarMode": "minimal",
+        "runner_magicEnabled": False,
+        "theme_base": "light",
+        "theme_primaryColor": "#1F5FA8",
+        "theme_baseFontSize": 15,
+    }
+    if browser:
+        opener = threading.Timer(2, webbrowser.open, [address(host, port)])
+        opener.daemon = True
+        opener.start()
+    bootstrap.load_config_options(options)
+    bootstrap.run(str(Path(__file__).with_name("app.py")), False, [], options)
+
+
+def address(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

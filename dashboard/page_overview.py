@@ -1,0 +1,44 @@
+"""Where the region is not selective, why, and what to change."""
+
+import streamlit as st
+
+from ..reports import audit_tables
+from . import network, widgets
+from .workspace import Workspace
+
+_WORST = 3
+
+
+def show(space: Workspace) -> None:
+    words, audit = space.words, space.audit
+    st.subheader(space.say("overview"), anchor=False)
+    widgets.text("\n".join(audit_tables.conclusion(words, audit)), "good" if audit.clean else "bad")
+    for column, (verdict, count) in zip(st.columns(4), audit.summary.items(), strict=True):
+        column.metric(
+            words.verdict(verdict), space.say("pair_count", count=count), help=space.say(f"means_{verdict}")
+        )
+
+    if worst := [point for point in space.points[:_WORST] if not point.accepted]:
+        st.markdown(f"##### {space.say('worst')}", anchors=False)
+    for place, point in enumerate(worst):
+        about, action = st.container(border=True).columns([9, 1], vertical_alignment="center")
+        with about.container(gap=None):
+            widgets.headline(point.verdict, words.verdict(point.verdict), words.title(point))
+            widgets.text(
+                words.sentences([words.why(point), words.loss(point.check), words.remedy(point.check)])
+            )
+        action.button(
+            space.say("open"), key=f"open_{place}", on_click=space.show, args=(point,), width="stretch"
+        )
+
+    st.markdown(f"##### {space.say('network')}", anchors=False)
+    widgets.text(space.say("network_hint"), "soft")
+    area = network.choose_area(space, space.points, tiles=True)
+    network.diagram(space, area, space.points, "network", space.show)
+
+    groups = ("region", "kv", "function")
+    for tab, by in zip(st.tabs([space.say(f"report.by_{by}") for by in groups]), groups, strict=True):
+        with tab:
+            widgets.small_table(
+                space.remember(by, lambda by=by: audit_tables.counts_table(words, audit, by)), 12
+            )

@@ -1,0 +1,90 @@
+"""One visitor's study, with the edits made to it. Nothing here is shared with another visitor."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+
+import streamlit as st
+
+from ..checker import Auditor
+from ..model import Audit, Study
+from ..reports.phrases import Phrases
+from ..reports.selection import Point, points
+from ..wording import Language, Text, say
+from .launch import Setup
+
+T = TypeVar("T")
+
+
+class Version(NamedTuple):
+    label: Text
+    auditor: Auditor
+    memo: dict[Hashable, Any]
+
+
+class Workspace:
+    """`history[0]` is the study as opened. `chosen` is (backup, primary, function, stage) of the open point."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.store = setup.store
+        self.lang: Language = setup.lang
+        self.open(setup.auditor)
+
+    def open(self, auditor: Auditor) -> None:
+        self.history = [Version(Text("dashboard.as_opened"), auditor, {})]
+        self.chosen: tuple[str, str, str | None, int | None] | None = None
+        self.kept: dict[str, Any] = {}
+        self.touch()
+
+    def touch(self) -> None:
+        """Widgets keyed by `epoch` forget what was typed or clicked for an earlier state."""
+        self.epoch = getattr(self, "epoch", 0) + 1
+
+    def push(self, label: Text, auditor: Auditor) -> None:
+        self.history.append(Version(label, auditor, {}))
+        self.touch()
+
+    def undo(self) -> None:
+        del self.history[max(len(self.history) - 1, 1) :]
+        self.touch()
+
+    @property
+    def auditor(self) -> Auditor:
+        return self.history[-1].auditor
+
+    @property
+    def study(self) -> Study:
+        return self.auditor.study
+
+    @property
+    def audit(self) -> Audit:
+        return self.auditor.audit
+
+    @property
+    def words(self) -> Phrases:
+        return Phrases(self.study, self.lang)
+
+    @property
+    def points(self) -> list[Point]:
+        return self.remember("points", lambda: points(self.audit))
+
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Work something out once for this state of the study and this language."""
+        memo = self.history[-1].memo
+        if (key, self.lang) not in memo:
+            if len(memo) > 60:
+                del memo[next(iter(memo))]
+            memo[key, self.lang] = make()
+        return memo[key, self.lang]
+
+    def say(self, entry: str, /, **values: object) -> str:
+        return say(entry if "." in entry else f"dashboard.{entry}", self.lang, **values)
+
+    def go(self, page: str) -> None:
+        """For a widget's callback."""
+        st.session_state["page"] = page
+        self.touch()
+
+    def show(self, point: Point) -> None:
+        pair, check = point
+        self.chosen = pair.backup, pair.primary, check and check.function, check and check.stage
+        self.go("pair")
