@@ -18,6 +18,7 @@ Role = Literal["fast", "graded", "delayed", "last"]
 _SLACK = 5e-6
 # With no load to bound it, a stage aims at no far end that takes more times the reach of its own end.
 _REMOTE_SPAN = 4.0
+_LEAST_SHARE = 0.1
 
 
 class Choice:
@@ -60,15 +61,19 @@ class Choice:
 
     def fast(self, ends: Ends, outside: Sequence[Beyond]) -> None:
         formulas = self._formulas
-        limits = [own := self._note(formulas.short_of_own_end(ends.most))]
+        own, limits = self._note(formulas.short_of_own_end(ends.most)), [*self._rules_bar]
         for found in outside:
             if found.clear_of:
                 rule = Text.of("settings.next_element", primary=found.pairing.primary.id)
                 limit = formulas.outside(rule, found.clear_of)
                 # Most primaries begin at the far bus, and only repeat that fault.
                 if not self._allows(limit, own):
-                    limits.append(self._note(limit))
-        self._governing = self._shortest([*limits, self._safe()]) if any(limits) else None
+                    limits.append(limit)
+        usable = [each for each in map(self._note, limits) if each and not self._leaves_no_reach(each, own)]
+        if len(usable) < len(limits):
+            self.notes.append(Text("settings.no_reach_clears"))
+        if own or usable:
+            self._governing = self._shortest([own, *usable, self._note(formulas.clear_of_load())])
         if (need := self._longest(map(self._note, self._rules_need))) and not self._allows(
             self._governing, need
         ):
@@ -76,6 +81,10 @@ class Choice:
         close_in = ends.close_in if self._stage.function == "phase_current" else None
         if close_in and not self._allows(self._governing, self._note(formulas.sensitive_close_in(close_in))):
             self.notes.append(Text("settings.no_zone"))
+
+    def _leaves_no_reach(self, limit: Candidate, own: Candidate | None) -> bool:
+        """A distance stage that sees a fault behind it measures next to nothing, whatever its reach."""
+        return self._stage.is_distance and limit.value < _LEAST_SHARE * (own.value if own else 1.0)
 
     def delayed(
         self, role: Role, ends: Ends, levels: Sequence[Sequence[Beyond]], earlier: Stage | None, backups: int
@@ -130,7 +139,7 @@ class Choice:
 
     def result(self) -> tuple[float | None, tuple[Candidate, ...]]:
         """Pickups go to 1 A and reaches to 0.01 ohm, rounded the way that the governing limit asks."""
-        if not (governing := self._governing):
+        if not (governing := self._governing) or governing.value < 0.01:
             return None, tuple(self._tried)
         value = rounded(governing, 100 if self._stage.is_distance else 1)
         binding = [

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from ..checker import Auditor, audit
+from ..checker import Auditor
 from ..checker.demands import CheckDemands, demands
 from ..model import InputError, Pair, StageKey, Study
 from ..wording import Language, Text
 from .clock import TIME_LIMIT_S, Clock
 from .dials import LEAST_TMS, Dial, dial_of, dials, with_dial
 from .needs import Need, Values
-from .points import Points
+from .points import Points, with_register
 from .problem import Problem
 from .reasons import require_consistent
 from .results import Plan, changes
@@ -95,7 +95,7 @@ def graded(
         gap=0.0 if exact or not cost else round(max(1 - least / cost, 0.0), 6),
         optimal=exact and all(each.proved > DELAY for each in searches),
         before=before,
-        after=audit(planned) if planned.accepted != study.accepted else after,
+        after=with_register(after, planned),
     )
     return result, problem.whole.needs
 

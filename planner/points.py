@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from math import inf
 
-from ..checker.register import recorded
+from ..checker.register import notices, recorded
 from ..checker.supply import supply_for
 from ..model import Accepted, Audit, Check, PairResult, StageKey, Study
 from ..wording import Language, Text
@@ -78,6 +79,22 @@ class Points:
                     )
                     new.append(recorded(entry, self._after.pair[pair]))
         return replace(study, accepted=(*study.accepted, *new))
+
+
+def with_register(after: Audit, study: Study) -> Audit:
+    """The audit once every `none` is declared. Entries change no verdict, so nothing is worked out again."""
+
+    def marked(pair: PairResult) -> PairResult:
+        if pair.verdict != "none":
+            return pair
+        checks = (
+            replace(c, accepted=True, proposed=True) if c.verdict == "none" and not c.accepted else c
+            for c in pair.checks
+        )
+        return replace(pair, accepted=True, checks=tuple(checks))
+
+    pairs = tuple(map(marked, after.pairs))
+    return replace(after, pairs=pairs, notices=notices(study, pairs, date.today()))
 
 
 def _clause(checks: Sequence[Check], reason: Reason) -> str:

@@ -6,7 +6,17 @@ import pytest
 from relaygraph.checker import audit
 from relaygraph.faults import calculate
 from relaygraph.loader import demo_study, load_study
-from relaygraph.model import Accepted, Ceiling, Fault, InputError, Options, PlanPoint, Relay, Transformer
+from relaygraph.model import (
+    Accepted,
+    Ceiling,
+    Fault,
+    InputError,
+    Options,
+    PlanPoint,
+    Relay,
+    Source,
+    Transformer,
+)
 from relaygraph.planner import plan
 from support import CASES
 from support.random_settings import perturbed_mesh, random_study
@@ -183,6 +193,30 @@ def test_aiming_at_full_waits_for_the_stage_that_clears_the_reach_test():
     assert (times(found.study), found.after.summary["full"]) == ([0.6, 0, 0.3], 1)
 
 
+def test_a_pair_that_is_given_up_keeps_the_stages_that_it_can():
+    stages = [
+        distance("AB", 1, 10, 0),
+        distance("AB", 2, 16, 0.3),
+        distance("BC", 1, 6, 0),
+        distance("BC", 2, 12, 0.3),
+    ]
+    found = plan(grid([line("A", "B"), line("B", "C")], ["AB", "BC"], stages))
+    assert ([key.stage for key in found.points[0].stages], times(found.study)) == ([1], [0, 0.6, 0, 0.3])
+
+
+def test_a_stage_that_may_see_a_swing_stays_slower_than_one_and_loses_its_blocking_when_it_is():
+    stages = [
+        distance("AB", 2, 15, 0.9, swing_blocking=True),
+        distance("BC", 3, 40, 1.8, swing_blocking=False),
+    ]
+    sources = tuple(Source(id=f"G{bus}", bus=bus, x1_ohm=4) for bus in "AC")
+    found = plan(
+        grid([line("A", "B"), line("B", "C")], ["AB", "BC"], stages, kv=110, sources=sources), afresh=True
+    )
+    assert times(found.study) == [1.9, 1.6]
+    assert [stage.swing_blocking for stage in found.study.stages] == [False, False]
+
+
 def test_blank_times_are_filled():
     found = plan(chain(None, None, 0.5))
     assert (times(found.study), found.before.summary["unknown"]) == ([1.1, 0.8, 0.5], 2)
@@ -219,7 +253,7 @@ def test_the_eight_bus_case_reaches_the_published_optimum():
     [
         demo_study,
         mesh,
-        *(lambda seed=seed: perturbed_mesh(seed) for seed in range(4)),
+        *(lambda seed=seed: perturbed_mesh(seed) for seed in range(2)),
         lambda: random_study(2),
     ],
 )

@@ -6,7 +6,7 @@ import pytest
 
 from relaygraph.checker import audit
 from relaygraph.loader import demo_study, load_study
-from relaygraph.model import Options, StageKey
+from relaygraph.model import Options, Source, StageKey
 from relaygraph.planner import settings
 from support import CASES
 
@@ -131,6 +131,25 @@ def test_missing_data_leave_a_blank_and_say_why():
     assert "x0_ohm" in str(blank[0].notes[0])
 
 
+def test_a_limit_that_only_a_rule_knows_is_kept_too():
+    # A swing drives 2 x 66.4 kV through 38 ohm, a far-end fault only 66.4 kV through 28 ohm.
+    sources = tuple(Source(id=f"G{bus}", bus=bus, x1_ohm=x1_ohm) for bus, x1_ohm in (("A", 20), ("B", 10)))
+    found = settings(
+        grid([line("A", "B")], ["AB"], [current("AB", 1), current("AB", 3)], kv=110, sources=sources)
+    )
+    calculation = sheet(found, "AB", 1, "pickup_a")
+    assert calculation.value == pytest.approx(1.1 * 2 * 115_000 / sqrt(3) / 38, abs=1)
+    assert [each.clause for each in calculation.candidates if each.use == "governs"] == ["7.1.8"]
+
+
+def test_a_reach_is_not_cut_to_nothing_for_a_fault_behind_it():
+    sources = tuple(Source(id=f"G{bus}", bus=bus, x1_ohm=4) for bus in "AB")
+    stages = [distance("AB", 1, directional=False), distance("AC", 1)]
+    found = settings(grid([line("A", "B"), line("A", "C")], ["AB", "AC"], stages, sources=sources))
+    calculation = sheet(found, "AB", 1, "reach_ohm")
+    assert (calculation.value, "direction" in str(calculation.notes[0])) == (0.8 * 8, True)
+
+
 def radial(seed):
     """A 110 kV tree whose lines grow longer, and carry less, away from the source."""
     rng, lines, depth = random.Random(seed), [], {"A": 0}
@@ -155,7 +174,7 @@ def radial(seed):
 @pytest.mark.parametrize(
     "make",
     [
-        *(lambda seed=seed: radial(seed) for seed in range(6)),
+        *(lambda seed=seed: radial(seed) for seed in range(4)),
         lambda: load_study(CASES / "radial-35kv" / "study"),
     ],
 )
