@@ -66,10 +66,16 @@ def accept_form(space: Workspace, points: Sequence[Point], key: str) -> None:
     entries = []
     for pair, check in points:
         entry = Accepted(
-            backup=pair.backup, primary=pair.primary, function=check and check.function, stage=check and check.stage,
-            clause=clause.strip(), reason=reason.strip(), approved_by=name.strip(), review_by=review,
+            backup=pair.backup,
+            primary=pair.primary,
+            function=check and check.function,
+            stage=check and check.stage,
+            clause=clause.strip(),
+            reason=reason.strip(),
+            approved_by=name.strip(),
+            review_by=review,
             accepted_on=date.today(),
-        )  # fmt: skip
+        )
         entries.append(recorded(entry, pair))
     auditor, pair = space.auditor.copy(), points[0].pair
     auditor.accept(*entries)

@@ -10,6 +10,7 @@ import streamlit as st
 from ..reports.charts import ROLE_COLOURS, XY, Chart
 
 CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+_LOG_TICKS = [round(digit * 10.0**power, 2) for power in range(-2, 6) for digit in (1, 3)]
 
 
 def label(text: str) -> str:
@@ -66,7 +67,11 @@ def draw(chart: Chart, key: str, height: int = 380) -> None:
         axis = {"title": {"text": label(title)}, "range": ends, "automargin": True, "gridcolor": "#ECEEF1"}
         axes.append(
             axis
-            | ({"type": "log", "range": [*map(log10, ends)], "dtick": "D2"} if chart.scale == "log" else {})
+            | (
+                {"type": "log", "range": [*map(log10, ends)], "tickvals": _LOG_TICKS, "tickformat": "~f"}
+                if chart.scale == "log"
+                else {}
+            )
         )
     if chart.ticks:
         axes[0] |= {

@@ -162,7 +162,7 @@ def _plant(study: Study, layout: Diagram) -> list[dict[str, Any]]:
             "symbol": symbol,
             "size": size,
             "color": "white",
-            "opacity": 1,
+            "opacity": [int(each > 1) for each in size],  # a line has only a name to show
             "line": {"color": "#22303C", "width": 1.3},
         }
         hover = {"hoverinfo": "text", "hovertext": [*map(label, name)]}

@@ -15,7 +15,7 @@ def show(space: Workspace) -> None:
     widgets.text("\n".join(audit_tables.conclusion(words, audit)), "good" if audit.clean else "bad")
     for column, (verdict, count) in zip(st.columns(4), audit.summary.items(), strict=True):
         column.metric(
-            words.verdict(verdict), space.say("pair_count", count=count), help=space.say(f"means_{verdict}")
+            space.say("pairs_that", verdict=words.verdict(verdict)), count, help=space.say(f"means_{verdict}")
         )
 
     if worst := [point for point in space.points[:_WORST] if not point.accepted]:

@@ -127,7 +127,8 @@ def _result(space: Workspace, plan: "Plan") -> None:
     lang = space.lang
     st.markdown(f"##### {space.say('plan_result')}", anchors=False)
     widgets.text("\n".join(text.say(lang) for text in [worded.proof(plan), *worded.remarks(plan, 5)]), "note")
-    widgets.small_table(worded.outcome_table(plan, lang))
+    outcome = worded.outcome_table(plan, lang)
+    widgets.small_table(outcome._replace(rows=outcome.rows[:-1]))  # the last row is the proof again
     with st.container(horizontal=True):
         adopted = st.button(space.say("adopt"), type="primary")
         widgets.download(

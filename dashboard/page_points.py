@@ -97,7 +97,14 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
     table = make(words, rows[:_MOST_ROWS])
     hidden = {space.say("report.register"), space.say("report.number")} if name == "open_points" else set()
     order = [heading for heading in table.headings if heading not in hidden]
-    widgets.grid(table, key=key, on_select=opened, selection_mode="single-cell", column_order=order)
+    widgets.grid(
+        table,
+        key=key,
+        on_select=opened,
+        selection_mode="single-cell",
+        column_order=order,
+        height=min(35 * len(table.rows) + 40, 530),
+    )
     with st.container(horizontal=True):
         for suffix in (".xlsx", ".csv"):
             label = space.say("download_table", suffix=suffix)

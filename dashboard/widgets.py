@@ -25,7 +25,8 @@ section[data-testid="stSidebar"] { width: 215px !important; min-width: 215px !im
 .rg-soft { color: #5A6470; font-size: .9rem; }
 .rg-title { font-size: 1.3rem; font-weight: 600; }
 table.rg { border-collapse: collapse; width: 100%; font-size: .92rem; overflow-wrap: normal; }
-table.rg th, table.rg td { border-bottom: 1px solid #E3E6EA; padding: .25rem .6rem; text-align: left; vertical-align: top; }
+table.rg th, table.rg td { border-bottom: 1px solid #E3E6EA; padding: .25rem .6rem; }
+table.rg th, table.rg td { text-align: left; vertical-align: top; }
 table.rg th { color: #5A6470; font-weight: 500; }
 table.rg tbody th { white-space: nowrap; }
 </style>"""
@@ -51,9 +52,8 @@ def small_table(table: Table, most: int = 30) -> None:
     rows = "".join(
         "<tr>" + "".join(f"<td>{escape(shown(c))}</td>" for c in row) + "</tr>" for row in table.rows
     )
-    st.html(
-        f'<div style="overflow-x:auto"><table class="rg"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
-    )
+    content = f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody>"
+    st.html(f'<div style="overflow-x:auto"><table class="rg">{content}</table></div>')
 
 
 def facts(lines: Iterable[tuple[str, str]]) -> None:

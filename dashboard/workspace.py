@@ -22,7 +22,7 @@ class Version(NamedTuple):
 
 
 class Workspace:
-    """`history[0]` is the study as opened. `chosen` is (backup, primary, function, stage) of the open point."""
+    """`history[0]` is the study as opened. `chosen` is the open point: backup, primary, function, stage."""
 
     def __init__(self, setup: Setup) -> None:
         self.store = setup.store

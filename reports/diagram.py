@@ -1,4 +1,4 @@
-"""Lays a network out as a single-line diagram: voltage falls from left to right, and buses are upright bars."""
+"""Lays out a single-line diagram: voltage falls from left to right, and buses are upright bars."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -162,7 +162,7 @@ class BruteForce:
             yield positions if isinstance(part, Line) else (0.5,), None
 
     def places(self, backup, primary, own, also):
-        """Each (mode, on, positions, open, toward), with the index of a closed far end among the positions."""
+        """Each (mode, on, positions, open, toward), with the index of a closed far end."""
         openings = {(), tuple(own.far_relays), *((relay,) for relay in own.far_relays)}
         for mode in self.study.modes or automatic_modes(self.study, backup, primary):
             gone = {*mode.out, *mode.earthed}
