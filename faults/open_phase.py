@@ -10,7 +10,7 @@ from math import nan, radians, sin, sqrt
 
 import numpy as np
 
-from .circuit import Complexes
+from .circuit import Complexes, Floats
 from .grid import Grid
 from .impedances import BASE_MVA
 
@@ -20,58 +20,62 @@ _NO_LOOP_PU = 1e-8
 _PLACE = -1
 
 
-def _admittances(grid: Grid, sequence: str, mode: int, ports: Sequence[int]) -> Complexes:
-    """`[port, port]` in a mode, with the sign that makes a loop's own admittance passive."""
-    state = grid.modes[mode]
-    switched = grid._mode_ports(state.out, state.earthed)  # pyright: ignore[reportPrivateUsage]
-    distinct, place = np.unique([*ports, *switched], return_inverse=True)
-    block = grid.circuits(sequence)[state.sources == "weak"].response(distinct, distinct, _PLACE)
-    for step in place[len(ports) :]:
-        if abs(pivot := block[step, step]) > _NO_LOOP_PU:
-            block = block - np.outer(block[:, step], block[step]) / pivot
-    kept = place[: len(ports)]
-    return -block[np.ix_(kept, kept)]
+def _admittances(grid: Grid, sequence: str, modes: Sequence[int], ports: Sequence[int]) -> Complexes:
+    """`[mode, port]`, from the first port to each. Their common sign does not matter."""
+    states = [grid.modes[mode] for mode in modes]
+    switched = [grid._mode_ports(s.out, s.earthed) for s in states]  # pyright: ignore[reportPrivateUsage]
+    distinct = np.unique([*ports, *(port for each in switched for port in each)])
+    whole = {
+        sources: grid.circuits(sequence)[sources == "weak"].response(distinct, distinct, _PLACE)
+        for sources in {state.sources for state in states}
+    }
+    rows = np.zeros((len(modes), len(ports)), complex)
+    for row, state, opened in zip(rows, states, switched, strict=True):
+        place = np.searchsorted(distinct, [*ports, *opened])
+        block = whole[state.sources][np.ix_(place, place)]
+        for step in range(len(ports), len(place)):
+            if abs(pivot := block[step, step]) > _NO_LOOP_PU:
+                block -= np.outer(block[:, step], block[step]) / pivot
+        row[:] = block[0, : len(ports)]
+    return rows
 
 
-def _swing_pu(grid: Grid, breaker: int, mode: int, angle_deg: float) -> tuple[float, complex]:
+def _swing_pu(grid: Grid, breaker: int, modes: Sequence[int], angle_deg: float) -> tuple[Floats, Complexes]:
     """The current through a breaker, and its positive-sequence loop admittance."""
     machines = [s for s in grid.study.sources if s.in_service and s.kind != "converter"]
     ports = [breaker, *(grid.layout.breaker[source.id, source.bus] for source in machines)]
-    loop, *_ = row = _admittances(grid, "positive", mode, ports)[0]
-    shares = row[1:]
-    if not len(shares):
-        return 0.0, loop
+    rows = _admittances(grid, "positive", modes, ports)
+    loop, shares = rows[:, 0], rows[:, 1:]
     # The sources that push current one way swing together, against all the others: the worst grouping.
-    ahead = (shares * shares[np.argmax(np.abs(shares))].conjugate()).real > 0
-    transfer = min(abs(shares[ahead].sum()), abs(shares[~ahead].sum()))
-    return (transfer if transfer > _NO_LOOP_PU else 0.0) * 2 * sin(radians(angle_deg) / 2), loop
+    ahead = (shares * loop[:, None].conj()).real > 0
+    transfer = np.minimum(np.abs((shares * ahead).sum(1)), np.abs((shares * ~ahead).sum(1)))
+    return transfer * (transfer > _NO_LOOP_PU) * 2 * sin(radians(angle_deg) / 2), loop
 
 
 def _amperes(grid: Grid, bus: str) -> float:
     return BASE_MVA * 1000 / (sqrt(3) * grid.study.bus[bus].calculation_kv)
 
 
-def swing_current_a(grid: Grid, relay: str, mode: int, angle_deg: float = 180.0) -> float:
-    """The phase current at a relay while the sources on its two sides stand this far apart."""
+def swing_current_a(grid: Grid, relay: str, modes: Sequence[int], angle_deg: float = 180.0) -> Floats:
+    """In each mode, the phase current at a relay while the sources on its two sides stand this far apart."""
     at = grid.study.relay[relay]
-    return float(
-        _swing_pu(grid, grid.layout.breaker[at.element, at.bus], mode, angle_deg)[0] * _amperes(grid, at.bus)
+    return _swing_pu(grid, grid.layout.breaker[at.element, at.bus], modes, angle_deg)[0] * _amperes(
+        grid, at.bus
     )
 
 
-def open_phase_current_a(grid: Grid, line: str, relay: str, mode: int, angle_deg: float) -> float:
-    """3I0 at a relay, on this line or any other, while one phase of the line is open.
+def open_phase_current_a(grid: Grid, line: str, relay: str, modes: Sequence[int], angle_deg: float) -> Floats:
+    """In each mode, 3I0 at a relay, on this line or any other, while one phase of the line is open.
 
     NaN where it depends on a missing `x0_ohm`.
     """
     at, breakers = grid.study.relay[relay], grid.layout.breaker
     ports = breakers[line, grid.study.element[line].buses[0]], breakers[at.element, at.bus]
-    before, positive = _swing_pu(grid, ports[0], mode, angle_deg)
-    if not before:
-        return 0.0
+    before, positive = _swing_pu(grid, ports[0], modes, angle_deg)
     found = []
     for sequence in ("zero", "zero'") if grid.without_x0 else ("zero",):
-        own, transfer = _admittances(grid, sequence, mode, ports)[0]
+        own, transfer = _admittances(grid, sequence, modes, ports).T
         # The three sequence networks stand in parallel across the break.
-        found.append(float(3 * before * abs(transfer / (own + 2 * positive)) * _amperes(grid, at.bus)))
-    return found[0] if abs(found[0] - found[-1]) <= 1e-7 * found[0] + 1e-6 else nan
+        share = np.abs(transfer) / np.maximum(np.abs(own + 2 * positive), _NO_LOOP_PU)
+        found.append(3 * before * share * _amperes(grid, at.bus))
+    return np.where(np.isclose(found[0], found[-1], rtol=1e-7, atol=1e-6), found[0], nan)

@@ -32,16 +32,13 @@ def _absent(kind: str) -> Callable[[Whole], Outcomes]:
     return check
 
 
-for _code, _clause, _level, _kind in (
-    ("NW01", "6.1", SHOULD, "closed_ring"),
-    ("NW02", "6.1", SHOULD, "tapped_plant_line"),
-    ("NW03", "6.1", SHOULD, "short_line_chain"),
-    ("NW04", "6.2", SHOULD, "long_radial_chain"),
-    ("NW05", "6.2", SHOULD, "electromagnetic_ring"),
-    ("NW06", "6.2", SHOULD, "parallel_double_circuit"),
-    ("NW07", "6.2", MUST, "parallel_double_tee"),
-):
-    rule(_code, _clause, _level, "study")(_absent(_kind))
+rule("NW01", "6.1", SHOULD, "study")(_absent("closed_ring"))
+rule("NW02", "6.1", SHOULD, "study")(_absent("tapped_plant_line"))
+rule("NW03", "6.1", SHOULD, "study")(_absent("short_line_chain"))
+rule("NW04", "6.2", SHOULD, "study")(_absent("long_radial_chain"))
+rule("NW05", "6.2", SHOULD, "study")(_absent("electromagnetic_ring"))
+rule("NW06", "6.2", SHOULD, "study")(_absent("parallel_double_circuit"))
+rule("NW07", "6.2", MUST, "study")(_absent("parallel_double_tee"))
 
 
 @rule("GE01", "5.2.1", MUST, "study")

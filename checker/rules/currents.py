@@ -54,7 +54,7 @@ def _reach_pct(sample: Sample) -> Floats:
         low = low + 0.5**halving * (ratio(low + 0.5**halving) >= PICKUP)
     _, start, end = places.grid.span_places[:, places.spans(sample.cases)]
     reach = np.where(backward, 1 - end, start) + (end - start) * low * (first >= PICKUP)
-    return np.where(last >= PICKUP, 100, (100 * reach).round(2)) + 0 * first
+    return np.select([last >= PICKUP, last < PICKUP], [100, (100 * reach).round(2)], nan)
 
 
 def length_gauge(function: str) -> Gauge:

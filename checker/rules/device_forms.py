@@ -8,6 +8,9 @@ from .device_view import DeviceView, Lacking
 from .rule import Level, Outcome, Outcomes, Quantity, Rule, bound_text, register
 from .survey import Reading
 
+# By kind, the items whose absence is missing data.
+NEEDED: dict[str, list[str]] = {}
+
 
 class Table:
     """The rules of one kind of device. A rule on an item that the device lacks applies only if `needed`.
@@ -16,7 +19,7 @@ class Table:
     """
 
     def __init__(self, kind: str, needed: str = "") -> None:
-        self._kind, self._needed = KINDS[kind], needed.split()
+        self._kind, self._needed = KINDS[kind], NEEDED.setdefault(kind, needed.split())
 
     def limit(
         self,
@@ -58,7 +61,9 @@ class Table:
             bound = Text.of("rules.between_times", least=f"{least:g}", most=f"{most:g}", of=self._name(of))
         else:
             bound = bound_text(worded(least), worded(most), strict)
-        title = Text.of("rules.item_title", kind=self._kind.title, item=found.title, bound=bound)
+        title = Text.of("rules.item_title", kind=self._kind.title, item=found.title)
+        if of:
+            title = Text.of("rules.against_title", kind=self._kind.title, item=found.title, of=self._name(of))
         text = Text.of(f"rules.item_{level}", item=self._name(item), bound=bound)
         self._add(code, clause, level, title, text, item, check, when, note)
 
@@ -85,7 +90,7 @@ class Table:
                 )
 
         bound, found = bound_text(f"{least:g}", None, strict), self._kind.items[item]
-        title = Text.of("rules.senses_title", kind=self._kind.title, item=found.title, bound=bound)
+        title = Text.of("rules.senses_title", kind=self._kind.title, item=found.title)
         text = Text.of(f"rules.senses_{level}", item=self._name(item), of=self._name(by), bound=bound)
         self._add(code, clause, level, title, text, item, check, "", note)
 

@@ -176,7 +176,9 @@ class DeviceView:
                 if self.values.get("waits_for_reclosing"):
                     delay += _need(self._reclosing_s(roles), roles.id, "reclosing")
                 found.append(delay)
-        return max(found, default=None)
+        if not found:
+            raise Lacking(Text.of("rules.no_supply", bus=self.bus))
+        return max(found)
 
     def supply_reclosing_s(self) -> Amount:
         return min((s for s in map(self._reclosing_s, self._supplies()) if s is not None), default=None)

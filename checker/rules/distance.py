@@ -7,7 +7,7 @@ from math import cos, inf, nan, radians, sin, sqrt, tan
 from ...model import Line, Stage
 from . import gauges, sites
 from .network import Side
-from .rule import MUST, SHOULD, Outcome, Outcomes, lacks, rule, senses, worst
+from .rule import MUST, SHOULD, Outcome, Outcomes, blank_highest, lacks, rule, senses, worst
 from .survey import Reading
 from .view import View
 
@@ -31,7 +31,7 @@ def _without_x1(view: View, stage: Stage) -> Outcome | None:
 def _reaches(view: View, stages: list[Stage], limits: list[Limit]) -> Outcomes:
     """The stages against the least of the limits."""
     for stage in stages if limits else ():
-        ohm, reading = min(limits, key=lambda limit: limit[0] if limit[0] == limit[0] else inf)
+        ohm, reading = min(limits, key=lambda limit: blank_highest(limit[0]))
         reading = next((each for _, each in limits if each and each.gap), reading)
         yield _without_x1(view, stage) or Outcome("reach_ohm", stage.reach_ohm, None, ohm, stage, reading)
 
@@ -126,20 +126,23 @@ class _Distance:
 
 
 _EARTH, _PHASE = _Distance("earth_distance", 0.7, (0.8, 0.8)), _Distance("phase_distance", 0.85, (0.85, 0.7))
-for _number, _earth_clause, _phase_clause, _level, _check in (
-    ("01", "7.2.2.3", "7.2.3.3", MUST, "stage_one"),
-    ("02", "7.2.2.10", "7.2.3.6", MUST, "covers_the_line"),
-    ("03", "7.2.2.6", "7.2.3.5", SHOULD, "short_of_other_sides"),
-    ("04", "7.2.2.6", "7.2.3.5", SHOULD, "short_of_traction"),
-    ("05", "7.2.2.13", "7.2.3.9", SHOULD, "backs_up_lines"),
-    ("06", "7.2.2.13", "7.2.3.7", SHOULD, "backs_up_transformers"),
-    ("07", "7.2.2.11", "7.2.3.7", MUST, "clears_load"),
-    ("08", "7.2.2.4", "7.2.3.4", MUST, "outlasts_breaker_failure"),
-):
-    # Collector lines have their own stage I and II, but the same load.
-    _scopes = ("line", "line") if _check == "clears_load" else ("earth_distance", "phase_distance")
-    rule(f"ED{_number}", _earth_clause, _level, _scopes[0])(getattr(_EARTH, _check))
-    rule(f"PD{_number}", _phase_clause, _level, _scopes[1])(getattr(_PHASE, _check))
+# Collector lines have their own stages I and II, but the same load: hence the wider scope of 07.
+rule("ED01", "7.2.2.3", MUST, "earth_distance")(_EARTH.stage_one)
+rule("ED02", "7.2.2.10", MUST, "earth_distance")(_EARTH.covers_the_line)
+rule("ED03", "7.2.2.6", SHOULD, "earth_distance")(_EARTH.short_of_other_sides)
+rule("ED04", "7.2.2.6", SHOULD, "earth_distance")(_EARTH.short_of_traction)
+rule("ED05", "7.2.2.13", SHOULD, "earth_distance")(_EARTH.backs_up_lines)
+rule("ED06", "7.2.2.13", SHOULD, "earth_distance")(_EARTH.backs_up_transformers)
+rule("ED07", "7.2.2.11", MUST, "line")(_EARTH.clears_load)
+rule("ED08", "7.2.2.4", MUST, "earth_distance")(_EARTH.outlasts_breaker_failure)
+rule("PD01", "7.2.3.3", MUST, "phase_distance")(_PHASE.stage_one)
+rule("PD02", "7.2.3.6", MUST, "phase_distance")(_PHASE.covers_the_line)
+rule("PD03", "7.2.3.5", SHOULD, "phase_distance")(_PHASE.short_of_other_sides)
+rule("PD04", "7.2.3.5", SHOULD, "phase_distance")(_PHASE.short_of_traction)
+rule("PD05", "7.2.3.9", SHOULD, "phase_distance")(_PHASE.backs_up_lines)
+rule("PD06", "7.2.3.7", SHOULD, "phase_distance")(_PHASE.backs_up_transformers)
+rule("PD07", "7.2.3.7", MUST, "line")(_PHASE.clears_load)
+rule("PD08", "7.2.3.4", MUST, "phase_distance")(_PHASE.outlasts_breaker_failure)
 
 _COUPLED = gauges.overreach("earth_distance", lambda view: view.fast("earth_distance"))
 

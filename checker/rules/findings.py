@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
+from functools import cache
 from math import isfinite
 from typing import Any
 
@@ -68,6 +69,7 @@ def relay_findings(context: Context, relays: Sequence[str]) -> dict[str, list[Fi
 
 def study_findings(context: Context, arrangements: Iterable[Any]) -> list[Finding]:
     """The findings that no stage has a bearing on."""
+    context.network.prepare()
     return _apply(context, ["study"], Whole(context.study, context.network, tuple(arrangements)), "", None)
 
 
@@ -101,6 +103,16 @@ def _status(outcome: Outcome) -> str:
     return "unknown" if outcome.reading and outcome.reading.gap else "pass"
 
 
+@cache
+def _quantity(name: str) -> Quantity:
+    return Quantity(Text(f"rules.{name}"), _UNITS.get(name.rpartition("_")[2], ""))
+
+
+@cache
+def _of_stage(quantity: Text, function: str, stage: int) -> Text:
+    return Text.of("rules.of_stage", quantity=quantity, stage=stage_name(function, stage))
+
+
 def _number(value: float | None) -> float | None:
     return float(f"{value:.6g}") if value is not None and isfinite(value) else None
 
@@ -110,7 +122,7 @@ def _finding(
 ) -> Finding:
     quantity, stage, reading = outcome.quantity, outcome.stage, outcome.reading
     if isinstance(quantity, str):
-        quantity = Quantity(Text(f"rules.{quantity}"), _UNITS.get(quantity.rpartition("_")[2], ""))
+        quantity = _quantity(quantity)
     value, least, most = _number(outcome.value), _number(outcome.least), _number(outcome.most)
     missing: tuple[Text, ...] = ()
     if status == "unknown":
@@ -160,7 +172,7 @@ def _detail(rule: Rule, outcome: Outcome, quantity: Quantity | None, met: bool) 
     else:
         unit, what = quantity.unit and f" {quantity.unit}", quantity.title
         if stage := outcome.stage:
-            what = Text.of("rules.of_stage", quantity=what, stage=stage_name(stage.function, stage.stage))
+            what = _of_stage(what, stage.function, stage.stage)
         least, most = (
             None if bound is None else f"{bound:.5g}{unit}" for bound in (outcome.least, outcome.most)
         )

@@ -1,6 +1,6 @@
 """Clause 5, and the direction of current stages (7.1.7)."""
 
-from math import inf
+from math import inf, nan
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...wording import Text
 from . import gauges, sites
 from .gauges import NEVER_S
 from .network import Side
-from .rule import MUST, SHOULD, Outcome, Outcomes, clears, lacks, rule, senses, worst
+from .rule import MUST, SHOULD, Outcome, Outcomes, blank_highest, clears, lacks, rule, senses, worst
 from .survey import Gauge, Sample
 from .view import EARTH, PHASE, View, longest_s
 
@@ -95,8 +95,10 @@ def graded_beyond_transformers(view: View) -> Outcomes:
                 and (side := each.target.side)
                 and (delay := _beyond_s(view, side)) is not None
             ]
+            if gap := next((each for each in readings if each.gap), None):
+                yield Outcome(stage=stage, reading=gap)
             if reached:
-                delay, reading, side = max(reached, key=lambda each: each[0] if each[0] == each[0] else inf)
+                delay, reading, side = max(reached, key=lambda each: blank_highest(each[0]))
                 names = (side.transformer.id,)
                 yield Outcome("time_s", stage.time_s, delay + view.step_s, None, stage, reading, names=names)
 
@@ -117,7 +119,7 @@ def _phase_stages(view: View) -> list[Stage]:
 
 def _dip_s(sample: Sample) -> Floats:
     voltage = sample.seen.least_voltage_pu
-    return np.where(voltage >= _DIP_PU, 0.0, np.minimum(sample.trip_s, NEVER_S) + 0 * voltage)
+    return np.select([voltage >= _DIP_PU, voltage < _DIP_PU], [0.0, np.minimum(sample.trip_s, NEVER_S)], nan)
 
 
 def _heat_a(sample: Sample) -> Floats:

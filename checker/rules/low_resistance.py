@@ -6,7 +6,7 @@ from ...model import EarthingTransformer, Stage
 from . import gauges, sites
 from .arrangements import Whole
 from .network import is_resistor
-from .rule import MUST, SHOULD, Outcome, Outcomes, clears, lacks, rule, senses, worst
+from .rule import MUST, SHOULD, Outcome, Outcomes, blank_highest, clears, lacks, rule, senses, worst
 from .survey import Gauge
 from .view import View, longest_s
 
@@ -105,7 +105,7 @@ def neutral_waits_for_feeders(view: View) -> Outcomes:
     first_s, last_s = (longest_s(stages[place] for stages in feeders) for place in (0, -1))
     if last_s is None:
         return
-    least = max(last_s, 2 * (first_s or 0)) + 0 * (first_s or 0) + _STEP_S
+    least = max(last_s, 2 * (first_s or 0), key=blank_highest) + _STEP_S
     for stage in view.of(_EARTH):
         if not stage.curve:
             time_s = stage.time_s if stage.coupler_time_s is None else stage.coupler_time_s

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from math import nan
 from typing import NamedTuple
@@ -100,6 +99,10 @@ class Network:
     def resistance_earthed(self, bus: str) -> bool:
         return any(map(is_resistor, self.neutrals_of(bus)))
 
+    def prepare(self) -> None:
+        """Works out now what every worker, and the first change of a setting, would otherwise wait for."""
+        _ = self._topology, self.swinging, self.reaching
+
     @cached_property
     def _topology(self) -> Topology:
         return Topology(self.study)
@@ -111,7 +114,8 @@ class Network:
         return self._topology.fed(relay)[1]
 
     def fed_behind(self, relay: Relay) -> bool:
-        return self.fed_ahead(replace(relay, faces="bus" if relay.faces == "element" else "element"))
+        faces = "bus" if relay.faces == "element" else "element"
+        return self.fed_ahead(Relay(id=relay.id, bus=relay.bus, element=relay.element, faces=faces))
 
     @cached_property
     def swinging(self) -> set[str]:

@@ -6,7 +6,7 @@ from ...model import Stage, Transformer
 from ..curves import CURVES
 from . import currents, gauges, sites
 from .currents import INSTANT_FACTOR
-from .rule import CLEAR, MUST, SHOULD, Outcome, Outcomes, clears, lacks, rule, senses, worst
+from .rule import CLEAR, MUST, SHOULD, Outcome, Outcomes, blank_highest, clears, lacks, rule, senses, worst
 from .survey import Gauge
 from .view import INSTANT_S, View
 
@@ -52,7 +52,7 @@ def over_transformer_instantaneous(view: View) -> Outcomes:
                 near = (roles for roles in relays if roles.relay.bus in view.network.section[bus])
                 pickups += [stage.pickup_a or nan for roles in near for stage in roles.fast(_PHASE)]
         if pickups:
-            amperes = len(transformers) * max(pickups) + 0 * sum(pickups)
+            amperes = len(transformers) * max(pickups, key=blank_highest)
             yield clears(view.fast(_PHASE)[0], 1.1, amperes)._replace(names=tuple(transformers))
 
 

@@ -168,9 +168,12 @@ class Given:
             relay = study.relay[name]
             mates = on_breaker(study, relay)
             allowed = {each for opening in target.openings for each in opening}
-            for fault in given.on(target.spot.on, mates):
-                in_service = relay.element not in self._out(fault)
-                if in_service and self._is_at(fault, target.spot) and allowed >= {*fault.open}:
+            faults = [fault for fault in given.on(target.spot.on, mates) if self._is_at(fault, target.spot)]
+            # From elsewhere, a fault on a bus looks like one just inside any closed breaker there.
+            if (bus := self._bus_at(target.spot)) and bus != relay.bus and bus not in study.element:
+                faults += [fault for fault in given.on(bus, mates) if not fault.open]
+            for fault in faults:
+                if self._out(fault).isdisjoint((relay.element, target.spot.on)) and allowed >= {*fault.open}:
                     cases.append((fault, mates, ()))
                     targets.append(number)
         self._faults = [fault for fault, _, _ in cases]
@@ -184,6 +187,11 @@ class Given:
         element = self._study.element.get(spot.on)
         toward = fault.toward or (element.lv_bus if isinstance(element, Transformer) else None)
         return spot.toward == spot.on or (fault.at == spot.at and spot.toward in (None, toward))
+
+    def _bus_at(self, spot: Spot) -> str | None:
+        if spot.toward == spot.on or spot.at not in (0, 1):
+            return None
+        return spot.toward or self._study.element[spot.on].buses[-1 if spot.at else 0]
 
     def _out(self, fault: Fault) -> set[str]:
         mode = fault.mode or ""

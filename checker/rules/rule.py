@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+from math import inf
+from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple, TypeVar
 
 from ...model import Stage
 from ...wording import Text
@@ -11,8 +12,8 @@ if TYPE_CHECKING:
     from .survey import Reading
 
 Level = Literal["mandatory", "advisory"]
-MUST: Level = "mandatory"
-SHOULD: Level = "advisory"
+MUST: Final = "mandatory"
+SHOULD: Final = "advisory"
 # Where a clause says only that a setting clears a quantity, 7.1.9 still asks for a factor.
 CLEAR = 1.1
 # The least reliability factor over the greatest reset ratio (table 4, formula 17).
@@ -79,6 +80,11 @@ def rule(code: str, clause: str, level: Level, scope: str) -> Callable[[Check], 
         return check
 
     return add
+
+
+def blank_highest(value: float) -> float:
+    """A key that ranks NaN above all numbers: a blank setting may be the greatest."""
+    return value if value == value else inf
 
 
 def lacks(subject: str, column: str, stage: Stage | None = None) -> Outcome:

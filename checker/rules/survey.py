@@ -31,7 +31,8 @@ class Sample:
     def __init__(
         self, places: Places, type: FaultType, cases: Ints, table: StageTable, which: Ints, bound: Floats
     ) -> None:
-        self.places, self.type, self.cases = places, type, cases
+        self.type: FaultType = type
+        self.places, self.cases = places, cases
         self.table, self.which, self.bound = table, which, bound
 
     @lazy
@@ -121,8 +122,10 @@ class Survey:
 
     @lazy
     def _sites(self) -> dict[Site, tuple[list[View], list[Target], Places]]:
-        found = {site: [(view, target) for view in self.views for target in site(view)] for site in SITES}
-        found = {site: targets for site, targets in found.items() if targets}
+        found: dict[Site, list[tuple[View, Target]]] = {}
+        for site in SITES:
+            if targets := [(view, target) for view in self.views for target in site(view)]:
+                found[site] = targets
         asked = [[(view.id, target) for view, target in targets] for targets in found.values()]
         if isinstance(self.faults, Grid):
             places = calculate(self.faults, asked) if asked else []

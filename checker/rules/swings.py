@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import nan
 
+from ...faults.circuit import Floats
 from ...faults.grid import Grid
 from ...faults.missing import lines_without_x0
 from ...faults.open_phase import open_phase_current_a, swing_current_a
@@ -40,15 +41,16 @@ def blocked_where_needed(view: View) -> Outcomes:
 
 
 def _greatest(
-    view: View, current_a: Callable[[Grid, int], float], *keep: str
+    view: View, current_a: Callable[[Grid, list[int]], Floats], *keep: str
 ) -> Callable[[Stage, float], Outcome]:
     """Compares stages with the greatest of a current, over the modes in which they are in service."""
     grid, found = view.survey.faults, []
     if isinstance(grid, Grid):
-        for number in grid.modes.for_relays(view.id):
+        numbers = grid.modes.for_relays(view.id)
+        for number, amperes in zip(numbers, current_a(grid, numbers).round(4).tolist(), strict=True):
             mode = grid.modes[number]
             if (out := {*mode.out, *mode.earthed}).isdisjoint(keep):
-                found.append((round(current_a(grid, number), 4), mode.id, out))
+                found.append((amperes, mode.id, out))
 
     def compare(stage: Stage, factor: float) -> Outcome:
         if not isinstance(grid, Grid):
@@ -67,7 +69,7 @@ def _greatest(
 @rule("SW03", "7.1.8", MUST, "phase_current")
 def instantaneous_clears_swing(view: View) -> Outcomes:
     if view.fast("phase_current") and view.may_swing:
-        compare = _greatest(view, lambda grid, mode: swing_current_a(grid, view.id, mode))
+        compare = _greatest(view, lambda grid, modes: swing_current_a(grid, view.id, modes))
         yield from (compare(stage, CLEAR) for stage in view.fast("phase_current"))
 
 
@@ -77,7 +79,7 @@ def _open_phase(view: View, line: str, stages: list[Stage]) -> Outcomes:
         return
     keep = () if line == view.element.id else (line,)
     compare = _greatest(
-        view, lambda grid, mode: open_phase_current_a(grid, line, view.id, mode, angle_deg), *keep
+        view, lambda grid, modes: open_phase_current_a(grid, line, view.id, modes, angle_deg), *keep
     )
     duration_s = view.setting("open_phase", "duration_s")
     for stage in stages:
@@ -86,12 +88,10 @@ def _open_phase(view: View, line: str, stages: list[Stage]) -> Outcomes:
             yield outcome
         elif duration_s is None:
             yield Outcome(stage=stage, missing=(Text.of("rules.no_duration", relay=view.id),))
+        elif delay_s > duration_s:
+            yield Outcome("time_s", delay_s, duration_s, None, stage, strict=True)
         else:
-            yield (
-                Outcome("time_s", delay_s, duration_s, None, stage, strict=True)
-                if delay_s > duration_s
-                else outcome
-            )
+            yield outcome
 
 
 @rule("SW04", "7.1.9", MUST, "earth_current")

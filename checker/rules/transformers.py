@@ -10,7 +10,19 @@ from ...model import Stage
 from . import currents, gauges, sites
 from .gauges import NEVER_S
 from .phase_current import FAST, LAST
-from .rule import MUST, OVER_LOAD, SHOULD, Outcome, Outcomes, clears, lacks, rule, senses, worst
+from .rule import (
+    MUST,
+    OVER_LOAD,
+    SHOULD,
+    Outcome,
+    Outcomes,
+    blank_highest,
+    clears,
+    lacks,
+    rule,
+    senses,
+    worst,
+)
 from .survey import Gauge, Reading, Sample
 from .view import PHASE, Roles, View, longest_s
 
@@ -60,7 +72,7 @@ def outlasts_all_feeders(view: View) -> Outcomes:
         ]
         delays = [(delay, name) for delay, name in feeders if delay is not None]
         if delays and not stage.curve:
-            delay, name = max(delays, key=lambda each: each[0] if each[0] == each[0] else inf)
+            delay, name = max(delays, key=lambda each: blank_highest(each[0]))
             yield Outcome("time_s", stage.time_s, delay, None, stage, strict=True, names=(name,))
 
 
@@ -97,7 +109,7 @@ def pickup_over_other_sides(view: View) -> Outcomes:
         for other in incomer.last(_PHASE)
     ]
     for stage in view.last(_PHASE) if below else ():
-        amperes, name = max(below, key=lambda each: each[0] if each[0] == each[0] else inf)
+        amperes, name = max(below, key=lambda each: blank_highest(each[0]))
         yield clears(stage, 1.05, amperes)._replace(names=(name,))
 
 

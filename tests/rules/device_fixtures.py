@@ -45,8 +45,8 @@ class On:
 
 
 SET = RADIAL.add(
-    stage("RA pc2", 1200, 0.5), stage("RA pc3", 500, 1.5), stage("RB pc2", 700, 0.3), stage("RB pc3", 300, 1.8),
-    stage("RF pc3", 300, 0.6),
+    stage("RA pc2", 1200, 0.5), stage("RA pc3", 500, 1.5), stage("RB pc2", 700, 0.3),
+    stage("RB pc3", 300, 1.8), stage("RF pc3", 300, 0.6),
 )  # fmt: skip
 # At B, weak. One phase to earth draws less than two phases. A two-phase fault has I2 = E / 2 Z1.
 B_SINGLE_PHASE, B_NEGATIVE = 180_000 / (60 + 50), 60_000 / 60
@@ -174,8 +174,8 @@ on.range("RE06", "overload_a", 220, 240)
 on.range("RE07", "overload_time_s", 4, 6)
 
 on = On(
-    "capacitor", "L", SET, rated_a=200, parallel_units=20, series_groups=2, rated_phase_v=100, unit_rated_a=10,
-    failed_fraction=0.5, unbalance_v=2, unbalance_a=2,
+    "capacitor", "L", SET, rated_a=200, parallel_units=20, series_groups=2, rated_phase_v=100,
+    unit_rated_a=10, failed_fraction=0.5, unbalance_v=2, unbalance_a=2,
 )  # fmt: skip
 on.range("CA01", "instantaneous_a", 600, 1000)
 on.range("CA02", "instantaneous_time_s", 0.1, 0.2)

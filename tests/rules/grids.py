@@ -37,16 +37,15 @@ def buses(kv, names):
 
 
 def line(name, a, b, km, x1, **more):
-    return Line(**dict(id=name, from_bus=a, to_bus=b, length_km=km, x1_ohm=x1, x0_ohm=3 * x1) | more)
+    return Line(id=name, from_bus=a, to_bus=b, length_km=km, x1_ohm=x1, x0_ohm=3 * x1, **more)
 
 
 def source(name, bus, **more):
-    return Source(**dict(id=name, bus=bus, x1_ohm=10, x0_ohm=10, weak_x1_ohm=20, weak_x0_ohm=20) | more)
+    return Source(id=name, bus=bus, x1_ohm=10, x0_ohm=10, weak_x1_ohm=20, weak_x0_ohm=20, **more)
 
 
-def transformer(name, high, low, **more):
-    usual = dict(id=name, hv_bus=high, lv_bus=low, sn_mva=27, vector_group="Yd11", uk_hl_pct=10)
-    return Transformer(**usual | more)
+def transformer(name, high, low, vector_group="Yd11"):
+    return Transformer(id=name, hv_bus=high, lv_bus=low, sn_mva=27, vector_group=vector_group, uk_hl_pct=10)
 
 
 def relay(name, bus, element, faces="element"):

@@ -95,7 +95,7 @@ setting("SW03", "RA pc1", 2650, 2600, 1.1 * 120_000 / 50, TWO_SOURCES)
 # At 60 degrees the sources differ by 60 kV. 3I0 is 3 E / (Z1 + 2 Z0) around the loop.
 SWINGING = TWO_SOURCES.options(swing_angle_deg=60)
 setting("SW04", "RA ec1", 810, 790, 1.2 * 180_000 / (50 + 2 * 110), SWINGING)
-# AB2 carries 60 kV / 45 / 2 before it opens. Its loops are 10 + 10 ∥ 40 and 15 + 15 ∥ 95, and AB takes 95 / 110.
+# AB2 carries 60 kV / 45 / 2 at first. Its loops are 10 + 10 ∥ 40 and 15 + 15 ∥ 95; AB takes 95 / 110.
 _OPEN_A = 3 * 60_000 / 90 * 18 / (18 + 2 * (15 + 15 * 95 / 110)) * 95 / 110
 setting("SW05", "RA ec1", 510, 500, 1.2 * _OPEN_A, doubled(SWINGING))
 
