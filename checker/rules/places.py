@@ -1,6 +1,7 @@
 """The faults at the places that rules ask about: calculated, or given by the study."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import nan, sqrt
 from typing import NamedTuple, Protocol
 
@@ -12,7 +13,7 @@ from ...faults.grid import Grid, Probe, Tracks
 from ...faults.impedances import BASE_MVA
 from ...faults.missing import lines_without_x0
 from ...faults.modes import spelt_outage
-from ...faults.phasors import FAULT_ROWS, I1, SIEMENS, Z1, FaultFlow, Measures, lazy, phase
+from ...faults.phasors import FAULT_ROWS, I1, SIEMENS, Z1, FaultFlow, Measures, phase
 from ...model import Fault, Line, Study, Transformer
 from ...model.records import FaultType
 from ...wording import Text
@@ -109,7 +110,7 @@ class Calculated:
         self.column, self.target, self.t = column, target, t
         self.live = tracks.live[column]
 
-    @lazy
+    @cached_property
     def fed(self) -> Bools:
         rows = [Z1, Z1 + 1, Z1 + 2, *(FAULT_ROWS + row for row in (I1, I1 + 1, SIEMENS))]
         *z, start, slope, siemens = (self.tracks.coefficients[row].take(self.column) for row in rows)

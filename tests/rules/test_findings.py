@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -271,4 +272,4 @@ def test_a_change_reaches_every_finding_that_depends_on_it():
         slow = [replace(s, time_s=9.0, curve=None, pickup_a=s.pickup_a and 9e4) for s in stages]
         result = changed.change(*slow)
         expected = findings(Net(changed.study))
-        assert sorted(map(repr, result.findings)) == sorted(map(repr, expected)), relay_id
+        assert Counter(result.findings) == Counter(expected), relay_id
