@@ -228,7 +228,7 @@ class Grid:
             numbers, which = np.unique(cases.mode, return_inverse=True)
             modes = [self.modes[number] for number in numbers.tolist()]
             weak = np.array([mode.sources == "weak" for mode in modes])[which]
-            outages = padded([self._mode_ports(mode.out, mode.earthed) for mode in modes], NO_PORT)
+            outages = padded([self.mode_ports(mode.out, mode.earthed) for mode in modes], NO_PORT)
             opened = np.concatenate([outages[:, which], self._breaker[cases.open_relays]])
             opened = -np.sort(-opened, axis=0)
             for strength in (False, True):
@@ -237,7 +237,7 @@ class Grid:
                     coefficients[:, part], live[part], unknown[part] = solved
         return Tracks(cases, coefficients, live, unknown)
 
-    def _mode_ports(self, out: tuple[str, ...], earthed: tuple[str, ...]) -> list[int]:
+    def mode_ports(self, out: tuple[str, ...], earthed: tuple[str, ...]) -> list[int]:
         layout, ports = self.layout, []
         for name in dict.fromkeys(out + earthed):
             element = self.study.element[name]

@@ -47,6 +47,12 @@ class Layout:
         return len(self.names) + len({item for _, _, item in self.items})
 
     @property
+    def meaning(self) -> list[object]:
+        return [(h.index, h.column, h.scale) for h in self.headings] + [
+            (n, item) for n, _, item in self.items
+        ]
+
+    @property
     def is_whole(self) -> bool:
         """Whether it has every column that the table requires."""
         of_items = self.table.takes_items and self.table.model is None
@@ -126,7 +132,10 @@ def find_layout(sheet: Sheet, table: Table) -> Layout | None:
         below = rows.get(top + 1, [])
         if len(set(texts) - {""}) > 1 and below and not any(re.match(r"[-+.]?\d+\b", text) for text in below):
             double = _layout(sheet, table, top, top + 2, _joined(table, texts, below))
-            if double.score >= layout.score and double.names >= layout.names:
+            lower = _layout(sheet, table, top + 1, top + 2, below)
+            # A title above a whole row of headings is no part of them.
+            titled = layout.score < lower.score and double.meaning == lower.meaning
+            if double.score >= layout.score and double.names >= layout.names and not titled:
                 layout = double
         if layout.score > (best.score if best else 0):
             best = layout

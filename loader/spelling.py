@@ -173,7 +173,9 @@ def vector_group(text: str) -> str:
         return text
     plain = re.sub(r"[δ△▲∆]", "d", narrow(text).casefold())
     windings, _, clocks = plain.partition("-")
-    if clocks or "/" in windings:
+    if "n" in windings and (not clocks or "0" in windings):
+        plain = re.sub("[/-]", "", plain)
+    elif clocks or "/" in windings:
         # In the old notation a 0 marks an earthed neutral, and the clock numbers follow.
         parts = re.findall(r"[yz][0no]?|d|a", windings)
         hours = re.findall(r"\d+", clocks) if clocks else re.findall(r"(?<=d)\d+", windings)

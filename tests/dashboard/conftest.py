@@ -1,0 +1,78 @@
+"""A real dashboard on loopback, and a real Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+
+
+@pytest.fixture(scope="package")
+def browser():
+    from playwright.sync_api import Error, sync_playwright
+
+    path = (
+        os.environ.get("RELAYGRAPH_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    )
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        try:
+            found = playwright.chromium.launch(executable_path=path, args=quiet)
+        except Error as error:
+            stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+            stop(f"Chromium is not on the PATH or at RELAYGRAPH_CHROMIUM: {error.message.splitlines()[0]}")
+        yield found
+        found.close()
+
+
+@pytest.fixture(scope="package")
+def server(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dashboard")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    words = ["dashboard", "--port", str(port), "--no-browser", "--store", str(folder / "store")]
+    with (folder / "log").open("wb") as log:
+        process = subprocess.Popen([sys.executable, "-m", "relaygraph.cli", *words], stdout=log, stderr=log)
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if process.poll() is not None or probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        assert process.poll() is None, (folder / "log").read_text("utf-8")
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+    assert "Traceback" not in (folder / "log").read_text("utf-8")
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens the dashboard as a new visitor. No page may ask for anything from elsewhere."""
+    from playwright.sync_api import expect
+
+    contexts, outside = [], []
+    expect.set_options(timeout=60_000)
+
+    def refuse(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    def new_page():
+        contexts.append(context := browser.new_context(viewport={"width": 1366, "height": 1700}))
+        context.route(lambda url: not url.startswith(server), refuse)
+        page = context.new_page()
+        page.set_default_timeout(60_000)
+        page.goto(server)
+        page.wait_for_selector(".js-plotly-plot")
+        return page
+
+    yield new_page
+    for context in contexts:
+        context.close()
+    assert outside == []
