@@ -1,7 +1,6 @@
 """The faults at the places that rules ask about: calculated, or given by the study."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from math import nan, sqrt
 from typing import NamedTuple, Protocol
 
@@ -46,9 +45,8 @@ class Places(Protocol):
     """Cases in the order of their targets. `fed` marks those that the relay feeds, the way it faces."""
 
     target: Ints
+    fed: Bools
 
-    @property
-    def fed(self) -> Bools: ...
     def has(self, type: FaultType) -> Bools: ...
     def expected(self, target: int) -> bool:
         """Whether data are missing if the target has no fault. An open breaker may rightly leave it dead."""
@@ -109,9 +107,9 @@ class Calculated:
         self.grid, self._asked, self.tracks = grid, asked, tracks
         self.column, self.target, self.t = column, target, t
         self.live = tracks.live[column]
+        self.fed = self._fed()
 
-    @cached_property
-    def fed(self) -> Bools:
+    def _fed(self) -> Bools:
         rows = [Z1, Z1 + 1, Z1 + 2, *(FAULT_ROWS + row for row in (I1, I1 + 1, SIEMENS))]
         *z, start, slope, siemens = (self.tracks.coefficients[row].take(self.column) for row in rows)
         transfer, driving = start + self.t * slope, z[0] + self.t * (z[1] + self.t * z[2])
