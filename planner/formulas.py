@@ -176,7 +176,7 @@ class Formulas:
                 {"Kk": LOAD_FACTOR, "Kr": RESET_RATIO, "IL": load_a},
                 LOAD_FACTOR / RESET_RATIO * load_a,
             )
-            return candidate(rule, clause, "{Kk} / {Kr} × {IL}", value, most=False, **terms)
+            return candidate(rule, clause, "{Kk} / {Kr} × {IL}", value, most=False, fault=None, **terms)
         terms = self._load_terms(load_a)
         # Without direction the circle is round the origin, and meets the load at any angle.
         turn = max(terms["φ"] - LOAD_ANGLE, 0.0) if stage.is_directional else 0.0
@@ -194,7 +194,7 @@ class Formulas:
         terms |= {angle: terms[angle] / radians(1) for angle in ("φ", "φL")}
         formula, clause = "{Kk} × {ZL} × (cos {φL}° − sin {φL}° / tan {φ}°)", self._clauses[3]
         return (
-            candidate(Text("settings.load"), clause, formula, value, most=True, **terms)
+            candidate(Text("settings.load"), clause, formula, value, most=True, fault=None, **terms)
             if 0 < value < inf
             else None
         )

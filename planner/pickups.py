@@ -39,7 +39,8 @@ class Pickups:
             self._pairs[pair.backup].append(pair)
         self._backups = self._chain_lengths(order)
         self._set_blinders()
-        self._ends = own_ends(self.study, self._stages(sorted(study.relay)))
+        in_service = (relay.id for relay in study.relays if study.element[relay.element].in_service)
+        self._ends = own_ends(self.study, self._stages(sorted(in_service)))
         self._set([stage for stage in self._stages(sorted(study.relay)) if self._role(stage) == "fast"])
         for relays in order:
             self._set(self._stages(relays))

@@ -19,6 +19,7 @@ from .search import DELAY, search
 
 Aim = Literal["none", "full"]
 _CURVE_ROUNDS = 20
+_FEW_CHANGES = 200
 
 
 def plan(
@@ -70,7 +71,8 @@ def graded(
         for each in searches:
             values |= each.values
         planned = with_dials(study, values)
-        after = auditor.copy().change(*(new for new in planned.stages if new != study.stage(new.key)))
+        spare_s, changed = clock.left_s, [new for new in planned.stages if new != study.stage(new.key)]
+        after = auditor.copy().change(*changed) if len(changed) <= _FEW_CHANGES else Auditor(planned).audit
         # Curves can come closest between the faults examined. Those places are added for another round.
         missed = problem.missed(values, after)
         if not missed or not clock.left_s or values in tried or len(tried) == _CURVE_ROUNDS:
@@ -82,7 +84,8 @@ def graded(
             raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
 
     points = Points(study, problem, searches, after)
-    points.add_next_best(clock)
+    if spare_s:
+        points.add_next_best(Clock(spare_s))
     found, planned = tuple(points.found.values()), points.declared(planned, lang)
     cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
     least = sum(each.score.cost if each.proved else each.least_cost for each in searches)

@@ -34,17 +34,22 @@ class Search:
             for values in (floors, raised):
                 if all(need.is_met(values) for need in part.hard):
                     self._offer(values)
-        self.least_cost = 0.0
-        self.proved = 0
-        if all(dial.fixed for dial in part.dials.values()):
-            self.least_cost, self.proved = self.score.cost, DELAY + 1
+        self.least_cost, self.proved = 0.0, 0
+        free = [dial for dial in part.dials.values() if not dial.fixed]
+        self._all_set = all(dial.now is not None for dial in free)
+        if all(dial.now is None for dial in free):
+            # With nothing to keep, the least dials that meet every need leave nothing to choose.
+            grading = Grading(part.dials, part.needs if free else ())
+            if not grading.failed:
+                self.values, self.score = grading.values, part.score(grading.values)
+                self.least_cost, self.proved = self.score.cost, DELAY + 1
 
     @cached_property
     def _model(self) -> Formulation:
         return Formulation(self.part)
 
     def prove(self, level: int, seconds: float) -> None:
-        if level != DELAY and self.score[level] == 0:
+        if self._all_set and not self.score.changes if level == DELAY else self.score[level] == 0:
             self.proved += self.proved == level
         elif seconds > 0:
             bound, proved = self._minimise(level, seconds)
@@ -62,20 +67,22 @@ class Search:
     ) -> tuple[float, bool]:
         model = self._model
         caps = [(model.objectives[each], self.score[each] + PRECISION) for each in range(level)]
+        # The last level has no start, so that which of equal plans wins never depends on the way there.
+        start = None if level == DELAY else model.encode(self.values)
         outcome = model.programme.minimise(
-            model.objectives[level], seconds, start=model.encode(self.values), fixed=fixed, caps=caps
+            model.objectives[level], seconds, start=start, fixed=fixed, caps=caps
         )
         if outcome.values and (values := model.decode(outcome.values)):
-            self._offer(values)
+            self._offer(values, wins_ties=level == DELAY and outcome.proved)
         # The dials in hand must bear the solver out.
         slack = 10 * PRECISION + 1e-6 * self.score[level]
         bound = outcome.bound if outcome.bound < inf else -inf
         return bound, outcome.proved and self.score[level] <= bound + slack
 
-    def _offer(self, values: Values) -> None:
+    def _offer(self, values: Values, *, wins_ties: bool = False) -> None:
         score = self.part.score(values)
         differences = (new - old for new, old in zip(score, self.score, strict=True))
-        if next((each for each in differences if abs(each) > PRECISION), 0) < 0:
+        if next((each for each in differences if abs(each) > PRECISION), -wins_ties) < 0:
             self.values, self.score = values, score
 
     def alternative(self, pair: PairKey, seconds: float) -> Alternative | None:

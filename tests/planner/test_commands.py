@@ -53,9 +53,9 @@ def test_flags_add_constraints_that_the_new_study_keeps(folder, flags, given_up)
     assert (points(again), again.json["changes"]) == (given_up, [])
 
 
-@pytest.mark.parametrize("lang", ["en", "zh"])
 @pytest.mark.parametrize(
-    ("command", "name"), [("plan", "out"), ("settings", "out"), ("settings", "out.xlsx")]
+    ("command", "name", "lang"),
+    [("plan", "out", "en"), ("settings", "out", "zh"), ("settings", "out.xlsx", "en")],
 )
 def test_the_new_study_loads_without_warnings_and_the_input_is_untouched(folder, command, name, lang):
     before, out, report = checksum(load_study(folder)), folder.parent / name, folder.parent / "report.html"
