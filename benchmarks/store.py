@@ -13,6 +13,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import psutil
+
 from relaygraph.checker import audit
 from relaygraph.loader import load_study
 from relaygraph.model import Audit, Study
@@ -32,9 +34,19 @@ def wall_s(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def cpu_s() -> float:
+    """Of this process and the server, which on a busy machine is steadier than the clock."""
+    return sum(sum(each.cpu_times()[:2]) for each in [psutil.Process(), *psutil.Process().children()])
+
+
 def measure(store: Store, study: Study, expected: Audit | None) -> str:
-    saves_s = [wall_s(lambda: store.save(study, "region")) for _ in range(5 if expected else 2)]
-    line = f"first save {saves_s[0]:.1f} s, later saves {statistics.median(saves_s[1:]):.1f} s"
+    saves_s, cpus_s = [], []
+    for _ in range(7 if expected else 2):
+        start = cpu_s()
+        saves_s.append(wall_s(lambda: store.save(study, "region")))
+        cpus_s.append(cpu_s() - start)
+    line = f"first save {saves_s[0]:.1f} s ({cpus_s[0]:.1f} s CPU), "
+    line += f"later saves {statistics.median(saves_s[1:]):.1f} s ({statistics.median(cpus_s[1:]):.1f} s CPU)"
     line += f", load {wall_s(lambda: store.load('region')):.1f} s"
     loaded = store.load("region")
     if loaded != study or find_pairs(loaded, store=store) != find_pairs(study):

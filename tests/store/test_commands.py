@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from relaygraph.cli.store import QUERIES
 from relaygraph.loader import demo_study, load_study, write_study
 from relaygraph.queries.questions import QUESTIONS
-from support import CASES
+from support import CASES, ROOT
 from support.cli import run
 
 RADIAL = CASES / "radial-35kv" / "study"
@@ -87,3 +88,13 @@ def test_a_store_must_be_given(monkeypatch):
     outcome = run("store", "list")
     assert outcome.exit_code == 2
     assert "--store" in outcome.stderr
+
+
+@pytest.mark.xdist_group("neo4j")
+def test_the_cypher_in_the_manual_finds_something(server):
+    for words in (("store", "save", "demo", "--name", "district"), ("audit", "district", "--jobs", 1)):
+        assert run(*words, "--store", server.uri).exit_code in (0, 1)
+    queries = re.findall(r"```cypher\n(.*?)```", (ROOT / "docs" / "store.md").read_text("utf-8"), re.DOTALL)
+    assert queries
+    for query in queries:
+        assert server.run(query), query

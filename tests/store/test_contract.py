@@ -117,7 +117,7 @@ def test_studies_do_not_see_each_other_and_deleting_one_leaves_none_of_it(store,
     assert store.load("east") == radial
 
 
-@pytest.mark.parametrize("case", sorted(path.name for path in CASES.iterdir()))
+@pytest.mark.parametrize("case", sorted(path.parent.name for path in CASES.glob("*/study")))
 def test_the_shared_cases_give_the_same_pairs_and_verdicts(store, target, case):
     study = load_study(CASES / case / "study")
     expected = audit(study)
