@@ -6,15 +6,17 @@ from copy import copy
 from dataclasses import replace
 from datetime import date
 
-from ..model import Accepted, Audit, Finding, InputError, PairResult, Stage, Study
-from ..queries.facts import find_pairs, graph_facts
+from ..faults.grid import grid_for
+from ..model import Accepted, Audit, Finding, InputError, Pair, PairResult, Stage, Study
+from ..queries.facts import Arrangement, find_pairs, graph_facts
 from ..wording import Text
 from .pairing import on_breaker, require_sound
 from .parts import relay_parts
 from .register import notices
 from .rules import RuleSet, affected, relay_findings, study_findings
+from .supply import supply_for
 from .work import PairKey, Work
-from .workers import Progress, run_all
+from .workers import Progress, can_fork, run_all, workers
 
 
 class Auditor:
@@ -46,7 +48,7 @@ class Auditor:
         if overrides := {name: value for name, value in overrides.items() if value is not None}:
             study = replace(study, options=replace(study.options, **overrides))
         rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
-        pairs, arrangements = graph_facts(study, store)
+        pairs, arrangements = _prepared(study, store, aside=jobs > 1 and executor is None)
         self._work = work = Work(study, pairs, rules)
         self._study_findings = study_findings(work.context, arrangements)
 
@@ -133,6 +135,20 @@ class Auditor:
             options=study.options,
             given_faults_only=bool(study.fault_results),
         )
+
+
+def _prepared(
+    study: Study, store: object, *, aside: bool
+) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
+    """The graph's facts, found `aside` in another process while this one factorises a large network."""
+    if not (aside and store is None and can_fork() and len(study.relays) > 500):
+        return graph_facts(study, store)
+    with workers(study, 1) as submit:
+        facts = submit(graph_facts)
+        if not study.fault_results:
+            grid_for(study).prepare(earth=any(stage.is_earth for stage in study.stages))
+        supply_for(study)
+        return facts.result()
 
 
 def audit(

@@ -54,7 +54,7 @@ class Batch:
         self.clear = clear_ratios(study.options, table, own, self.line_ohm, beyond_factor)
         # A timer that trips the coupler first takes nothing from the coupler's own relay.
         self.dial = np.where(of_coupler, table.dial[own], table.first_dial[own])
-        self.has_inverse = table.inverse[self._checked].any(0) | table.inverse[self._covering].any(0)
+        self.has_inverse: Bools = np.asarray(table.inverse[np.r_[self._checked, self._covering]].any(0))
         self._gated = np.array([*(bool(stage.while_closed) for stage in stages), False])
         self.scenarios: Scenarios = (
             Calculated(solver, study, pairings)

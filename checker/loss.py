@@ -32,13 +32,20 @@ def losses(study: Study, grid: Grid | None, points: Sequence[tuple[str, str, Che
         far = [name for end in ends for name in on_breaker(study, end) if grid and name != backup]
         found.append(Priced(Loss(excess_mw=supply.load_mw(buses), buses=buses), frozenset(far)))
         if _has_time(study, StageKey(backup, check.function, check.stage), far):
-            runs[number] = Run(fault, [backup, *on_breaker(study, study.relay[primary]), *far])
+            runs[number] = Run(fault, [backup, *on_breaker(study, study.relay[primary]), *far], until=backup)
     if grid and runs:
         stepper = Stepper(study, grid)
         saved = _saved(study, stepper, points, [*runs.items()])
         # The worst fault is not the only one: the ends of the affected stretch must be saved too.
         edges = [
-            (number, Run(replace(runs[number].fault, on=each.on, at=at), runs[number].relays))
+            (
+                number,
+                Run(
+                    replace(runs[number].fault, on=each.on, at=at),
+                    runs[number].relays,
+                    until=points[number][0],
+                ),
+            )
             for number in sorted(saved)
             for each in points[number][2].stretches
             for at in (each.start, each.end)
@@ -65,10 +72,9 @@ def _saved(
     for number, run in runs:
         backup, _, check = points[number]
         key = backup, check.function, check.stage
-        trips = any(trip.stage.relay == backup for each in run.intervals for trip in each.trips)
         close = any(
             stage.key == key and left_s < step_s for each in run.intervals for stage, left_s in each.resets
         )
-        if trips or close or run.unknown or not run.cleared:
+        if close or run.unknown or not run.cleared:
             lost.add(number)
     return {number for number, _ in runs} - lost

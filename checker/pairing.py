@@ -51,7 +51,7 @@ def require_sound(study: Study, stage: Stage) -> None:
     study.require_relay(stage.relay)
     if stage.while_closed:
         study.require_relay(stage.while_closed)
-    wrong = {} if stage.function in get_args(Function) else {"function": stage.function}
+    wrong: dict[str, object] = {} if stage.function in get_args(Function) else {"function": stage.function}
     if stage.curve and (stage.curve not in CURVES or stage.is_distance):
         wrong["curve"] = stage.curve
     for column in ("pickup_a", "reach_ohm", "tms", "resistance_ohm", "stage", "time_s", "coupler_time_s"):

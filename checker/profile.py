@@ -137,7 +137,7 @@ def _path(study: Study, zone: Zone, bus: str | None, part: str | None) -> list[t
     if not zone.ends or zone.kind == "bus":
         return [(name, entry, entry)]
     if zone.kind == "transformer":
-        return [(name, entry, bus if (name, bus) in zone.ends else zone.ends[-1][1])]
+        return [(name, entry, bus if bus and (name, bus) in zone.ends else zone.ends[-1][1])]
     paths: dict[str, list[tuple[str, str, str]]] = {}
     reaching: dict[str, list[tuple[str, str, str]]] = {}
     for name, entry in zone.parts:

@@ -102,7 +102,7 @@ class Tally:
         np.maximum.at(self.dial, checks, np.where(fails, dial, 0).max(1))
         np.maximum.at(self.ratio, checks, self._to_clear(checks[:, None], ratio, ratio, needed_s).max(1))
 
-        grade = fails.any(1).astype(np.intp) + trips.any(1)
+        grade = np.asarray(fails.any(1), np.intp) + trips.any(1)
         score = ratio
         if (timed := batch.has_inverse[batch.scenarios.pair[rows.cases[row]]] & (grade == NONE)).any():
             # With inverse time the telling fault is the one with the least margin.

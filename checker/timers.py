@@ -54,11 +54,12 @@ class Interval(NamedTuple):
 
 @dataclass
 class Run:
-    """One fault, and the relays that may act on it. `stuck` breakers never open."""
+    """One fault, and the relays that may act on it. `stuck` breakers never open. It ends if `until` trips."""
 
     fault: Fault
     relays: Sequence[str]
     stuck: frozenset[End] = frozenset()
+    until: str | None = None
     intervals: list[Interval] = field(default_factory=list)
     cleared: bool = False
     unknown: dict[Stage, None] = field(default_factory=dict)
@@ -198,7 +199,7 @@ class Stepper:
         run.running = {t.stage: t._replace(done=t.done + t.rate * (next_s - run.time_s)) for t in timers}
         run.open |= {end for trip in trips for end in trip.ends}
         run.time_s = next_s
-        return True
+        return all(trip.stage.relay != run.until for trip in trips)
 
     def _trip(self, run: Run, stage: Stage, action: Action, time_s: float) -> Trip:
         study, relay = self._study, self._study.relay[stage.relay]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import Accepted, Check, Pair, PairResult, Study
 from ..model.protection import Function, stage_name
-from ..model.records import VERDICTS, Verdict
+from ..model.records import Verdict, worst_verdict
 from ..wording import Text
 from .batch import Batch, Solver
 from .clauses import Allowances, clause
@@ -104,7 +104,7 @@ def _missing(batch: Batch, check: int, doubt: int) -> tuple[Text, ...]:
 
 
 def _result(study: Study, own: Pairing, checks: tuple[Check, ...], entries: Sequence[Accepted]) -> PairResult:
-    verdict: Verdict = min((check.verdict for check in checks), key=VERDICTS.index, default="full")
+    verdict = worst_verdict(check.verdict for check in checks)
     accepted = verdict != "full" and all(check.accepted for check in checks if check.verdict == verdict)
     missing: tuple[Text, ...] = ()
     if not study.stages_of[own.backup.id]:

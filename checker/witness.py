@@ -135,7 +135,7 @@ class Witnesses:
 
 
 def _take(evidence: Evidence, which: np.ndarray) -> Evidence:
-    return Evidence(*(column[which] for column in evidence))
+    return Evidence._make(column[which] for column in evidence)
 
 
 def _telling_slot(stages: Ints, ratio: Floats, time_s: Floats, covering: Ints) -> Ints:

@@ -28,7 +28,7 @@ def common(command: Callable[..., int | None]) -> Callable[..., int | None]:
         outer = click.get_current_context().find_root().params
         lang = lang or outer.get("lang") or os.environ.get("RELAYGRAPH_LANG", "en")
         store = store or outer.get("store") or os.environ.get("RELAYGRAPH_STORE") or None
-        session = Session("zh" if lang.lower().startswith("zh") else "en", store, form == "json")
+        session = Session("zh" if str(lang).lower().startswith("zh") else "en", store, form == "json")
         try:
             return command(*arguments, session=session, **others)
         except InputError as error:

@@ -23,6 +23,10 @@ def command(session: Session, study: str) -> int:
             warnings = validate_study(loaded := session.study(study))
     except StudyError as error:
         problems, warnings, refusal = error.problems, error.warnings, error.say(session.lang, None)
+    if loaded and loaded.waivers:
+        from ..checker.rules.findings import waivers_by_code
+
+        waivers_by_code(loaded)
     counts = {name: len(getattr(loaded, name)) for name in TABLES if loaded and name != "options"}
     if session.wants_json:
         from ..reports.data import plain

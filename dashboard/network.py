@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ..model import Line, Study, Switch, Transformer
-from ..model.records import VERDICTS
+from ..model.records import VERDICTS, Verdict, worst_verdict
 from ..reports.diagram import Diagram, areas, lay_out
 from ..reports.phrases import COLOURS, Phrases
 from ..reports.selection import Point
@@ -39,7 +39,7 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
     if len(by_name) == 1:
         return next(iter(by_name))
     area_of = {bus: name for name, buses in by_name.items() for bus in buses}
-    counts: dict[str, Counter[str]] = {name: Counter() for name in by_name}
+    counts: dict[str, Counter[Verdict]] = {name: Counter() for name in by_name}
     for point in found:
         counts[area_of[study.relay[point.pair.backup].bus]][point.verdict] += not point.accepted
     names = sorted(by_name, key=lambda name: [-counts[name][verdict] for verdict in VERDICTS])
@@ -67,12 +67,12 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
     return space.kept["area"]
 
 
-def _tiles(space: Workspace, names: list[str], counts: dict[str, Counter[str]]) -> dict[str, Any]:
+def _tiles(space: Workspace, names: list[str], counts: dict[str, Counter[Verdict]]) -> dict[str, Any]:
     places = {
         "x": [n % _TILES_ACROSS for n in range(len(names))],
         "y": [n // _TILES_ACROSS for n in range(len(names))],
     }
-    worst = [next((verdict for verdict in VERDICTS if counts[name][verdict]), "full") for name in names]
+    worst: list[Verdict] = [worst_verdict(+counts[name]) for name in names]
     marks = [
         f"{space.words.verdict(v)[0]} {counts[name][v] or ''}" for name, v in zip(names, worst, strict=True)
     ]

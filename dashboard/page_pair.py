@@ -51,11 +51,7 @@ def _choose(space: Workspace) -> Point:
     words, audit = space.words, space.audit
     first = space.points[0] if space.points else Point(audit.pairs[0], None)
     if space.chosen is None or space.chosen[:2] not in audit.pair:
-        space.chosen = (
-            first.pair.backup,
-            first.pair.primary,
-            *((first.check.function, first.check.stage) if first.check else (None, None)),
-        )
+        space.chosen = first.key
     backup, primary, function, stage = space.chosen
     of_backup: dict[str, list[PairResult]] = {}
     for pair in audit.pairs:
@@ -66,11 +62,8 @@ def _choose(space: Workspace) -> Point:
         state = st.session_state
         pairs = of_backup[state[keys[0]]]
         worst = min(pairs, key=lambda pair: VERDICTS.index(pair.verdict))
-        space.chosen = (
-            worst.backup,
-            state[keys[1]] if level else worst.primary,
-            *(state[keys[2]] if level == 2 else (None, None)),
-        )
+        function, stage = state[keys[2]] if level == 2 else (None, None)
+        space.chosen = worst.backup, state[keys[1]] if level else worst.primary, function, stage
         space.touch()
 
     columns = st.columns(3)

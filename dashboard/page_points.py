@@ -36,7 +36,7 @@ def show(space: Workspace) -> None:
     audit = space.remember(scope, lambda: scope.of(study, space.audit))
 
     def matches(*texts: object) -> bool:
-        return all(term in " ".join(map(str, texts)).casefold() for term in search.casefold().split())
+        return all(term in " ".join(map(str, texts)).casefold() for term in (search or "").casefold().split())
 
     found = [p for p in points(audit) if p.verdict in (wanted or (p.verdict,))]
     remarks = findings(audit)

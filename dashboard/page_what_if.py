@@ -50,7 +50,7 @@ def _setting(space: Workspace) -> None:
         s.key: f"{words.stage(s.function, s.stage)}: {words.setting(s)}" for s in study.stages_of[relay]
     }
     keys = list(labels)
-    index = keys.index(start) if start in labels else 0
+    index = next((place for place, key in enumerate(keys) if key == start), 0)
     stage = study.stage(
         right.selectbox(
             space.say("report.stage"),

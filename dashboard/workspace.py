@@ -85,6 +85,5 @@ class Workspace:
         self.touch()
 
     def show(self, point: Point) -> None:
-        pair, check = point
-        self.chosen = pair.backup, pair.primary, check and check.function, check and check.stage
+        self.chosen = point.key
         self.go("pair")

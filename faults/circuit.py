@@ -3,18 +3,15 @@
 The unknowns are node voltages and branch currents together, so a branch may have no impedance and
 mutual impedances need no inverse. A port is a linear combination of unknowns: a bus voltage, a
 breaker's current, the voltage at a point along a line. `response` is symmetric in its ports.
+scipy takes long to import, so that is left until a network is built.
 """
 
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.linalg.lapack import zgetri  # pyright: ignore[reportAttributeAccessIssue]
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
 Ints = NDArray[np.intp]
 Floats = NDArray[np.float64]
@@ -64,6 +61,8 @@ class Wiring:
     """A netlist as arrays, shared by its strong and weak circuits."""
 
     def __init__(self, netlist: Netlist, ports: int, spans: int) -> None:
+        from scipy import sparse
+
         self.nodes = netlist.nodes
         self.span_pu = np.zeros(spans, complex)
         self.span_pu[list(netlist.span_impedances)] = list(netlist.span_impedances.values())
@@ -80,26 +79,29 @@ class Wiring:
         where = np.r_[p, q[off]], np.r_[q, p[off]]
         self.direct = sparse.csr_array((np.r_[value, value[off]], where), shape=(ports, ports))
 
+        self._counts = np.diff(self.ports.indptr)
+        which, unknown, weight = _entries(self.ports, np.arange(ports))
+        term, shape = np.arange(len(which)) - self.ports.indptr[which], (max(self._counts.max(), 1), ports)
+        self._unknowns, self._weights = np.full(shape, -1), np.zeros(shape, complex)
+        self._unknowns[term, which], self._weights[term, which] = unknown, weight
+
     def terms(self, ports: Ints) -> tuple[Ints, Complexes]:
         """The unknowns and weights `[term, port]` of some ports, padded with weights of 0."""
-        which, unknown, weight = _entries(self.ports, ports)
-        term = np.arange(len(which)) - np.searchsorted(which, which)
-        shape = term.max(initial=0) + 1, len(ports)
-        unknowns, weights = np.full(shape, unknown[0] if len(unknown) else 0), np.zeros(shape, complex)
-        unknowns[term, which], weights[term, which] = unknown, weight
-        return unknowns, weights
+        count = max(self._counts[ports].max(), 1)
+        unknowns = self._unknowns[:count, ports]
+        return np.where(unknowns < 0, max(unknowns.max(), 0), unknowns), self._weights[:count, ports]
 
     @property
     def has_weak(self) -> bool:
         return bool(self.absent_when_weak) or bool((self.impedances[:, 0] != self.impedances[:, 1]).any())
 
 
-def _entries(matrix: sparse.csr_array | sparse.csc_array, majors: Ints) -> tuple[Ints, Ints, Complexes]:
+def _entries(matrix: Any, majors: Ints) -> tuple[Ints, Ints, Complexes]:
     """The stored entries of some rows of a CSR matrix, or columns of a CSC one: (which, index, value)."""
     first = matrix.indptr[majors]
     counts = matrix.indptr[majors + 1] - first
-    which = np.repeat(np.arange(len(majors)), counts)
-    at = np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
+    which = np.arange(len(majors)).repeat(counts)
+    at = np.arange(len(which)) + (first - counts.cumsum() + counts)[which]
     return which, matrix.indices[at], matrix.data[at]
 
 
@@ -107,7 +109,7 @@ def _combined(matrix: Complexes, places: Ints, weights: Complexes) -> Complexes:
     """For each port, the weighted sum of the matrix's rows."""
     total = matrix[places[0]] * weights[0, :, None]
     for place, weight in zip(places[1:], weights[1:], strict=True):
-        used = np.flatnonzero(weight)
+        used = weight.nonzero()[0]
         total[used] += matrix[place[used]] * weight[used, None]
     return total
 
@@ -124,6 +126,10 @@ class Circuit:
     """`island[node]` numbers the galvanic islands; those with no path to earth are `floating`."""
 
     def __init__(self, wiring: Wiring, weak: bool) -> None:
+        from scipy import sparse
+        from scipy.sparse.csgraph import connected_components
+        from scipy.sparse.linalg import splu
+
         self._wiring, self.span_pu = wiring, wiring.span_pu
         nodes, start, end = wiring.nodes, wiring.start, wiring.end
         present = np.ones(len(start), bool)
@@ -195,6 +201,8 @@ class Circuit:
 
     def _invert(self, known: set[int]) -> _Local:
         """Entries of the inverse need only the factors' rows that they lead to: few, in a large grid."""
+        from scipy.linalg.lapack import zgetri  # pyright: ignore[reportAttributeAccessIssue]
+
         kept = np.sort(np.fromiter(known, np.intp, len(known)))
         factors = np.zeros((len(kept), len(kept)), complex, order="F")
         column, row, value = _entries(self._lower, kept)

@@ -44,7 +44,7 @@ def fault_results(study: Study, pairs: Iterable[Pair], *, positions: int = 5) ->
 
 def _columns(seen: Measures) -> Iterable[tuple]:
     def reach_ohm(earth: bool) -> list[float | None]:
-        unknown = np.isnan(seen.loops(earth)).any(0).tolist()
+        unknown = np.isnan(np.sum(seen.loops(earth), axis=0)).tolist()
         reaches = zip(mho_reach_ohm(seen, earth=earth), unknown, strict=True)
         return [None if blank else ohm or _OUT_OF_REACH_OHM for ohm, blank in reaches]
 

@@ -22,7 +22,7 @@ from .sequences import wire
 from .switching import switch
 from .terms import Terms
 
-_BUSES_PER_BLOCK = 16
+_BUSES_PER_BLOCK = 24
 # A distance relay's memory: it gives a fault at zero volts a direction.
 _MEMORY_PU = 1e-9
 
@@ -257,6 +257,11 @@ class Grid:
                 except RuntimeError as error:
                     raise InputError(Text("faults.singular")) from error
             return self._circuits[name]
+
+    def prepare(self, *, earth: bool) -> None:
+        """Factorise now, so that workers that are forked later need not each do it."""
+        for name in ("positive", "zero", "zero'")[: 1 + earth + (earth and bool(self.without_x0))]:
+            self.circuits(name)
 
     def _solve(self, cases: Cases, opened: Ints, weak: bool, earth: Bools) -> tuple[Complexes, Bools, Bools]:
         node, relay_nodes = self._span_node[cases.span], self._relay_node[cases.relays]

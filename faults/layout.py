@@ -46,8 +46,11 @@ class Layout:
         self.couplings: dict[str, list[tuple[Coupling, str, float, float]]] = defaultdict(list)
         for coupling in study.couplings:
             a, b = coupling.line_a, coupling.line_b
-            self.couplings[a].append((coupling, b, *sorted((coupling.start_a, coupling.end_a))))
-            self.couplings[b].append((coupling, a, *sorted((coupling.start_b, coupling.end_b))))
+            for own, other, at in (
+                (a, b, (coupling.start_a, coupling.end_a)),
+                (b, a, (coupling.start_b, coupling.end_b)),
+            ):
+                self.couplings[own].append((coupling, other, min(at), max(at)))
         # A line that is out of service may still be earthed at both ends.
         self.earthing = {line: self._port() for line in self.couplings}
         for element in self.elements:

@@ -23,7 +23,7 @@ _PLACE = -1
 def _admittances(grid: Grid, sequence: str, modes: Sequence[int], ports: Sequence[int]) -> Complexes:
     """`[mode, port]`, from the first port to each. Their common sign does not matter."""
     states = [grid.modes[mode] for mode in modes]
-    switched = [grid.mode_ports(s.out, s.earthed) for s in states]  # pyright: ignore[reportPrivateUsage]
+    switched = [grid.mode_ports(s.out, s.earthed) for s in states]
     distinct = np.unique([*ports, *(port for each in switched for port in each)])
     whole = {
         sources: grid.circuits(sequence)[sources == "weak"].response(distinct, distinct, _PLACE)

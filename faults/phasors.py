@@ -4,7 +4,7 @@ Phase a is the special phase: it is faulted in `1ph` and healthy in `2ph` and `2
 """
 
 from collections.abc import Callable
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from .circuit import Bools, Complexes, Floats, Ints
 A = complex(-0.5, 0.75**0.5)
 # No relay measures an impedance by less, and less may be just the trickle around a closed switch.
 LEAST_LOOP_A = 1.0
-T = TypeVar("T")
 
 # The rows of a track's coefficients. A linear term is (start, slope), a quadratic one has three rows.
 Z1, Z0, EARTHED, FAULT_ROWS = 0, 3, 6, 7
@@ -38,15 +37,21 @@ def one_relay(coefficients: Complexes, slot: int, cases: Ints) -> Complexes:
     return np.concatenate([part.take(cases, axis=1) for part in parts])
 
 
-class lazy(Generic[T]):
+class _Lazy:
     """`functools.cached_property` without its lock, which in Python 3.11 all instances share."""
 
-    def __init__(self, method: Callable[[Any], T]) -> None:
+    def __init__(self, method: Callable[[Any], object]) -> None:
         self._method = method
 
-    def __get__(self, instance: Any, owner: type | None = None) -> T:
+    def __get__(self, instance: Any, owner: type | None = None) -> object:
         value = instance.__dict__[self._method.__name__] = self._method(instance)
         return value
+
+
+if TYPE_CHECKING:
+    lazy = property
+else:
+    lazy = _Lazy
 
 
 class Measures(Protocol):

@@ -27,9 +27,9 @@ class Pending(NamedTuple):
 def read_cell(cell: object, column: Column, heading: Scale, decimals: frozenset[str]) -> object:
     """None for a blank. A function comes with the stage that its name implies."""
     if isinstance(cell, str):
-        cell = tidy(cell)
-        if not cell:
+        if not tidy(cell):
             return None
+        cell = cell.strip() if column.kind == "text" else tidy(cell)
     if isinstance(cell, Broken) or (isinstance(cell, str) and _EXCEL_ERROR.fullmatch(cell)):
         raise CellError("broken")
     kind = column.kind

@@ -110,7 +110,7 @@ class _Converter:
             raise CellError("unit", unit="Ω")
         buses = [self._buses.get(end.get("bus") or end.get("from_bus", "")) for end in ends]
         kvs = [
-            Bus(id="", kv=_need(bus, "kv"), base_kv=bus and bus.get("base_kv")).calculation_kv
+            Bus(id="", kv=_need(bus, "kv"), base_kv=(bus or {}).get("base_kv")).calculation_kv
             for bus in buses
         ]
         kv = scale.base_kv or (kvs[0] if len(kvs) == 1 else sqrt(prod(kvs)))

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import islice, zip_longest
-from typing import NamedTuple
 
 from .items import Item, parse_item
 from .schema import Column, Table
@@ -16,7 +15,8 @@ _SEARCHED_ROWS = 40
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]|【[^】]*】")
 
 
-class Heading(NamedTuple):
+@dataclass(frozen=True)
+class Heading:
     """`scale` is None where the column is known but its unit is not."""
 
     index: int
@@ -48,8 +48,9 @@ class Layout:
 
     @property
     def meaning(self) -> list[object]:
-        return [(h.index, h.column, h.scale) for h in self.headings] + [
-            (n, item) for n, _, item in self.items
+        return [
+            *((h.index, h.column, h.scale) for h in self.headings),
+            *((n, item) for n, _, item in self.items),
         ]
 
     @property

@@ -201,14 +201,12 @@ class _Importer:
                 / (1 + row["xdss_pu"] * sin_phi)
             )
         x_ohm, r_ohm = row["xdss_pu"] * kv * kv / row["sn_mva"], row.get("rdss_ohm", 0)
-        ohms = {
-            "x1_ohm": exact(x_ohm * factor),
-            "r1_ohm": exact(r_ohm * factor),
-            "sn_mva": float(row["sn_mva"]),
-        }
-        return Source(
-            id=name, bus=self._at(row["bus"]), kind="generator", in_service=self._live(row, "bus"), **ohms
-        )  # type: ignore[arg-type]
+        source = Source(
+            id=name, bus=self._at(row["bus"]), kind="generator", in_service=self._live(row, "bus")
+        )
+        return replace(
+            source, x1_ohm=exact(x_ohm * factor), r1_ohm=exact(r_ohm * factor), sn_mva=float(row["sn_mva"])
+        )
 
     def _sgen(self, name: str, index: int, row: _Row) -> Source | None:
         if not (row.get("k") and row.get("sn_mva")):

@@ -59,7 +59,9 @@ def _read(sheets: list[Sheet], name: str, file: str | None, blank: bool, warning
     draft.layouts = recognise(sheets, draft.errors, draft.warnings)
     find_decimal_marks(draft.layouts)
     for layout in draft.layouts:
-        draft.warnings += layout.sheet.warnings
+        # Chinese headings that make sense prove the encoding.
+        if layout.sheet.guess and all(heading.text.isascii() for heading in layout.headings):
+            draft.warnings.append(layout.sheet.guess)
         draft.rows[layout.table.name] += read_rows(draft, layout)
     ids: dict[str, Ids] = {}
     for table in (*TABLES.values(), RELAY_ROWS):

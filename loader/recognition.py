@@ -59,6 +59,8 @@ def recognise(sheets: list[Sheet], errors: list[Problem], warnings: list[Problem
             continue
         tables = named_tables(sheet.name or "") or named_tables(PurePath(sheet.file or "").stem)
         if not any(str(cell).strip() for row in sheet.rows for cell in row):
+            if tables and not sheet.name:
+                warnings.append(sheet.problem("empty_file"))
             continue
         if not tables:
             unnamed.append(sheet)

@@ -18,6 +18,7 @@ _REMARK = re.compile(
     r"(?:注\d*|备注|说明|notes?|remarks?|source|编制|制表|计算|校核|审核|批准|日期)人?\s*:|(?:合计|总计|total)$",
     re.I,
 )
+_PLAIN = re.compile(r"(?!total$)[\w][\w@. -]*", re.I | re.ASCII)
 SETTINGS = ("pickup_a", "reach_ohm", "resistance_ohm")
 
 
@@ -99,14 +100,9 @@ def _data_rows(draft: Draft, layout: Layout) -> list[Row]:
     for number, cells in enumerate(sheet.rows[layout.first :], layout.first + 1):
         first = cells[used[0]] if used[0] < len(cells) else ""
         # Most rows are plain data, which their first cell shows at once.
-        plain = (
-            isinstance(first, str)
-            and first.strip()
-            and first.isascii()
-            and first[0] != "#"
-            and ":" not in first
-        )
-        if not (plain and first.lower() != "total" and first != sheet.rows[layout.top][used[0]]):
+        if not (
+            isinstance(first, str) and _PLAIN.fullmatch(first) and first != sheet.rows[layout.top][used[0]]
+        ):
             if not any(shown(cells[index]).strip() for index in used if index < len(cells)) and not any(
                 shown(cell).strip() for cell in cells[width:]
             ):

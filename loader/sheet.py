@@ -1,7 +1,7 @@
 """A grid of cells from any kind of file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 
 from . import limits
@@ -26,7 +26,7 @@ class Sheet:
     file: str | None
     name: str | None
     rows: Sequence[Sequence[object]]
-    warnings: list[Problem] = field(default_factory=list)
+    guess: Problem | None = None  # a warning that the encoding was guessed
 
     def problem(
         self,

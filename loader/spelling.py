@@ -138,6 +138,8 @@ _STAGE = re.compile(rf"(?:第|stage|zone|step|z)?({NUMERAL})(?:\.0)?段?")
 
 
 def stage_number(text: str) -> int:
+    if re.fullmatch(r"\d+[.,]?\d*(?:[eE]\+?0+\d?)?", text, re.ASCII):
+        text = f"{float(text.replace(',', '.')):g}"
     word = key(text).removesuffix("保护")
     if (found := _STAGE.fullmatch(word)) and not re.search(
         r"^-|\w[-/,;~、]\w", narrow(text).replace("e-", "")

@@ -33,9 +33,9 @@ def read_text(data: bytes, file: str) -> Sheet:
     require_size(len(sheet.rows), max(map(len, sheet.rows), default=0))
     if "'" in text or '="' in text:
         sheet.rows = [[_unguarded(str(cell)) for cell in row] for row in sheet.rows]
-    if encoding == "cp1252":
+    if encoding in ("cp1252", "gb18030"):
         example = re.findall(r"\w*[^\x00-\x7f]\w*", text)[0]
-        sheet.warnings.append(sheet.problem("code_page", example=example))
+        sheet.guess = sheet.problem("code_page", encoding=encoding.upper(), example=example)
     return sheet
 
 

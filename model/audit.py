@@ -1,4 +1,4 @@
-"""What an audit finds."""
+"""What an audit finds. The classes have no slots, which would make them slow to pass between processes."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from .protection import Function, StageKey
 from .records import VERDICTS, FaultType, Options, Verdict
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Pair:
     """`primary` is the first relay that `backup` meets, ahead of it or `behind` it.
 
@@ -26,7 +26,7 @@ class Pair:
     earth_fed: bool = True
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Fault:
     """A fault `on` a line, a transformer or a bus, with the breakers of the relays in `open` open.
 
@@ -44,7 +44,7 @@ class Fault:
     resistance_ohm: float = 0.0
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Reading:
     """One relay at one fault.
 
@@ -59,7 +59,7 @@ class Reading:
     earth_current_a: float | None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Witness:
     """The fault that shows why a check is not `full`.
 
@@ -84,7 +84,7 @@ class Witness:
     sensitivity: float | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Stretch:
     """From the first to the last affected position on one element, in any scenario, as `Fault.at`."""
 
@@ -95,7 +95,7 @@ class Stretch:
     length_km: float = 0.0
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Remedy:
     """Each of `pickup_a`, `reach_ohm`, `time_s` and `tms` that is given makes the check `full` alone.
 
@@ -113,7 +113,7 @@ class Remedy:
     far_sensitivity_after: float | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Loss:
     """What the witness fault takes out beyond the least necessary. No `excess_mw` without loads."""
 
@@ -122,7 +122,7 @@ class Loss:
     saved_by_sequence: bool = False
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Check:
     """One backup stage against one primary.
 
@@ -146,7 +146,7 @@ class Check:
     loss: Loss | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class PairResult:
     """`accepted` holds when the register covers every check with the pair's own, worst, verdict."""
 
@@ -165,7 +165,7 @@ class PairResult:
         return any(point.verdict in ("none", "unknown") and not point.accepted for point in points)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Finding:
     """One rule applied to one `subject`: a relay, a device, a bus or an element."""
 
@@ -186,7 +186,7 @@ class Finding:
     waiver: str | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Notice:
     """A remark on the entry of the register for this pair."""
 

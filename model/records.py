@@ -1,5 +1,6 @@
 """What a study records beside plant and settings: decisions, given results and options."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -12,6 +13,14 @@ Verdict = Literal["none", "unknown", "partial", "full"]
 VERDICTS: tuple[Verdict, ...] = ("none", "unknown", "partial", "full")  # worst first
 FaultType = Literal["3ph", "2ph", "1ph", "2ph-earth"]
 FAULT_TYPES: tuple[FaultType, ...] = ("3ph", "2ph", "1ph", "2ph-earth")
+
+
+def worst_verdict(verdicts: Iterable[Verdict], default: Verdict = "full") -> Verdict:
+    found = set(verdicts)
+    for verdict in VERDICTS:
+        if verdict in found:
+            return verdict
+    return default
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,7 +7,7 @@ from datetime import date
 from ..checker.rules import RULES
 from ..loader import checksum
 from ..model import Audit, Finding, StageKey
-from ..model.records import VERDICTS
+from ..model.records import VERDICTS, worst_verdict
 from ..model.version import program_version
 from ..wording import Text, say
 from .data import summary_data
@@ -144,8 +144,8 @@ def register_table(words: Phrases, audit: Audit) -> Table:
         stage = stage or (
             words.term(entry.function) if entry.function else entry.stage or words.say("all_stages")
         )
-        verdicts = (c.verdict for c in pair.checks if entry.matches(c.function, c.stage)) if pair else ()
-        verdict = pair and words.verdict(min(verdicts, key=VERDICTS.index, default=pair.verdict))
+        checks = [c for c in pair.checks if entry.matches(c.function, c.stage)] if pair else []
+        verdict = pair and words.verdict(worst_verdict((c.verdict for c in checks), pair.verdict))
         status = words.say("proposed" if entry.status == "proposed" else "accepted")
         dates = (day and day.isoformat() for day in (entry.accepted_on, entry.review_by))
         row = (

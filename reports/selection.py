@@ -18,6 +18,11 @@ class Point(NamedTuple):
     check: Check | None
 
     @property
+    def key(self) -> tuple[str, str, str | None, int | None]:
+        check = self.check
+        return self.pair.backup, self.pair.primary, check and check.function, check and check.stage
+
+    @property
     def verdict(self) -> Verdict:
         return (self.check or self.pair).verdict
 

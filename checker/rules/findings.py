@@ -24,6 +24,17 @@ from .survey import Survey, blank_text
 _UNITS = {"a": "A", "ohm": "Ω", "s": "s", "pu": "pu", "pct": "%"}
 
 
+def waivers_by_code(study: Study) -> dict[str, dict[str | None, str]]:
+    """Each waiver's reason by its subject. An unknown code is refused."""
+    found: dict[str, dict[str | None, str]] = defaultdict(dict)
+    for waiver in study.waivers:
+        code = waiver.code.strip().upper()
+        if code not in RULES:
+            raise InputError(Text.of("rules.no_such_waiver", code=waiver.code))
+        found[code][waiver.subject] = waiver.reason
+    return found
+
+
 class Context:
     """What the rules keep from one audit of a study to the next. Without `grid`, faults are given."""
 
@@ -34,12 +45,7 @@ class Context:
         self.rules: dict[str, list[Rule]] = defaultdict(list)
         for rule in rules.chosen():
             self.rules[rule.scope].append(rule)
-        self.waivers: dict[str, dict[str | None, str]] = defaultdict(dict)
-        for waiver in study.waivers:
-            code = waiver.code.strip().upper()
-            if code not in RULES:
-                raise InputError(Text.of("rules.no_such_waiver", code=waiver.code))
-            self.waivers[code][waiver.subject] = waiver.reason
+        self.waivers = waivers_by_code(study)
 
     def with_study(self, study: Study) -> "Context":
         """For a study that differs in its stages alone."""

@@ -91,7 +91,7 @@ def test_a_western_code_page_is_named(tmp_path):
         (tmp_path / f"{name}.csv").write_bytes(content.getvalue().replace("Mill", "Mühl").encode("cp1252"))
     study, warnings = read_study(tmp_path)
     assert "Mühlbrook-110" in study.bus
-    assert all("Windows-1252" in warning.say() for warning in warnings)
+    assert warnings and all("CP1252" in warning.say() for warning in warnings)
 
 
 def dressed(grid):
