@@ -182,7 +182,7 @@ class Formulas:
         turn = max(terms["φ"] - LOAD_ANGLE, 0.0) if stage.is_directional else 0.0
         value = LOAD_OHM_FACTOR * terms["ZL"] / cos(turn)
         return candidate(
-            rule, clause, "{Kk} × {ZL} / cos {θ}°", value, most=True, θ=turn / radians(1), **terms
+            rule, clause, "{Kk} × {ZL} / cos {θ}°", value, most=True, fault=None, θ=turn / radians(1), **terms
         )
 
     def blinder(self) -> Candidate | None:

@@ -60,6 +60,14 @@ def break_loops(study: Study, pairs: Sequence[Pair], time_limit_s: float | None)
     )
 
 
+def setting_order(study: Study, pairs: Sequence[Pair], relays: Sequence[str]) -> list[list[str]]:
+    """As `BreakPoints.order`, but a break point too waits for its primaries that are outside its loops."""
+    graph, chosen = _graph(study.relay, ((pair.backup, pair.primary) for pair in pairs)), set(relays)
+    for mesh in list(nx.strongly_connected_components(graph)):
+        graph.remove_edges_from([edge for edge in graph.edges(mesh & chosen) if edge[1] in mesh])
+    return [sorted(each) for each in nx.topological_generations(graph.reverse())]
+
+
 def _size(items: Sequence[Any]) -> tuple[int, Sequence[Any]]:
     return len(items), items
 

@@ -9,7 +9,7 @@ from ..model import Stage, StageKey, Study
 from ..wording import Language, Text
 from .clock import TIME_LIMIT_S
 from .dials import LEAST_TMS, Dial, dial_of, dials, name
-from .loops import break_loops
+from .loops import break_loops, setting_order
 from .needs import Need
 from .pickups import Pickups
 from .planning import graded, with_dials
@@ -50,12 +50,13 @@ def settings(
     ranges = dials(study.with_stages(held), pairs, afresh=True, least_tms=least_tms)
     before = audit(study)
     breaks = break_loops(study, pairs, time_limit_s)
+    order = setting_order(study, pairs, breaks.relays)
     wanted = {stage.key for stage in study.stages if is_open(stage, stage.setting)}
-    pickups = Pickups(study, pairs, breaks.order, wanted, {})
+    pickups = Pickups(study, pairs, order, wanted, {})
     # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
     times = {key: dial.low for key, dial in ranges.items()}
     if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs)):
-        pickups = Pickups(study, pairs, breaks.order, wanted, limits)
+        pickups = Pickups(study, pairs, order, wanted, limits)
     plan, needs = graded(pickups.study, pairs, ranges, True, time_limit_s, lang)
 
     sheet = [*pickups.sheet, *_times(plan.study, ranges, needs)]
@@ -69,7 +70,7 @@ def settings(
                 elif column == "time_s" and ranges[stage.key].limit.key == "planner.instant":
                     value = ranges[stage.key].low
                     sheet.append(_calculation(stage, column, value, notes=(Text("settings.instant"),)))
-    place = {relay: n for n, relay in enumerate(relay for relays in breaks.order for relay in relays)}
+    place = {relay: n for n, relay in enumerate(relay for relays in order for relay in relays)}
     sheet.sort(key=lambda each: (place[each.relay], each.function, each.stage, each.column))
     found = vars(plan) | {"before": before, "changes": changes(study, plan.study)}
     return Proposal(**found, calculations=tuple(sheet), break_points=breaks.relays)

@@ -185,9 +185,15 @@ def test_a_radial_grid_with_room_is_fully_coordinated_and_breaks_no_rule(make):
 
 
 @pytest.mark.parametrize("make", [demo_study, lambda: load_study(CASES / "mesh-110kv" / "study")])
-def test_a_mesh_is_set_break_points_first_and_its_points_are_declared(make):
+def test_a_mesh_is_set_in_break_point_order_and_its_points_are_declared(make):
     found = settings(make())
-    assert {each.relay for each in found.calculations[:1]} <= set(found.break_points)
+    order = list(dict.fromkeys(each.relay for each in found.calculations))
+    early = {
+        p.backup
+        for p in found.after.pairs
+        if {p.backup, p.primary} <= {*order} and order.index(p.backup) < order.index(p.primary)
+    }
+    assert early == set(found.break_points)
     assert all(
         check.accepted for pair in found.after.pairs for check in pair.checks if check.verdict == "none"
     )
