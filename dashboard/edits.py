@@ -33,10 +33,9 @@ def tally(space: Workspace, diff: Diff, lead: str = "") -> None:
 
 
 def details(space: Workspace, diff: Diff) -> None:
-    for table in diff_tables(diff, space.lang):
-        if table.rows:
-            widgets.text(table.title, "soft")
-            widgets.small_table(table, 15)
+    for table in diff_tables(diff, space.lang)[1:]:  # the first is the tally again
+        widgets.text(table.title, "soft")
+        widgets.small_table(table, 15)
 
 
 def last_effect(space: Workspace) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from ..loader.spreadsheets import width
 from ..model import Line, Study, Switch, Transformer
 from ..model.records import VERDICTS, Verdict, worst_verdict
 from ..reports.diagram import Diagram, areas, lay_out
@@ -17,6 +18,7 @@ from .workspace import Workspace
 _SYMBOLS = {"none": "x", "unknown": "diamond", "partial": "triangle-up", "full": "circle"}
 _HIDDEN = {"visible": False}
 _TILES_ACROSS = 12
+_LETTERS_ACROSS = 180  # of the diagram, on a laptop's screen
 
 
 def _clickable(drawn: dict[str, Any], key: str, on_click: Callable[[Any], None] | None) -> None:
@@ -154,8 +156,13 @@ def _plant(study: Study, layout: Diagram) -> list[dict[str, Any]]:
     ]
     bars = joined([(x, top - 0.24), (x, bottom + 0.24)] for x, top, bottom in buses.values())
     traces.append(bars | quiet | {"mode": "lines", "line": {"color": "#22303C", "width": 4}})
-    names = {"x": [x for x, _, _ in buses.values()], "y": [top - 0.46 for _, top, _ in buses.values()]}
-    traces.append(names | quiet | {"mode": "text", "text": [*map(label, buses)], "textfont": {"size": 10.5}})
+    names: dict[str, Any] = {
+        "x": [x for x, _, _ in buses.values()],
+        "y": [top - 0.46 for _, top, _ in buses.values()],
+    }
+    room = int(_LETTERS_ACROSS / (layout.levels[-1][2] + 0.8))
+    names |= {"text": [label(_shortened(bus, room)) for bus in buses], "hovertext": [*map(label, buses)]}
+    traces.append(names | quiet | {"mode": "text", "hoverinfo": "text", "textfont": {"size": 10.5}})
     if symbols:
         x, y, symbol, size, name = zip(*symbols, strict=True)
         marker = {
@@ -168,6 +175,12 @@ def _plant(study: Study, layout: Diagram) -> list[dict[str, Any]]:
         hover = {"hoverinfo": "text", "hovertext": [*map(label, name)]}
         traces.append({"x": x, "y": y, "mode": "markers", "marker": marker} | quiet | hover)
     return traces
+
+
+def _shortened(name: str, room: int) -> str:
+    """Neighbours' names mostly differ at the end."""
+    keep = max(room, 8) * len(name) // width(name)
+    return name if len(name) <= keep else f"{name[: keep // 3]}…{name[keep // 3 - keep + 1 :]}"
 
 
 def _sources(study: Study) -> dict[str, list[str]]:

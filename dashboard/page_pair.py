@@ -38,11 +38,13 @@ def show(space: Workspace) -> None:
             _charts(space, point, fault)
     else:
         widgets.text(words.say("given_only"), "note")
-    tabs = st.tabs([space.say(name) for name in ("calculation", "report.sequence", "accept")])
+    names = [space.say(name) for name in ("calculation", "report.sequence", "accept")]
+    tabs = st.tabs(names, key=f"pair_tab_{space.lang}", on_change="rerun")
     with tabs[0]:
         widgets.facts(calculation(words, point.pair, point.check))
-    with tabs[1], widgets.refusals(space):
-        _sequence(space, point, fault or Fault(on=""))
+    if tabs[1].open:  # a sequence asks every relay of the study
+        with tabs[1], widgets.refusals(space):
+            _sequence(space, point, fault or Fault(on=""))
     with tabs[2], widgets.refusals(space):
         edits.accept_form(space, [point], "pair")
 

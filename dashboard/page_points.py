@@ -103,7 +103,7 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
         on_select=opened,
         selection_mode="single-cell",
         column_order=order,
-        height=min(35 * len(table.rows) + 40, 530),
+        height=min(33 * len(table.rows) + 44, 530),
     )
     with st.container(horizontal=True):
         for suffix in (".xlsx", ".csv"):

@@ -16,8 +16,13 @@ from .circuit import Bools, Complexes, Floats, Ints
 def _fault(result: FaultResult) -> Fault:
     opened = tuple(sorted(result.open))
     return Fault(
-        on=result.element, at=result.position, type=result.type, mode=result.mode, open=opened, toward=result.toward
-    )  # fmt: skip
+        on=result.element,
+        at=result.position,
+        type=result.type,
+        mode=result.mode,
+        open=opened,
+        toward=result.toward,
+    )
 
 
 def _numbers(result: FaultResult | None) -> tuple[float, ...]:

@@ -36,6 +36,7 @@ def narrow(text: str) -> str:
 @lru_cache(maxsize=8192)
 def key(text: str) -> str:
     """What is left of a name without case, width, spaces and punctuation."""
+    text = text.replace("\0", "_x0_").replace("\1", "_x1_")  # LibreOffice takes these for escapes
     return _SYNONYM.sub(lambda found: _SAME[found[0]], _NOT_A_LETTER.sub("", narrow(text).casefold()))
 
 

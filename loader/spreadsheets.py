@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from math import isfinite
@@ -12,7 +13,9 @@ from unicodedata import east_asian_width
 from .atomic import atomic_path
 from .text_files import FORMULA
 
-_WIDEST = 60
+_WIDEST = 50
+# LibreOffice takes the middle of weak_x1_ohm for an escape, unless the text is in two runs.
+_SHORT_ESCAPE = re.compile(r"_x[0-9A-Fa-f]{1,3}_")
 
 
 def _csv_cell(value: object) -> object:
@@ -55,6 +58,9 @@ def write_sheet(book: Any, name: str, grid: Sequence[Sequence[object]], *, wrap:
             # A workbook keeps 16 digits; a number that needs more is kept whole as text.
             if isinstance(value, int | float) and isfinite(value) and float(f"{value:.16g}") == value:
                 sheet.write_number(number, column, value, style)
+            elif isinstance(value, str) and (cut := _SHORT_ESCAPE.search(value)):
+                halves = value[: cut.start() + 1], style or book.add_format(), value[cut.start() + 1 :]
+                sheet.write_rich_string(number, column, *halves, *filter(None, [style]))
             elif value is not None and value != "":
                 sheet.write_string(number, column, str(value), style)
     for column in range(len(grid[0]) if grid else 0):

@@ -41,6 +41,7 @@ def _calculation(words: Phrases, pair: PairResult, check: Check) -> Iterator[Lin
     yield "missing", words.sentences(check.missing)
     if seen is None:
         yield "why", words.say("never_close") if check.verdict == "full" else ""
+        yield "time_test", _time_test(words, check, None) if check.verdict == "full" else ""
         return
     yield "closest_fault" if check.verdict == "full" else "worst_fault", words.fault(seen.fault)
     yield "backup", _reading(words, seen.backup)
@@ -95,9 +96,9 @@ def _branch_factor(words: Phrases, stage: Stage, seen: Witness) -> str:
     return f"{'K_Z' if stage.is_distance else 'K_F'} = {over} A / {under} A{across} = {figure(factor)}"
 
 
-def _time_test(words: Phrases, check: Check, seen: Witness) -> str:
+def _time_test(words: Phrases, check: Check, seen: Witness | None) -> str:
     step_s = words.study.options.time_step_s
-    if check.verdict != "none":
+    if check.verdict != "none" or seen is None:
         margin_s = check.margin_s and round(check.margin_s, 3)
         return (
             words.say("time_idle")

@@ -38,10 +38,16 @@ def html_report(
         tables=tables,
         points_title=say("report.points", words.lang),
         points=_sections(words, points(audit), progress),
-        findings=audit_tables.findings_table(words, findings(audit)),
+        findings=_narrowed(audit_tables.findings_table(words, findings(audit))),
         register=audit_tables.register_table(words, audit),
         signatures=audit_tables.signatures_table(words),
     )
+
+
+def _narrowed(table: Table) -> Table:
+    """Without value, limit and unit, which the detail says again."""
+    rows = [[*row[:-4], row[-1]] for row in (table.headings, *table.rows)]
+    return table._replace(headings=list(map(str, rows[0])), rows=rows[1:])
 
 
 def _sections(words: Phrases, found: list[Point], progress: Progress) -> Iterator[dict[str, object]]:

@@ -5,7 +5,7 @@ from html import escape
 from ..loader.spreadsheets import width
 from .charts import ROLE_COLOURS, Chart
 
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 680, 215, 46, 14, 40, 24
+_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 680, 175, 46, 14, 40, 24
 # The lines differ in print without colour too.
 _STROKES = {"backup": 'stroke-width="2.5"', "primary": 'stroke-width="2" stroke-dasharray="7 3"'}
 

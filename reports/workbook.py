@@ -28,6 +28,8 @@ def add_table(book: Any, table: Table) -> None:
     sheet.autofilter(0, 0, len(table.rows), len(table.headings) - 1)
     sheet.repeat_rows(0)
     _for_print(sheet, landscape=True)
+    sheet.fit_to_pages(1 + len(table.headings) // 13, 0)
+    sheet.repeat_columns(0)
 
 
 def _for_print(sheet: Any, *, landscape: bool) -> None:
@@ -144,7 +146,10 @@ def _chart(book: Any, data: Any, row: int, chart: Chart) -> tuple[Any, int]:
             "name_font": {"bold": False},
         }
     )
-    drawn.set_y_axis({"name": chart.y_label, "min": max(low, 0), "max": round(high + 0.05, 1)})
+    grid = {"visible": True, "line": {"color": "#E3E6EA"}}
+    drawn.set_y_axis(
+        {"name": chart.y_label, "major_gridlines": grid, "min": max(low, 0), "max": round(high + 0.05, 1)}
+    )
     drawn.set_legend({"position": "top"})
     drawn.set_size({"width": 760, "height": 300})
     drawn.show_hidden_data()

@@ -114,7 +114,10 @@ def test_edits_register_and_revisions(visit):
     expect(page.get_by_text("3 gone, 0 better, 0 worse, 0 new")).to_be_visible()
 
     go(page, "pair")
+    page.get_by_role("tab", name="Trip sequence").click()
+    expect(page.get_by_text("Beyond the least necessary: 4 MW (Saltmarsh-35)")).to_be_visible()
     page.get_by_role("tab", name="Accept into the register").click()
+    settle(page)
     fill(page, "Approved by", "Protection section")
     fill(page, "Reason", "Short feeder")
     page.get_by_role("button", name="Accept", exact=True).click()

@@ -215,3 +215,7 @@ def test_device_settings(tmp_path):
     }
     found = {(each.item, each.value) for each in load_study(write(tmp_path, **tables)).device_settings}
     assert found == {("pickup_a", 240), ("time_s", 0.25), ("synchronism_check", 1)}
+
+
+def test_a_heading_that_libreoffice_took_for_an_escape():
+    assert read_heading(TABLES["sources"], "weak\x01ohm")[0].name == "weak_x1_ohm"
