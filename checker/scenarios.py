@@ -65,10 +65,12 @@ class Calculated:
         self._grid, self._study, self._pairings = grid, study, pairings
         self.sliding = study.options.positions == "all"
         probes, near, far = [], [], []
+        # A stage that depends on another breaker may differ between cases that measure the same.
+        self._gated = [any(stage.while_closed for stage in p.checked + p.covering) for p in pairings]
         for number, pairing in enumerate(pairings):
             zone, relays = pairing.zone, (pairing.backup.id, pairing.primary.id)
             spans = zone_spans(grid.layout, zone)
-            modes = grid.modes.for_relays(*relays)
+            modes = grid.modes.for_relays(*relays, merged=not self._gated[number])
             near.append(spans.near)
             if self.sliding:
                 probes.append(Probe(relays, spans.spans, modes, zone.openings))
@@ -104,10 +106,8 @@ class Calculated:
         rows = [FAULT_ROWS + each for each in ((I1, I1 + 1, I0, I0 + 1) if earth else (I1, I1 + 1))]
         sees = tracks.coefficients[rows].any(0)
         kept = np.flatnonzero(pairs[self.pair] & tracks.live & (sees | (earth & tracks.earth_unknown)))
-        gated = np.array([any(s.while_closed for s in p.checked + p.covering) for p in self._pairings], bool)
         label = (self.pair * len(self._grid.spans) + cases.span) * 4 + (self.far >= 0) * 2 + (self.near >= 0)
-        # A stage that depends on another breaker may differ between cases that measure the same.
-        label = np.where(gated[self.pair], -1 - np.arange(len(cases)), label)
+        label = np.where(np.array(self._gated, bool)[self.pair], -1 - np.arange(len(cases)), label)
         return kept[tracks.take(kept).distinct(label[kept], earth=earth)]
 
     def of_type(self, type: FaultType) -> Ints:

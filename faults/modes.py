@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..model import InputError, Line, Mode, Source, Study, Transformer
 from ..model.zones import own_zone
 from ..wording import Text
+from .spurs import passive_spurs
 
 
 class _Outage(NamedTuple):
@@ -53,13 +54,14 @@ class Modes:
         self._numbers: dict[_Outage, tuple[int, int]] = {}
         self._lock = Lock()
         self._at: dict[str, set[_Outage]] = {}
-        self._around: dict[tuple[frozenset[str], ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
+        self._around: dict[tuple[object, ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
         self._partners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
         for coupling in study.couplings:
             a, b = coupling.line_a, coupling.line_b
             if study.element[a].in_service and study.element[b].in_service:
                 self._partners[a].append((b, coupling.same_tower))
                 self._partners[b].append((a, coupling.same_tower))
+        self._spurs = passive_spurs(study)
         self._plants_near = _plant_outages(study)
 
     def __getitem__(self, number: int) -> Mode:
@@ -83,8 +85,12 @@ class Modes:
         outage = _Outage(*(tuple(v for k, v in items if k == kind) for kind in _Outage._fields))
         return self._intern(outage)[sources.startswith("weak")]
 
-    def for_relays(self, *relays: str) -> list[int]:
-        """The modes that apply to one relay, or to a backup and its primary, in that order."""
+    def for_relays(self, *relays: str, merged: bool = False) -> list[int]:
+        """The modes that apply to one relay, or to a backup and its primary, in that order.
+
+        With `merged`, automatic modes that take out a passive spur are left to those that keep it: a
+        fault draws the same currents in both, or none.
+        """
         study = self._study
         buses, keep = set(), set()
         for name in relays:
@@ -94,26 +100,26 @@ class Modes:
             buses.add(relay.bus)
             if zone.kind == "line" or name == relays[-1]:
                 buses.update(bus for _, bus in (*zone.parts, *zone.ends))
-        return self.around(buses, keep)
+        return self.around(buses, keep, merged)
 
-    def around(self, buses: Iterable[str], keep: set[str]) -> list[int]:
+    def around(self, buses: Iterable[str], keep: set[str], merged: bool = False) -> list[int]:
         """The listed modes, or the automatic ones at these buses, that leave `keep` in service."""
         if self.listed:
             listed = enumerate(self._study.modes)
             return [number for number, mode in listed if keep.isdisjoint(mode.out + mode.earthed)]
-        key = frozenset(buses), frozenset(line for line in keep if line in self._partners)
+        key = frozenset(buses), frozenset(line for line in keep if line in self._partners), merged
         if key not in self._around:
             outages = self._outages_around(*key)
             self._around[key] = [(each.out + each.earthed, self._intern(each)) for each in outages]
         return [number for gone, numbers in self._around[key] if keep.isdisjoint(gone) for number in numbers]
 
-    def _outages_around(self, buses: frozenset[str], coupled: frozenset[str]) -> list[_Outage]:
+    def _outages_around(self, buses: frozenset[str], coupled: frozenset[str], merged: bool) -> list[_Outage]:
         found: set[_Outage] = set()
         if self._depth:
             found.update(*map(self._outages_at, buses))
             for line in coupled:
                 found.update(*(self._line_outages(other) for other, _ in self._partners[line]))
-        outages = sorted(found)
+        outages = sorted(each for each in found if not merged or self._spurs.isdisjoint(each.out))
         if self._depth == 2:
             outages += [
                 _Outage(tuple(sorted(a.out + b.out)), tuple(sorted(a.earthed + b.earthed)))

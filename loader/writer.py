@@ -7,6 +7,8 @@ from datetime import date
 from operator import attrgetter
 from pathlib import Path
 
+import orjson
+
 from ..model import InputError, Study
 from ..wording import Language, Text
 from .atomic import write_together
@@ -92,7 +94,16 @@ def write_grids(grids: dict[str, Grid], path: Path, lang: Language) -> None:
 def checksum(study: Study) -> str:
     """SHA-256 of the study's values, whatever their order and the form in which they were kept."""
     digest = hashlib.sha256()
-    for name, (headings, *rows) in sorted(study_grids(study, "en").items()):
-        lines = sorted(repr([float(v) if isinstance(v, int) else v for v in row]) for row in rows)
-        digest.update(repr((name, list(headings), lines)).encode())
+    for name, table in sorted(TABLES.items()):
+        rows, table = (getattr(study, name), table) if table.model else ([study.options], OPTIONS)
+        # Columns that hold only their default are left out, so that a later release may add more.
+        columns = {}
+        for column in sorted(table.columns, key=attrgetter("name")):
+            values = list(map(attrgetter(column.name), rows))
+            if values.count(table.defaults.get(column.name)) < len(values):
+                numeric = column.kind in ("number", "ratio", "raw")
+                columns[column.name] = [v if v is None else float(v) for v in values] if numeric else values
+        if columns:
+            lines = sorted(map(orjson.dumps, zip(*columns.values(), strict=True)))
+            digest.update(b"\n".join([orjson.dumps([name, *columns]), *lines, b""]))
     return digest.hexdigest()

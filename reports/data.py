@@ -84,7 +84,7 @@ def pair_data(pair: PairResult, lang: Language) -> dict[str, Any]:
 
 def _flat(value: Any) -> dict[str, Any] | None:
     """A dataclass of plain values; many times as quick as `plain`."""
-    return value and {name: getattr(value, name) for name in value.__dataclass_fields__}
+    return value and vars(value).copy()
 
 
 def _check(check: Check, lang: Language) -> dict[str, Any]:
@@ -108,7 +108,7 @@ def _check(check: Check, lang: Language) -> dict[str, Any]:
         "stretches": [_flat(stretch) for stretch in check.stretches],
         "remedy": _flat(check.remedy),
         "allowances": list(check.allowances),
-        "loss": check.loss and plain(check.loss),
+        "loss": check.loss and vars(check.loss) | {"buses": list(check.loss.buses)},
         "missing": [text.say(lang) for text in check.missing],
     }
 

@@ -64,7 +64,7 @@ class Places(Protocol):
 Asked = Sequence[tuple[str, Target]]
 
 
-def calculate(grid: Grid, sites: Sequence[Asked]) -> "list[Calculated]":
+def calculate(grid: Grid, sites: Sequence[Asked], *, merged: bool) -> "list[Calculated]":
     """Solves the targets of all sites together, and each state once: a call costs more than its cases."""
     modes: dict[object, list[int]] = {}
     numbers: dict[tuple[object, ...], int] = {}
@@ -72,8 +72,9 @@ def calculate(grid: Grid, sites: Sequence[Asked]) -> "list[Calculated]":
     for site, asked in enumerate(sites):
         for target, (relay, (spot, modes_of, openings, to_earth, _)) in enumerate(asked):
             if (key := modes_of or spot) not in modes:
+                around = grid.modes.around
                 modes[key] = (
-                    grid.modes.for_relays(*modes_of) if modes_of else grid.modes.around([spot.on], set())
+                    grid.modes.for_relays(*modes_of, merged=merged) if modes_of else around([spot.on], set())
                 )
             span, t = grid.locate(*spot)
             for opening in openings:

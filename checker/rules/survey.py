@@ -128,7 +128,8 @@ class Survey:
                 found[site] = targets
         asked = [[(view.id, target) for view, target in targets] for targets in found.values()]
         if isinstance(self.faults, Grid):
-            places = calculate(self.faults, asked) if asked else []
+            gated = any(stage.while_closed for view in self.views for stage in view.breaker_stages)
+            places = calculate(self.faults, asked, merged=not gated) if asked else []
         else:
             places = [Given(self.faults, self._study, each) for each in asked]
         return {
