@@ -8,6 +8,7 @@ from datetime import date
 
 from ..faults.grid import grid_for
 from ..model import Accepted, Audit, Finding, InputError, Pair, PairResult, Stage, Study
+from ..model.zones import own_zone
 from ..queries.facts import Arrangement, find_pairs, graph_facts
 from ..wording import Text
 from .pairing import on_breaker, require_sound
@@ -148,6 +149,8 @@ def _prepared(
         if not study.fault_results:
             grid_for(study).prepare(earth=any(stage.is_earth for stage in study.stages))
         supply_for(study)
+        for relay in study.relays:
+            own_zone(study, relay)
         return facts.result()
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from ..faults.circuit import Bools, Floats, Ints
 from ..faults.given import GivenFaults, GivenTracks
 from ..faults.grid import Grid, Tracks, grid_for
-from ..model import Study
+from ..model import Line, Study
 from ..model.records import FaultType
+from ..model.zones import own_zone
 from .given import Given
 from .pairing import Pairing, clear_ratios
 from .scenarios import EARTH_TYPES, Calculated, Scenarios
@@ -69,6 +70,8 @@ class Batch:
         primary = self.covering(type)
         distance = table.distance[backup].any(0) | table.distance[primary].any(0)
         sort = np.where(backup[0] != NO_STAGE, 2 * self.has_inverse + distance, -1)
+        if type == "2ph" and self.scenarios.sliding:
+            sort[self._repeats_3ph(np.r_[backup, primary])] = -1
         cases = self.scenarios.of_type(type)
         pairs = self.scenarios.pair[cases]
         for group in range(4):
@@ -77,6 +80,22 @@ class Batch:
                 size = _ROWS_AT_ONCE // (3 if group > 1 else 1)
                 for some, of in zip(*(_split(each, size) for each in (cases[chosen], own)), strict=True):
                     yield self.select(type, some, _trimmed(backup[:, of]), _trimmed(primary[:, of]))
+
+    def _repeats_3ph(self, stages: Ints) -> Bools:
+        """The pairs with only phase distance and no transformer, for which 2ph measures just as 3ph."""
+        table = self.table
+        alike = (
+            (table.distance[stages] & ~table.supervised[stages])
+            | table.is_unit(stages)
+            | (stages == NO_STAGE)
+        )
+        direct = [
+            each.zone.kind == "line"
+            and any(bus == each.primary.bus for _, bus in own_zone(self.study, each.backup).ends)
+            and isinstance(self.study.element[each.backup.element], Line)
+            for each in self.pairings
+        ]
+        return alike.all(0) & np.array(direct, bool)
 
     def covering(self, type: FaultType) -> Ints:
         """`[slot, pair]`: the primaries' stages that can pick up for this type."""

@@ -23,7 +23,7 @@ _COLUMNS = {
 
 
 class Given:
-    """The study's own results on each primary's element. Faults that name neither relay are not the pair's."""
+    """The study's own results on each primary's element. A fault that names neither relay is not used."""
 
     sliding = False
 

@@ -66,7 +66,7 @@ class StageTable:
         self.inverse: Bools = self._a > 0
         self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
         self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
-        self._supervised = (self._under_pu > 0) | (self._negative_pu < inf)
+        self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
 
     def is_unit(self, which: Ints) -> Bools:
         return self.kind[which] == _UNIT
@@ -89,7 +89,7 @@ class StageTable:
                 else:
                     continue
                 np.multiply(signal, gain, out=ratio[slot], where=len(present) == 1 or kinds == kind)
-            if (supervised := self._supervised[stages]).any():
+            if (supervised := self.supervised[stages]).any():
                 low, negative = seen.least_voltage_pu, seen.negative_voltage_pu
                 released = (low <= self._under_pu[stages]) | (negative >= self._negative_pu[stages])
                 held = np.where(np.isnan(low) & (ratio[slot] > 0), nan, ratio[slot] * released)

@@ -1,5 +1,6 @@
 """Spreads work over processes, through our own pool or a caller's executor."""
 
+import gc
 import pickle
 import signal
 import sys
@@ -25,6 +26,7 @@ def can_fork() -> bool:
 def _start_worker(state: object) -> None:
     global _state
     _state = state
+    gc.freeze()  # collecting what a fork inherited would copy its pages
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback
 
 

@@ -25,6 +25,9 @@ class Text:
     def say(self, lang: Language = "en") -> str:
         return say(self.key, lang, **dict(self.values))
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Text, (self.key, self.values)  # several times as quick as a dataclass's own
+
     def __str__(self) -> str:
         return self.say()
 
