@@ -8,20 +8,18 @@ scipy takes long to import, so that is left until a network is built.
 
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.intp]
+from .inverse import MOST_ROWS, Complexes, Ints, Inverse, Local, entries
+
 Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 Bools = NDArray[np.bool_]
 
 EARTH = -1
 # Keeps a loop of switches solvable; 0.13 milliohm at 110 kV.
 LEAST_IMPEDANCE_PU = 1e-6
-_DENSE_LIMIT = 1200
 _KEPT_ENTRIES = 600_000
 
 
@@ -52,8 +50,8 @@ class Netlist:
         return len(self.branches) - 1
 
 
-def _triples(entries: list[tuple[int, int, complex]]) -> tuple[Ints, Ints, Complexes]:
-    first, second, values = zip(*entries, strict=True) if entries else ((), (), ())
+def _triples(triples: list[tuple[int, int, complex]]) -> tuple[Ints, Ints, Complexes]:
+    first, second, values = zip(*triples, strict=True) if triples else ((), (), ())
     return np.array(first, np.intp), np.array(second, np.intp), np.array(values, complex)
 
 
@@ -80,7 +78,7 @@ class Wiring:
         self.direct = sparse.csr_array((np.r_[value, value[off]], where), shape=(ports, ports))
 
         self._counts = np.diff(self.ports.indptr)
-        which, unknown, weight = _entries(self.ports, np.arange(ports))
+        which, unknown, weight = entries(self.ports, np.arange(ports))
         term, shape = np.arange(len(which)) - self.ports.indptr[which], (max(self._counts.max(), 1), ports)
         self._unknowns, self._weights = np.full(shape, -1), np.zeros(shape, complex)
         self._unknowns[term, which], self._weights[term, which] = unknown, weight
@@ -96,15 +94,6 @@ class Wiring:
         return bool(self.absent_when_weak) or bool((self.impedances[:, 0] != self.impedances[:, 1]).any())
 
 
-def _entries(matrix: Any, majors: Ints) -> tuple[Ints, Ints, Complexes]:
-    """The stored entries of some rows of a CSR matrix, or columns of a CSC one: (which, index, value)."""
-    first = matrix.indptr[majors]
-    counts = matrix.indptr[majors + 1] - first
-    which = np.arange(len(majors)).repeat(counts)
-    at = np.arange(len(which)) + (first - counts.cumsum() + counts)[which]
-    return which, matrix.indices[at], matrix.data[at]
-
-
 def _combined(matrix: Complexes, places: Ints, weights: Complexes) -> Complexes:
     """For each port, the weighted sum of the matrix's rows."""
     total = matrix[places[0]] * weights[0, :, None]
@@ -112,14 +101,6 @@ def _combined(matrix: Complexes, places: Ints, weights: Complexes) -> Complexes:
         used = weight.nonzero()[0]
         total[used] += matrix[place[used]] * weight[used, None]
     return total
-
-
-class _Local(NamedTuple):
-    """The inverse among the `kept` places of the factors, which `known` holds as a set."""
-
-    known: set[int]
-    kept: Ints
-    inverse: Complexes
 
 
 class Circuit:
@@ -154,11 +135,9 @@ class Circuit:
         where = np.r_[rows, columns, diagonal], np.r_[columns, rows, diagonal]
         self._lu = splu(sparse.csc_array((data, where), shape=(wiring.size, wiring.size)), relax=1)
         self._lock = Lock()
-        self._recent: dict[int, _Local] = {}
-        self._lower, self._upper = sparse.csc_array(self._lu.L), sparse.csr_array(self._lu.U)
+        self._recent: dict[int, Local] = {}
         self._row_place, self._column_place = self._lu.perm_r, self._lu.perm_c
-        pattern = abs(self._lower.T) + abs(self._upper)
-        self._onward = pattern.indptr.tolist(), pattern.indices.tolist()
+        self._inverse = Inverse(self._lu)
 
     def response(self, rows: Ints, columns: Ints, place: int) -> Complexes:
         """The dense block of responses between two sorted lists of ports.
@@ -166,11 +145,11 @@ class Circuit:
         `place` names the neighbourhood, so that the next question about it can use the same work.
         """
         wiring = self._wiring
-        if len(rows) > _DENSE_LIMIT:
+        if len(rows) > MOST_ROWS:
             block = self._by_solving(rows, columns)
         else:
             block = self._locally(rows, columns, place)
-        which, other, value = _entries(wiring.direct, rows)
+        which, other, value = entries(wiring.direct, rows)
         column = np.minimum(np.searchsorted(columns, other), len(columns) - 1)
         wanted = columns[column] == other
         block[which[wanted], column[wanted]] += value[wanted]
@@ -189,35 +168,11 @@ class Circuit:
         wanted = {*row_place.ravel().tolist(), *column_place.ravel().tolist()}
         local = self._recent.get(place)
         if local is None or not wanted <= local.known:
-            if len(known := self._closure(wanted)) > _DENSE_LIMIT:
+            if (local := self._inverse.among(wanted)) is None:
                 return self._by_solving(rows, columns)
-            local = self._invert(known)
             with self._lock:
                 self._recent[place] = local
                 while sum(each.inverse.size for each in self._recent.values()) > _KEPT_ENTRIES:
                     del self._recent[next(iter(self._recent))]
         by_columns = _combined(local.inverse.T, np.searchsorted(local.kept, column_place), right[1])
         return _combined(by_columns.T, np.searchsorted(local.kept, row_place), left[1])
-
-    def _invert(self, known: set[int]) -> _Local:
-        """Entries of the inverse need only the factors' rows that they lead to: few, in a large grid."""
-        from scipy.linalg.lapack import zgetri  # pyright: ignore[reportAttributeAccessIssue]
-
-        kept = np.sort(np.fromiter(known, np.intp, len(known)))
-        factors = np.zeros((len(kept), len(kept)), complex, order="F")
-        column, row, value = _entries(self._lower, kept)
-        factors[np.searchsorted(kept, row), column] = value
-        row, column, value = _entries(self._upper, kept)
-        factors[row, np.searchsorted(kept, column)] = value
-        inverse, _ = zgetri(factors, np.arange(len(kept)), lwork=64 * len(kept), overwrite_lu=True)
-        return _Local(known, kept, inverse)
-
-    def _closure(self, found: set[int]) -> set[int]:
-        first, onward = self._onward
-        queue = list(found)
-        for place in queue:
-            for other in onward[first[place] : first[place + 1]]:
-                if other not in found:
-                    found.add(other)
-                    queue.append(other)
-        return found
