@@ -1,5 +1,6 @@
 """python benchmarks/audit.py [AREAS...]: the whole audit, priced in the peer's single faults."""
 
+import gc
 import random
 import statistics
 import subprocess
@@ -54,6 +55,7 @@ def peak_mb(words: list[object]) -> float:
 
 def change_ms(folder: Path) -> list[float]:
     rnd, auditor, times_ms = random.Random(0), Auditor(load_study(folder)), []
+    gc.collect()  # the audit's own garbage
     for stage in rnd.sample([stage for stage in auditor.study.stages if stage.function != "unit"], 100):
         start = time.perf_counter()
         auditor.change(replace(stage, time_s=(stage.time_s or 0) + 0.3))
@@ -69,8 +71,12 @@ def main(sizes: list[int], scratch: Path) -> None:
         maker = [sys.executable, Path(__file__).with_name("make_region.py"), folder, str(areas)]
         subprocess.run(maker, stdout=subprocess.DEVNULL, check=True)
         study, words = load_study(folder), ["audit", folder, "--format", "json"]
-        audit_s = wall_s(words, 5 if areas <= YARDSTICK else 3)
-        peers_s = [peer_fault_s(study, tuned=tuned) for tuned in (False, True)]
+        # In turns, so that a machine whose speed drifts is as slow for the peer as for us.
+        rounds = [
+            (wall_s(words, 1), *(peer_fault_s(study, tuned=tuned) for tuned in (False, True)))
+            for _ in range(7 if areas <= YARDSTICK else 3)
+        ]
+        audit_s, *peers_s = map(statistics.median, zip(*rounds, strict=True))
         priced = " | ".join(f"{peer_s * 1e3:.2f} | {audit_s / peer_s:,.0f}" for peer_s in peers_s)
         size = f"{areas} | {len(study.buses):,} | {len(study.relays):,}"
         print(f"| {size} | {audit_s:.2f} | {peak_mb(words):,.0f} | {priced} |", flush=True)
@@ -81,7 +87,7 @@ def main(sizes: list[int], scratch: Path) -> None:
         doubled = [*words, "--outages", 2]
         print(f"--outages 2: {wall_s(doubled, 3):.2f} s, {peak_mb(doubled):,.0f} MB")
         times_ms = change_ms(folder)
-        print(f"One change, of 100: median {times_ms[50]:.0f} ms, slowest {times_ms[-1]:.0f} ms")
+        print(f"One change, of 100: median, 95th, slowest {[round(times_ms[n]) for n in (50, 94, 99)]} ms")
     print(f"--help: {wall_s(['--help'], 9):.2f} s")
 
 

@@ -1,6 +1,7 @@
 """The yardstick: power-grid-model's time for one bus fault with branch currents, in a batch."""
 
 import time
+from statistics import median
 
 import numpy as np
 from power_grid_model import (
@@ -15,7 +16,7 @@ from power_grid_model import (
 from relaygraph.model import Study
 
 _FAULTS = 200
-_ROUNDS = 5
+_ROUNDS = 3
 _STAR, _EARTHED_STAR, _DELTA = 0, 1, 2
 
 
@@ -71,7 +72,7 @@ def _model(study: Study) -> PowerGridModel:
 
 
 def peer_fault_s(study: Study, *, tuned: bool) -> float:
-    """The best of a few batches of three-phase faults, spread over the buses.
+    """The median of a few batches of three-phase faults, spread over the buses.
 
     By default the peer uses one thread and reports everything; `tuned`, two threads and branches only.
     """
@@ -86,4 +87,4 @@ def peer_fault_s(study: Study, *, tuned: bool) -> float:
         start = time.perf_counter()
         model.calculate_short_circuit(update_data={ComponentType.fault: faults}, **options)
         times_s.append(time.perf_counter() - start)
-    return min(times_s) / _FAULTS
+    return median(times_s) / _FAULTS

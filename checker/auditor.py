@@ -7,14 +7,14 @@ from dataclasses import replace
 from datetime import date
 
 from ..faults.grid import grid_for
-from ..model import Accepted, Audit, Finding, InputError, Pair, PairResult, Stage, Study
+from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
 from ..model.zones import own_zone
 from ..queries.facts import Arrangement, find_pairs, graph_facts
 from ..wording import Text
 from .pairing import on_breaker, require_sound
 from .parts import relay_parts
 from .register import notices
-from .rules import RuleSet, affected, relay_findings, study_findings
+from .rules import RuleSet, Surveyed, study_findings, surveyed
 from .supply import supply_for
 from .work import PairKey, Work
 from .workers import Progress, can_fork, run_all, workers
@@ -55,7 +55,7 @@ class Auditor:
 
         results: dict[PairKey, PairResult] = {}
         self._watched: dict[PairKey, frozenset[str]] = {}
-        self._findings: dict[str, list[Finding]] = {relay: [] for relay in sorted(study.relay)}
+        self._findings: dict[str, Surveyed] = dict.fromkeys(sorted(study.relay), Surveyed([], frozenset()))
         for part in run_all(
             Work.part, work, relay_parts(study), jobs=jobs, executor=executor, progress=progress
         ):
@@ -105,8 +105,8 @@ class Auditor:
         costly = [key for key, relays in self._watched.items() if not changed.isdisjoint(relays)]
         checked = work.check(sorted(pairs, key=lambda pair: (pair.primary, pair.backup)))
         priced, watched = work.price(checked + [self._results[key] for key in costly if key not in keys])  # type: ignore[arg-type]
-        relays = sorted({other for relay in changed for other in affected(work.context, relay)} | changed)
-        findings = {relay: [] for relay in relays} | relay_findings(work.context, relays)
+        touched = {relay for relay, each in self._findings.items() if not changed.isdisjoint(each.consulted)}
+        findings = surveyed(work.context, sorted(touched | changed))
 
         # Nothing is altered in place, so that a copy made earlier stays as it was.
         self._work = work
@@ -131,7 +131,10 @@ class Auditor:
         pairs = tuple(filter(None, self._results.values()))
         return Audit(
             pairs=pairs,
-            findings=(*(each for found in self._findings.values() for each in found), *self._study_findings),
+            findings=(
+                *(each for found in self._findings.values() for each in found.findings),
+                *self._study_findings,
+            ),
             notices=notices(study, pairs, date.today()) if study.accepted else (),
             options=study.options,
             given_faults_only=bool(study.fault_results),

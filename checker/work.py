@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..faults.grid import Grid
-from ..model import Finding, Pair, PairResult, Study
+from ..model import Pair, PairResult, Study
 from .batch import solver_for
 from .clauses import Allowances
 from .loss import losses
 from .pairing import is_active
-from .rules import Context, RuleSet, relay_findings
+from .rules import Context, RuleSet, Surveyed, surveyed
 from .verdicts import check_pairs
 
 PairKey = tuple[str, str]
@@ -23,7 +23,7 @@ class PartResult(NamedTuple):
 
     pairs: list[PairResult]
     watched: dict[PairKey, frozenset[str]]
-    findings: dict[str, list[Finding]]
+    findings: dict[str, Surveyed]
 
 
 class Work:
@@ -57,7 +57,7 @@ class Work:
 
     def part(self, relays: Sequence[str]) -> PartResult:
         pairs = self.check(pair for relay in relays for pair in self.by_primary.get(relay, ()))
-        return PartResult(*self.price(pairs), relay_findings(self.context, relays))
+        return PartResult(*self.price(pairs), surveyed(self.context, relays))
 
     def check(self, pairs: Iterable[Pair], *, with_full: bool = False) -> list[PairResult]:
         active = [pair for pair in pairs if is_active(self.study, pair)]

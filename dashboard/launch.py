@@ -1,5 +1,6 @@
 """Starts the dashboard's server."""
 
+import gc
 import threading
 import webbrowser
 from dataclasses import dataclass
@@ -54,6 +55,7 @@ def serve(
         opener = threading.Timer(2, webbrowser.open, [address(host, port)])
         opener.daemon = True
         opener.start()
+    gc.freeze()  # Streamlit collects after every click, and need not look through the audit again
     bootstrap.load_config_options(options)
     bootstrap.run(str(Path(__file__).with_name("app.py")), False, [], options)
 

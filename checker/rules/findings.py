@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cache
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...faults.given import GivenFaults
 from ...faults.grid import Grid
@@ -54,13 +54,18 @@ class Context:
         return context
 
 
-def affected(context: Context, relay: str) -> set[str]:
-    """The relays whose findings may change with this relay's stages."""
-    return {relay, *context.network.watchers[context.study.relay[relay].bus]}
+class Surveyed(NamedTuple):
+    """A relay's findings, with those of the devices at and around it, and the relays that they rest on."""
+
+    findings: list[Finding]
+    consulted: frozenset[str]
 
 
 def relay_findings(context: Context, relays: Sequence[str]) -> dict[str, list[Finding]]:
-    """Each relay's findings, with those of the devices at and around it."""
+    return {relay: each.findings for relay, each in surveyed(context, relays).items()}
+
+
+def surveyed(context: Context, relays: Sequence[str]) -> dict[str, Surveyed]:
     survey, found = Survey(context.study, context.network, context.faults, relays), {}
     for view in survey.views:
         findings = _apply(context, view.scopes, view, view.id, view.relay)
@@ -68,7 +73,9 @@ def relay_findings(context: Context, relays: Sequence[str]) -> dict[str, list[Fi
             device = placed.device
             relay = view.relay if device.relay else None
             findings += _apply(context, [f"device.{device.kind}"], DeviceView(view, placed), device.id, relay)
-        found[view.id] = sorted(findings, key=lambda finding: finding.code)
+        found[view.id] = Surveyed(
+            sorted(findings, key=lambda finding: finding.code), frozenset(view.consulted)
+        )
     survey.close()
     return found
 

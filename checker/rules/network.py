@@ -205,24 +205,6 @@ class Network:
             found[anchor].append(placed)
         return found
 
-    @cached_property
-    def watchers(self) -> dict[str, list[str]]:
-        """For each bus, the relays whose rules may read the stages of a relay there."""
-        found = defaultdict(list)
-        for relay in self.study.relays:
-            zone = own_zone(self.study, relay)
-            buses = {*self.study.element[relay.element].buses, *(bus for _, bus in (*zone.parts, *zone.ends))}
-            if zone.kind == "line":
-                buses.update([side.bus for bus in buses - {relay.bus} for side in self.sides(bus)])
-            for others in (self.primaries, self.backups, self.behind):
-                buses.update(self.study.relay[other].bus for other in others.get(relay.id, ()))
-            for placed in self.anchored.get(relay.id, ()):
-                for bus in self.section[placed.bus]:
-                    buses.update([bus, *(other.bus for other in self.reaching.get(bus, ()))])
-            for bus in {each for near in buses for each in self.section[near]}:
-                found[bus].append(relay.id)
-        return found
-
 
 def is_resistor(neutral: Neutral) -> bool:
     return neutral.ohm.real > abs(neutral.ohm.imag)

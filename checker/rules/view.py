@@ -76,6 +76,7 @@ class View(Roles):
         super().__init__(study, relay)
         self.study, self.network, self.survey = study, network, survey
         self.element, self.zone = study.element[relay.element], own_zone(study, relay)
+        self.consulted: set[str] = set()
         self.kv = study.bus[relay.bus].kv
         self.step_s = study.options.time_step_s
         self.devices = network.anchored.get(relay.id, [])
@@ -114,8 +115,10 @@ class View(Roles):
         return self.survey.readings(site, gauge).get(self.id, [])
 
     def roles(self, relay: Relay | str) -> Roles:
-        """Another relay's stages. It must stand at a bus that `Network.watchers` has for this one."""
-        return self.survey.roles(relay if isinstance(relay, str) else relay.id)
+        """Another relay's stages. Rules get them only here, so that a change knows whom it touches."""
+        name = relay if isinstance(relay, str) else relay.id
+        self.consulted.add(name)
+        return self.survey.roles(name)
 
     def on_breaker(self, element: str, bus: str) -> list[Roles]:
         return [self.roles(relay) for relay in self.study.relays_on.get((element, bus), ())]
