@@ -26,11 +26,12 @@ def joined(runs: Iterable[Iterable[XY]]) -> dict[str, list[float | None]]:
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> dict[str, Any]:
     common = {
         "height": height,
-        "margin": {"l": 8, "r": 8, "t": 34, "b": 8},
+        "margin": {"l": 8, "r": 26, "t": 34, "b": 8},
         "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
         "plot_bgcolor": "white",
         "paper_bgcolor": "white",
         "template": "none",
+        "modebar": {"orientation": "v"},  # clear of the legend
         "hovermode": "closest",
     }
     return {"data": [{"type": "scatter", **trace} for trace in traces], "layout": common | layout}

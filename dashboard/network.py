@@ -18,7 +18,7 @@ from .workspace import Workspace
 _SYMBOLS = {"none": "x", "unknown": "diamond", "partial": "triangle-up", "full": "circle"}
 _HIDDEN = {"visible": False}
 _TILES_ACROSS = 12
-_LETTERS_ACROSS = 180  # of the diagram, on a laptop's screen
+_LETTERS_ACROSS = 195  # of the diagram, on a laptop's screen
 
 
 def _clickable(drawn: dict[str, Any], key: str, on_click: Callable[[Any], None] | None) -> None:

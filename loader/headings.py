@@ -13,6 +13,9 @@ from .units import PLAIN, Scale, scale, without_marks
 
 _SEARCHED_ROWS = 40
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]|【[^】]*】")
+_TWO_SCRIPTS = re.compile(
+    r"([\u4e00-\u9fff]+(?:\([^)]*\))?)[\s/]*([A-Za-z].*)|([A-Za-z][ -'*-~]*?)[\s/]*([\u4e00-\u9fff].*)", re.S
+)
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,12 @@ def read_heading(table: Table, text: str) -> tuple[Column, Scale | None] | None:
         if column and column.kind == "number" and (written := scale(word[cut:], column.unit, marks)):
             return column, written
     plain = narrow(text)
+    # A heading in both languages, or with its symbol: '长度 length_km', '正序电抗X1(Ω)'.
+    if parts := _TWO_SCRIPTS.fullmatch(plain):
+        one, other = (read_heading(table, part) for part in parts.groups() if part)
+        scales = {found[1] for found in (one, other) if found and found[1] != PLAIN}
+        if one and other and one[0] is other[0] and len(scales) < 2:
+            return one[0], next(iter(scales), PLAIN)
     if (bare := _BRACKETS.sub("", plain)) != plain and (found := read_heading(table, bare)):
         remarks = [remark[1:-1] for remark in _BRACKETS.findall(plain)]
         # A remark on a number may be a unit that we do not know, unless it names the column again.

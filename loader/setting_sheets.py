@@ -40,7 +40,11 @@ def read_setting_sheets(draft: Draft, rows: list[Row]) -> None:
             name = owners[layout]
         else:
             name = row.get("id" if layout.table is _RELAYS else "relay")
-            if layout.table is not _RELAYS and row.lacks("relay"):
+            if layout.table is ITEM_ROWS and row.lacks("relay") and layout in owners:
+                name = owners[layout]  # a merged cell, saved as text
+            elif layout.table is ITEM_ROWS and (name or not row.lacks("relay")):
+                owners[layout] = name
+            elif layout.table is not _RELAYS and row.lacks("relay"):
                 draft.refuse(row, "relay", "blank")
         if name is not None:
             entries[name].extend(_entries(draft, row))

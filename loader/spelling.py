@@ -12,7 +12,8 @@ from ..wording import Language, Text
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad"))
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _NOT_A_LETTER = re.compile(r"(?<!\d)\.|\.(?!\d)|[^\w.%°]|_")
-_SAME = {"过电流": "过流", "ta变比": "ct变比", "pt变比": "vt变比", "tv变比": "vt变比", "阻抗值": "阻抗",
+_SAME = {"最大运行方式": "大方式", "最大方式": "大方式", "最小运行方式": "小方式", "最小方式": "小方式",
+         "过电流": "过流", "ta变比": "ct变比", "pt变比": "vt变比", "tv变比": "vt变比", "阻抗值": "阻抗",
          "电抗值": "电抗", "电阻值": "电阻", "ground": "earth", "电流互感器": "ct", "电压互感器": "vt"}  # fmt: skip
 _SYNONYM = re.compile("|".join(_SAME))
 
@@ -141,7 +142,7 @@ _STAGE = re.compile(rf"(?:第|stage|zone|step|z)?({NUMERAL})(?:\.0)?段?")
 def stage_number(text: str) -> int:
     if re.fullmatch(r"\d+[.,]?\d*(?:[eE]\+?0+\d?)?", text, re.ASCII):
         text = f"{float(text.replace(',', '.')):g}"
-    word = key(text).removesuffix("保护")
+    word = re.sub(r"^l+(?=段?$)", lambda found: "i" * len(found[0]), key(text).removesuffix("保护"))
     if (found := _STAGE.fullmatch(word)) and not re.search(
         r"^-|\w[-/,;~、]\w", narrow(text).replace("e-", "")
     ):

@@ -12,13 +12,19 @@ def _id(thing: str, others: str = "") -> Column:
 
 
 _BUS = reference(
-    "bus", "母线 所在母线 接入母线 安装母线 母线名称 母线编号 安装位置 安装地点 节点 busid busname", "buses"
+    "bus",
+    "母线 所在母线 接入母线 安装母线 母线名称 母线编号 安装位置 安装地点 安装处 装设母线 连接母线 所属母线 所接母线 保护安装处 安装处母线 节点 busid busname",
+    "buses",
 )
 _FROM = reference(
-    "from_bus", "首端母线 始端母线 起点母线 起始母线 送端母线 首端 始端 起点 首端节点 I侧母线 from", "buses"
+    "from_bus",
+    "首端母线 始端母线 起点母线 起始母线 送端母线 首母线 始端节点 起点节点 起始节点 母线1 bus1 首端 始端 起点 首端节点 I侧母线 from",
+    "buses",
 )
 _TO = reference(
-    "to_bus", "末端母线 终端母线 终点母线 终止母线 受端母线 末端 终点 末端节点 J侧母线 to", "buses"
+    "to_bus",
+    "末端母线 终端母线 终点母线 终止母线 受端母线 末母线 终点节点 终止节点 母线2 bus2 末端 终点 末端节点 J侧母线 to",
+    "buses",
 )
 _RELAY_NAMES = (
     "保护名称 保护 保护编号 保护名 保护装置 保护装置名称 装置名称 装置 继电器 继电器名称 relayid relayname"
@@ -47,7 +53,7 @@ _SIDE = word(
     "一次/二次 一二次 一次或二次 一次值/二次值 定值类型 数值类型 primary/secondary primaryorsecondary",
     SIDES,
 )
-_STRENGTH = Vocabulary({"strong": "大方式 最大方式 最大运行方式 大 最大 max maximum", "weak": "小方式 最小方式 最小运行方式 小 最小 min minimum"})  # fmt: skip
+_STRENGTH = Vocabulary({"strong": "大方式 大 强 最大 max maximum", "weak": "小方式 小 弱 最小 min minimum"})  # fmt: skip
 _WAY = Vocabulary({"forward": "正向 正方向 正 fwd", "reverse": "反向 反方向 反 rev"})
 _SOURCE_KINDS = Vocabulary(
     {"grid": "系统 电网 等值系统", "generator": "发电机 机组", "converter": "变流器 逆变器 风电 光伏 储能 inverter wind solar pv"}
@@ -73,6 +79,7 @@ _WINDINGS = (("hv", "高压侧"), ("mv", "中压侧"), ("lv", "低压侧"))
 
 def _uk(sides: str, name: str) -> Column:
     names = " ".join(f"{name}{term} {term}{name}" for term in ("短路电压", "阻抗电压", "短路阻抗", "uk"))
+    names += {"hl": " uk13", "hm": " uk12", "ml": " uk23"}[sides]
     return positive(f"uk_{sides}_pct", names + (" 短路电压 阻抗电压 短路阻抗 uk" if sides == "hl" else ""))
 
 
@@ -80,7 +87,7 @@ def _uk(sides: str, name: str) -> Column:
 _TABLES = (
     Table("buses", "母线 节点 bus busbars", model.Bus, (
         _id("母线 节点 bus"),
-        positive("kv", "电压等级 电压 额定电压 标称电压 voltage un vn", "kV"),
+        positive("kv", "电压等级 电压 母线电压 额定电压 标称电压 voltage un vn", "kV"),
         positive("base_kv", "基准电压 平均电压 平均额定电压 计算电压 basevoltage"),
         Column("substation", "变电站 厂站 所属变电站 所属厂站 变电站名称 厂站名称 站名 station"),
         Column("region", "区域 地区 所属区域 片区 area"),
@@ -89,12 +96,12 @@ _TABLES = (
     ), key=("id",)),
     Table("sources", "电源 等值电源 系统阻抗 source", model.Source, (
         _id("电源 source"), _BUS,
-        positive("x1_ohm", "正序电抗 大方式正序电抗 最大方式正序电抗 正序电抗大方式 大方式电抗 电抗 strongx1"),
+        positive("x1_ohm", "正序电抗 大方式正序电抗 正序电抗大方式 大方式电抗 电抗 系统电抗 等值电抗 大方式系统电抗 大方式x1 strongx1"),
         number("r1_ohm", "正序电阻 大方式正序电阻 电阻"),
-        positive("x0_ohm", "零序电抗 大方式零序电抗 最大方式零序电抗 零序电抗大方式 strongx0"),
+        positive("x0_ohm", "零序电抗 大方式零序电抗 零序电抗大方式 大方式x0 strongx0"),
         number("r0_ohm", "零序电阻 大方式零序电阻"),
-        positive("weak_x1_ohm", "小方式正序电抗 最小方式正序电抗 正序电抗小方式 小方式电抗 x1weak"),
-        positive("weak_x0_ohm", "小方式零序电抗 最小方式零序电抗 零序电抗小方式 x0weak"),
+        positive("weak_x1_ohm", "小方式正序电抗 小方式系统电抗 小方式x1 正序电抗小方式 小方式电抗 x1weak"),
+        positive("weak_x0_ohm", "小方式零序电抗 小方式x0 零序电抗小方式 x0weak"),
         word("kind", "电源类型 类型", _SOURCE_KINDS), _RATING,
         positive("current_limit_pu", "限流倍数"), Column("plant", "电厂 所属电厂"), _IN_SERVICE,
     ), (_BASE,), ("id",)),
@@ -136,7 +143,7 @@ _TABLES = (
     ), key=("id",)),
     Table("relays", "保护 保护装置 继电器 保护配置 relay", model.Relay, (
         Column("id", f"{_RELAY_NAMES} 名称 编号 name relay", "id"), _BUS,
-        reference("element", "被保护设备 被保护元件 保护对象 被保护线路 所在线路 设备 元件 线路 线路名称 line", "elements"),
+        reference("element", "被保护设备 被保护元件 保护对象 被保护线路 被保护对象 保护设备 保护线路 所在设备 所保护设备 所在线路 设备 元件 线路 线路名称 line", "elements"),
         word("faces", "指向 保护方向 朝向", _FACES), _CT, _VT, _EARTH_CT,
         number("time_ceiling_s", "时间上限 时间限额"), positive("time_resolution_s", "时间步长"),
         positive("tms_resolution", "时间系数步长"),
@@ -160,7 +167,7 @@ _TABLES = (
     ), (Column("setting", "定值 整定值 动作值 value", "raw"), _UNIT, _SIDE),
         ("relay", "function", "stage"), ("relay", "function")),
     Table("modes", "运行方式 方式 mode", model.Mode, (
-        _id("方式 运行方式 mode"), word("sources", "电源方式 系统方式 大小方式 电源", _STRENGTH),
+        _id("方式 运行方式 mode"), word("sources", "电源方式 电源运行方式 电源强度 系统方式 大小方式 电源", _STRENGTH),
         Column("out", "停运设备 停运 检修设备 停运元件 停运线路 退出设备", "references", target="elements"),
         Column("earthed", "停运并接地线路 接地 接地线路 检修接地 挂地线 两端接地", "references", target="lines"),
     ), key=("id",)),

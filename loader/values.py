@@ -44,6 +44,8 @@ def setting_column(function: str) -> Column:
 
 def read_stage_values(draft: Draft) -> None:
     """One column for amperes and ohms alike, and stage numbers that stand in the function's name."""
+    numbered = {row.layout for row in draft.rows["stages"] if "stage" in row}
+    named_only = {row.layout for row in draft.rows["stages"] if "named_stage" in row} - numbered
     for row in draft.rows["stages"] + draft.rows["accepted"]:
         if named := row.pop("named_stage", None):
             row.setdefault("stage", named)
@@ -59,7 +61,7 @@ def read_stage_values(draft: Draft) -> None:
             row.setdefault("stage", 1)
         elif row.lacks("stage") and "function" in row:
             # Beside 速断 and 限时速断, plain 过流 is the third stage.
-            if row["function"] == "phase_current" and "stage" not in row.layout.names:
+            if row["function"] == "phase_current" and row.layout in named_only:
                 row["stage"] = 3
             else:
                 draft.refuse(row, "stage", "blank")

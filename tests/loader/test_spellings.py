@@ -219,3 +219,35 @@ def test_device_settings(tmp_path):
 
 def test_a_heading_that_libreoffice_took_for_an_escape():
     assert read_heading(TABLES["sources"], "weak\x01ohm")[0].name == "weak_x1_ohm"
+
+
+@pytest.mark.parametrize(
+    ("table", "heading", "name", "per_km"),
+    [
+        ("lines", "正序电抗X1(Ω/km)", "x1_ohm", True),
+        ("lines", "长度\nlength_km", "length_km", False),
+        ("lines", "x0_ohm 零序电抗", "x0_ohm", False),
+        ("sources", "最小运行方式正序电抗（欧姆）", "weak_x1_ohm", False),
+        ("relays", "TV 变比", "vt_ratio", False),
+        ("relays", "零序TA变比", "earth_ct_ratio", False),
+        ("lines", "正序电抗X0", None, False),
+        ("transformers", "Uk12(%)", "uk_hm_pct", False),
+    ],
+)
+def test_headings(table, heading, name, per_km):
+    found = read_heading(TABLES[table], heading)
+    assert ((found[0].name, found[1].per_km) if found else (None, False)) == (name, per_km)
+
+
+def test_stages_by_their_names_and_a_relay_named_once(tmp_path):
+    found, _ = stages(
+        tmp_path, "保护,类型,段,一次电流定值,时间\nR1,速断,,900,0\nR1,限时速断,,500,0.3\nR1,过电流,,200,0.9"
+    )
+    assert [(number, stage.pickup_a) for (_, number), stage in found.items()] == [
+        (1, 900),
+        (2, 500),
+        (3, 200),
+    ]
+    assert_sheet(
+        stages(tmp_path, SHEET.format(heading="二次值").replace("\nR1,", "\n,").replace("\n,", "\nR1,", 1))[0]
+    )
