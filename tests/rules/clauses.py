@@ -1,7 +1,5 @@
 """Every clause from 5 to 7.2.22: its subject, rules of other clauses that serve it, and what else is to say."""
 
-# ruff: noqa: E501
-
 PAIRS = "The pair checks."
 PRINCIPLE = "A principle, with nothing to compute."
 PERMISSION = "A permission, not a requirement."
