@@ -5,12 +5,15 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from . import spelling, units
+from .functions import read_function
 from .schema import Column
-from .sheet import Broken, shown
+from .sheet import Broken, Percent, shown
 from .spelling import CellError, key, narrow, tidy
 from .units import PLAIN, RATED_SECONDARY_V, Scale
 
 _NOTHING = frozenset(["-", "--", "/", "\\", "无", "n/a", "na", "none", "null"])
+_OFF = ("退出", "退", "停用", "不投", "未投", "不用", "off", "disabled")
+_ENDS = {"首端": 0.0, "始端": 0.0, "中点": 0.5, "末端": 1.0}
 _DATE = re.compile(r"(\d{4})\s*[-/.年]?\s*(\d{1,2})\s*[-/.月]?\s*(\d{1,2})日?(?:[ T]\d+:[\d:.]+Z?)?")
 _DAY_FIRST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4})(?: \d+:[\d:]+)?")
 _EXCEL_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
@@ -22,6 +25,17 @@ class Pending(NamedTuple):
 
     value: float
     scale: Scale
+
+
+def is_nothing(cell: object) -> bool:
+    """Blank, or a sign such as '/' that stands for a blank."""
+    text = narrow(shown(cell)).strip().lower()
+    return not text or text in _NOTHING
+
+
+def says_off(cell: object) -> bool:
+    """退出 or the like, where a setting would stand."""
+    return isinstance(cell, str) and key(cell) in _OFF
 
 
 def read_cell(cell: object, column: Column, heading: Scale, decimals: frozenset[str]) -> object:
@@ -42,15 +56,14 @@ def read_cell(cell: object, column: Column, heading: Scale, decimals: frozenset[
         return column.words.by_key[word]
     if narrow(text).lower() in _NOTHING:
         return None
+    if text == "∞" and column.name in ("x0_ohm", "x0_magnetising_pct"):
+        return None
     if kind == "number":
         return _number(cell, column, heading, decimals)
     if kind == "ratio":
         return bounded(units.ratio(cell, column.unit, decimals), column)
     if kind == "function":
-        found = spelling.function_and_stage(key(text))
-        if found and found[0] == "distance":
-            raise CellError("which_distance")
-        return found or (spelling.FUNCTIONS.read(text), None)
+        return read_function(text)
     if column.words:
         return column.words.read(text)
     if kind == "date":
@@ -59,7 +72,7 @@ def read_cell(cell: object, column: Column, heading: Scale, decimals: frozenset[
 
 
 def _name(cell: object) -> str:
-    if not isinstance(cell, str | int | float):
+    if not isinstance(cell, str | int | float | Percent):
         raise CellError("became_date")
     text = shown(cell)
     if not text.isprintable():
@@ -75,6 +88,10 @@ def _number(cell: object, column: Column, heading: Scale, decimals: frozenset[st
         return bounded(
             units.exact(units.number(cell, "V", decimals)[0] / RATED_SECONDARY_V[column.name]), column
         )
+    if isinstance(cell, str) and column.name == "position" and key(cell) in _ENDS:
+        return _ENDS[key(cell)]
+    if isinstance(cell, str) and "x" in column.name and column.unit == "Ω":
+        cell = cell.removeprefix("j")
     value, written = units.number(cell, column.unit, decimals)
     if written is PLAIN and heading is PLAIN:
         return bounded(value, column)

@@ -1,23 +1,20 @@
 """Secondary, per-kilometre and per-unit values as primary amperes and ohms."""
 
-import re
 from collections import defaultdict
 from functools import cached_property
 from math import isclose, prod, sqrt
-from pathlib import PurePath
 from statistics import median
 
 from ..model import Bus
+from .captions import stated_base_mva, stated_side
 from .draft import Draft, Row, Waiting
 from .headings import Layout
 from .rows import SETTINGS
-from .spelling import CellError, key, narrow
+from .spelling import CellError, key
 from .units import exact
 
 # Secondary pickups lie below this, and hardly a relay has all of its primary pickups there.
 _SECONDARY_BELOW_A = 50
-_TITLE_SIDE = re.compile(r"(二次(?:值|定值|\))|secondary)|一次(?:值|定值|\))|primary", re.I)
-_TITLE_BASE = re.compile(r"(?:基准容量|base|s[bj])\D{0,12}?(\d+(?:\.\d+)?)\s*mva", re.I)
 
 
 class _Unknown(Exception):
@@ -93,14 +90,12 @@ class _Converter:
 
     def _title(self, layout: Layout) -> str:
         if layout not in self._titles:
-            name = layout.sheet.name or PurePath(layout.sheet.file or "").stem
-            self._titles[layout] = " ".join([narrow(name), *layout.titles])
+            self._titles[layout] = " ".join(layout.captions)
         return self._titles[layout]
 
     def _base_ohm(self, each: Waiting) -> float:
         row, scale = each.row, each.number.scale
-        title = _TITLE_BASE.search(self._title(each.cell.layout))
-        mva = scale.base_mva or row.get("base_mva") or (title and float(title[1]))
+        mva = scale.base_mva or row.get("base_mva") or stated_base_mva(self._title(each.cell.layout))
         if not mva:
             self._once(each, "no_base")
         ends = [self._lines.get(row[name], {}) for name in ("line_a", "line_b") if name in row] or [row]
@@ -128,9 +123,8 @@ class _Converter:
             return side
         if each.column not in SETTINGS:
             return None
-        sides = {bool(found[1]) for found in _TITLE_SIDE.finditer(self._title(each.cell.layout))}
-        if len(sides) == 1:
-            return "secondary" if sides.pop() else "primary"
+        if side := stated_side(self._title(each.cell.layout)):
+            return side
         return "primary" if key(each.cell.heading or "") == key(each.column) else None
 
     @cached_property

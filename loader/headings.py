@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import islice, zip_longest
+from pathlib import PurePath
 
+from .captions import group_unit
 from .items import Item, parse_item
 from .schema import Column, Table
 from .sheet import Sheet, shown
@@ -13,6 +15,7 @@ from .units import PLAIN, Scale, scale, without_marks
 
 _SEARCHED_ROWS = 40
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]|【[^】]*】")
+_STARRED = re.compile(r"[xr][01m]*\*[01m]*", re.I)  # X1* is per unit
 _TWO_SCRIPTS = re.compile(
     r"([\u4e00-\u9fff]+(?:\([^)]*\))?)[\s/]*([A-Za-z].*)|([A-Za-z][ -'*-~]*?)[\s/]*([\u4e00-\u9fff].*)", re.S
 )
@@ -40,6 +43,7 @@ class Layout:
     items: list[tuple[int, str, Item]] = field(default_factory=list)
     unknown: list[tuple[int, str]] = field(default_factory=list)
     decimals: frozenset[str] = frozenset()
+    notes: list[str] = field(default_factory=list)  # footnotes and the like, which count as titles do
 
     @property
     def names(self) -> set[str]:
@@ -68,6 +72,19 @@ class Layout:
         rows = self.sheet.rows[: self.top]
         return [text for row in rows for text in dict.fromkeys(narrow(shown(cell)) for cell in row) if text]
 
+    @cached_property
+    def timed(self) -> set[tuple[str | None, int | None]]:
+        """The functions and stages for which a setting sheet has a time item, filled in or not."""
+        columns = [heading.index for heading in self.headings if heading.column.name == "item"]
+        texts = {shown(row[n]) for row in self.sheet.rows[self.first :] for n in columns if n < len(row)}
+        items = [*(item for _, _, item in self.items), *map(parse_item, texts)]
+        return {(item.function, item.stage) for item in items if item and item.field == "time_s"}
+
+    @property
+    def captions(self) -> list[str]:
+        """All that is said of the whole table: its sheet's name, its titles and its notes."""
+        return [narrow(self.sheet.name or PurePath(self.sheet.file or "").stem), *self.titles, *self.notes]
+
 
 @cache
 def _names(table: Table) -> dict[str, Column]:
@@ -82,7 +99,8 @@ def read_heading(table: Table, text: str) -> tuple[Column, Scale | None] | None:
         return None
     names, word = _names(table), key(text)
     if word in names:
-        return names[word], PLAIN
+        starred = names[word].unit == "Ω" and _STARRED.fullmatch(narrow(text))
+        return names[word], scale("pu", "Ω") if starred else PLAIN
     word, marks = without_marks(word)
     if marks.side and not word and "value" in table.column:
         return table.column["value"], marks
@@ -147,9 +165,20 @@ def find_layout(sheet: Sheet, table: Table) -> Layout | None:
             titled = layout.score < lower.score and double.meaning == lower.meaning
             if double.score >= layout.score and double.names >= layout.names and not titled:
                 layout = double
+                if _are_units(third := rows.get(top + 2, []), below):
+                    units = ["" if text in below else text for text in third]
+                    joined = _joined(table, _joined(table, texts, below), units)
+                    layout = _layout(sheet, table, top, top + 3, joined)
         if layout.score > (best.score if best else 0):
             best = layout
     return best
+
+
+def _are_units(texts: list[str], above: list[str]) -> bool:
+    """A third row of headings. Merged cells repeat the text above them."""
+    own = {key(text) for text in texts if text not in above} - {""}
+    units = ("Ω", "km", "kV", "MVA", "A", "s", "%")
+    return len(own) > 1 and all(any(scale(text, unit) for unit in units) for text in own)
 
 
 def _joined(table: Table, upper: list[str], lower: list[str]) -> list[str]:
@@ -157,11 +186,15 @@ def _joined(table: Table, upper: list[str], lower: list[str]) -> list[str]:
     joined, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
-        readings = [above] if below in ("", above) else [f"{group} {below}"]
+        readings = [above] if below in ("", above) else [f"{group} {below}", f"{below} {group}"]
         if below and (own := read_heading(table, below)):
             outer = read_heading(table, above)
-            if not without_marks(key(group))[1].side and (not outer or outer == own):
-                readings.append(below)
-        known = (t for t in readings if read_heading(table, t) or (table.takes_items and parse_item(t)))
-        joined.append(next(known, readings[0]))
+            telling = without_marks(key(group))[1].side or re.search("小方式|weak", key(group))
+            if not telling and (not outer or outer == own):
+                unit = own[0].kind == "number" and own[1] == PLAIN and group_unit(group, own[0].unit)
+                readings.append(f"{below} ({unit})" if unit else below)
+        known = [t for t in readings if read_heading(table, t) or (table.takes_items and parse_item(t))]
+        # Of the two orders, one may leave the unit in the middle: '正序电抗(Ω) 大方式'.
+        whole = (t for t in readings[:2] if (found := read_heading(table, t)) and found[1])
+        joined.append(next(whole, (known or readings)[0]))
     return joined

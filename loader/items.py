@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .spelling import function_and_stage, key
+from .functions import traits
+from .spelling import function_and_stage, key, narrow
 from .units import Scale, scale, without_marks
 
 _ENDINGS = {
@@ -35,6 +36,9 @@ _OF_RELAY = {
 }
 _RATED = re.compile(r"(零序)?(ct|ta|pt|tv|vt)(一次|二次)(?:额定)?(?:值|电流|电压)?(a|kv|v)?")
 _UNITS = {"time_s": "s", "coupler_time_s": "s", "all_sides_time_s": "s", "resistance_ohm": "Ω"}
+# A number in front, as '12. 过流…', and a symbol behind, as '…定值 I2zd' or '…时间(T2)'.
+_NUMBERED = re.compile(r"^(?:\d+[.、)]|\(\d+\))\s*(?=\D)")
+_SYMBOL = re.compile(r"(?<=[值间时流抗])\s*(\()?(?:3I|[ITZ])(?!n\b|e\b)[0-9a-z_]{0,5}(?(1)\)|(?=\(|$))")
 CONTROL_WORDS = ("enabled", "disabled", "directional", "supervised", "swing_blocking")
 
 
@@ -48,6 +52,7 @@ class Item(NamedTuple):
     stage: int | None
     field: str
     scale: Scale = Scale()
+    traits: frozenset[str] = frozenset()
 
 
 def setting_unit(function: str | None) -> str:
@@ -58,7 +63,11 @@ def setting_unit(function: str | None) -> str:
 def parse_item(text: str) -> Item | None:
     if len(text) > 80:
         return None
-    if rated := _RATED.fullmatch(key(text)):
+    return _parse(text) or _parse(_SYMBOL.sub("", _NUMBERED.sub("", narrow(text))))
+
+
+def _parse(text: str) -> Item | None:
+    if rated := _RATED.fullmatch(key(text).replace("primary", "一次").replace("secondary", "二次")):
         ratio = "vt_ratio" if rated[2] in ("pt", "tv", "vt") else "earth_ct_ratio" if rated[1] else "ct_ratio"
         written = scale(rated[4] or "", "kV" if ratio == "vt_ratio" else "A")
         return written and Item(None, 1 if rated[3] == "一次" else 2, ratio, written)
@@ -70,8 +79,13 @@ def parse_item(text: str) -> Item | None:
     for cut in range(len(word), 1, -1):
         if found := function_and_stage(word[:cut]):
             for end in range(len(word), cut - 1, -1):
-                if field := _FIELDS.get(word[cut:end]):
+                field = _FIELDS.get(word[cut:end])
+                # 零序方向投入 switches the direction, not the function 零序方向.
+                if field in ("bare", "enabled") and word[:cut].endswith("方向") and found[0] != "unit":
+                    break
+                if field:
                     unit = setting_unit(found[0]) if field in ("setting", "bare") else _UNITS.get(field, "")
                     if written := scale(word[end:], unit, marks):
-                        return Item(*found, "enabled" if switched else field, written)
+                        field = "enabled" if switched and field != "directional" else field
+                        return Item(*found, field, written, traits(found[0], word[:cut]))
     return None

@@ -137,6 +137,7 @@ class _Importer:
         for entry, applies in (
             ("open_line", opened),
             ("no_x0", not x0),
+            ("no_reactance", row["x_ohm_per_km"] <= 0),
             ("parallel", row.get("parallel", 1) > 1),
         ):
             if applies:

@@ -1,9 +1,12 @@
 """Warnings of values that are allowed, but more likely a slip of unit or side."""
 
+import re
 from collections import defaultdict
+from math import sqrt
 
 from ..model.network import parse_vector_group
 from .draft import Draft, Row
+from .spelling import key
 from .tables import TABLES
 
 # The usual range of a column, in its own unit.
@@ -16,6 +19,7 @@ _USUAL = {
                "negative_voltage_pu": (0.01, 0.5)},
 }  # fmt: skip
 _OHM_PER_KM = {"x1_ohm": (0.03, 1.5), "r1_ohm": (0, 5), "x0_ohm": (0.03, 6), "r0_ohm": (0, 15)}
+_MOST_FAULT_KA = 300  # a source beyond this was more likely given per unit
 _PICKUP_A = {"phase_current": (15, 100_000), "earth_current": (5, 100_000)}
 
 
@@ -46,8 +50,14 @@ def warn_of_implausible(draft: Draft) -> None:
             kv = buses[row["bus"]]["kv"]
             check(row, "vt_ratio", row["vt_ratio"], (kv * 4, kv * 20), "")
     for row in draft.rows["sources"]:
+        if "x1_ohm" in row:
+            least_ohm = buses[row["bus"]]["kv"] / sqrt(3) / _MOST_FAULT_KA
+            check(row, "x1_ohm", row["x1_ohm"], (float(f"{least_ohm:.1g}"), 100_000), "Ω")
         if row.get("weak_x1_ohm", float("inf")) < row.get("x1_ohm", 0):
             draft.warn(row, "weak_x1_ohm", "weak_is_stronger")
+    for row in draft.rows["modes"]:
+        if "sources" not in row and re.search(r"小方式|^weak|^min(?:imum)?$", key(row["id"])):
+            draft.warn(row, "id", "named_weak")
     with_stages = {row["relay"] for row in draft.rows["stages"]}
     if not draft.blank_settings and (
         bare := [row for row in draft.rows["relays"] if row["id"] not in with_stages]

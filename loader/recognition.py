@@ -4,6 +4,7 @@ import re
 from functools import cache
 from pathlib import PurePath
 
+from .blocks import blocks
 from .headings import Layout, find_layout
 from .items import parse_item
 from .problems import Problem
@@ -20,6 +21,7 @@ _DECORATION = re.compile(
     r"^[\d.]+(?:kv)?|(?:参数|数据|清单|一览|台账|信息|列表|table|data|list)*表?(?:[\d.]+kv|[一二]次值?)?$"
 )
 _SETTING_FORMS = (TABLES["stages"], ITEM_ROWS, RELAY_ROWS)
+_ALL_FORMS = (*TABLES.values(), ITEM_ROWS, RELAY_ROWS)
 
 
 def is_aside(name: str) -> bool:
@@ -69,11 +71,15 @@ def recognise(sheets: list[Sheet], errors: list[Problem], warnings: list[Problem
         else:
             errors.append(sheet.problem("no_headings", columns=tables[0].required))
     # A copy such as 'lines (old)' must not be read beside the table itself.
-    free = [table for table in TABLES.values() if all(layout.table is not table for layout in layouts)]
+    taken = {layout.table for layout in layouts if layout.table.name in TABLES}
     for sheet in unnamed:
-        found = [each for table in (*free, ITEM_ROWS, RELAY_ROWS) if (each := find_layout(sheet, table))]
+        found = [each for table in _ALL_FORMS if (each := find_layout(sheet, table))]
         found = sorted((each for each in found if each.is_whole), key=lambda each: -each.score)
-        if found and _is_clear(found):
+        # Nor as another table that it also fits, as lines would fit the switches.
+        copy = found and found[0].table in taken and not found[0].items
+        copy = copy and all(each.score < found[0].score for each in found if each.table not in taken)
+        found = [each for each in found if each.table not in taken]
+        if found and not copy and _is_clear(found):
             layouts.append(found[0])
             if found[0].table.name in TABLES:
                 warnings.append(sheet.problem("read_as", table=found[0].table.name))
@@ -81,7 +87,7 @@ def recognise(sheets: list[Sheet], errors: list[Problem], warnings: list[Problem
             name = sheet.name or PurePath(sheet.file or "").stem
             known = [table.title(lang) for table in TABLES.values() for lang in ("en", "zh")]
             warnings.append(sheet.problem("sheet_left", nearest=nearest(name, known, 0)))
-    return layouts
+    return [block for layout in layouts for block in blocks(layout)]
 
 
 def _is_clear(found: list[Layout]) -> bool:

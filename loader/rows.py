@@ -3,23 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from .cells import Pending, read_cell
+from .annotations import OF_ALL, PRIVATE, check_remarks, fill_down, remark_in, take_units_from_captions
+from .cells import Pending, read_cell, says_off
 from .draft import Draft, Row, Waiting
+from .functions import Function
 from .headings import Heading, Layout, read_heading
 from .sheet import shown
-from .spelling import CellError, key, narrow, nearest
+from .spelling import CellError, key, nearest
 from .units import PLAIN, decimal_marks
 
-# Columns that people keep for themselves.
-_PRIVATE = re.compile(
-    r"序号|序|行号|备注|说明|注释|no|nr|index|notes?|remarks?|comments?|description|unnamed\d*"
-)
-_REMARK = re.compile(
-    r"(?:注\d*|备注|说明|notes?|remarks?|source|编制|制表|计算|校核|审核|批准|日期)人?\s*:|(?:合计|总计|total)$",
-    re.I,
-)
 _PLAIN = re.compile(r"(?!total$)[\w][\w@. -]*", re.I | re.ASCII)
 SETTINGS = ("pickup_a", "reach_ohm", "resistance_ohm")
+OFF_IN_PLACE = ("pickup_a", "reach_ohm")  # 退出 in place of these disables the stage
 
 
 def find_decimal_marks(layouts: list[Layout]) -> None:
@@ -37,16 +32,22 @@ def find_decimal_marks(layouts: list[Layout]) -> None:
 def read_rows(draft: Draft, layout: Layout) -> list[Row]:
     _check_headings(draft, layout)
     rows = _data_rows(draft, layout)
+    take_units_from_captions(layout)
+    fill_down(draft, layout, rows)
+    check_remarks(draft, layout, rows)
     absent = tuple(name for name in layout.table.required if name not in layout.names)
     for name in absent:
         column = layout.table.column[name]
         values = {"name": name, "name_zh": column.heading("zh")}
         draft.errors.append(layout.sheet.problem("no_column", layout.top + 1, name, **values))
+    switched_off: list[Row] = []
     for heading in layout.headings:
         if heading.scale is None:
             absent += (heading.column.name,)
         else:
-            _read_column(draft, heading, rows)
+            _read_column(draft, heading, rows, switched_off)
+    for row in switched_off:
+        row["enabled"] = False
     for row in rows if absent else ():
         row.failed += absent
     waiting = {(id(each.row), each.column) for each in draft.waiting}
@@ -77,7 +78,7 @@ def _check_headings(draft: Draft, layout: Layout) -> None:
             layout.headings.remove(heading)
         seen.add((heading.column.name, heading.scale))
     for _, text in layout.unknown:
-        if _PRIVATE.fullmatch(key(text)) or not key(text):
+        if PRIVATE.fullmatch(key(text)) or not key(text):
             continue
         if table.model is None and table.takes_items:
             draft.warnings.append(sheet.problem("item_left", number, text))
@@ -109,8 +110,10 @@ def _data_rows(draft: Draft, layout: Layout) -> list[Row]:
                 continue
             if _repeats_headings(layout, cells):
                 continue
-            if remark := _remark(cells):
+            if remark := remark_in(cells):
                 draft.warnings.append(sheet.problem("row_left", number, None, remark))
+                if OF_ALL.search(remark):
+                    layout.notes = [*layout.notes, remark]
                 continue
         if len(cells) > width and (beyond := next((c for c in cells[width:] if shown(c).strip()), "")) != "":
             # In a CSV file a stray delimiter has moved the row's values.
@@ -134,20 +137,14 @@ def _repeats_headings(layout: Layout, cells: Sequence[object]) -> bool:
     )
 
 
-def _remark(cells: Sequence[object]) -> str | None:
-    texts = list(dict.fromkeys(text for cell in cells if (text := narrow(shown(cell)).strip())))
-    is_remark = _REMARK.match(texts[0]) or (len(texts) == 1 and texts[0].startswith("# "))
-    return texts[0] if is_remark else None
-
-
-def _read_column(draft: Draft, heading: Heading, rows: list[Row]) -> None:
+def _read_column(draft: Draft, heading: Heading, rows: list[Row], switched_off: list[Row]) -> None:
     if not rows or heading.scale is None:
         return
     layout, column, index = rows[0].layout, heading.column, heading.index
     name, known = column.name, {}
     # Only the format's own heading says, unasked, that a setting is primary.
     unsure = layout.table.name == "stages" and name in SETTINGS
-    unsure = unsure and (key(heading.text) != key(name) or "side" in layout.names or bool(layout.titles))
+    unsure = unsure and (key(heading.text) != key(name) or "side" in layout.names or len(layout.captions) > 1)
     again = sum(each.column is column for each in layout.headings) > 1
     for row in rows:
         cell = row.cells[index] if index < len(row.cells) else ""
@@ -163,15 +160,19 @@ def _read_column(draft: Draft, heading: Heading, rows: list[Row]) -> None:
             value = Pending(value, PLAIN)
         if value is None:
             continue
-        if isinstance(value, CellError):
+        if isinstance(value, CellError) and name in OFF_IN_PLACE and says_off(cell):
+            switched_off.append(row)
+        elif isinstance(value, CellError):
             draft.errors.append(row.at(index, heading.text).problem(value.entry, **value.values))
             row.fail(name)
         elif isinstance(value, Pending):
             draft.waiting.append(Waiting(row, name, value, row.at(index, heading.text)))
-        elif column.kind == "function" and isinstance(value, tuple):
-            row[name] = value[0]
-            if value[1]:
-                row["named_stage"] = value[1]
+        elif isinstance(value, Function):
+            row[name] = value.name
+            if value.stage:
+                row["named_stage"] = value.stage
+            if value.traits:
+                row["traits"] = value.traits
         elif column.kind == "raw":
             row[name] = [*row.get(name, ()), (row.at(index, heading.text), heading.scale)]
         else:

@@ -19,6 +19,16 @@ class Broken:
         return self.shown
 
 
+@dataclass(frozen=True)
+class Percent:
+    """A cell that shows 10.5% and holds 0.105."""
+
+    fraction: float
+
+    def __str__(self) -> str:
+        return f"{self.fraction * 100:.12g}%"
+
+
 @dataclass(eq=False)
 class Sheet:
     """`name` is None for a text file. A blank cell is ''. `rows[0]` is the spreadsheet's row 1."""

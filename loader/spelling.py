@@ -64,7 +64,10 @@ class Vocabulary:
         for name in (text, re.sub(r"\(.*\)", "", narrow(text))):
             if (word := key(name) or narrow(name)) in self.by_key and not re.match(r"-\d", narrow(name)):
                 return self.by_key[word]
-        raise CellError("word", known=tuple(self.names("en")), known_zh=tuple(self.names("zh")))
+        raise self.unknown()
+
+    def unknown(self) -> CellError:
+        return CellError("word", known=tuple(self.names("en")), known_zh=tuple(self.names("zh")))
 
     def names(self, lang: Language) -> list[str]:
         return list((self._chinese if lang == "zh" else self._english).values())
@@ -81,7 +84,7 @@ def _yes_no(yes: str = "", no: str = "") -> Vocabulary:
     words = Vocabulary(
         {
             True: f"{yes} 是 1 1.0 y true on 投 投入 有 启用 enabled",
-            False: f"{no} 否 0 0.0 n false off 退 退出 无 不投 停用 disabled",
+            False: f"{no} 否 0 0.0 n false off 退 退出 无 不投 未投 未投入 不用 停用 disabled",
         }
     )
     words.by_key |= {"√": True, "✓": True, "×": False, "✗": False}
@@ -93,14 +96,14 @@ ENABLED = _yes_no("投入 投运 in", "退出 停运 out")
 IN_SERVICE = _yes_no("运行 投运 在运 in inservice", "停运 检修 备用 退役 out outofservice")
 CLOSED = _yes_no("合 合位 合闸 闭合 运行 closed", "分 分位 分闸 断开 热备用 冷备用 open")
 DIRECTIONAL = _yes_no(
-    "是 带方向 经方向 有方向 正向 正方向 方向 带 directional forward", "否 不带方向 不经方向 无方向 不带 nondirectional none"
+    "是 带方向 经方向 有方向 正向 正方向 方向 带 指向线路 directional forward", "否 不带方向 不经方向 无方向 不带 nondirectional none"
 )  # fmt: skip
 FUNCTIONS = Vocabulary(
     {
         "phase_current": "过流 相过流 相间过流 相电流 电流 相间电流 方向过流 复压过流 复压闭锁过流 复压方向过流 定时限过流 "
-        "反时限过流 过流反时限 overcurrent phaseovercurrent oc",
+        "反时限过流 过流反时限 复合电压闭锁过流 低压闭锁过流 directionalovercurrent idmt overcurrent phaseovercurrent oc",
         "earth_current": "零序过流 零序 零序电流 零流 零序方向过流 零序方向 方向零序 接地过流 零序反时限 零序反时限过流 "
-        "earthfault earthovercurrent zerosequence zerosequencecurrent zerosequenceovercurrent ef",
+        "零序方向电流 零序过流反时限 directionalearthfault earthfault earthovercurrent zerosequence zerosequencecurrent zerosequenceovercurrent ef",
         "phase_distance": "相间距离 相间阻抗",
         "earth_distance": "接地距离 接地阻抗 零序距离",
         "unit": "差动 纵联 纵差 纵联差动 光纤差动 光差 光纤纵差 电流差动 分相差动 分相电流差动 纵联距离 纵联零序 纵联方向 高频 "
@@ -176,6 +179,7 @@ def vector_group(text: str) -> str:
     if _is_vector_group(text):
         return text
     plain = re.sub(r"[δ△▲∆]", "d", narrow(text).casefold())
+    plain = re.sub(r"(?<=[a-z0])-(?=[a-z])|^(y0),", lambda found: (found[1] or "") + "/", plain)
     windings, _, clocks = plain.partition("-")
     if "n" in windings and (not clocks or "0" in windings):
         plain = re.sub("[/-]", "", plain)
@@ -187,7 +191,7 @@ def vector_group(text: str) -> str:
             parts = [part[0] + "n" * (len(part) > 1) for part in parts]
             hours = ["0"] * (len(parts) - 1 - len(hours)) + hours
             plain = parts[0] + "".join(f"{p}{int(h) % 12}" for p, h in zip(parts[1:], hours, strict=True))
-    plain = re.sub(r"[\s,.+、]", "", plain)
+    plain = re.sub(r"[\s,.+、()]", "", plain)
     if not _is_vector_group(plain):
         raise CellError("stated", text=Text.of("model.vector_group", value=text))
     return re.sub(r"^[ydz]n?", lambda found: found[0].upper(), plain)

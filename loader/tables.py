@@ -30,8 +30,12 @@ _RELAY_NAMES = (
     "保护名称 保护 保护编号 保护名 保护装置 保护装置名称 装置名称 装置 继电器 继电器名称 relayid relayname"
 )
 _RELAY = reference("relay", _RELAY_NAMES, "relays")
-_BACKUP = reference("backup", "上级保护 后备保护 上一级保护 整定保护 backuprelay", "relays")
-_PRIMARY = reference("primary", "下级保护 主保护 下一级保护 配合保护 被配合保护 primaryrelay", "relays")
+_BACKUP = reference("backup", "上级保护 后备保护 上一级保护 整定保护 backuprelay upstreamrelay", "relays")
+_PRIMARY = reference(
+    "primary",
+    "下级保护 主保护 下一级保护 配合保护 被配合保护 primaryrelay mainrelay downstreamrelay",
+    "relays",
+)
 _FUNCTION = Column(
     "function", "保护类型 保护功能 功能 类型 保护种类 保护原理 type", "function", words=FUNCTIONS
 )
@@ -39,7 +43,7 @@ _STAGE = Column("stage", "段 段号 段别 段数 保护段 段位 zone step", 
 _IN_SERVICE = word("in_service", "运行状态 投运 是否投运 状态 投运状态 投退 status", IN_SERVICE)
 _R1, _R0 = number("r1_ohm", "正序电阻 电阻 r"), number("r0_ohm", "零序电阻")
 _X1, _X0 = positive("x1_ohm", "正序电抗 电抗 x"), positive("x0_ohm", "零序电抗")
-_RATING = positive("sn_mva", "额定容量 容量 rating")
+_RATING = positive("sn_mva", "额定容量 容量 rating ratedpower")
 _REASON, _APPROVER = Column("reason", "原因 理由 备案原因"), Column("approved_by", "批准人 审批人 批准")
 _BASE = positive("base_mva", "基准容量 sb")
 _CT = Column("ct_ratio", "CT变比 CT TA 电流变比 相CT变比 ctr taratio", "ratio", "A", "positive")
@@ -54,7 +58,7 @@ _SIDE = word(
     SIDES,
 )
 _STRENGTH = Vocabulary({"strong": "大方式 大 强 最大 max maximum", "weak": "小方式 小 弱 最小 min minimum"})  # fmt: skip
-_WAY = Vocabulary({"forward": "正向 正方向 正 fwd", "reverse": "反向 反方向 反 rev"})
+_WAY = Vocabulary({"forward": "正向 正方向 正 fwd f", "reverse": "反向 反方向 反 rev r"})
 _SOURCE_KINDS = Vocabulary(
     {"grid": "系统 电网 等值系统", "generator": "发电机 机组", "converter": "变流器 逆变器 风电 光伏 储能 inverter wind solar pv"}
 )  # fmt: skip
@@ -67,10 +71,10 @@ _SHAPES = Vocabulary({"mho": "圆特性 圆 方向圆 姆欧", "quadrilateral": 
 _VERDICTS = Vocabulary({"none": "不配合", "unknown": "无法校核", "partial": "不完全配合", "full": "完全配合"})
 _TYPES = Vocabulary(
     {
-        "3ph": "三相短路 三相 threephase 3p lll abc k3",
-        "2ph": "两相短路 两相 相间 相间短路 二相短路 twophase ll k2",
-        "1ph": "单相接地 单相 单相短路 单相接地短路 singlephase slg lg k1",
-        "2ph-earth": "两相接地 两相接地短路 两相短路接地 twophaseearth llg dlg k11",
+        "3ph": "三相短路 三相 threephase 3phase 3p lll abc k3",
+        "2ph": "两相短路 两相 相间 相间短路 二相短路 twophase 2phase phasephase phasetophase bc ll k2",
+        "1ph": "单相接地 单相 单相短路 单相接地短路 singlephase 1phase phaseearth phasetoearth ag slg lg k1",
+        "2ph-earth": "两相接地 两相接地短路 两相短路接地 twophaseearth 2phg bcg llg dlg k11",
     }
 )
 _SIDE_PAIRS = (("hl", "高低"), ("hm", "高中"), ("ml", "中低"))
@@ -80,7 +84,9 @@ _WINDINGS = (("hv", "高压侧"), ("mv", "中压侧"), ("lv", "低压侧"))
 def _uk(sides: str, name: str) -> Column:
     names = " ".join(f"{name}{term} {term}{name}" for term in ("短路电压", "阻抗电压", "短路阻抗", "uk"))
     names += {"hl": " uk13", "hm": " uk12", "ml": " uk23"}[sides]
-    return positive(f"uk_{sides}_pct", names + (" 短路电压 阻抗电压 短路阻抗 uk" if sides == "hl" else ""))
+    return positive(
+        f"uk_{sides}_pct", names + (" 短路电压 阻抗电压 短路阻抗 uk ud vk impedance" if sides == "hl" else "")
+    )
 
 
 # fmt: off
@@ -96,12 +102,12 @@ _TABLES = (
     ), key=("id",)),
     Table("sources", "电源 等值电源 系统阻抗 source", model.Source, (
         _id("电源 source"), _BUS,
-        positive("x1_ohm", "正序电抗 大方式正序电抗 正序电抗大方式 大方式电抗 电抗 系统电抗 等值电抗 大方式系统电抗 大方式x1 strongx1"),
+        positive("x1_ohm", "正序电抗 大方式正序电抗 正序电抗大方式 正序电抗大 大方式电抗 电抗 系统电抗 等值电抗 大方式系统电抗 大方式x1 strongx1"),
         number("r1_ohm", "正序电阻 大方式正序电阻 电阻"),
-        positive("x0_ohm", "零序电抗 大方式零序电抗 零序电抗大方式 大方式x0 strongx0"),
+        positive("x0_ohm", "零序电抗 大方式零序电抗 零序电抗大方式 零序电抗大 大方式x0 strongx0"),
         number("r0_ohm", "零序电阻 大方式零序电阻"),
-        positive("weak_x1_ohm", "小方式正序电抗 小方式系统电抗 小方式x1 正序电抗小方式 小方式电抗 x1weak"),
-        positive("weak_x0_ohm", "小方式零序电抗 小方式x0 零序电抗小方式 x0weak"),
+        positive("weak_x1_ohm", "小方式正序电抗 小方式系统电抗 小方式x1 正序电抗小方式 正序电抗小 小方式电抗 x1weak"),
+        positive("weak_x0_ohm", "小方式零序电抗 小方式x0 零序电抗小方式 零序电抗小 x0weak"),
         word("kind", "电源类型 类型", _SOURCE_KINDS), _RATING,
         positive("current_limit_pu", "限流倍数"), Column("plant", "电厂 所属电厂"), _IN_SERVICE,
     ), (_BASE,), ("id",)),
@@ -124,7 +130,7 @@ _TABLES = (
         _id("变压器 主变 transformer"),
         *(reference(f"{side}_bus", f"{name}母线 {name} {name[:2]}母线 {side}", "buses") for side, name in _WINDINGS),
         _RATING,
-        Column("vector_group", "联结组别 连接组别 接线组别 联接组别 联结组 联结组标号 接线方式", "vector_group"),
+        Column("vector_group", "联结组别 连接组别 接线组别 联接组别 联结组 联结组标号 连接组标号 连接组 接线组 接线方式", "vector_group"),
         *(_uk(sides, name) for sides, name in _SIDE_PAIRS),
         *(number(f"ur_{sides}_pct", f"{name}电阻电压") for sides, name in _SIDE_PAIRS),
         *(positive(f"uk0_{sides}_pct", f"{name}零序短路电压") for sides, name in _SIDE_PAIRS),
@@ -164,7 +170,7 @@ _TABLES = (
         word("swing_blocking", "振荡闭锁 经振荡闭锁", YES_NO),
         number("coupler_time_s", "跳母联时间 跳分段时间"), number("all_sides_time_s", "跳各侧时间 跳三侧时间"),
         reference("while_closed", "合位条件保护", "relays"), word("locked", "锁定", YES_NO),
-    ), (Column("setting", "定值 整定值 动作值 value", "raw"), _UNIT, _SIDE),
+    ), (Column("setting", "定值 整定值 动作值 value", "raw"), _UNIT, _SIDE, _CT, _VT, _EARTH_CT),
         ("relay", "function", "stage"), ("relay", "function")),
     Table("modes", "运行方式 方式 mode", model.Mode, (
         _id("方式 运行方式 mode"), word("sources", "电源方式 电源运行方式 电源强度 系统方式 大小方式 电源", _STRENGTH),
@@ -191,15 +197,15 @@ _TABLES = (
         Column("code", "规则代码 规则 代码 rule"), reference("subject", "对象", "subjects"), _REASON, _APPROVER,
     )),
     Table("fault_results", "短路计算结果 短路电流 短路结果 故障计算结果", model.FaultResult, (
-        Column("mode", "运行方式 方式 方式名称", "id"), reference("element", "故障设备 故障元件 故障点 on", "places"),
-        number("position", "故障位置 位置 at", "fraction"), word("type", "故障类型 短路类型 faulttype", _TYPES), _RELAY,
-        number("phase_current_a", "相电流 最大相电流 短路电流 current"), number("earth_current_a", "零序电流 3I0 零序电流3I0"),
+        Column("mode", "运行方式 方式 方式名称 case scenario operatingmode", "id"), reference("element", "故障设备 故障元件 故障点 故障线路 on faultedelement faultedline", "places"),
+        number("position", "故障位置 位置 at location faultlocation faultposition", "fraction"), word("type", "故障类型 短路类型 faulttype", _TYPES), _RELAY,
+        number("phase_current_a", "相电流 最大相电流 短路电流 故障电流 current faultcurrent ik"), number("earth_current_a", "零序电流 3I0 零序电流3I0"),
         number("phase_impedance_ohm", "相间测量阻抗"), number("earth_impedance_ohm", "接地测量阻抗"),
         word("direction", "方向", _WAY), word("earth_direction", "零序方向", _WAY),
         Column("open", "已跳开保护 已跳开", "references", target="relays"), reference("toward", "故障侧母线", "buses"),
     ), key=("mode", "element", "position", "type", "relay", "open", "toward")),
     Table("pairs", "配合关系 配合对", model.PairOverride, (
-        _BACKUP, _PRIMARY, word("action", "操作", Vocabulary({"add": "增加 添加", "remove": "删除 去除"})),
+        _BACKUP, _PRIMARY, word("action", "操作", Vocabulary({"add": "增加 添加 新增 include", "remove": "删除 去除 取消 delete exclude"})),
     ), key=("backup", "primary")),
     Table("ceilings", "时间限额 时间上限", model.Ceiling, (
         positive("kv", "电压等级", "kV"), number("time_s", "时间上限 时间"),
@@ -225,8 +231,9 @@ OPTIONS = Table("option", "选项", model.Options, (
 
 # A setting sheet with one item to a row, and one with one relay to a row.
 ITEM_ROWS = Table("setting_sheet", "定值单 整定单 定值通知单 保护定值单 settingsheets", None, (
-    _RELAY, Column("item", "定值项 定值名称 定值项目 整定项目 项目 项目名称 名称 定值项名称 name parameter settingname"),
+    _RELAY, Column("item", "定值项 定值名称 定值项目 整定项目 项目 项目名称 名称 定值项名称 控制字名称 name parameter settingname"),
     Column("value", "定值 整定值 数值 值 新定值 现定值 setting", "raw"), _UNIT, _SIDE, _CT, _VT, _EARTH_CT,
+    number("time_s", "时间 动作时间 时间定值 时限 延时 delay"), word("enabled", "投退 投退状态 是否投入 投入/退出", ENABLED),
 ), needs=("item", "value"))
 RELAY_ROWS = Table("setting_sheet", ITEM_ROWS.spellings, None, (
     reference("relay", f"{_RELAY_NAMES} 名称 id name", "relays"), _SIDE, _CT, _VT, _EARTH_CT,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from math import isfinite, sqrt
 from typing import NamedTuple
 
+from .sheet import Percent
 from .spelling import CellError, key, narrow
 
 _OHM = "ohm ohms ω 欧 欧姆 ω相"
@@ -41,6 +42,7 @@ _NUMBER = re.compile(
     r"([-+]?(?:\d(?:[\d.,]|[ '’](?=\d{3}\b))*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(\D.*)?", re.ASCII
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_AT_ONCE = ("瞬时", "瞬动", "无延时", "inst", "instantaneous")
 LARGEST = 1e12
 
 
@@ -114,10 +116,14 @@ def decimal_marks(cells: Iterable[object]) -> frozenset[str]:
 
 def number(cell: object, unit: str, decimals: frozenset[str]) -> tuple[float, Scale]:
     """The number in a cell, and the unit written after it."""
+    if isinstance(cell, Percent):
+        cell, decimals = str(cell), frozenset()
     if isinstance(cell, bool) or not isinstance(cell, str | int | float):
         raise CellError("number" if isinstance(cell, bool) else "became_date")
     written = PLAIN
     if isinstance(cell, str):
+        if not cell[:1].isdigit() or cell[-1] in '″"”':
+            cell = _respelled(narrow(cell), unit)
         found = _NUMBER.fullmatch(narrow(cell)) if len(cell) < 100 else None
         if not found:
             raise CellError("number")
@@ -130,6 +136,13 @@ def number(cell: object, unit: str, decimals: frozenset[str]) -> tuple[float, Sc
     if not isfinite(cell) or abs(cell) > LARGEST or 0 < abs(cell) < 1 / LARGEST:
         raise CellError("number")
     return float(cell) + 0.0, written
+
+
+def _respelled(text: str, unit: str) -> str:
+    """0.3″ and 瞬时 for times, AC110kV for a voltage."""
+    if unit == "s":
+        return "0" if key(text) in _AT_ONCE else re.sub(r'(?:′′|["”])$', "s", text)
+    return re.sub(r"(?i)^(?:ac|交流)\s*", "", text) if unit == "kV" else text
 
 
 def _decimal(digits: str, decimals: frozenset[str]) -> float:

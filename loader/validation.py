@@ -15,6 +15,8 @@ _ENDS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
 
 def validate(draft: Draft, file: str | None) -> None:
     _tables(draft, file)
+    for row in draft.rows["fault_results"]:
+        row.setdefault("position", 0.0)
     _unique(draft, [row for name in ELEMENT_TABLES for row in draft.rows[name]], ("id",))
     for table in TABLES.values():
         if table.key and table.name not in ELEMENT_TABLES:

@@ -4,22 +4,25 @@ from typing import Any
 
 from ..model.devices import KINDS
 from ..model.records import OPTION_RANGES
-from .cells import Pending, read_cell
+from .cells import Pending, is_nothing, read_cell, says_off
 from .draft import Cell, Draft, Row, Waiting
 from .headings import read_heading
 from .items import setting_unit
-from .rows import SETTINGS
+from .rows import OFF_IN_PLACE, SETTINGS
 from .schema import Column, number, word
 from .sheet import shown
 from .spelling import ENABLED, CellError, key, nearest
 from .tables import OPTIONS, TABLES
-from .units import PLAIN, Scale, scale, without_marks
+from .units import PLAIN, RATED_SECONDARY_V, Scale, scale, without_marks
 
 
 def put(draft: Draft, row: Row, column: Column, cell: Cell, written: Scale = PLAIN, unit: str = "") -> None:
     """Read `cell` into the row. `unit` is what a column of units says beside it."""
     with draft.reading(row, column.name, cell):
-        if column.kind == "number" and key(unit):
+        if column.name in OFF_IN_PLACE and says_off(cell.content):
+            row["enabled"] = False
+            return
+        if column.kind == "number" and key(unit) and not is_nothing(unit):
             name, marks = without_marks(key(unit))
             if name == "v" and column.unit == "pu":
                 cell = cell._replace(content=shown(cell.content).rstrip("Vv") + "V")
@@ -46,17 +49,22 @@ def read_stage_values(draft: Draft) -> None:
     """One column for amperes and ohms alike, and stage numbers that stand in the function's name."""
     numbered = {row.layout for row in draft.rows["stages"] if "stage" in row}
     named_only = {row.layout for row in draft.rows["stages"] if "named_stage" in row} - numbered
+    named_as = {}
     for row in draft.rows["stages"] + draft.rows["accepted"]:
         if named := row.pop("named_stage", None):
             row.setdefault("stage", named)
             if row["stage"] != named:
                 draft.refuse(row, "stage", "disagrees", other=shown(row.cell("function").content))
+        if traits := row.pop("traits", None):
+            named_as[id(row)] = traits
         if "setting" in row and "function" in row:
             for cell, written in row["setting"]:
                 column = setting_column(row["function"])
                 found = read_heading(TABLES["stages"], cell.heading.replace(_stem(cell), column.stems[1], 1))
                 put(draft, row, column, cell, (found and found[1]) or written, row.get("unit", ""))
     for row in draft.rows["stages"]:
+        if named_as and id(row) in named_as:
+            apply_traits(draft, row, named_as[id(row)])
         if row.get("function") == "unit":
             row.setdefault("stage", 1)
         elif row.lacks("stage") and "function" in row:
@@ -65,6 +73,19 @@ def read_stage_values(draft: Draft) -> None:
                 row["stage"] = 3
             else:
                 draft.refuse(row, "stage", "blank")
+
+
+def apply_traits(draft: Draft, stage: Row, traits: frozenset[str]) -> None:
+    """What the function's name says of a stage, where no column or item says otherwise."""
+    if "directional" in traits and stage.lacks("directional"):
+        stage["directional"] = True
+    if not stage.get("enabled", True):
+        return
+    if "inverse" in traits and stage.lacks("curve"):
+        draft.errors.append(stage.cell("function").problem("no_curve"))
+        stage.fail("curve")
+    if "supervised" in traits and all(map(stage.lacks, RATED_SECONDARY_V)):
+        draft.warn(stage, "function", "unsupervised")
 
 
 def _stem(cell: Cell) -> str:

@@ -4,12 +4,13 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable
+from itertools import product
 from posixpath import normpath
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from . import limits
-from .sheet import Broken, Sheet, require_size
+from .sheet import Broken, Percent, Sheet, require_size
 from .spelling import CellError
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -19,11 +20,13 @@ _BROKEN_CELL = re.compile(
 )
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_ODS_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value"
+_STYLED_NUMBER = rb'<c r="([A-Z]+)(\d+)" s="(?:%b)"(?: t="n")?>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]+)'
 _Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last (row, column)
 
 
 class _Extras(NamedTuple):
-    broken: dict[tuple[int, int], Broken]
+    cells: dict[tuple[int, int], Broken | Percent]
     merged: list[_Range]
 
 
@@ -52,9 +55,9 @@ def _read_zipped(data: bytes, file: str) -> list[Sheet]:
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
                 sheet = book.get_sheet_by_name(about.name)
-                broken, merged = extras.get(about.name, _Extras({}, []))
+                cells, merged = extras.get(about.name, _Extras({}, []))
                 rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-                for (row, column), cell in broken.items():
+                for (row, column), cell in cells.items():
                     rows.extend([] for _ in range(row + 1 - len(rows)))
                     rows[row].extend([""] * (column + 1 - len(rows[row])))
                     rows[row][column] = cell
@@ -69,11 +72,16 @@ def _read_xls(data: bytes, file: str) -> list[Sheet]:
 
     book, sheets = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO()), []
 
+    formats = {number for number, each in book.format_map.items() if _is_percent(each.format_str or "")}
+    percent = {index for index, style in enumerate(book.xf_list) if style.format_key in formats}
+
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Broken(xlrd.error_text_from_code[cell.value])
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percent:
+            return Percent(cell.value)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     for sheet in book.sheets():
@@ -96,11 +104,26 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
+def _is_percent(number_format: str) -> bool:
+    """A quoted or escaped % is only shown, and does not scale the number."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
+    if "xl/styles.xml" not in archive.namelist():
+        return []
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    own = styles.iterfind("{*}numFmts/{*}numFmt")
+    formats = {"9", "10", *(each.get("numFmtId") for each in own if _is_percent(each.get("formatCode", "")))}
+    used = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return [b"%d" % index for index, style in used if style.get("numFmtId") in formats]
+
+
 def _xlsx_extras(archive: zipfile.ZipFile) -> dict[str, _Extras]:
     """Also refuses a sheet with a stray far cell, which Calamine would fill out in memory."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    found = {}
+    found, percent = {}, b"|".join(_percent_styles(archive))
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         target = next(targets[value] for name, value in sheet.items() if name.endswith("}id"))
         xml = archive.read(normpath(target[1:] if target.startswith("/") else f"xl/{target}"))
@@ -109,13 +132,15 @@ def _xlsx_extras(archive: zipfile.ZipFile) -> dict[str, _Extras]:
             rows = max(rows, int(cell[2]))
             columns.add(cell[1])
         require_size(rows, max(map(_column_number, columns), default=0))
-        broken = {
+        cells: dict[tuple[int, int], Broken | Percent] = {
             (int(row) - 1, _column_number(letters) - 1): Broken((error or b"=" + formula).decode())
             for letters, row, error, formula in (
                 _BROKEN_CELL.findall(xml) if re.search(b'<f|t="e"', xml) else ()
             )
         }
-        found[sheet.get("name", "")] = _Extras(broken, [])
+        for letters, row, value in re.findall(_STYLED_NUMBER % percent, xml) if percent else ():
+            cells[int(row) - 1, _column_number(letters) - 1] = Percent(float(value))
+        found[sheet.get("name", "")] = _Extras(cells, [])
     return found
 
 
@@ -136,7 +161,12 @@ def _ods_extras(archive: zipfile.ZipFile) -> dict[str, _Extras]:
                         if down * across > 1:
                             extras.merged.append(((row, column), (row + down - 1, column + across - 1)))
                         if cell.get(_ODS_TYPE) == "error":
-                            extras.broken[row, column] = Broken("".join(cell.itertext()))
+                            extras.cells[row, column] = Broken("".join(cell.itertext()))
+                        elif cell.get(f"{_ODS_VALUE}-type") == "percentage":
+                            places = product(range(row, row + height), range(column, column + repeats))
+                            extras.cells.update(
+                                dict.fromkeys(places, Percent(float(cell.attrib[_ODS_VALUE])))
+                            )
                     column += repeats
                 row += height
                 node.clear()

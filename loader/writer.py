@@ -42,6 +42,8 @@ def _grid(table: Table, rows: Sequence[object], lang: Language) -> Grid:
     for column in table.columns:
         values, default = list(map(attrgetter(column.name), rows)), table.defaults.get(column.name)
         wanted = column.name in (*table.required, *_USUAL.get(table.name, ()))
+        # A source without a reactance needs one, so its column must be there to fill in.
+        wanted = wanted or (table.name == "sources" and column.name == "x1_ohm" and bool(rows))
         if wanted or any(value != default for value in values):
             columns.append([column.heading(lang), *(_cell(value, column, lang) for value in values)])
     return list(zip(*columns, strict=True))

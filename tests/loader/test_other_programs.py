@@ -7,7 +7,7 @@ import pytest
 
 from relaygraph.checker import audit
 from relaygraph.faults import calculate
-from relaygraph.loader import import_pandapower, load_study
+from relaygraph.loader import import_pandapower, load_study, write_study
 from relaygraph.model import Fault
 from support import CASES, PUBLIC
 from support.cli import run
@@ -129,3 +129,15 @@ def test_our_results_exported_give_our_verdicts_and_say_their_limit(tmp_path):
         [c["verdict"] for c in p["checks"]] for p in ours["pairs"]
     ]
     assert "for the given faults only" in run("audit", tmp_path / "given").stdout
+
+
+def test_an_import_shows_what_must_be_mended(tmp_path):
+    pp = pytest.importorskip("pandapower")
+    net = pp.create_empty_network()
+    one, other = pp.create_bus(net, 110), pp.create_bus(net, 110)
+    pp.create_ext_grid(net, one)
+    pp.create_line_from_parameters(net, one, other, 1, 0, -4, 0, 1)
+    study, remarks = import_pandapower(net)
+    write_study(study, tmp_path)
+    assert any("series capacitor" in remark.say("en") for remark in remarks)
+    assert "x1_ohm" in (tmp_path / "sources.csv").read_text()
