@@ -121,30 +121,40 @@ class Session:
         return Console(markup=False, emoji=False, highlight=False, width=width)
 
     def say(self, text: "Text | str" = "", *, style: str | None = None, indent: int = 0) -> None:
-        import rich.text
+        from .layout import wrapped
 
-        line = rich.text.Text(_printable(text if isinstance(text, str) else text.say(self.lang)), style or "")
-        for part in line.wrap(self.console, self.console.width - indent):
-            part.rstrip()
-            self.console.print(rich.text.Text(" " * indent) + part, soft_wrap=True)
+        content = _printable(text if isinstance(text, str) else text.say(self.lang))
+        lines = wrapped(content, self.console.width - indent)
+        self._print([" " * indent + line for line in lines], style)
+
+    def _print(self, lines: list[str], style: str | None = None) -> None:
+        self.console.print("\n".join(lines), style=style, soft_wrap=True)
 
     def warn(self, text: str) -> None:
         print(_printable(text), file=sys.stderr)
 
     def table(self, table: "Table") -> None:
-        import rich.box
-        import rich.table
-
+        """In columns, or where those would break an id, as one paragraph for each row."""
         from ..reports.tables import shown
+        from ..wording import say
+        from .layout import GAP, column_widths, row_lines
 
         self.say(table.title, style="bold")
-        drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False)
-        for place, heading in enumerate(table.headings):
-            numbers = all(not isinstance(row[place], str) for row in table.rows)
-            drawn.add_column(heading, justify="right" if numbers else "left", overflow="fold")
-        for row in table.rows:
-            drawn.add_row(*(_printable(shown(cell)) for cell in row))
-        self.console.print(drawn)
+        rows = [[_printable(shown(cell)) for cell in row] for row in table.rows]
+        if not rows:
+            self.say(say("phrases.nothing", self.lang))
+        elif widths := column_widths([table.headings, *rows], self.console.width):
+            right = [all(not isinstance(row[n], str) for row in table.rows) for n in range(len(widths))]
+            self._print(row_lines(table.headings, widths, right), "bold")
+            rule = "─" if self.console.encoding.startswith("utf") else "-"
+            self._print([rule * (sum(widths) + GAP * (len(widths) - 1))])
+            self._print([line for row in rows for line in row_lines(row, widths, right)])
+        else:
+            for row in rows:
+                cells = zip(table.headings, row, strict=True)
+                parts = [say("phrases.labelled", self.lang, label=a, text=b) for a, b in cells if b] or [""]
+                self.say(parts[0], style="bold")
+                self.say(("; " if self.lang == "en" else "；").join(parts[1:]), indent=2)
         self.say()
 
     @contextmanager
