@@ -65,8 +65,7 @@ def run_planner(
     forbids: Sequence[tuple[str, str]], priorities: Sequence[str], **flags: Any,
 ) -> int:  # fmt: skip
     from ..model import PlanPoint
-    from ..reports import write_report
-    from ..reports.plan import plan_data, plan_tables
+    from ..reports.plan import plan_data, write_plan_report
     from ..reports.plan_files import write_plan
 
     study = session.study(source, blank_settings=True)
@@ -88,9 +87,7 @@ def run_planner(
     if out:
         write_plan(Path(out), found, session.lang)
     for path in reports:
-        write_report(
-            path, found.study, found.after, lang=session.lang, tables=plan_tables(found, session.lang)
-        )
+        write_plan_report(path, found, session.lang)
     if session.wants_json:
         session.json(plan_data(found, session.lang))
     else:
@@ -168,7 +165,7 @@ def shown_rows(session: Session, table: "Table", top: int) -> "Table":
 
 
 def _print(session: Session, found: "Plan", top: int) -> None:
-    from ..reports.plan import changes_table, outcome_table, points_table, proof, remarks
+    from ..reports.plan import changes_table, outcome_table, points_table, proof, remarks, standing
     from ..reports.tables import shown
     from ..wording import Text
 
@@ -189,3 +186,4 @@ def _print(session: Session, found: "Plan", top: int) -> None:
         session.table(shown_rows(session, changes_table(found, session.lang), top))
     for line in (proof(found), *remarks(found, top)):
         session.say(line)
+    session.say(standing(found, session.lang), style="bold")

@@ -17,10 +17,17 @@ from .workspace import Version, Workspace
 
 
 def change(space: Workspace, stage: Stage) -> None:
-    auditor = space.auditor.copy()
+    auditor, old = space.auditor.copy(), space.study.stage(stage.key)
     auditor.change(stage)
+    flags = {"enabled": "enabled", "directional": "is_directional", "dependable": "dependable"}
+    switched = [
+        Text(f"dashboard.{'is' if getattr(stage, flag) else 'not'}_{name}")
+        for name, flag in flags.items()
+        if getattr(stage, flag) != getattr(old, flag)
+    ]
+    setting = (space.words.setting(stage), *switched)
     values = {"relay": stage.relay, "stage": stage_name(stage.function, stage.stage)}
-    space.push(Text.of("dashboard.changed", setting=space.words.setting(stage), **values), auditor)
+    space.push(Text.of("dashboard.changed", setting=setting, **values), auditor)
 
 
 def between(before: Version, after: Version) -> Diff:
@@ -28,8 +35,11 @@ def between(before: Version, after: Version) -> Diff:
 
 
 def tally(space: Workspace, diff: Diff, lead: str = "") -> None:
+    # A point also goes when its stage or its supply is switched off, which is no gain.
+    off = any(edit.column in ("enabled", "in_service", "closed") for edit in (*diff.settings, *diff.edits))
+    gained = any(diff.summary.values()) and not off
     line = space.words.sentences([lead, space.say("effect", **diff.summary)])
-    widgets.text(line, "bad" if diff.got_worse else "good")
+    widgets.text(line, "bad" if diff.got_worse else "good" if gained else "note")
 
 
 def details(space: Workspace, diff: Diff) -> None:

@@ -41,10 +41,10 @@ def draw(chart: Chart, key: str, height: int = 380) -> None:
     low, high = chart.y_range
     traces: list[dict[str, Any]] = []
     if chart.bands:
-        least = (chart.x_range[1] - chart.x_range[0]) / 300 * (chart.scale == "linear")
-        boxes = [
-            [(a, low), (a, high), (max(b, a + least), high), (max(b, a + least), low)] for a, b in chart.bands
-        ]
+        (left, right), boxes = chart.x_range, []
+        for a, b in chart.bands:  # one fault, as at a bus, is still wide enough to see
+            b = max(b, a * 1.03 if chart.scale == "log" else a + (right - left) / 300)
+            boxes.append([(a, low), (a, high), (b, high), (b, low)])
         colour = "rgba(198,40,40,.18)" if chart.scale == "linear" else "rgba(90,100,112,.14)"
         shade = {"mode": "none", "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
         traces.append(joined(boxes) | shade | {"name": label(chart.band_name)})
@@ -58,6 +58,7 @@ def draw(chart: Chart, key: str, height: int = 380) -> None:
         style = {
             "mode": "markers" if alone else "lines",
             "line": line,
+            "cliponaxis": False,  # a mark at the far end stays whole
             "marker": {"color": colour, "size": 11},
         }
         traces.append(
@@ -78,6 +79,7 @@ def draw(chart: Chart, key: str, height: int = 380) -> None:
         axes[0] |= {
             "tickvals": [x for x, _ in chart.ticks],
             "ticktext": [label(name) for _, name in chart.ticks],
+            "ticklabeloverflow": "allow",
         }
     if chart.scale == "equal":
         axes[1] |= {"scaleanchor": "x"}

@@ -10,8 +10,9 @@ from ..loader.spreadsheets import width
 from ..model import Line, Study, Switch, Transformer
 from ..model.records import VERDICTS, Verdict, worst_verdict
 from ..reports.diagram import Diagram, areas, lay_out
-from ..reports.phrases import COLOURS, Phrases
+from ..reports.phrases import COLOURS, MARKS, Phrases
 from ..reports.selection import Point
+from . import widgets
 from .figures import CONFIG, figure, joined, label
 from .workspace import Workspace
 
@@ -42,8 +43,11 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
         return next(iter(by_name))
     area_of = {bus: name for name, buses in by_name.items() for bus in buses}
     counts: dict[str, Counter[Verdict]] = {name: Counter() for name in by_name}
+    accepted: Counter[str] = Counter()
     for point in found:
-        counts[area_of[study.relay[point.pair.backup].bus]][point.verdict] += not point.accepted
+        area = area_of[study.relay[point.pair.backup].bus]
+        counts[area][point.verdict] += not point.accepted
+        accepted[area] += point.accepted
     names = sorted(by_name, key=lambda name: [-counts[name][verdict] for verdict in VERDICTS])
     if space.kept.get("area") not in by_name:
         space.kept["area"] = names[0]
@@ -53,9 +57,16 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
         space.touch()
 
     if tiles:
-        _clickable(
-            _tiles(space, names[:120], counts), f"areas{space.epoch}", lambda place: choose(names[place])
-        )
+        # An area without open points has passed only if it has pairs, and none of them was given up.
+        checked = {area_of[study.relay[pair.backup].bus] for pair in space.audit.pairs}
+        idle = {
+            name: f"({accepted[name]})" if accepted[name] else "–"
+            for name in names
+            if accepted[name] or name not in checked
+        }
+        widgets.text(space.say("tiles_hint"), "soft")
+        drawn = _tiles(space, names[:120], counts, idle)
+        _clickable(drawn, f"areas{space.epoch}", lambda place: choose(names[place]))
     key = f"area{space.epoch}"
     index = names.index(space.kept["area"])
     st.selectbox(
@@ -69,22 +80,28 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
     return space.kept["area"]
 
 
-def _tiles(space: Workspace, names: list[str], counts: dict[str, Counter[Verdict]]) -> dict[str, Any]:
+def _tiles(
+    space: Workspace, names: list[str], counts: dict[str, Counter[Verdict]], idle: dict[str, str]
+) -> dict[str, Any]:
     places = {
         "x": [n % _TILES_ACROSS for n in range(len(names))],
         "y": [n // _TILES_ACROSS for n in range(len(names))],
     }
-    worst: list[Verdict] = [worst_verdict(+counts[name]) for name in names]
-    marks = [
-        f"{space.words.verdict(v)[0]} {counts[name][v] or ''}" for name, v in zip(names, worst, strict=True)
-    ]
+    marks, colours = [], []
+    for name in names:
+        worst = worst_verdict(+counts[name])
+        neutral = worst == "full" and name in idle
+        marks.append(idle[name] if neutral else f"{MARKS[worst]} {counts[name][worst] or ''}")
+        colours.append("#7B8794" if neutral else COLOURS[worst])
     marker = {
         "symbol": "square",
         "size": 54,
-        "color": [COLOURS[verdict] for verdict in worst],
+        "color": colours,
         "opacity": [0.55 if name == space.kept["area"] else 0.18 for name in names],
     }
-    texts = [f"{label(name[:9])}<br><b>{mark}</b>" for name, mark in zip(names, marks, strict=True)]
+    texts = [
+        f"{label(_shortened(name, 11))}<br><b>{mark}</b>" for name, mark in zip(names, marks, strict=True)
+    ]
     trace = {"mode": "markers+text", "text": texts, "marker": marker, "customdata": list(range(len(names)))}
     trace |= {"hovertext": [label(name) for name in names], "hoverinfo": "text"}
     rows = -(-len(names) // _TILES_ACROSS)

@@ -29,8 +29,10 @@ def show(space: Workspace) -> None:
         widgets.download(
             space.say("download_demo"), "demo.xlsx", lambda path: write_study(demo_study(), path, lang=lang)
         )
+    if len(space.history) > 1:
+        widgets.text(space.say("edits_at_stake"), "note")
     st.markdown(f"##### {space.say('upload')}", anchors=False)
-    files = st.file_uploader(space.say("upload_hint"), _SUFFIXES, accept_multiple_files=True)
+    files = st.file_uploader(space.say("upload_hint"), _SUFFIXES, accept_multiple_files=True, key="files")
     if files:
         _uploaded(space, files)
     st.markdown(f"##### {space.say('stored')}", anchors=False)

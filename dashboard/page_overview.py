@@ -12,7 +12,8 @@ _WORST = 3
 def show(space: Workspace) -> None:
     words, audit = space.words, space.audit
     st.subheader(space.say("overview"), anchor=False)
-    widgets.text("\n".join(audit_tables.conclusion(words, audit)), "good" if audit.clean else "bad")
+    style = "bad" if not audit.clean else "note" if audit_tables.has_gaps(audit) else "good"
+    widgets.text("\n".join(audit_tables.conclusion(words, audit)), style)
     for column, (verdict, count) in zip(st.columns(4), audit.summary.items(), strict=True):
         column.metric(
             space.say("pairs_that", verdict=words.verdict(verdict)), count, help=space.say(f"means_{verdict}")
@@ -31,6 +32,8 @@ def show(space: Workspace) -> None:
             space.say("open"), key=f"open_{place}", on_click=space.show, args=(point,), width="stretch"
         )
 
+    _broken_rules(space)
+
     st.markdown(f"##### {space.say('network')}", anchors=False)
     widgets.text(space.say("network_hint"), "soft")
     area = network.choose_area(space, space.points, tiles=True)
@@ -42,3 +45,21 @@ def show(space: Workspace) -> None:
             widgets.small_table(
                 space.remember(by, lambda by=by: audit_tables.counts_table(words, audit, by)), 12
             )
+
+
+def _broken_rules(space: Workspace) -> None:
+    """They alone can keep a study from being clean, and have no mark on the diagram."""
+    words = space.words
+    broken = [each for each in space.audit.findings if each.status == "fail" and each.level == "mandatory"]
+    if not broken:
+        return
+    st.markdown(f"##### {space.say('broken_rules')}", anchors=False)
+    widgets.facts(
+        (
+            f"{each.code} [{each.clause}]",
+            words.say("labelled", label=words.subject(each), text=words.finding(each)),
+        )
+        for each in broken[:_WORST]
+    )
+    if broken[_WORST:]:
+        widgets.text(space.say("more_rules", count=len(broken) - _WORST), "soft")

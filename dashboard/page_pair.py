@@ -27,6 +27,8 @@ def show(space: Workspace) -> None:
     widgets.headline(point.verdict, words.verdict(point.verdict), title, "title")
     if point.verdict != "full":
         widgets.text(words.sentences([words.why(point), words.loss(point.check), words.remedy(point.check)]))
+    if point.verdict != point.pair.verdict:
+        widgets.text(space.say("pair_is", verdict=words.verdict(point.pair.verdict)), "note")
     if point.check is None:
         return
     _remedies(space, point.pair, point.check)
@@ -38,14 +40,18 @@ def show(space: Workspace) -> None:
             _charts(space, point, fault)
     else:
         widgets.text(words.say("given_only"), "note")
-    names = [space.say(name) for name in ("calculation", "report.sequence", "accept")]
-    tabs = st.tabs(names, key=f"pair_tab_{space.lang}", on_change="rerun")
+    names = ["calculation", "accept"] if fault is None else ["calculation", "report.sequence", "accept"]
+    key, last = f"pair_tab_{space.lang}", space.kept.get("pair_tab")
+    if key not in st.session_state and last in names:  # it stays open in another language
+        st.session_state[key] = space.say(last)
+    tabs = st.tabs([space.say(name) for name in names], key=key, on_change="rerun")
+    space.kept["pair_tab"] = next((name for name, tab in zip(names, tabs, strict=True) if tab.open), None)
     with tabs[0]:
         widgets.facts(calculation(words, point.pair, point.check))
-    if tabs[1].open:  # a sequence asks every relay of the study
+    if fault and tabs[1].open:  # a sequence asks every relay of the study
         with tabs[1], widgets.refusals(space):
-            _sequence(space, point, fault or Fault(on=""))
-    with tabs[2], widgets.refusals(space):
+            _sequence(space, point, fault)
+    with tabs[-1], widgets.refusals(space):
         edits.accept_form(space, [point], "pair")
 
 
@@ -120,9 +126,11 @@ def _remedies(space: Workspace, pair: PairResult, check: Check) -> None:
 
 
 def _scenario(space: Workspace, point: Point) -> Fault:
-    """It starts at the witness."""
+    """It starts at the witness, and stays as chosen until the point or the study changes."""
     words, study, pair = space.words, space.study, point.pair
     start, modes = charts.scenario_of(point), grid_for(study).modes
+    if (last := space.kept.get("scenario")) and last[0] is space.auditor and last[1] == point.key:
+        start = last[2]
     zone, key = own_zone(study, study.relay[pair.primary]), space.epoch
     names = (modes[number].id for number in modes.for_relays(pair.backup, pair.primary))
     columns = st.columns([5, 3, 4])
@@ -145,13 +153,20 @@ def _scenario(space: Workspace, point: Point) -> Fault:
         for each in zone.openings
     }
     opened = _select(columns[2], space.say("far_end"), ends, start.open, key=f"open{key}")
-    return replace(start, on=start.on or zone.parts[0][0], mode=mode, type=type, open=opened)
+    fault = replace(start, on=start.on or zone.parts[0][0], mode=mode, type=type, open=opened)
+    space.kept["scenario"] = space.auditor, point.key, fault
+    seen = point.check and point.check.witness
+    if seen and point.verdict != "full" and fault != seen.fault:
+        widgets.text(space.say("other_scenario"), "note")
+    return fault
 
 
 def _charts(space: Workspace, point: Point, fault: Fault) -> None:
     words = space.words
     profile = charts.profile_of(words, point, fault)
     other = charts.time_current(words, point, profile) or charts.impedance_plane(words, point, profile)
+    if point.verdict == "unknown":
+        widgets.text(space.say("chart_incomplete"), "note")
     drawn = filter(None, (charts.time_distance(words, point, profile), other))
     for place, (column, chart) in enumerate(zip(st.columns([3, 2] if other else 1), drawn, strict=True)):
         with column:
@@ -161,8 +176,9 @@ def _charts(space: Workspace, point: Point, fault: Fault) -> None:
 
 def _sequence(space: Workspace, point: Point, fault: Fault) -> None:
     words, left, right = space.words, *st.columns(2, vertical_alignment="bottom")
+    on_bus = own_zone(space.study, space.study.relay[point.pair.primary]).kind == "bus"
     percent = left.number_input(
-        space.say("position"), 0.0, 100.0, fault.at * 100, 5.0, key=f"at{space.epoch}"
+        space.say("position"), 0.0, 100.0, fault.at * 100, 5.0, key=f"at{space.epoch}", disabled=on_bus
     )
     stuck = right.checkbox(space.say("primary_fails"), key=f"stuck{space.epoch}")
     fault = fault if percent == fault.at * 100 else replace(fault, at=percent / 100)

@@ -7,7 +7,6 @@ import streamlit as st
 
 from ..loader import write_study
 from ..model import Ceiling, PlanPoint, Study
-from ..reports import write_report
 from ..reports.selection import points
 from ..wording import Text
 from . import edits, network, widgets
@@ -21,11 +20,12 @@ def show(space: Workspace) -> None:
     st.subheader(space.say("plan"), anchor=False)
     widgets.text(space.say("plan_hint"), "soft")
     kept = space.kept
-    if kept.get("plan_for") is not space.study.stages:
+    if kept.get("plan_for") is not space.auditor:  # adopting an older plan would take back the edit
         kept.pop("plan", None)
-        kept["plan_for"], kept["constrained"] = space.study.stages, space.study
+        kept["plan_for"] = space.auditor
+        kept["constrained"] = _carried_over(kept.get("constrained"), space.study)
     with st.form(f"constraints{space.epoch}"):
-        study = _constraints(space, replace(kept["constrained"], accepted=space.study.accepted))
+        study = _constraints(space, kept["constrained"])
         left, right = st.columns(2)
         aims = {aim: space.say(f"aim_{aim}") for aim in ("none", "full")}
         aim = left.radio(
@@ -53,7 +53,19 @@ def show(space: Workspace) -> None:
         st.button(space.say("clear_pins"), on_click=_steer, args=(space, ()))
     if "plan" in kept:
         _result(space, kept["plan"])
-    _approval(space)
+    if "plan" in kept and kept["plan"].study != space.study:
+        widgets.text(space.say("adopt_first"), "soft")
+    else:
+        _approval(space)
+
+
+def _carried_over(old: Study | None, study: Study) -> Study:
+    """The study as it now is, with the constraints that were set on this page."""
+    if old is None:
+        return study
+    locked = {stage.key for stage in old.stages if stage.locked}
+    stages = tuple(replace(stage, locked=stage.key in locked) for stage in study.stages)
+    return replace(study, ceilings=old.ceilings, buses=old.buses, plan_points=old.plan_points, stages=stages)
 
 
 def _constraints(space: Workspace, study: Study) -> Study:
@@ -124,9 +136,10 @@ def _steer(space: Workspace, plan_points: tuple[PlanPoint, ...]) -> None:
 def _result(space: Workspace, plan: "Plan") -> None:
     from ..reports import plan as worded
 
-    lang = space.lang
+    lang, caveats = space.lang, space.caveats
     st.markdown(f"##### {space.say('plan_result')}", anchors=False)
     widgets.text("\n".join(text.say(lang) for text in [worded.proof(plan), *worded.remarks(plan, 5)]), "note")
+    widgets.text(worded.standing(plan, lang), "note" if plan.after.clean else "bad")
     outcome = worded.outcome_table(plan, lang)
     widgets.small_table(outcome._replace(rows=outcome.rows[:-1]))  # the last row is the proof again
     with st.container(horizontal=True):
@@ -138,9 +151,7 @@ def _result(space: Workspace, plan: "Plan") -> None:
             widgets.download(
                 space.say("download_report", suffix=suffix),
                 f"plan{suffix}",
-                lambda path: write_report(
-                    path, plan.study, plan.after, lang=lang, tables=worded.plan_tables(plan, lang)
-                ),
+                lambda path: worded.write_plan_report(path, plan, lang, caveats),
             )
     if adopted:
         space.push(Text.of("dashboard.adopted", count=len(plan.changes)), widgets.audited(space, plan.study))
@@ -169,11 +180,11 @@ def _result(space: Workspace, plan: "Plan") -> None:
 def _pins(space: Workspace, plan: "Plan") -> None:
     given_up = [(point.backup, point.primary) for point in plan.points]
     pairs = list(dict.fromkeys([*given_up, *plan.after.pair]))
+    if not pairs:
+        return
     words, (left, pin, forbid) = space.words, st.columns([4, 1, 1], vertical_alignment="bottom")
     labels = [words.say("over", backup=backup, primary=primary) for backup, primary in pairs]
     place = left.selectbox(space.say("steer"), range(len(pairs)), format_func=labels.__getitem__)
-    if place is None:
-        return
     backup, primary = pairs[place]
     others = tuple(
         each for each in space.kept["constrained"].plan_points if (each.backup, each.primary) != pairs[place]

@@ -33,6 +33,7 @@ def show(space: Workspace) -> None:
         space.say("search"), space.kept.get("search", ""), key=f"search{space.epoch}"
     )
     space.kept["search"] = search
+    scope.require_in(study)
     audit = space.remember(scope, lambda: scope.of(study, space.audit))
 
     def matches(*texts: object) -> bool:
@@ -91,13 +92,12 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
                 space.show(point)
 
     hints = [space.say("first_rows", count=_MOST_ROWS) if len(rows) > _MOST_ROWS else None]
-    widgets.text(
-        words.sentences([space.say("row_hint") if name.endswith("points") else None, *hints]), "soft"
-    )
+    hint = space.say("row_hint" if name.endswith("points") else "finding_hint")
+    widgets.text(words.sentences([hint, *hints]), "soft")
     table = make(words, rows[:_MOST_ROWS])
     hidden = {space.say("report.register"), space.say("report.number")} if name == "open_points" else set()
     order = [heading for heading in table.headings if heading not in hidden]
-    widgets.grid(
+    clicked = widgets.grid(
         table,
         key=key,
         on_select=opened,
@@ -105,6 +105,9 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
         column_order=order,
         height=min(33 * len(table.rows) + 44, 530),
     )
+    for row, _ in clicked["selection"]["cells"]:
+        if row < len(rows) and isinstance(each := rows[row], Finding):
+            widgets.text(words.say("labelled", label=words.subject(each), text=words.finding(each)), "note")
     with st.container(horizontal=True):
         for suffix in (".xlsx", ".csv"):
             label = space.say("download_table", suffix=suffix)
@@ -115,6 +118,7 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
 
 def _reports(space: Workspace, scope: Scope) -> None:
     study, lang, audit = space.study, space.lang, scope.of(space.study, space.audit)
+    limits = [*scope.limits(lang), *space.caveats]
     st.markdown(f"##### {space.say('report_to_sign')}", anchors=False)
     widgets.text(space.say("report_hint"), "soft")
     with st.container(horizontal=True):
@@ -122,6 +126,6 @@ def _reports(space: Workspace, scope: Scope) -> None:
             widgets.download(
                 space.say("download_report", suffix=suffix),
                 f"report{suffix}",
-                lambda path: write_report(path, study, audit, lang=lang, limits=scope.limits(lang)),
+                lambda path: write_report(path, study, audit, lang=lang, limits=limits),
                 key=f"report{suffix}",
             )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from ..checker import remedied
+from ..checker.supply import supply_for
 from ..loader import write_study
 from ..model import InputError, Stage
 from ..wording import Text
@@ -38,6 +39,7 @@ def _setting(space: Workspace) -> None:
     study, words = space.study, space.words
     relays = [name for name, stages in study.stages_of.items() if stages]
     if not relays:
+        widgets.text(space.say("no_stages"), "soft")
         return
     start = space.kept.get("edited") or (space.chosen and (space.chosen[0], *space.chosen[2:]))
     start = start or next(
@@ -47,7 +49,9 @@ def _setting(space: Workspace) -> None:
     index = relays.index(start[0]) if start[0] in relays else 0
     relay = left.selectbox(space.say("report.relay"), relays, index, key=f"relay{space.epoch}")
     labels = {
-        s.key: f"{words.stage(s.function, s.stage)}: {words.setting(s)}" for s in study.stages_of[relay]
+        s.key: f"{words.stage(s.function, s.stage)}: {words.setting(s)}"
+        + f" ({space.say('not_enabled')})" * (not s.enabled)
+        for s in study.stages_of[relay]
     }
     keys = list(labels)
     index = next((place for place, key in enumerate(keys) if key == start), 0)
@@ -118,9 +122,11 @@ def _outage(space: Workspace) -> None:
         space.say("element"), names, None, placeholder=space.say("choose"), key=f"out{space.epoch}"
     )
     if st.button(space.say("take_it_out"), disabled=name is None) and name:
-        space.push(
-            Text.of("dashboard.took_out", element=name), widgets.audited(space, space.study.without(name))
-        )
+        supply, ends = supply_for(space.study), space.study.element[name].buses
+        label = Text.of("dashboard.took_out", element=name)
+        if dead := supply.lost(frozenset(), frozenset((name, bus) for bus in ends)):
+            label = Text.of("dashboard.cut_off", element=name, count=len(dead), first=dead[0])
+        space.push(label, widgets.audited(space, space.study.without(name)))
         st.rerun()
 
 

@@ -67,6 +67,12 @@ class Workspace:
     def points(self) -> list[Point]:
         return self.remember("points", lambda: points(self.audit))
 
+    @property
+    def caveats(self) -> list[str]:
+        """What a report must say of a study that is no longer the one that was opened."""
+        edits = [version.label for version in self.history[1:]]
+        return [self.words.sentences([self.say("report_edited"), *edits])] if edits else []
+
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         """Work something out once for this state of the study and this language."""
         memo = self.history[-1].memo
@@ -86,4 +92,6 @@ class Workspace:
 
     def show(self, point: Point) -> None:
         self.chosen = point.key
+        for choice in ("scenario", "pair_tab", "edited"):  # they belong to the last point
+            self.kept.pop(choice, None)
         self.go("pair")

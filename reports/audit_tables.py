@@ -16,15 +16,26 @@ from .selection import Point, bus_of
 from .tables import Table, worded
 
 
+def has_gaps(audit: Audit) -> bool:
+    """Whether something went unchecked that does not alone keep the audit from being clean."""
+    unknown = any(each.status == "unknown" and each.level == "mandatory" for each in audit.findings)
+    return unknown or not audit.pairs
+
+
 def conclusion(words: Phrases, audit: Audit) -> list[str]:
     """What a signature vouches for, in a few sentences."""
     counts = summary_data(audit)
     blocking = sum(pair.blocks for pair in audit.pairs)
-    lines = [words.say("clean") if audit.clean else words.say("not_clean", count=blocking, **counts)]
+    if audit.clean:
+        lines = [words.say("incomplete" if has_gaps(audit) else "clean")]
+    else:
+        lines = [words.say("not_clean", count=blocking, **counts)]
     if not audit.pairs:
         lines.append(words.say("no_pairs"))
     if counts["advisory_broken"] or counts["rules_unknown"]:
         lines.append(words.say("other_findings", **counts))
+    if audit.clean and any(pair.verdict != "full" for pair in audit.pairs):
+        lines.append(words.say("not_all_full", **counts))
     if proposed := sum(
         check.proposed for pair in audit.pairs if pair.verdict != "full" for check in pair.checks
     ):

@@ -182,17 +182,16 @@ def time_current(words: Phrases, point: Point, profile: Profile) -> Chart | None
         [*np.geomspace(low, high, 120).tolist(), *(a * f for a in pickups for f in (1, 1.0001))]
     )
     x_label = words.say("amperes_at", kv=bus_of(study, profile.backup).kv)
-    chart = Chart(
-        _label(words, "time_current"), x_label, _label(words, "time_s"), (low, high), (0.01, 100), scale="log"
-    )
+    # The primary may cover with stages of another kind, which this chart cannot show.
+    title = words.say("only_function", title=_label(words, "time_current"), function=words.term(key.function))
+    chart = Chart(title, x_label, _label(words, "time_s"), (low, high), (0.01, 100), scale="log")
     for relay, role, ratio in sides:
         stages = _stages(words, relay, key.function)
         times = ([t for s in stages if (t := _time_s(s, a / ratio))] for a in currents)
-        chart.series.append(
-            Series(
-                relay, role, _runs([(a, min(t, default=None)) for a, t in zip(currents, times, strict=True)])
-            )
-        )
+        runs = _runs([(a, min(t, default=None)) for a, t in zip(currents, times, strict=True)])
+        # The upright shows where the lowest stage picks up.
+        runs = [[(run[0][0], max(run[0][1], chart.y_range[1])), *run] for run in runs]
+        chart.series.append(Series(relay, role, runs))
     chart.bands, chart.band_name = [(min(seen), max(seen))] if seen else [], _label(words, "fault_currents")
     return chart
 

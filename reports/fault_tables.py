@@ -62,10 +62,11 @@ def _trip(words: Phrases, trip: Tripping) -> str:
 
 
 def sequence_outcome(words: Phrases, sequence: TripSequence) -> list[str]:
+    idle = all(step.fault_current_a < 0.5 and not step.trips for step in sequence.steps)
     lines = [
         words.say("cleared", time_s=round(sequence.cleared_s or 0.0, 3))
         if sequence.cleared
-        else words.say("never_cleared")
+        else words.say("no_current" if idle else "never_cleared")
     ]
     if sequence.lost_buses:
         lines.append(words.say("lost", what=words.buses(sequence.lost_buses, sequence.lost_mw)))

@@ -29,7 +29,7 @@ def html_report(
         name=words.study.name,
         nothing=words.say("nothing"),
         colours=COLOURS,
-        conclusion=audit_tables.conclusion(words, audit),
+        conclusion=[*audit_tables.conclusion(words, audit), *limits],
         scope=audit_tables.scope_table(words, audit, limits),
         summaries=[
             audit_tables.summary_table(words, audit),

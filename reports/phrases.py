@@ -129,7 +129,7 @@ class Phrases:
     def remedy(self, check: Check | None) -> str:
         if check is None or (cure := check.remedy) is None:
             return ""
-        ways = []
+        ways, warning = [], None
         if (value := cure.pickup_a or cure.reach_ohm) is not None:
             # In full, since a rounded remedy may fall just short.
             way = self.say("set_pickup" if cure.pickup_a else "set_reach", value=f"{value:.10g}")
@@ -139,12 +139,20 @@ class Phrases:
                     "after": f"{cure.near_sensitivity_after:.2f}",
                 }
                 way = self.say("at_a_cost", way=way, **costs)
+                if cure.near_sensitivity_after < 1 <= cure.near_sensitivity and self._is_delayed(check):
+                    warning = self.say("falls_short")
             ways.append(way)
         if (value := cure.tms or cure.time_s) is not None:
             ways.append(self.say("set_tms" if cure.tms else "set_time", value=f"{value:.10g}"))
         if not ways:
             return self.say("no_remedy")
-        return self.say("remedy", way=self.say("either", a=ways[0], b=ways[1]) if ways[1:] else ways[0])
+        way = self.say("either", a=ways[0], b=ways[1]) if ways[1:] else ways[0]
+        return self.sentences([self.say("remedy", way=way), warning])
+
+    def _is_delayed(self, check: Check) -> bool:
+        """An instantaneous stage is meant to fall short of the end of its line."""
+        key = check.witness and check.witness.backup.stage
+        return bool(key and ((stage := self.study.stage(key)).curve or stage.time_s))
 
     def buses(self, buses: tuple[str, ...], load_mw: float | None) -> str:
         names = self.say("list", items=buses[:6])

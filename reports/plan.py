@@ -1,13 +1,16 @@
 """A plan, and a set of break points, as tables and as JSON."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ..model import Audit, Finding
 from ..model.records import VERDICTS
 from ..planner import BreakPoints, Plan, Point, Proposal
 from ..wording import Language, Text, say
+from .audit_tables import conclusion
 from .data import plain, summary_data
+from .files import write_report
 from .phrases import Phrases
 from .tables import Table, figure
 
@@ -24,6 +27,17 @@ def plan_tables(plan: Plan, lang: Language = "en") -> tuple[Table, ...]:
 
     tables = outcome_table(plan, lang), points_table(plan, lang), changes_table(plan, lang)
     return (*tables, calculation_table(plan, lang)) if isinstance(plan, Proposal) else tables
+
+
+def write_plan_report(path: str | Path, plan: Plan, lang: Language, limits: Sequence[str] = ()) -> None:
+    limits = [say("phrases.of_plan", lang), *limits]
+    write_report(path, plan.study, plan.after, lang=lang, tables=plan_tables(plan, lang), limits=limits)
+
+
+def standing(plan: Plan, lang: Language) -> str:
+    """A best plan may still not be clean."""
+    words = Phrases(plan.study, lang)
+    return words.sentences([words.say("after_plan"), *conclusion(words, plan.after)])
 
 
 def _broken(audit: Audit) -> dict[tuple[object, ...], Finding]:

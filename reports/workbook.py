@@ -80,7 +80,7 @@ def _cover(book: Any, words: Phrases, audit: Audit, limits: Sequence[str]) -> No
         sheet.set_row(row, 16 * (1 + sum(map(width, text)) // (24 * (4 - first))))
 
     row = 2
-    for row, line in enumerate(audit_tables.conclusion(words, audit), 2):
+    for row, line in enumerate([*audit_tables.conclusion(words, audit), *limits], 2):
         across(row, 0, line)
     scope, signatures = audit_tables.scope_table(words, audit, limits), audit_tables.signatures_table(words)
     sheet.write_string(row + 2, 0, scope.title, bold)

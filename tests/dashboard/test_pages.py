@@ -1,0 +1,111 @@
+"""The pages without a browser: odd studies, and work that is interrupted."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from relaygraph.checker import Auditor
+from relaygraph.dashboard import launch
+from relaygraph.faults import fault_results
+from relaygraph.loader import demo_study, load_study
+from relaygraph.queries import find_pairs
+from support.small_study import write
+
+
+class Visitor:
+    def __init__(self, study, monkeypatch):
+        monkeypatch.setattr(launch, "setups", [launch.Setup(Auditor(study), None, "en")])
+        self.app = AppTest.from_file(str(Path(launch.__file__).with_name("app.py")), default_timeout=120)
+        self.run()
+        self.space = self.app.session_state["workspace"]
+
+    def run(self):
+        assert not self.app.run().exception
+
+    @property
+    def text(self):
+        return "".join(each.proto.body for each in self.app.get("html"))
+
+    def widget(self, kind, label):
+        return next(each for each in self.app.get(kind) if each.label == label)
+
+    def press(self, *labels):
+        for label in labels:
+            self.widget("button", label).click()
+            self.run()
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        self.run()
+
+
+@pytest.fixture
+def user(monkeypatch):
+    return Visitor(demo_study(), monkeypatch)
+
+
+@pytest.mark.parametrize(
+    ("odd", "told"),
+    [
+        (lambda s: replace(s, stages=()), "No relay has a setting yet"),
+        (lambda s: replace(s, relays=s.relays[:1], stages=s.stages_of[s.relays[0].id]), "No pair was found"),
+        (lambda s: replace(s, fault_results=fault_results(s, find_pairs(s))), "for the given faults only"),
+    ],
+)
+def test_every_page_of_an_odd_study(tmp_path, monkeypatch, odd, told):
+    user, seen = Visitor(odd(load_study(write(tmp_path))), monkeypatch), ""
+    for label in ("Points", "Pair", "What if", "Data", "Plan", "Run the planner"):
+        user.press(label)
+        seen += user.text
+    assert told in seen
+
+
+def test_an_outage_ends_the_plan_but_not_its_constraints(user):
+    user.press("Plan")
+    user.widget("multiselect", "Relays whose settings are locked").set_value(["Ferry-to-Boatyard"])
+    user.press("Run the planner", "What if")
+    user.set("selectbox", "Element", "Saltmarsh-Lighthouse")
+    user.press("Take it out")
+    assert "without supply: 1, among them Lighthouse-35" in user.text
+    assert 'rg-good"' not in user.text
+    user.press("Plan")
+    assert "Adopt this plan" not in [button.label for button in user.app.button]
+    user.press("Run the planner", "Adopt this plan")
+    assert not user.space.study.element["Saltmarsh-Lighthouse"].in_service
+    assert all(stage.locked for stage in user.space.study.stages_of["Ferry-to-Boatyard"])
+    assert "Saltmarsh-Lighthouse taken out" in user.space.caveats[0]
+    user.press("Undo", "Undo")
+    assert (user.space.study, user.space.caveats) == (demo_study(), [])
+
+
+def test_a_stage_that_is_switched_off_is_no_success(user):
+    user.press("What if")
+    user.widget("checkbox", "In service").uncheck()
+    user.press("Apply")
+    assert "s, out of service." in user.text
+    assert 'rg-good"' not in user.text
+
+
+def test_filters_that_leave_nothing_give_no_report(user):
+    user.press("Points")
+    user.widget("multiselect", "Substation").set_value([user.space.study.bus["Lighthouse-35"].substation])
+    user.set("multiselect", "Voltage (kV)", [220.0])
+    assert "No bus meets all of these filters" in user.text
+    assert not user.app.get("download_button")
+
+
+def test_a_good_stage_or_scenario_does_not_hide_a_bad_pair(user):
+    user.press("Pair")
+    user.set("selectbox", "Fault type", "2ph")
+    assert "not the scenario of the worst fault" in user.text
+    user.set("selectbox", "Stage", ("phase_current", 3))
+    assert "The pair as a whole: × not coordinated" in user.text
+
+
+def test_the_scenario_outlasts_a_change_of_language(user):
+    user.press("Pair")
+    user.set("selectbox", "Fault type", "2ph-earth")
+    user.set("radio", "Language / 语言", "zh")
+    assert user.widget("selectbox", "故障类型").value == "2ph-earth"
