@@ -8,6 +8,7 @@ import streamlit as st
 from ..loader import write_study
 from ..model import Ceiling, PlanPoint, Study
 from ..reports.selection import points
+from ..reports.tables import Table
 from ..wording import Text
 from . import edits, network, widgets
 from .workspace import Workspace
@@ -53,10 +54,12 @@ def show(space: Workspace) -> None:
         st.button(space.say("clear_pins"), on_click=_steer, args=(space, ()))
     if "plan" in kept:
         _result(space, kept["plan"])
-    if "plan" in kept and kept["plan"].study != space.study:
-        widgets.text(space.say("adopt_first"), "soft")
-    else:
+    elif len(space.history) > 1:
+        edits.last_effect(space)
+    if "plan" not in kept or kept["plan"].study == space.study:
         _approval(space)
+    elif kept["plan"].points:
+        widgets.text(space.say("adopt_first"), "soft")
 
 
 def _carried_over(old: Study | None, study: Study) -> Study:
@@ -112,6 +115,9 @@ def _editor(
     fixed, free = space.say(names[0]), space.say(values[0])
     frame = pd.DataFrame({fixed: names[1], free: pd.Series(values[1], dtype=float)})
     place.caption(space.say(title))
+    if frame.empty:
+        place.caption(space.words.say("nothing"))
+        return []
     config = {free: st.column_config.NumberColumn(min_value=0.0)}
     edited = place.data_editor(
         frame,
@@ -158,10 +164,10 @@ def _result(space: Workspace, plan: "Plan") -> None:
         st.rerun()
     tabs = st.tabs([space.say(name) for name in ("plan_points", "plan_changes", "on_diagram")])
     with tabs[0]:
-        widgets.small_table(worded.points_table(plan, lang), 12)
+        _listed(space, worded.points_table(plan, lang), 12)
         _pins(space, plan)
     with tabs[1]:
-        widgets.small_table(worded.changes_table(plan, lang), 15)
+        _listed(space, worded.changes_table(plan, lang), 15)
     with tabs[2]:
         sides = {"before": points(plan.before), "after": points(plan.after)}
         area = network.choose_area(space, sides["before"], tiles=False)
@@ -175,6 +181,13 @@ def _result(space: Workspace, plan: "Plan") -> None:
             label_visibility="collapsed",
         )
         network.diagram(space, area, sides[side], side)
+
+
+def _listed(space: Workspace, table: Table, most: int) -> None:
+    if table.rows:
+        widgets.small_table(table, most)
+    else:
+        widgets.text(space.words.say("nothing"), "soft")
 
 
 def _pins(space: Workspace, plan: "Plan") -> None:

@@ -73,6 +73,7 @@ def test_an_outage_ends_the_plan_but_not_its_constraints(user):
     user.press("Plan")
     assert "Adopt this plan" not in [button.label for button in user.app.button]
     user.press("Run the planner", "Adopt this plan")
+    assert "Plan adopted" in user.text
     assert not user.space.study.element["Saltmarsh-Lighthouse"].in_service
     assert all(stage.locked for stage in user.space.study.stages_of["Ferry-to-Boatyard"])
     assert "Saltmarsh-Lighthouse taken out" in user.space.caveats[0]
