@@ -19,6 +19,7 @@ def command(session: Session, source: str, out: str, positions: int) -> None:
     """Export what both relays of each pair measure, as the fault_results table."""
     from ..faults import fault_results
     from ..loader import write_study
+    from ..loader.limits import ROWS
     from ..loader.spreadsheets import csv_bytes
     from ..loader.writer import table_grid
     from ..queries import find_pairs
@@ -26,7 +27,8 @@ def command(session: Session, source: str, out: str, positions: int) -> None:
 
     study = session.study(source, blank_settings=True)
     session.require_apart(out)
-    results = fault_results(study, find_pairs(study, store=session.store), positions=positions)
+    pairs = find_pairs(study, store=session.store)
+    results = fault_results(study, pairs, positions=positions, most_rows=ROWS - 1)
     if Path(out).suffix.lower() == ".csv":
         write_bytes(out, csv_bytes(table_grid("fault_results", results, session.lang)))
     else:

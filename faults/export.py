@@ -6,9 +6,10 @@ from math import isnan
 
 import numpy as np
 
-from ..model import Fault, FaultResult, Pair, Study
+from ..model import Fault, FaultResult, InputError, Pair, Study
 from ..model.records import FAULT_TYPES
 from ..model.zones import own_zone
+from ..wording import Text
 from .grid import Grid, Probe
 from .phasors import Measures
 from .places import zone_spans
@@ -18,19 +19,27 @@ from .single import mho_reach_ohm
 _OUT_OF_REACH_OHM = 1e9
 
 
-def fault_results(study: Study, pairs: Iterable[Pair], *, positions: int = 5) -> tuple[FaultResult, ...]:
+def fault_results(
+    study: Study, pairs: Iterable[Pair], *, positions: int = 5, most_rows: int | None = None
+) -> tuple[FaultResult, ...]:
     """What both relays of each pair measure in its scenarios, at even `positions` along each span."""
     grid = Grid(study)
-    wanted: dict[tuple[str, str], dict[int, None]] = defaultdict(dict)
+    # A fault with a row for one relay of a pair needs one for the other, so an element's pairs share modes.
+    modes: dict[frozenset[str], dict[int, None]] = defaultdict(dict)
+    wanted: dict[tuple[str, str], frozenset[str]] = {}
     for pair in pairs:
-        modes = dict.fromkeys(grid.modes.for_relays(pair.backup, pair.primary))
-        for relay in (pair.backup, pair.primary):
-            wanted[pair.primary, relay] |= modes
+        parts = frozenset(part for part, _ in own_zone(study, study.relay[pair.primary]).parts)
+        modes[parts] |= dict.fromkeys(grid.modes.for_relays(pair.backup, pair.primary))
+        wanted[pair.primary, pair.backup] = wanted[pair.primary, pair.primary] = parts
     probes = []
-    for (primary, relay), modes in wanted.items():
+    for (primary, relay), parts in wanted.items():
         zone = own_zone(study, study.relay[primary])
-        probes.append(Probe((relay,), zone_spans(grid.layout, zone).spans, list(modes), zone.openings))
-    tracks = grid.tracks(grid.cases(probes))
+        probes.append(Probe((relay,), zone_spans(grid.layout, zone).spans, [*modes[parts]], zone.openings))
+    cases = grid.cases(probes)
+    rows = len(cases) * len(FAULT_TYPES) * max(positions, 2)
+    if most_rows is not None and rows > most_rows:
+        raise InputError(Text.of("faults.too_many_results", rows=rows, most=most_rows))
+    tracks = grid.tracks(cases)
     found: dict[tuple[Fault, str], FaultResult] = {}
     for type in FAULT_TYPES:
         for t in np.linspace(0, 1, max(positions, 2)).tolist():

@@ -1,6 +1,7 @@
 """A connection to Ladybug, the embedded database."""
 
 import csv
+import glob
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -50,7 +51,8 @@ class Connection:
                     path = Path(folder) / f"{name}.csv"
                     with path.open("w", encoding="utf-8", newline="") as file:
                         csv.writer(file, lineterminator="\n").writerows(rows)
-                    literal = path.as_posix().replace("\\", "\\\\").replace("'", "\\'")
+                    # Ladybug takes the path for a pattern, and a user's folder may have brackets in its name.
+                    literal = glob.escape(path.as_posix()).replace("\\", "\\\\").replace("'", "\\'")
                     link = RELATIONSHIPS.get(name)
                     ends = f", from='{link.start}', to='{link.end}'" if link else ""
                     self.run(f"COPY {link.type if link else name} FROM '{literal}' ({_CSV}{ends})")

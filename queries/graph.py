@@ -119,7 +119,7 @@ def verdict_rows(keys: dict[str, int], pairs: Iterable[PairResult], audit: int) 
 
 
 def _margin_s(pair: PairResult) -> float | None:
-    """The least margin; none if at some fault the backup alone picks up."""
-    if any(check.verdict == "none" and check.margin_s is None for check in pair.checks):
+    """The least margin; none if a check lacks data, or at some fault the backup alone picks up."""
+    if any(c.verdict == "unknown" or (c.verdict == "none" and c.margin_s is None) for c in pair.checks):
         return None
     return min((check.margin_s for check in pair.checks if check.margin_s is not None), default=None)

@@ -1,9 +1,13 @@
 """The flaws that docs/demo.md lists are found, and nothing else of weight."""
 
+from dataclasses import replace
+
 import pytest
 
 from relaygraph.checker import audit
+from relaygraph.faults import fault_results
 from relaygraph.loader import demo_study, validate_study
+from relaygraph.queries import find_pairs
 from relaygraph.reports.selection import points
 
 
@@ -38,3 +42,15 @@ def test_its_points_are_the_documented_ones(result):
 def test_its_broken_mandatory_rules_are_the_documented_ones(result):
     broken = {(f.relay, f.clause) for f in result.findings if (f.status, f.level) == ("fail", "mandatory")}
     assert broken == {("Millbrook-to-Oakfield", "7.2.11.6"), ("Stonebridge-to-Waterworks", "7.2.11.8")}
+
+
+def test_its_exported_results_leave_nothing_more_unchecked(result):
+    study = demo_study()
+    again = audit(replace(study, fault_results=fault_results(study, find_pairs(study), positions=2)))
+    for verdict in ("none", "unknown"):
+        assert [key for key, pair in again.pair.items() if pair.verdict == verdict] == [
+            key for key, pair in result.pair.items() if pair.verdict == verdict
+        ]
+    assert not [
+        each for each in again.findings if each.status == "fail" and (each.value or 0) < 0.01 and each.witness
+    ]

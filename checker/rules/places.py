@@ -12,7 +12,7 @@ from ...faults.grid import Grid, Probe, Tracks
 from ...faults.impedances import BASE_MVA
 from ...faults.missing import lines_without_x0
 from ...faults.modes import spelt_outage
-from ...faults.phasors import FAULT_ROWS, I1, SIEMENS, Z1, FaultFlow, Measures, phase
+from ...faults.phasors import FAULT_ROWS, I1, LEAST_LOOP_A, SIEMENS, Z1, FaultFlow, Measures, phase
 from ...model import Fault, Line, Study, Transformer
 from ...model.records import FaultType
 from ...wording import Text
@@ -172,16 +172,19 @@ class Given:
             # From elsewhere, a fault on a bus looks like one just inside any closed breaker there.
             if (bus := self._bus_at(target.spot)) and bus != relay.bus and bus not in study.element:
                 faults += [fault for fault in given.on(bus, mates) if not fault.open]
-            for fault in faults:
-                if self._out(fault).isdisjoint((relay.element, target.spot.on)) and allowed >= {*fault.open}:
-                    cases.append((fault, mates, ()))
-                    targets.append(number)
+            own = relay.element, target.spot.on
+            faults = [f for f in faults if self._out(f).isdisjoint(own) and allowed >= {*f.open}]
+            # A fault with fewer breakers open only stands in for one that the table lacks.
+            openings = [{*opening} for opening in target.openings]
+            faults = [fault for fault in faults if {*fault.open} in openings] or faults
+            cases += [(fault, mates, ()) for fault in faults]
+            targets += [number] * len(faults)
         self._faults = [fault for fault, _, _ in cases]
         self._types = np.array([fault.type for fault in self._faults], str)
         self._tracks = given.tracks(cases)
         self.target = np.array(targets, np.intp)
         seen = self._tracks.flow("3ph", 0.0).at(0)
-        self.fed = seen.phase_forward & (seen.phase_current_a != 0)
+        self.fed = seen.phase_forward & ~(seen.phase_current_a < LEAST_LOOP_A)
 
     def _is_at(self, fault: Fault, spot: Spot) -> bool:
         element = self._study.element.get(spot.on)

@@ -1,4 +1,4 @@
-"""Verdicts on a line behind a line, where every number can be worked by hand.
+"""Verdicts on a line behind a line, where every number follows by arithmetic.
 
 37 kV gives 21,362 V a phase. With 4 ohm of source and 8 ohm of AB, a three-phase fault at x on the
 20 ohm line BC draws 21,362 / (12 + 20 x) A, and a distance relay at A measures 8 + 20 x ohm.
@@ -220,6 +220,12 @@ def test_our_own_results_read_back_to_the_same_remedy():
     study = chain(current("up", 3, 210, 0.9), current("down", 3, 200, 0.6))
     exported = replace(study, fault_results=fault_results(study, [Pair(backup="up", primary="down")]))
     assert only_check(exported).remedy.pickup_a == pytest.approx(220)
+
+
+def test_an_export_too_long_to_read_is_refused():
+    study, pairs = chain(current("up", 3, 210, 0.9)), [Pair(backup="up", primary="down")]
+    with pytest.raises(InputError, match="fewer positions"):
+        fault_results(study, pairs, most_rows=39)  # two relays, four types and five positions make 40
 
 
 def test_close_in_faults_alone_can_be_asked_for():

@@ -152,3 +152,10 @@ def test_the_graph_in_memory_needs_no_heavy_library():
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.split() == []
     )
+
+
+def test_the_temporary_folder_may_have_any_name(tmp_path, monkeypatch):
+    folder = tmp_path / "张工's [temp]"
+    folder.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    assert named(sketch("A>B B>C")) == {("A>B@A", "B>C@B")}
