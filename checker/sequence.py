@@ -1,6 +1,6 @@
 """The trip sequence of one fault: who trips when, and what is lost."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import isfinite
 
@@ -8,6 +8,7 @@ from ..faults.grid import grid_for
 from ..faults.single import calculate_on
 from ..model import Fault, InputError, Stage, StageKey, Study
 from ..model.protection import stage_name
+from ..model.zones import own_zone
 from ..wording import Text
 from .batch import TIME_TOLERANCE_S
 from .supply import supply_for
@@ -83,10 +84,10 @@ def trip_sequence(
     if study.fault_results:
         raise InputError(Text("checker.no_sequence"))
     grid, supply = grid_for(study), supply_for(study)
-    first = calculate_on(grid, fault)
-    fault, dead = first.fault, {study.require_relay(name).id for name in fail_relay}
+    fault = calculate_on(grid, fault).fault
+    dead = {study.require_relay(name).id for name in fail_relay}
     stuck = frozenset((relay.element, relay.bus) for relay in map(study.require_relay, fail))
-    run = Run(fault, sorted(study.relay), stuck)
+    run = Run(fault, sorted(study.relay), stuck, amperes=[])
     Stepper(study.with_stages(_disabled(study, dead)), grid).finish([run])
 
     mode = grid.modes[grid.modes.number(fault.mode)]
@@ -94,11 +95,6 @@ def trip_sequence(
     least = outage | run.intervals[0].open | supply.isolation(fault.on, mode, is_bus=span < len(study.buses))
     lost = supply.lost(outage, outage | run.open)
     excess = tuple(sorted({*lost} - {*supply.lost(outage, least)}))
-    blind = [each.id for each in first.relays if each.phase_current_a >= 1 and not study.stages_of[each.id]]
-    missing = [Text.of("checker.no_stages", relay=name) for name in blind]
-    for stage in run.unknown:
-        name, columns = stage_name(stage.function, stage.stage), stage.blanks or ("x0_ohm",)
-        missing.append(Text.of("checker.blank", relay=stage.relay, stage=name, columns=columns))
     ends_s = [*(each.start_s for each in run.intervals[1:]), None]
     return TripSequence(
         fault=fault,
@@ -112,8 +108,24 @@ def trip_sequence(
         lost_mw=supply.load_mw(lost),
         excess_buses=excess,
         excess_mw=supply.load_mw(excess),
-        missing=tuple(missing),
+        missing=tuple(_missing(study, run, dead)),
     )
+
+
+def _missing(study: Study, run: Run, dead: set[str]) -> Iterator[Text]:
+    loaded = {name for currents in run.amperes or () for name, amperes in currents.items() if amperes >= 1}
+    for name in sorted(loaded - dead):
+        stages, zone = study.stages_of[name], own_zone(study, study.relay[name])
+        if not stages:
+            yield Text.of("checker.no_stages", relay=name)
+        inside = zone.kind == "line" and any(part == run.fault.on for part, _ in zone.parts)
+        if inside and any(s.function == "unit" and s.enabled and not s.dependable for s in stages):
+            yield Text.of("rules.not_dependable", relay=name)
+    for stage in run.unknown:
+        title, columns = stage_name(stage.function, stage.stage), stage.blanks or ("x0_ohm",)
+        yield Text.of("checker.blank", relay=stage.relay, stage=title, columns=columns)
+    for device in run.untimed:
+        yield Text.of("rules.no_column", id=device, column="time_s")
 
 
 def _disabled(study: Study, relays: set[str]) -> list[Stage]:

@@ -54,15 +54,20 @@ class Interval(NamedTuple):
 
 @dataclass
 class Run:
-    """One fault, and the relays that may act on it. `stuck` breakers never open. It ends if `until` trips."""
+    """One fault, and the relays that may act on it. `stuck` breakers never open. It ends if `until` trips.
+
+    `amperes`, unless None, gets the relays' phase currents in each interval. Stuck breakers need it.
+    """
 
     fault: Fault
     relays: Sequence[str]
     stuck: frozenset[End] = frozenset()
     until: str | None = None
+    amperes: list[dict[str, float]] | None = None
     intervals: list[Interval] = field(default_factory=list)
     cleared: bool = False
     unknown: dict[Stage, None] = field(default_factory=dict)
+    untimed: dict[str, None] = field(default_factory=dict)
     open: frozenset[End] = frozenset()
     time_s: float = 0.0
     running: dict[Stage, Timer] = field(default_factory=dict)
@@ -142,21 +147,26 @@ class Stepper:
         resistance_pu = (np.array([each[0].fault.resistance_ohm for each in going]) / base_ohm(kv))[owner]  # type: ignore[arg-type]
         table, slots = StageTable(stages), padded(which, NO_STAGE)
         found: list[list[Timer]] = [[] for _ in going]
-        current_pu = np.zeros(len(going))
+        current_pu, relay_a = np.zeros(len(going)), np.zeros(len(owner))
         for type in np.unique(types).tolist():
             some = np.flatnonzero(types == type)
             flow = FaultFlow(tracks.coefficients[:, some], FAULT_TYPES[type], t[some], resistance_pu[some])
             sequences = flow.i1, flow.i2, flow.i0
             current_pu[owner[some]] = np.max([np.abs(phase(sequences, n)) for n in range(3)], axis=0)
+            seen = flow.at(0)
+            relay_a[some] = seen.phase_current_a
             if not len(slots):
                 continue
-            ratio = table.ratio(flow.at(0), slots[:, some])
+            ratio = table.ratio(seen, slots[:, some])
             rate = np.broadcast_to(1 / table.curve(slots[:, some], ratio), ratio.shape)
             # A stage without settings matters only if its relay carries current.
-            carries = ~(flow.at(0).phase_current_a < 1)
+            carries = ~(relay_a[some] < 1)
             for slot, case in np.argwhere((ratio >= PICKUP) | (np.isnan(ratio) & carries)).tolist():
                 stage = stages[slots[slot, some[case]]]
                 found[owner[some[case]]].append(Timer(stage, ratio.item(slot, case), rate.item(slot, case)))
+        for number, (run, *_) in enumerate(going):
+            if run.amperes is not None:
+                run.amperes.append(dict(zip(run.relays, relay_a[owner == number].tolist(), strict=True)))
         live = np.bincount(owner, tracks.live, len(going)) > 0
         amperes = (current_pu * BASE_MVA * 1000 / (sqrt(3) * kv)).tolist()
         return [
@@ -185,7 +195,15 @@ class Stepper:
             for action, dial in _dials(timer.stage)
             if timer.rate and (timer.stage, action) not in run.spent
         ]
-        due += run.delayed if current_a else ()
+        if run.amperes:
+            # A breaker-failure device runs only while its breaker carries enough current (7.2.9.1).
+            run.delayed = [
+                (min(time_s, run.time_s + (device.time_s or 0.0)), device, action)
+                if run.amperes[-1][device.relay] >= (device.pickup_a or 1)
+                else (inf, device, action)
+                for time_s, device, action in run.delayed
+            ]
+        due += [each for each in run.delayed if current_a and each[0] < inf]
         run.cleared = current_a is None
         run.intervals.append(Interval(run.time_s, run.open, current_a or 0.0, timers, resets, trips := []))
         if not due:
@@ -223,14 +241,24 @@ class Stepper:
         """A trip to a stuck breaker starts its breaker-failure device, if it has one (7.2.9)."""
         study = self._study
         names = {relay.id for relay in study.relays_on[end]}
-        devices = {
-            d.id: d.relay or "" for d in study.devices if d.kind == "breaker_failure" and d.relay in names
-        }
         actions: dict[str, Action] = {"coupler_time_s": "coupler", "time_s": "breaker_failure"}
-        for setting in study.device_settings:
-            if setting.device in devices and setting.item in actions:
-                # Stage 0 stands for the device.
-                marker = Stage(relay=devices[setting.device], function="unit", stage=0), actions[setting.item]
-                if marker not in run.spent:
-                    run.spent.add(marker)
-                    run.delayed.append((time_s + setting.value, *marker))
+        for device in study.devices:
+            if device.kind != "breaker_failure" or device.relay not in names:
+                continue
+            values = {each.item: each.value for each in study.device_settings if each.device == device.id}
+            # Its sequence-current elements are taken to pick up for any unbalanced fault.
+            released = run.fault.type != "3ph" and (
+                "negative_pickup_a" in values or ("earth_pickup_a" in values and run.fault.type != "2ph")
+            )
+            pickup_a = None if released else values.get("pickup_a")
+            if "time_s" not in values:
+                run.untimed[device.id] = None
+            for item, action in actions.items():
+                if (delay_s := values.get(item)) is not None:
+                    # Stage 0 stands for the device.
+                    marker = Stage(
+                        relay=device.relay or "", function="unit", stage=0, pickup_a=pickup_a, time_s=delay_s
+                    )
+                    if (marker, action) not in run.spent:
+                        run.spent.add((marker, action))
+                        run.delayed.append((time_s + delay_s, marker, action))

@@ -103,6 +103,35 @@ def test_breaker_failure_protection_strips_the_bus_sooner():
     assert "'I' has no settings" in str(sequence.missing[0])
 
 
+def with_failure_device(study, relay, **items):
+    return replace(
+        study,
+        devices=(Device(id="BF", kind="breaker_failure", relay=relay),),
+        device_settings=tuple(DeviceSetting(device="BF", item=k, value=v) for k, v in items.items()),
+    )
+
+
+@pytest.mark.parametrize(("pickup_a", "cleared_s"), [(3000, 0.55), (3100, 0.9)])
+def test_breaker_failure_protection_needs_its_current(pickup_a, cleared_s):
+    """P carries 3,052 A."""
+    study = with_failure_device(fork(), "P", time_s=0.25, pickup_a=pickup_a)
+    assert trip_sequence(study, MIDDLE, fail=["P"]).cleared_s == cleared_s
+
+
+def test_a_stuck_breaker_without_current_strips_no_bus():
+    """Nothing feeds the line from B, and its own unit stage trips there at once."""
+    study = replace(fork(), relays=(*fork().relays, Relay(id="E", bus="B", element="AB")))
+    study = study.with_stages([Stage(relay="E", function="unit", stage=1, time_s=0, dependable=True)])
+    sequence = trip_sequence(with_failure_device(study, "E", time_s=0.25), MIDDLE, fail=["E"])
+    assert [trip.action for step in sequence.steps for trip in step.trips] == ["breaker", "breaker"]
+
+
+def test_what_the_sequence_leaves_out_is_named():
+    study = with_failure_device(fork(Stage(relay="P", function="unit", stage=1, time_s=0)), "P")
+    first, second = map(str, trip_sequence(study, MIDDLE, fail=["P"]).missing)
+    assert "'P' is not marked dependable" in first and "'BF' lacks time_s" in second
+
+
 def test_a_fault_beyond_every_reach_is_never_cleared():
     sequence = trip_sequence(fork(stage("U", 3, 2000, 0.9)), Fault(on="AB", at=1), fail=["P"])
     assert (sequence.cleared, sequence.cleared_s, trips(sequence)) == (False, None, [])
