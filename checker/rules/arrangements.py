@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ...faults.modes import Modes
-from ...model import Line, Source, Study, Transformer
+from ...model import Line, Relay, Source, Study, Transformer
 from ...model.zones import own_zone
 from .network import Network
 from .rule import MUST, SHOULD, Outcome, Outcomes, rule
@@ -44,14 +44,18 @@ rule("NW07", "6.2", MUST, "study")(_absent("parallel_double_tee"))
 @rule("GE01", "5.2.1", MUST, "study")
 def is_protected(whole: Whole) -> Outcomes:
     study, network = whole.study, whole.network
-    zones = (own_zone(study, relay) for relay in study.relays)
+    # A relay at the load end clears nothing.
+    useful = {r.id: r for r in study.relays if not network.fed_ahead(r) or network.fed_behind(r)}
+    zones = (own_zone(study, relay) for relay in useful.values())
     guarded = {part for zone in zones if zone.kind != "bus" for part, _ in zone.parts}
     for element in sorted((*study.lines, *study.transformers), key=lambda element: element.id):
         if element.in_service:
             met = element.id in guarded
             if not met and isinstance(element, Transformer):
-                relays = (relay for bus in element.buses for relay in network.reaching.get(bus, ()))
-                met = any(relay.element != element.id for relay in relays)
+                high = Relay(id="", bus=element.hv_bus, element=element.id)
+                buses = [high.bus] if network.fed_behind(high) else element.buses
+                relays = (relay for bus in buses for relay in network.reaching.get(bus, ()))
+                met = any(relay.element != element.id and relay.id in useful for relay in relays)
             yield Outcome(met=met, subject=element.id)
 
 

@@ -31,6 +31,21 @@ def stays_inside(view: View, gauge: Gauge, site: Site = sites.outside) -> Outcom
         yield clears(reading.stage, INSTANT_FACTOR, amperes, reading)
 
 
+def lacks_outage(view: View, *, earthed: bool) -> Outcomes:
+    """Stage I must be set with the other circuit out (7.2.11.6 a), or out and earthed (7.2.1.4 b)."""
+    study, own = view.study, view.element.id
+    if not study.modes or study.options.outages is not None or study.fault_results:
+        return
+    others = [name for name, _, _ in view.network.coupled.get(own, ())] if earthed else view.parallel_lines
+    modes = [mode for mode in study.modes if own not in mode.out + mode.earthed]
+    out = {name for mode in modes for name in mode.earthed + (() if earthed else mode.out)}
+    lines = tuple(name for name in dict.fromkeys(others) if study.element[name].in_service)
+    if lines and out.isdisjoint(lines):
+        yield Outcome(
+            missing=(Text.of("rules.no_earthed_mode" if earthed else "rules.no_out_mode", lines=lines),)
+        )
+
+
 def clears_load(view: View, stages: list[Stage]) -> Outcomes:
     """The lowest of these stages against the line's greatest load."""
     if stages:

@@ -8,18 +8,27 @@ from .device_view import DeviceView, Lacking
 from .rule import Level, Outcome, Outcomes, Quantity, Rule, bound_text, register
 from .survey import Reading
 
-# By kind, the items whose absence is missing data.
-NEEDED: dict[str, list[str]] = {}
+# By kind, the items whose absence is missing data: always, or beside the item that each maps to.
+NEEDED: dict[str, dict[str, str]] = {}
 
 
 class Table:
     """The rules of one kind of device. A rule on an item that the device lacks applies only if `needed`.
 
+    There, "a/b" needs a only if b is set. A device with no items at all never goes without a finding.
     `of`, `by` and the words of `when` each name an item of the device, or else a method of `DeviceView`.
     """
 
     def __init__(self, kind: str, needed: str = "") -> None:
-        self._kind, self._needed = KINDS[kind], NEEDED.setdefault(kind, needed.split())
+        words = (word.partition("/") for word in needed.split())
+        self._kind, self._needed = KINDS[kind], NEEDED.setdefault(kind, {a: b for a, _, b in words})
+
+    def _needs(self, device: DeviceView, item: str) -> bool:
+        if not device.values and all(self._needed.values()):
+            return True
+        return item in self._needed and (
+            not (beside := self._needed[item]) or bool(device.values.get(beside))
+        )
 
     def limit(
         self,
@@ -121,7 +130,7 @@ class Table:
         note: bool,
     ) -> None:
         def guarded(device: DeviceView) -> Iterable[Outcome]:
-            if item not in device.values and item not in self._needed:
+            if item not in device.values and not self._needs(device, item):
                 return ()
             try:
                 return list(check(device)) if all(self._holds(device, word) for word in when.split()) else ()

@@ -11,18 +11,18 @@ t.senses("LD01", "7.2.4.1", MUST, "pickup_a", "end_fault_a", 1.5, strict=True)
 t.limit("LD02", "7.2.4.2", SHOULD, "earth_pickup_a", 300, 600)
 t.limit("LD03", "7.2.4.3", SHOULD, "pickup_a", None, 600, when="shared_pickup", note=True)
 
-t = Table("vt_failure", "pickup_a")
+t = Table("vt_failure", "pickup_a time_s")
 t.limit("VT01", "7.2.5.1", MUST, "pickup_a", CLEAR, of="load_a")
 t.senses("VT02", "7.2.5.1", SHOULD, "pickup_a", "end_phase_a", 1.5, note=True)
 t.limit("VT03", "7.2.5.2", MUST, "earth_pickup_a", None, 300)
 t.limit("VT04", "7.2.5.3", SHOULD, "time_s", 1, of="own_whole_line_s")
 
-t = Table("cable_overload")
+t = Table("cable_overload", "time_s/overload_a")
 t.limit("CO01", "7.2.6", SHOULD, "alarm_a", 1, of="load_a")
 t.limit("CO02", "7.2.6", MUST, "overload_a", CLEAR, of="thermal_limit_a")
 t.limit("CO03", "7.2.6", SHOULD, "time_s", 1, of="own_and_next_s", strict=True)
 
-t = Table("reclosing", "time_s")
+t = Table("reclosing", "time_s angle_deg/synchronism_check")
 t.limit("AR01", "7.2.7.1", MUST, "time_s", 1, of="least_reclosing_s", note=True)
 t.limit("AR02", "7.2.7.1", SHOULD, "time_s", 0.5, strict=True, when="single_source")
 t.limit("AR03", "7.2.7.1", SHOULD, "second_time_s", 5)
@@ -32,7 +32,7 @@ t.limit("AR07", "7.2.7.5", SHOULD, "angle_deg", None, 30)
 t.limit("AR10", "7.2.7.7", MUST, "acceleration_a", CLEAR, of="load_a")
 t.limit("AR11", "7.2.1.13", SHOULD, "earth_acceleration_time_s", 0.1, note=True)
 
-t = Table("busbar", "pickup_a")
+t = Table("busbar", "pickup_a ct_failure_time_s/ct_failure_a coupler_failure_time_s/coupler_failure_a")
 t.senses("BB01", "7.2.8.1", SHOULD, "pickup_a", "bus_fault_a", 2)
 t.limit("BB02", "7.2.8.1", SHOULD, "pickup_a", 1.1, of="bus_load_a")
 t.limit("BB03", "7.2.8.2", SHOULD, "restraint", 0.3, 0.7)
@@ -58,12 +58,12 @@ t.limit("BF08", "7.2.9.2", MUST, "negative_voltage_v", None, 1, of="end_negative
 t.limit("BF09", "7.2.9.3", SHOULD, "coupler_time_s", 0.25, 0.35)
 t.limit("BF10", "7.2.9.3", SHOULD, "time_s", 0.25, 0.6, note=True)
 
-t = Table("coupler_charging", "pickup_a")
+t = Table("coupler_charging", "pickup_a time_s")
 t.senses("CC01", "7.2.10.1", MUST, "pickup_a", "charging_phase_a", 1.5)
 t.senses("CC02", "7.2.10.1", MUST, "earth_pickup_a", "charging_earth_a", 1.5)
 t.limit("CC03", "7.2.10.2", SHOULD, "time_s", None, 0, when="!charges_transformer")
 
-t = Table("neutral_gap")
+t = Table("neutral_gap", "time_s/gap_pickup_a")
 t.limit("TR12", "7.2.14.8", SHOULD, "gap_pickup_a", 40, 100)
 t.limit("TR13", "7.2.14.8", SHOULD, "time_s", 0.3, 0.5, note=True)
 t.limit("TR14", "7.2.14.9", SHOULD, "zero_voltage_v", 150, 180, when="!star_vt")
@@ -93,12 +93,12 @@ t.limit("LG09", "7.2.19.2", SHOULD, "gap_pickup_a", 40, 100)
 t.limit("LG10", "7.2.19.2", MUST, "time_s", None, 1, of="supply_reclosing_s", strict=True)
 t.limit("LG11", "7.2.19.2", MUST, "time_s", 1, of="feeders_whole_line_s", plus=0.2)
 
-t = Table("system_separation")
+t = Table("system_separation", "frequency_time_s/underfrequency_hz")
 t.limit("LG01", "7.2.19.1", SHOULD, "underfrequency_hz", 48, 49)
 t.limit("LG02", "7.2.19.1", SHOULD, "frequency_time_s", 0.2, 0.5)
 t.limit("LG03", "7.2.19.1", MUST, "voltage_time_s", 1, of="feeders_s", strict=True)
 
-t = Table("reactor", "overcurrent_a")
+t = Table("reactor", "overcurrent_a overcurrent_time_s overload_time_s/overload_a")
 t.limit("RE01", "7.2.17.1", SHOULD, "differential_a", 0.3, 0.5, of="rated_a")
 t.limit("RE02", "7.2.17.2", SHOULD, "instantaneous_a", 3, 5, of="rated_a")
 t.senses("RE03", "7.2.17.2", MUST, "instantaneous_a", "bus_two_phase_a", 1.3)
@@ -107,7 +107,11 @@ t.limit("RE05", "7.2.17.3", SHOULD, "overcurrent_time_s", 0.5, 1)
 t.limit("RE06", "7.2.17.4", SHOULD, "overload_a", 1.1, 1.2, of="rated_a")
 t.limit("RE07", "7.2.17.4", SHOULD, "overload_time_s", 4, 6)
 
-t = Table("capacitor", "instantaneous_a overcurrent_a")
+t = Table(
+    "capacitor",
+    "instantaneous_a instantaneous_time_s overcurrent_a overcurrent_time_s "
+    "overvoltage_time_s/overvoltage_pu undervoltage_time_s/undervoltage_pu",
+)
 t.limit("CA01", "7.2.18.1", SHOULD, "instantaneous_a", 3, 5, of="rated_a", note=True)
 t.limit("CA02", "7.2.18.1", SHOULD, "instantaneous_time_s", 0.1, 0.2)
 t.senses("CA03", "7.2.18.1", MUST, "instantaneous_a", "bus_two_phase_a", 2)

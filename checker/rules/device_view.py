@@ -50,9 +50,8 @@ class DeviceView:
 
     @property
     def _any_fault(self) -> Gauge:
-        return (
-            gauges.LEAST_ANY_FAULT_A if self.view.study.bus[self.bus].kv >= HIGH_KV else gauges.LEAST_FAULT_A
-        )
+        earthed = self.view.study.bus[self.bus].kv > HIGH_KV or self.network.is_earthed(self.bus)
+        return gauges.LEAST_ANY_FAULT_A if earthed else gauges.LEAST_FAULT_A
 
     def end_phase_a(self) -> Amount:
         return self._at_end(gauges.LEAST_PHASE_A)
@@ -118,8 +117,8 @@ class DeviceView:
     def _longest_s(self, relays: Iterable[Roles], *, whole_line: bool = False) -> float | None:
         found = []
         for roles in relays:
-            if not self.view.study.stages_of[roles.id]:
-                continue
+            if self.view.is_unset(roles.id):
+                raise Lacking(Text.of("checker.no_stages", relay=roles.id))
             delay = roles.whole_line_s() if whole_line else longest_s(roles.stages)
             if delay != delay:
                 raise Lacking(Text.of("rules.blank_nearby", names=(roles.id,)))
@@ -237,12 +236,4 @@ class DeviceView:
         return not self.view.two_sided
 
     def parallel_two_sided(self) -> bool:
-        line, elements = self.view.element, self.view.study.elements_at
-        near, far = (self.network.section[bus] for bus in (line.buses[0], line.buses[-1]))
-        lines = {
-            e.id
-            for bus in near
-            for e in elements[bus]
-            if isinstance(e, Line) and not {*far}.isdisjoint(e.buses)
-        }
-        return len(lines) > 1 and self.view.two_sided
+        return bool(self.view.parallel_lines) and self.view.two_sided

@@ -144,6 +144,8 @@ rule("PD06", "7.2.3.7", SHOULD, "phase_distance")(_PHASE.backs_up_transformers)
 rule("PD07", "7.2.3.7", MUST, "line")(_PHASE.clears_load)
 rule("PD08", "7.2.3.4", MUST, "phase_distance")(_PHASE.outlasts_breaker_failure)
 
+rule("WF17", "7.2.21.8", SHOULD, "collector")(_PHASE.backs_up_transformers)
+
 _COUPLED = gauges.overreach("earth_distance", lambda view: view.fast("earth_distance"))
 
 

@@ -10,7 +10,7 @@ from ...faults.phasors import Phasors
 from ...model import Stage
 from ...model.records import FaultType
 from .survey import Gauge, Sample
-from .view import View
+from .view import EARTH, View
 
 Pick = Callable[[View], Sequence[Stage]]
 EARTH_FAULTS: tuple[FaultType, ...] = ("1ph", "2ph-earth")
@@ -64,6 +64,7 @@ def ohm(millisiemens: float) -> float:
     return 1000 / max(millisiemens, 1e-6) if millisiemens == millisiemens else nan
 
 
+FAST_EARTH = sensitivity("earth", lambda view: view.only_fast(EARTH))
 LEAST_PHASE_A = Gauge(_phase_a, ("2ph", "3ph"), least=True, fed=True)
 LEAST_EARTH_A = Gauge(_earth_a, EARTH_FAULTS, least=True, fed=True)
 LEAST_NEGATIVE_A = Gauge(_negative_a, ("2ph",), least=True, fed=True)

@@ -9,7 +9,7 @@ from ...model import Source, Stage
 from ...wording import Text
 from . import gauges, sites
 from .gauges import NEVER_S
-from .network import Side
+from .network import HIGH_KV, Side
 from .rule import MUST, SHOULD, Outcome, Outcomes, blank_highest, clears, lacks, rule, senses, worst
 from .survey import Gauge, Sample
 from .view import EARTH, PHASE, View, longest_s
@@ -20,30 +20,46 @@ _DIP_PU = 0.6  # 5.5.2
 @rule("GE02", "5.2.1", MUST, "relay")
 def has_a_stage(view: View) -> Outcomes:
     if not view.study.stages_of[view.id]:
-        if not any(placed.device.relay for placed in view.devices):
-            yield Outcome(missing=(Text.of("checker.no_stages", relay=view.id),))
-        return
-    series = view.leads_breaker and len(view.element.buses) > 1 and view.zone.kind != "bus"
+        yield from view.unset([view])
     # The load end of a radial line or transformer has nothing to clear.
-    if series and (view.breaker_stages or view.network.fed_behind(view.relay)):
+    elif _leads_series_breaker(view) and (view.breaker_stages or view.network.fed_behind(view.relay)):
         yield Outcome(met=bool(view.breaker_stages))
 
 
-def _only_fast(view: View) -> list[Stage]:
-    fast = view.fast("phase_current") + view.fast("phase_distance")
-    if not (fast and view.on_line) or view.delayed("phase_current") or view.delayed("phase_distance"):
-        return []
-    others = (stage for stage in view.breaker_stages if stage.relay != view.id or stage.function == "unit")
-    return [] if any(stage.function in (*PHASE, "unit") for stage in others) else fast
+@rule("GE16", "5.2.1", MUST, "relay")
+def has_a_phase_stage(view: View) -> Outcomes:
+    if _leads_series_breaker(view) and view.breaker_stages:
+        if _phase_stages(view):
+            yield Outcome()
+        elif view.network.fed_behind(view.relay):
+            yield view.without(*PHASE, "unit")
 
 
-_ONLY_FAST = gauges.sensitivity("phase", _only_fast)
+def _leads_series_breaker(view: View) -> bool:
+    return view.leads_breaker and len(view.element.buses) > 1 and view.zone.kind != "bus"
+
+
+_FAST_PHASE = gauges.sensitivity("phase", lambda view: view.only_fast(PHASE))
+_ANY_EARTH = gauges.sensitivity("earth", lambda view: view.of("earth_current") if view.kv < HIGH_KV else [])
 
 
 @rule("GE03", "5.4.1", MUST, "line")
 def covers_the_line(view: View) -> Outcomes:
-    if _only_fast(view):
-        yield from senses(view.read(sites.far_ends, _ONLY_FAST), view.line_limit)
+    if view.only_fast(PHASE):
+        yield from senses(view.read(sites.far_ends, _FAST_PHASE), view.line_limit)
+    # Earth current alone is for EC04.
+    if view.fast("earth_distance") and view.only_fast(EARTH):
+        yield from senses(view.read(sites.far_ends, gauges.FAST_EARTH), view.line_limit)
+
+
+@rule("GE17", "5.4.1", MUST, "line")
+def earth_current_covers_the_line(view: View) -> Outcomes:
+    network, bus = view.network, view.relay.bus
+    if view.kv < HIGH_KV and "earth_current" in view.functions and not network.resistance_earthed(bus):
+        if network.is_earthed(bus):
+            yield from senses(view.read(sites.far_ends, _ANY_EARTH), view.line_limit)
+        else:
+            yield Outcome(missing=(Text.of("rules.unearthed", bus=bus),))
 
 
 @rule("GE04", "5.2.2", SHOULD, "relay")
@@ -51,15 +67,18 @@ def has_a_backup(view: View) -> Outcomes:
     network, relay = view.network, view.relay
     if not (view.stages and view.leads_breaker):
         return
-    backups = (view.roles(name) for name in network.backups.get(view.id, ()))
-    if any(backup.functions - {"unit"} for backup in backups) or network.at_breaker("breaker_failure", relay):
+    backups = [view.roles(name) for name in network.backups.get(view.id, ())]
+    # Stage I does not reach this far, and an earth stage sees no phase fault.
+    functions = PHASE + EARTH if view.functions <= {*EARTH} else PHASE
+    delayed = any(backup.delayed(function) for backup in backups for function in functions)
+    if delayed or network.at_breaker("breaker_failure", relay):
         yield Outcome()
         return
     # What backs up a relay next to a source lies outside the study.
     behind = view.element.buses if relay.faces == "bus" else network.section[relay.bus]
     outside = any(isinstance(e, Source) for bus in behind for e in view.study.elements_at[bus])
     if not outside and network.fed_behind(relay):
-        yield Outcome(met=False)
+        yield from list(view.unset(backups)) or [Outcome(met=False)]
 
 
 def _beyond_s(view: View, side: Side) -> float | None:
@@ -111,6 +130,8 @@ def within_the_ceiling(view: View) -> Outcomes:
     if ceiling is not None and (stages := [s for s in view.stages if not s.curve and s.function != "unit"]):
         stage = max(stages, key=lambda stage: inf if stage.time_s is None else stage.time_s)
         yield Outcome("time_s", stage.time_s, None, ceiling, stage)
+    if ceiling is not None and any(stage.curve for stage in view.stages):
+        yield Outcome(missing=(Text.of("rules.inverse_nearby", relay=view.id),))
 
 
 def _phase_stages(view: View) -> list[Stage]:
@@ -153,7 +174,8 @@ def spares_the_conductor(view: View) -> Outcomes:
 
 @rule("GE14", "7.1.7", MUST, "phase_current")
 def no_needless_direction(view: View) -> Outcomes:
-    if not view.network.fed_ahead(view.relay) and not view.two_sided:
+    # Given fault results may come without sources, and then no line is known to be radial.
+    if view.study.sources and not view.network.fed_ahead(view.relay) and not view.two_sided:
         directional = [stage for stage in view.of("phase_current") if stage.is_directional]
         yield from [Outcome(met=False, stage=stage) for stage in directional] or [Outcome()]
 

@@ -91,8 +91,13 @@ def _feeders(view: View) -> list[list[Stage]]:
     return [stages for roles in view.outgoing(view.relay.bus) if (stages := roles.of(_EARTH))]
 
 
+def _unset_feeders(view: View) -> Outcomes:
+    return view.unset(view.outgoing(view.relay.bus)) if view.of(_EARTH) else ()
+
+
 @rule("LR08", "7.2.13.9", MUST, "earthing_transformer")
 def neutral_over_feeders(view: View) -> Outcomes:
+    yield from _unset_feeders(view)
     if feeders := [stages[-1] for stages in _feeders(view)]:
         other = max(feeders, key=lambda stage: stage.pickup_a or inf)
         for stage in view.of(_EARTH):
@@ -101,6 +106,7 @@ def neutral_over_feeders(view: View) -> Outcomes:
 
 @rule("LR09", "7.2.13.9", MUST, "earthing_transformer")
 def neutral_waits_for_feeders(view: View) -> Outcomes:
+    yield from _unset_feeders(view)
     feeders = _feeders(view)
     first_s, last_s = (longest_s(stages[place] for stages in feeders) for place in (0, -1))
     if last_s is None:
@@ -143,3 +149,11 @@ def overcurrent_delay(view: View) -> Outcomes:
     return (
         Outcome("time_s", stage.time_s, 1.5, 2.5, stage) for stage in view.last(_PHASE) if not stage.curve
     )
+
+
+@rule("LR14", "7.2.13.7", MUST, "earthing_transformer")
+def has_its_stages(view: View) -> Outcomes:
+    for function, least in ((_EARTH, 1), (_PHASE, 2)) if view.leads_breaker else ():
+        count = sum(stage.function == function for stage in view.breaker_stages)
+        missing = () if count else view.without(function).missing
+        yield Outcome(f"{function}_stages", count, least, missing=missing)

@@ -99,6 +99,23 @@ class Network:
     def resistance_earthed(self, bus: str) -> bool:
         return any(map(is_resistor, self.neutrals_of(bus)))
 
+    @cached_property
+    def _earthed(self) -> set[str]:
+        return {
+            self.island[neutral.bus][0]
+            for element in self.study.element.values()
+            if element.in_service
+            for neutral in _neutrals(element)
+            if isinstance(element, Source)
+            or not neutral.ohm
+            or is_resistor(neutral)
+            or self.study.bus[neutral.bus].kv > HIGH_KV
+        }
+
+    def is_earthed(self, bus: str) -> bool:
+        """Whether an earth fault draws a short-circuit current here. Behind a coil it does not."""
+        return self.island[bus][0] in self._earthed
+
     def prepare(self) -> None:
         """Works out now what every worker, and the first change of a setting, would otherwise wait for."""
         _ = self._topology, self.swinging, self.reaching

@@ -36,7 +36,9 @@ _CLOSE_IN = Gauge(FAST.measure, ("3ph",), least=False, fed=True, stages=FAST.sta
 
 @rule("PC01", "7.2.11.6", MUST, _PHASE)
 def stage_one_stays_inside(view: View) -> Outcomes:
-    return currents.stays_inside(view, FAST) if view.fast(_PHASE) else ()
+    if view.fast(_PHASE):
+        yield from currents.stays_inside(view, FAST)
+        yield from currents.lacks_outage(view, earthed=False)
 
 
 @rule("PC02", "7.2.11.6", MUST, _PHASE)

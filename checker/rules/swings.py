@@ -26,8 +26,9 @@ def _distance(view: View) -> list[Stage]:
 
 @rule("SW01", "7.1.8", MUST, "line")
 def no_needless_blocking(view: View) -> Outcomes:
+    radial = bool(view.study.sources) and not view.may_swing
     for stage in _distance(view):
-        if stage.swing_blocking is not None and (_outlasts_swing(stage) or not view.may_swing):
+        if stage.swing_blocking is not None and (_outlasts_swing(stage) or radial):
             yield Outcome(met=not stage.swing_blocking, stage=stage)
 
 

@@ -9,6 +9,7 @@ from ...faults.circuit import Floats
 from ...model import Stage
 from . import currents, gauges, sites
 from .gauges import NEVER_S
+from .network import HIGH_KV
 from .phase_current import FAST, LAST
 from .rule import (
     MUST,
@@ -54,22 +55,31 @@ def _at_lower_buses(view: View) -> list[Reading]:
 
 @rule("GE05", "5.2.3", SHOULD, "transformer")
 def low_bus_has_two_protections(view: View) -> Outcomes:
-    for reading in _at_lower_buses(view):
-        bus = view.transformer.lv_bus
-        incomers = _incomers(view, bus)
-        differential = any("unit" in each.functions and each.relay.faces == "bus" for each in incomers)
-        if reading.target.spot.toward == bus and not differential and not view.network.at_bus("busbar", bus):
-            count = sum(_PHASE in each.functions for each in incomers) + (reading.value >= 1.5)
-            known = reading.value == reading.value or count >= 2
-            yield Outcome("protections", count if known else nan, 2, reading=reading, names=(bus,))
+    bus = view.transformer.lv_bus
+    if bus not in _lower_buses(view) or view.network.at_bus("busbar", bus):
+        return
+    incomers = _incomers(view, bus)
+    if any("unit" in each.functions and each.relay.faces == "bus" for each in incomers):
+        return
+    readings: list[Reading | None] = [e for e in _at_lower_buses(view) if e.target.spot.toward == bus]
+    # Without overcurrent on the high side, only the incomers count.
+    if view.stages and not view.last(_PHASE) and view.leads_breaker and view.network.fed_behind(view.relay):
+        mates = _incomers(view, view.relay.bus)
+        if view.relay.bus == view.transformer.hv_bus and not any(mate.last(_PHASE) for mate in mates):
+            readings.append(None)
+    for reading in readings:
+        sensitivity = reading.value if reading else 0.0
+        count = sum(_PHASE in each.functions for each in incomers) + (sensitivity >= 1.5)
+        known = sensitivity == sensitivity or count >= 2
+        yield Outcome("protections", count if known else nan, 2, reading=reading, names=(bus,))
 
 
 @rule("GE06", "5.3.3", MUST, "transformer")
 def outlasts_all_feeders(view: View) -> Outcomes:
     for stage in view.last(_PHASE):
-        feeders = [
-            (longest_s(each.of(*PHASE)), each.id) for bus in _lower_buses(view) for each in view.outgoing(bus)
-        ]
+        outgoing = [each for bus in _lower_buses(view) for each in view.outgoing(bus)]
+        yield from view.unset(outgoing)
+        feeders = [(longest_s(each.of(*PHASE)), each.id) for each in outgoing]
         delays = [(delay, name) for delay, name in feeders if delay is not None]
         if delays and not stage.curve:
             delay, name = max(delays, key=lambda each: blank_highest(each[0]))
@@ -149,7 +159,11 @@ def spares_the_windings(view: View) -> Outcomes:
         if reading := worst(view.read(sites.far_ends, _OVERHEATING), least=False):
             time_s = inf if reading.value >= NEVER_S else reading.value
             yield Outcome("clearing_s", time_s, None, _THERMAL_S, reading=reading)
-    elif (delay := longest_s(stages)) is not None and delay <= _THERMAL_S:
+    elif (
+        view.last(_PHASE)
+        and not any(s.curve for s in stages)
+        and (delay := longest_s(stages) or 0) <= _THERMAL_S
+    ):
         yield Outcome("clearing_s", delay, None, _THERMAL_S)
     else:
         yield lacks(view.element.id, "withstand_pu")
@@ -190,6 +204,10 @@ def earth_stage_sees_its_bus(view: View) -> Outcomes:
         inward = view.relay.faces == "element" and all(stage.is_directional for stage in view.of(_EARTH))
         if not (inward and any(mate.of(_EARTH) for mate in mates)):
             yield from outcomes
+    elif view.kv >= HIGH_KV and view.stages and view.relay.bus in _earthed_buses(view):
+        mates = view.on_breaker(view.element.id, view.relay.bus)
+        if mates[0].id == view.id and not any(mate.of(_EARTH) for mate in mates):
+            yield view.without(_EARTH)
 
 
 @rule("TR09", "7.2.14.2", SHOULD, "relay")

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 from ...faults.phasors import lazy
 from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
 from ...model.zones import own_zone
+from ...wording import Text
 from .network import HIGH_KV, Network, Side, Way
+from .rule import Outcome, Outcomes
 
 if TYPE_CHECKING:
     from .survey import Gauge, Reading, Site, Survey
@@ -39,6 +41,20 @@ class Roles:
         for stage in self.stages:
             (self._fast if is_fast(stage) else self._delayed).setdefault(stage.function, []).append(stage)
         self.functions = self._fast.keys() | self._delayed.keys()
+        if isinstance(study.element[relay.element], Line):
+            self._recast()
+
+    def _recast(self) -> None:
+        """On a line, a stage's place among the others can say more than its delay."""
+        for function, delayed in self._delayed.items():
+            if len(delayed) > 2 and delayed[0].stage == 1 and not delayed[0].curve:
+                self._fast.setdefault(function, []).insert(0, delayed.pop(0))
+        # The last feeder of a chain has nothing to wait for, so its overcurrent may have no delay.
+        if "phase_current" not in self._delayed and (fast := self.fast("phase_current")):
+            last = fast[-1]
+            lowest = all((last.pickup_a or 0) <= (stage.pickup_a or 0) for stage in fast)
+            if last.stage >= 3 and lowest and not last.while_closed:
+                self._delayed["phase_current"] = [fast.pop()]
 
     def of(self, *functions: str) -> list[Stage]:
         return [stage for stage in self.stages if stage.function in functions]
@@ -129,6 +145,31 @@ class View(Roles):
         mates = self.on_breaker(self.element.id, self.relay.bus)
         return [stage for mate in mates if mate.relay.faces == self.relay.faces for stage in mate.stages]
 
+    def only_fast(self, family: tuple[str, ...]) -> list[Stage]:
+        """The breaker's stages for these faults, if this relay has some and none is delayed or a unit."""
+        if any(map(self.delayed, family)) or not (self.on_line and any(map(self.fast, family))):
+            return []
+        stages = [stage for stage in self.breaker_stages if stage.function in (*family, "unit")]
+        return stages if all(stage.function != "unit" and is_fast(stage) for stage in stages) else []
+
+    def without(self, *functions: str) -> Outcome:
+        """For a breaker with no such stage in service: a failure if one is disabled, else missing data."""
+        mates = self.on_breaker(self.element.id, self.relay.bus)
+        if any(stage.function in functions for mate in mates for stage in self.study.stages_of[mate.id]):
+            return Outcome(met=False)
+        function = Text(f"terms.{functions[0]}")
+        return Outcome(missing=(Text.of("rules.not_listed", relay=self.id, function=function),))
+
+    def is_unset(self, relay: str) -> bool:
+        """Whether the study says nothing of its settings. A device's relay needs no stages."""
+        devices = self.network.anchored.get(relay, ())
+        return not self.study.stages_of[relay] and not any(placed.device.relay for placed in devices)
+
+    def unset(self, relays: Iterable[Roles]) -> Outcomes:
+        """A comparison with these relays is incomplete while any has no settings."""
+        if names := [roles.id for roles in relays if self.is_unset(roles.id)]:
+            yield Outcome(missing=tuple(Text.of("checker.no_stages", relay=name) for name in names))
+
     @lazy
     def leads_breaker(self) -> bool:
         """Whether the findings on the breaker as a whole are made with this relay's."""
@@ -157,6 +198,17 @@ class View(Roles):
     @lazy
     def ways(self) -> dict[str, Way]:
         return self.network.ways(self.relay)
+
+    @property
+    def parallel_lines(self) -> list[str]:
+        """The other lines between the two buses of this element."""
+        near, far = (self.network.section[self.element.buses[end]] for end in (0, -1))
+        return [
+            other.id
+            for bus in near
+            for other in self.study.elements_at[bus]
+            if isinstance(other, Line) and other.id != self.element.id and not {*far}.isdisjoint(other.buses)
+        ]
 
     @lazy
     def line_limit(self) -> float:

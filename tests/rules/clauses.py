@@ -13,7 +13,7 @@ _TEXT = f"""
 5.2.1 | No equipment without protection | |
 5.2.2 | Remote backup | | Defines the pairs.
 5.2.3 | Low-voltage buses | PC09 PD06 | Separate CT cores and d.c. supplies are not recorded.
-5.2.4 | Small sources behind a transformer | PC09 PD06 | The tie line's relay is paired with the transformer's like any other.
+5.2.4 | Small sources behind a transformer | | No rule checks that the tie line's relay sees through the transformer: step through such a fault with `fault --sequence`.
 5.2.5 | Backup for busbar protection | |
 5.2.6 | CT circuit failure | BB04 | Blocking logic is part of the device's design.
 5.3.1 | Selectivity | | {PAIRS}
@@ -22,13 +22,13 @@ _TEXT = f"""
 5.3.4 | Reach beyond a transformer | |
 5.4.1 | Sensitivity | EC04 ED02 PD02 PC06 PC07 |
 5.4.2 | Equipment without remote backup | GE04 | The measures to take are the engineer's choice.
-5.4.3 | High-resistance earth faults | EC06 |
+5.4.3 | High-resistance earth faults | EC06 EC08 |
 5.4.4 | Load close to the fault current | PC07 PC10 | Both rules cannot then pass. Where to add a breaker is the engineer's choice.
 5.4.5 | Auxiliary elements | PC13 | Starting and direction elements have no settings in a study.
 5.5.1 | Time limits | TR05 |
 5.5.2 | Deep voltage dips | |
 5.5.3 | Conductor withstand | |
-5.5.4 | Closing on to a fault | |
+5.5.4 | Closing on to a fault | | Closing by hand is not recorded.
 5.5.5 | The time step | | The pair checks apply it.
 6.1 | Network layout | | Items b to d recommend layouts and forbid none.
 6.2 | Operating arrangements | | Items a to c concern outage planning.
@@ -59,7 +59,7 @@ _TEXT = f"""
 7.2.1.12 | Against earth distance | | {PAIRS}
 7.2.1.13 | Acceleration after reclosing | |
 7.2.1.14 | Reach to the 220 kV bus | EC07 | {PAIRS}
-7.2.1.15 | One stage beside distance | | {PERMISSION}
+7.2.1.15 | One stage beside distance | EC06 |
 7.2.2.1 | Cables | | Each line's own angles are used.
 7.2.2.2 | Number of stages | | Describes usual practice.
 7.2.2.3 | Earth distance I | | The standard does not say which lines are too short for it.
@@ -118,7 +118,7 @@ _TEXT = f"""
 7.2.11.3 | Where voltage supervision is unsuitable | | A study does not record how the voltage varies in service.
 7.2.11.4 | Number of stages | GE03 | Describes usual practice.
 7.2.11.5 | Against the next line | | {PAIRS}
-7.2.11.6 | Phase current I | | Inrush is not calculated.
+7.2.11.6 | Phase current I | | A `modes` table must itself open the rings. Inrush is not calculated.
 7.2.11.7 | Phase current II | PC06 | {PAIRS}
 7.2.11.8 | Whole-line sensitivity | |
 7.2.11.9 | Overcurrent | | {PAIRS}
@@ -135,14 +135,14 @@ _TEXT = f"""
 7.2.13.4 | Faults through resistance | | The clause gives neither a resistance nor a ceiling.
 7.2.13.5 | One neutral | | {TRIPS}
 7.2.13.6 | Connection of the earthing transformer | | {WIRING}
-7.2.13.7 | Its protection | GE02 | The rules of 7.2.13.8 and 7.2.13.9 apply to the stages that it has.
+7.2.13.7 | Its protection | | An earthing transformer without a relay is not reported.
 7.2.13.8 | Its phase stages | | {TRIPS} An earthing transformer has no low side in a study.
 7.2.13.9 | Its earth stages | TR09 |
 7.2.13.10 | Feeders | | {PAIRS}
 7.2.14.1 | Transformer backup | TR07 TR11 |
 7.2.14.2 | Three windings, one source | | {PAIRS}
 7.2.14.3 | Two windings, one source | TR02 TR03 TR04 TR09 | {PAIRS}
-7.2.14.4 | Several sources | TR01 TR04 | {PAIRS}
+7.2.14.4 | Several sources | TR01 TR04 | {PAIRS} For item c, see 5.2.4.
 7.2.14.5 | Earth current | |
 7.2.14.6 | One side earthed | TR08 TR09 | {PAIRS}
 7.2.14.7 | Two sides earthed | TR08 TR09 | {PAIRS}

@@ -8,7 +8,9 @@ from .grids import (
     B_LEAST,
     B_LEAST_EARTH,
     L_BUS_LEAST,
+    L_LEAST_EARTH,
     RADIAL,
+    RESISTOR,
     TWO_SOURCES,
     Fixture,
     both,
@@ -46,7 +48,7 @@ class On:
 
 SET = RADIAL.add(
     stage("RA pc2", 1200, 0.5), stage("RA pc3", 500, 1.5), stage("RB pc2", 700, 0.3),
-    stage("RB pc3", 300, 1.8), stage("RF pc3", 300, 0.6),
+    stage("RB pc3", 300, 1.8), stage("RF pc3", 300, 0.6), stage("RT pc3", 300, 1.2),
 )  # fmt: skip
 # At B, weak. One phase to earth draws less than two phases. A two-phase fault has I2 = E / 2 Z1.
 B_SINGLE_PHASE, B_NEGATIVE = 180_000 / (60 + 50), 60_000 / 60
@@ -89,6 +91,7 @@ on.flag("AR12", "synchronism_check", dead_line_check=1)
 
 on = On("busbar", "B", SET, ct_rated_a=600)
 on.senses("BB01", "pickup_a", B_SINGLE_PHASE, 810, 820, 2)
+On("busbar", "L", RESISTOR).senses("BB01", "pickup_a", L_LEAST_EARTH, 490, 500, 2)
 on.limit("BB02", "pickup_a", 209, 200, 1.1 * 190)
 on.range("BB03", "restraint", 0.3, 0.7)
 on.range("BB04", "ct_failure_a", 30, 60)

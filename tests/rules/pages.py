@@ -44,6 +44,11 @@ def rules_page():
     )
 
 
+def _needed(kind, item):
+    beside = NEEDED.get(kind, {}).get(item)
+    return "" if beside is None else f" (*needed* with `{beside}`)" if beside else " (*needed*)"
+
+
 def devices_page():
     blocks = []
     for name, kind in KINDS.items():
@@ -51,7 +56,7 @@ def devices_page():
             (
                 f"`{item.name}`",
                 "yes or no" if item.flag else item.unit,
-                _capital(str(item.title)) + (" (*needed*)" if item.name in NEEDED.get(name, ()) else ""),
+                _capital(str(item.title)) + _needed(name, item.name),
                 item.title.say("zh"),
             )
             for item in kind.items.values()

@@ -66,11 +66,25 @@ VERY_INVERSE = {"curve": "iec-vi", "tms": 0.1}
 # Clauses 5 and 7.1.
 flag("GE02", RADIAL, "RA pc3", 500, "enabled", True)
 senses("GE03", "RA pc1", B_LEAST, 1200, 1300, 1.4)
-FIXTURES += either(
-    "GE04", RADIAL.add(stage("RB pc3", 300), stage("RA pc3", 500)), RADIAL.add(stage("RB pc3", 300))
+senses("GE03", "RA ed1", 10, 14, 7, 1.4)
+senses(
+    "GE03",
+    "RA pc1",
+    B_LEAST,
+    1200,
+    1300,
+    1.4,
+    RADIAL.add(stage("RM pd1", 8), relays=[relay("RM", "A", "AB")]),
 )
+NEXT = RADIAL.add(stage("RB pc3", 300))
+for useless in (stage("RA pc1", 3900), stage("RA ec3", 300)):
+    FIXTURES += either("GE04", NEXT.add(stage("RA pc3", 500)), NEXT.add(useless))
+flag("GE16", RADIAL.add(stage("RA ec3", 300)), "RA pc3", 500, "enabled", True)
+# A solid neutral at L. Weak, to F: Z1 is 0.7 + 0.6, and Z0 is 0.4 + 1.8. Two phases to earth give less.
+senses("GE17", "RF ec2", 18_000 / (1.3 + 2 * 2.2), 2100, 2110, 1.5, RADIAL.edit("T", vector_group="Dyn11"))
 INCOMER = RADIAL.add(stage("RL pc3", 2000, 1.0))
 counted("GE05", 2, (INCOMER.add(stage("RT pc3", 500)), 2), (INCOMER.add(stage("RT pc3", 600)), 1))
+counted("GE05", 2, (INCOMER.add(stage("RT pc3", 500)), 2), (INCOMER.add(stage("RT unit")), 1))
 delay("GE06", "RT pc3", 300, 1.1, 1.0, 1.0, RADIAL.add(stage("RF pc3", 300, 1.0)))
 delay("GE07", "RA pc3", 900, 1.3, 1.2, 1.0 + 0.3, INCOMER)
 # For a three-phase fault at L, strong, B keeps 40 / 60 of its voltage.
@@ -111,6 +125,7 @@ FIXTURES += either(
 senses("EC04", "RA ec2", B_LEAST_EARTH, 980, 1000, 1.4, RADIAL.add(stage("RA ec3", 300)))
 senses("EC05", "RA ec3", C_LEAST_EARTH, 550, 560, 1.2)
 setting("EC06", "RA ec3", 300, 301, 300)
+flag("EC08", RADIAL.add(stage("RA ed2", 15)), "RA ec3", 300, "enabled", True)
 # A YNyn transformer of 40 Ω to a bare 220 kV bus: 180 kV / (2 × 60 + 80).
 STEP_UP = RADIAL.add(
     stage("RA ec3", 300),
@@ -126,6 +141,10 @@ LOAD_OHM = 0.7 * 0.9 * 110_000 / (sqrt(3) * 190)
 for code, kind, first, second in (("ED", "ed", 7, 0.8 * 50), ("PD", "pd", 8.5, 8.5 + 0.7 * 40)):
     setting(f"{code}01", f"RA {kind}1", first, first + 0.1, first)
     setting(f"{code}01", f"RA {kind}1", 36.5, 37, 8.5 + 0.7 * 40, TERMINAL)
+    later = RADIAL.add(stage(f"RA {kind}2", 15, 0.6), stage(f"RA {kind}3", 40))
+    setting(f"{code}01", f"RA {kind}1", first, first + 0.1, first, later, time_s=0.3)
+    slow = RADIAL.add(stage(f"RA {kind}1", first, 0.3), stage(f"RA {kind}3", 40))
+    senses(f"{code}02", f"RA {kind}2", 10, 14, 13.9, 1.4, slow)
     senses(f"{code}02", f"RA {kind}2", 10, 14, 13.9, 1.4)
     setting(f"{code}03", f"RA {kind}2", second, second + 1, second)
     setting(f"{code}04", f"RA {kind}2", 17, 18, 8 + 0.7 * 40 / 3, TRACTION)
@@ -174,6 +193,7 @@ senses("PC07", "RA pc3", B_LEAST, 1150, 1160, 1.5)
 senses("PC08", "RA pc3", C_LEAST, 860, 870, 1.2)
 senses("PC09", "RA pc3", L_LEAST, 710, 720, 1.2)
 setting("PC10", "RA pc3", 240, 239, 1.2 / 0.95 * 190)
+setting("PC10", "RB pc3", 120, 119, 1.2 / 0.95 * 95, time_s=0)
 setting("PC11", "RA pc2", 1300, 1200, 1.3 * L_MOST, RADIAL.add(stage("RA pc3", 500)))
 FIXTURES += both("PC12", lambda x: RADIAL.add(stage("RA pc3", 500, undervoltage_pu=x)), 0.8, 0.85, 0.8)
 FIXTURES += both("PC12", lambda x: RADIAL.add(stage("RA pc3", 500, negative_voltage_pu=x)), 0.05, 0.04, 0.05)
@@ -218,6 +238,8 @@ setting("LR10", "RZ pc1", 350, 340, 7 * 900 / 18, RESISTOR)
 senses("LR11", "RZ pc1", L_BUS_LEAST, 6100, 6200, 1.2, RESISTOR)
 setting("LR12", "RZ pc2", 440, 430, 1.3 * 6000 / abs(18 + 1.2j), RESISTOR)
 delay("LR13", "RZ pc2", 440, 1.5, 1.4, 1.5, RESISTOR)
+GUARDED = RESISTOR.add(stage("RZ ec2", 60), stage("RZ pc2", 440))
+counted("LR14", 2, (GUARDED.add(stage("RZ pc1", 500)), 2), (GUARDED, 1))
 
 # 7.2.14
 setting("TR01", "RT pc3", 190, 189, 1.2 / 0.95 * 150)
@@ -248,6 +270,7 @@ senses("WF03", "RF pc1", TWO_PHASE * 6000 / 1.3, 2600, 2700, 1.5, COLLECTOR)
 senses("WF03", "RF pd1", 0.6, 0.9, 0.8, 1.5, COLLECTOR)
 setting("WF04", "RF pc1", 4900, 4800, 1.3 * 6000 / 1.6, UNIT)
 senses("WF05", "RF pc2", 6000 / 1.7, 2900, 3000, 1.2, UNIT)
+senses("WF17", "RF pd2", 0.6 + 0.4, 1.2, 1.1, 1.2, UNIT)
 delay("WF06", "RF pc2", 300, 0.5, 0.6, 0.5, COLLECTOR)
 FIXTURES += either("WF07", COLLECTOR, COLLECTOR.device("reclosing", "RF", time_s=1))
 counted("WF08", 2, (COLLECTOR.add(*PHASES, *EARTHS), 2), (COLLECTOR.add(*PHASES), 0))

@@ -51,6 +51,8 @@ TEES = TERMINAL.drop("AB", "RA").add(
         relay(f"R{name}", bus, name) for bus, name in (("A", "AX"), ("B", "XB"), ("A", "AY"), ("B", "YB"))
     ],
 )
+# Two transformers in parallel on the source's bus, one of them without a relay.
+STATION = RADIAL.drop("AB", "RA").edit("S", bus="B").add(transformers=[transformer("T2", "B", "L")])
 TOWER = doubled(RADIAL, same_tower=True)
 COLLECTOR = RESISTOR.edit("LF", collector=True)
 COIL = COLLECTOR.edit("Z", rn_ohm=0, xn_ohm=100)
@@ -58,6 +60,8 @@ SECOND = [EarthingTransformer(id="Z2", bus="F", x0_ohm=1, rn_ohm=6)]
 
 FIXTURES = [
     *either("GE01", RADIAL, RADIAL.drop("RA")),
+    *either("GE01", RADIAL, RADIAL.edit("RA", bus="B")),
+    *either("GE01", STATION.add(relays=[relay("RT2", "B", "T2")]), STATION),
     *both("GE13", lambda x: RADIAL.options(time_step_s=x), 0.3, 0.2, 0.3),
     *either("NW01", RING.edit("CA", in_service=False), RING),
     *either("NW02", EXPORT, EXPORT.add(buses=buses(10, "M"), transformers=[transformer("TX", "X", "M")])),

@@ -11,16 +11,29 @@ from relaygraph.checker import Auditor, audit
 from relaygraph.checker.rules import RULES, RuleSet
 from relaygraph.faults import calculate
 from relaygraph.loader import demo_study, load_study
-from relaygraph.model import Device, DeviceSetting, FaultResult, InputError, Waiver
+from relaygraph.model import Device, DeviceSetting, FaultResult, InputError, Mode, Waiver
 from relaygraph.model.devices import KINDS
 from relaygraph.wording import LANGUAGES
 from support import CASES
 from support.cli import run
 from support.random_settings import random_study
 
-from .grids import B_LEAST, RADIAL, TWO_PHASE, TWO_SOURCES, Net, doubled, findings, line, relay, stage
+from .grids import (
+    B_LEAST,
+    RADIAL,
+    RESISTOR,
+    TWO_PHASE,
+    TWO_SOURCES,
+    Net,
+    doubled,
+    findings,
+    line,
+    relay,
+    stage,
+)
 from .grids import buses as new_buses
 
+INVERSE = {"curve": "iec-si", "tms": 1.0}
 INSENSITIVE = RADIAL.add(stage("RA pc2", 1300), stage("RB pc2", 900))
 
 
@@ -46,6 +59,7 @@ def test_a_sound_study_audits_clean_without_a_finding():
     net = RADIAL.drop("T", "LF", "RT", "RL", "RF").add(
         stage("RA pc1", 3900), stage("RA pc2", 1200, 0.8), stage("RA pc3", 500, 1.4),
         stage("RB pc1", 1950), stage("RB pc2", 700), stage("RB pc3", 300),
+        stage("RA ec3", 300, 1.4), stage("RB ec3", 200),
     )  # fmt: skip
     result = audit(net.study, ignore=["PC04"])
     assert (result.findings, result.clean) == ((), True)
@@ -121,7 +135,21 @@ def test_a_waiver_of_no_rule_is_refused():
             RADIAL.device("capacitor", "L", bridge_a=1, parallel_units=4, series_groups=1),
             "no such bank",
         ),
-        ("AT03", RADIAL.device("auto_transfer", "B", time_s=2), "supply of bus 'B'"),
+        ("AT03", RADIAL.device("auto_transfer", "B", time_s=2), "'RA' has no settings"),
+        ("AT03", RADIAL.add(stage("RA unit")).device("auto_transfer", "B", time_s=2), "supply of bus 'B'"),
+        ("GE04", RADIAL.add(stage("RB pc3", 300)), "'RA' has no settings"),
+        ("GE06", RADIAL.add(stage("RT pc3", 300)), "'RF' has no settings"),
+        ("LR08", RESISTOR.add(stage("RZ ec2", 60)), "'RF' has no settings"),
+        ("GE16", RADIAL.add(stage("RA ec3", 300)), "no phase current stage"),
+        ("EC08", RADIAL.add(stage("RA ed2", 15)), "no earth current stage"),
+        ("TR08", RADIAL.edit("T", vector_group="YNd11").add(stage("RT pc3", 300)), "no earth current stage"),
+        ("GE17", RADIAL.add(stage("RF ec2", 20)), "no solid or resistive neutral"),
+        ("GE17", RESISTOR.edit("Z", rn_ohm=0, xn_ohm=100).add(stage("RF ec2", 20)), "no solid or resistive"),
+        ("GE09", RADIAL.edit("RA", time_ceiling_s=1).add(stage("RA pc3", 300, **INVERSE)), "inverse-time"),
+        ("TR05", RADIAL.add(stage("RT pc1", 1300), stage("RT pc3", 300, **INVERSE)), "lacks withstand_pu"),
+        ("CA05", RADIAL.device("capacitor", "L", overcurrent_a=300), "lacks overcurrent_time_s"),
+        ("AR07", RADIAL.device("reclosing", "RA", synchronism_check=1), "lacks angle_deg"),
+        ("FR01", RADIAL.device("fault_recorder", "RA"), "lacks step_current_a"),
         ("SW02", TWO_SOURCES.add(stage("RA pd1", 8)), "lacks swing_blocking"),
         ("SW04", TWO_SOURCES.options(swing_angle_deg=60).add(stage("RA ec3", 300)), "duration_s"),
     ],
@@ -188,6 +216,33 @@ def test_a_stage_that_waits_on_the_other_circuit_is_set_for_the_double_line():
     )
     assert always.limit == pytest.approx(1.3 * 180_000 / 72.5, rel=1e-5)
     assert gated.limit == pytest.approx(1.3 * 180_000 / 62.5 / 2, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("code", "spec", "column"), [("PC01", "RA pc1", "out"), ("EC01", "RA ec1", "earthed")]
+)
+def test_stage_one_is_not_passed_without_the_mode_that_its_clause_names(code, spec, column):
+    net = doubled(RADIAL).add(stage(spec, 3900), modes=[Mode(id="both")])
+    assert [finding.status for finding in findings(net, code)] == ["pass", "unknown"]
+    assert only(net.add(modes=[Mode(id="single", **{column: ("AB2",)})]), code).status == "pass"
+
+
+def test_the_last_feeders_overcurrent_needs_no_delay():
+    net = RADIAL.add(stage("RB pc1", 1950), stage("RB pc3", 300, 0))
+    assert (only(net, "PC01").stage, only(net, "PC01").status) == (1, "pass")
+    assert only(net, "PC07").value == pytest.approx(TWO_PHASE * 60_000 / 50 / 300, rel=1e-5)
+
+
+def test_results_without_sources_do_not_make_a_line_radial():
+    net = given({"type": "2ph", "phase_current_a": 1450}).drop("S")
+    net = net.add(stage("RA pc3", 500, directional=True), stage("RA pd1", 8, swing_blocking=True))
+    assert findings(net, "GE14", "SW01") == []
+
+
+def test_a_differential_on_an_unearthed_66_kv_line_is_held_to_phase_faults():
+    net = RADIAL.edit("S", x0_ohm=None, weak_x0_ohm=None).device("line_differential", "RA", pickup_a=600)
+    buses = tuple(replace(bus, kv=66) if bus.kv == 110 else bus for bus in net.study.buses)
+    assert only(Net(replace(net.study, buses=buses)), "LD01").value == pytest.approx(B_LEAST / 600, rel=1e-5)
 
 
 def test_a_blocked_or_slow_stage_need_not_clear_the_open_phase():
