@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from math import nan
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ...faults.impedances import neutral_ohm
 from ...model import Device, EarthingTransformer, Line, Pair, Relay, Source, Study, Switch, Transformer
@@ -45,6 +45,7 @@ class Placed(NamedTuple):
 class Network:
     def __init__(self, study: Study, pairs: Sequence[Pair]) -> None:
         self.study = study
+        self._feeds: dict[tuple[str, str, str], tuple[bool, bool]] = {}
         self.primaries: dict[str, list[str]] = defaultdict(list)
         self.backups: dict[str, list[str]] = defaultdict(list)
         self.behind: dict[str, list[str]] = defaultdict(list)
@@ -125,14 +126,18 @@ class Network:
         return Topology(self.study)
 
     def fed_ahead(self, relay: Relay) -> bool:
-        return self._topology.fed(relay)[0]
+        return self._fed(relay.bus, relay.element, relay.faces)[0]
 
     def earthed_ahead(self, relay: Relay) -> bool:
-        return self._topology.fed(relay)[1]
+        return self._fed(relay.bus, relay.element, relay.faces)[1]
 
     def fed_behind(self, relay: Relay) -> bool:
-        faces = "bus" if relay.faces == "element" else "element"
-        return self.fed_ahead(Relay(id=relay.id, bus=relay.bus, element=relay.element, faces=faces))
+        return self._fed(relay.bus, relay.element, "bus" if relay.faces == "element" else "element")[0]
+
+    def _fed(self, bus: str, element: str, faces: Literal["element", "bus"]) -> tuple[bool, bool]:
+        if (key := (bus, element, faces)) not in self._feeds:
+            self._feeds[key] = self._topology.fed(Relay(id="", bus=bus, element=element, faces=faces))
+        return self._feeds[key]
 
     @cached_property
     def swinging(self) -> set[str]:

@@ -43,6 +43,10 @@ class Roles:
         self.functions = self._fast.keys() | self._delayed.keys()
         if isinstance(study.element[relay.element], Line):
             self._recast()
+        self._last = {
+            function: ([stage for stage in delayed if not stage.while_closed] or delayed)[-1:]
+            for function, delayed in self._delayed.items()
+        }
 
     def _recast(self) -> None:
         """On a line, a stage's place among the others can say more than its delay."""
@@ -67,8 +71,7 @@ class Roles:
 
     def last(self, function: str) -> list[Stage]:
         """The last delayed stage, if any. One that depends on another breaker counts only by default."""
-        delayed = self.delayed(function)
-        return ([stage for stage in delayed if not stage.while_closed] or delayed)[-1:]
+        return self._last.get(function, [])
 
     def whole_line(self, function: str) -> list[Stage]:
         """One of these must cover the line: those between the first and the last, else the last."""
@@ -147,7 +150,7 @@ class View(Roles):
 
     def only_fast(self, family: tuple[str, ...]) -> list[Stage]:
         """The breaker's stages for these faults, if this relay has some and none is delayed or a unit."""
-        if any(map(self.delayed, family)) or not (self.on_line and any(map(self.fast, family))):
+        if not self._delayed.keys().isdisjoint(family) or not (self.on_line and any(map(self.fast, family))):
             return []
         stages = [stage for stage in self.breaker_stages if stage.function in (*family, "unit")]
         return stages if all(stage.function != "unit" and is_fast(stage) for stage in stages) else []
