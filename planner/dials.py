@@ -133,15 +133,19 @@ def _dial(study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: boo
         default_s = max(default_s, (now or 0.0) * seconds)
     if default_s < ceiling_s:
         ceiling_s, limit = default_s, Text.of(default, time_s=default_s)
-    high, step_s, least = ceiling_s / seconds, study.options.time_step_s, None
+    high, step_s, least = ceiling_s / seconds, study.options.time_step_s, _floor(stage, rules)
+    # A rule keeps a delay from being cut. To mend one that breaks it already is a job for `afresh`.
+    most = min(high, inf if afresh or now is None else now)
     if stage.curve:
-        low, grid = least_tms, relay.tms_resolution or TMS_RESOLUTION
+        low, grid = (
+            max(least_tms, min(least.time_s, most) if least else 0.0),
+            relay.tms_resolution or TMS_RESOLUTION,
+        )
     else:
         lead_s = max(now - stage.coupler_time_s, 0.0) if now and stage.coupler_time_s is not None else 0.0
-        least, grid = _floor(stage, rules), relay.time_resolution_s
+        grid = relay.time_resolution_s
         low = max(step_s * (steps if afresh or now is None else 1), least.time_s if least else 0.0) + lead_s
-        # A rule keeps a delay from being cut. To mend one that breaks it already is a job for `afresh`.
-        low = min(low, high, inf if afresh or now is None else now)
+        low = min(low, most)
         if grid and (top := floor((high + EPSILON) / grid) * grid):
             low = min(low, top)
     keep = now if now is not None and not afresh and low - EPSILON <= now <= high + EPSILON else None

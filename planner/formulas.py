@@ -108,6 +108,8 @@ class Formulas:
         formula = "{Kk} × {Z1} + {Kb} × " + beyond if self._distance else "{Kk} × " + beyond
         terms |= {"Kk": factor if line_factor is None else line_factor, "Kb": factor}
         clause = self._clauses[2 + self._last]
+        if self._distance and not self._last and pairing.zone.kind == "transformer":
+            clause = "7.2.2.6" if stage.is_earth else "7.2.3.5"
         return candidate(rule, clause, formula, value, most=self._distance, fault=seen.fault, **terms)
 
     def _sensitive(self, rule: Text, clause: str, factor: float, seen: Reading) -> Candidate:
@@ -126,7 +128,8 @@ class Formulas:
         return self._sensitive(Text("settings.own_sensitivity"), clause, factor, least)
 
     def sensitive_close_in(self, most: Reading) -> Candidate:
-        return self._sensitive(Text("settings.close_in"), "7.2.11.6 c", 1.0, most)
+        rule, amperes = Text("settings.close_in"), most.value
+        return candidate(rule, "7.2.11.6 c", "{Imax}", amperes, most=True, fault=most.fault, Imax=amperes)
 
     def sensitive_beyond(self, found: Beyond) -> Candidate | None:
         rule = Text.of("settings.remote_sensitivity", primary=found.pairing.primary.id)

@@ -43,7 +43,10 @@ class Formulation:
         self._waiver: dict[int, int] = {}
         by_pair: dict[PairKey, list[int]] = defaultdict(list)
         for number, need in enumerate(part.needs):
-            if not part.is_hard(need):
+            if need.reach and not need.primary:
+                self._waiver[number] = self._any_unmet([number])
+                self.objectives[NOT_FULL][self._waiver[number]] = 1.0
+            elif not part.is_hard(need):
                 by_pair[need.pair].append(number)
         for pair, numbers in by_pair.items():
             self._add_pair(pair, numbers)

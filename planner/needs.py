@@ -12,6 +12,7 @@ import numpy as np
 from ..checker.demands import CheckDemands, Demand
 from ..model import StageKey, Study
 from .dials import EPSILON, Dial, dial_of
+from .rule_limits import BEYOND_S
 
 PairKey = tuple[str, str]
 Exposed = tuple[tuple[str, float, float], ...]
@@ -40,8 +41,8 @@ _Asked = tuple[Demand, list[Option]]
 class Need:
     """Met if any option holds. Unmet, it makes its pair `none` over `exposed`, or only `partial` if `reach`.
 
-    Without a `primary` it keeps two stages of one relay in their order. `wish` is the fastest option,
-    also where none is within the backup's range.
+    Without a `primary` it keeps two stages of one relay in their order or, with `reach`, a transformer behind
+    its feeders. `wish` is the fastest option, also where none is within the backup's range.
     """
 
     backup: StageKey
@@ -88,6 +89,21 @@ def stage_order(study: Study, dials: Mapping[StageKey, Dial]) -> list[Need]:
             )
             if early.function == late.function and not reversed_now and first.low <= second.high:
                 found.append(Need(late.key, None, (Option(early.key, 1.0, 0.0),)))
+    return found
+
+
+def feeder_order(
+    study: Study, dials: Mapping[StageKey, Dial], outlasted: Iterable[tuple[StageKey, StageKey]]
+) -> list[Need]:
+    """A transformer stays slower than its feeders, unless it is not so now; by a step if it is set anew."""
+    found = []
+    for late, early in sorted(outlasted):
+        own, feeder = dials[late], dials[early]
+        for gap_s in (BEYOND_S, study.options.time_step_s) if own.now is None else (BEYOND_S,):
+            if own.now is not None and feeder.now is not None and own.now < feeder.now + gap_s - EPSILON:
+                continue
+            if feeder.low + gap_s <= own.high + EPSILON and own.low + EPSILON < feeder.high + gap_s:
+                found.append(Need(late, None, (Option(early, 1.0, gap_s),), reach=True))
     return found
 
 

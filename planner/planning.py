@@ -10,11 +10,12 @@ from ..model import InputError, Pair, StageKey, Study
 from ..wording import Language, Text
 from .clock import TIME_LIMIT_S, Clock
 from .dials import LEAST_TMS, Dial, dial_of, dials, with_dial
-from .needs import Need, Values
+from .needs import Need, Values, feeder_order
 from .points import Points, with_register
 from .problem import Problem
 from .reasons import require_consistent
 from .results import Plan, changes
+from .rule_limits import outlasted
 from .search import DELAY, search
 
 Aim = Literal["none", "full"]
@@ -59,14 +60,16 @@ def graded(
     before = auditor.audit
     # A blank time would hide the stage from the checker.
     blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}
-    checks = demands(with_dials(study, blank), pairs)
+    filled = with_dials(study, blank)
+    checks, by_rules = demands(filled, pairs), feeder_order(study, ranges, outlasted(filled, pairs))
     clock = Clock(time_limit_s)
     tried: list[Values] = []
+    present = {key: dial_of(filled.stage(key)) or 0.0 for key in ranges}
     share = 0.4 if any(stage.curve for stage in study.stages) else 1.0
     while True:
-        problem = Problem(study, pairs, ranges, checks, aim_full, tried)
+        problem = Problem(study, pairs, ranges, checks, aim_full, by_rules, tried)
         require_consistent(problem.whole)
-        searches = search(problem.parts(), clock.part(share), tried[-1] if tried else None)
+        searches = search(problem.parts(), clock.part(share), tried[-1] if tried else present)
         values = dict(problem.whole.as_now().values)
         for each in searches:
             values |= each.values

@@ -1,14 +1,18 @@
 """The points of a plan, and their entries in the register."""
 
-from collections.abc import Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from math import inf
 
 from ..checker.register import notices, recorded
 from ..checker.supply import supply_for
 from ..model import Accepted, Audit, Check, PairResult, StageKey, Study
 from ..wording import Language, Text
+from ..wording.text import catalogue
 from .clock import Clock
 from .needs import PairKey
 from .problem import Problem, price
@@ -41,10 +45,11 @@ class Points:
         approved = {(e.backup, e.primary): e for e in study.accepted if e.status == "approved"}
         self.found: dict[PairKey, Point] = {}
         for pair, result in after.pair.items():
+            lost = [check for check in result.checks if check.verdict == "none"]
             if pair in problem.pinned:
                 key = "planner.why_pinned" if result.verdict == "none" else "planner.why_pinned_in_vain"
                 self.found[pair] = _point(study, result, Reason("pinned", Text(key)), None)
-            elif result.verdict == "none" and pair not in reasons and pair in approved and result.accepted:
+            elif lost and all(problem.is_approved(pair, check.function, check.stage) for check in lost):
                 reason = Reason("accepted", Text.of("planner.why_accepted", reason=approved[pair].reason))
                 self.found[pair] = replace(_point(study, result, reason, None), clause=approved[pair].clause)
             elif result.verdict == "none":
@@ -61,12 +66,13 @@ class Points:
                     self.found[pair] = replace(point, next_best_cost=cost, next_best=other.instead)
 
     def declared(self, study: Study, lang: Language) -> Study:
-        """With a proposed entry for each `none` check that the register lacks. No entry is dropped."""
-        new = []
+        """With a proposed entry for each `none` check that the register lacks, and none of earlier plans."""
+        kept = [entry for entry in study.accepted if not _is_from_a_plan(entry)]
+        register, new = _by_pair(entry for entry in kept if entry.verdict in (None, "none")), []
         for pair, point in self.found.items():
             for check in self._after.pair[pair].checks:
-                if check.verdict == "none" and not check.accepted:
-                    key = StageKey(point.backup, check.function, check.stage)
+                key = StageKey(point.backup, check.function, check.stage)
+                if check.verdict == "none" and not any(entry.matches(*key[1:]) for entry in register[pair]):
                     reason = self._by_stage.get((key, point.primary), Reason(point.cause, point.why))
                     entry = Accepted(
                         backup=point.backup,
@@ -78,20 +84,41 @@ class Points:
                         status="proposed",
                     )
                     new.append(recorded(entry, self._after.pair[pair]))
-        return replace(study, accepted=(*study.accepted, *new))
+        return replace(study, accepted=(*kept, *new))
+
+
+def _is_from_a_plan(entry: Accepted) -> bool:
+    """Still unapproved, and with a reason in the planner's own words. What a person wrote is kept."""
+    return entry.status == "proposed" and bool(_own_words().fullmatch(entry.reason))
+
+
+@cache
+def _own_words() -> re.Pattern[str]:
+    entries = (entry for key, entry in catalogue("planner").items() if key.startswith("why_"))
+    wordings = (re.split(r"\{\w+\}", wording) for entry in entries for wording in entry.values())
+    return re.compile("|".join(".+".join(map(re.escape, parts)) for parts in wordings))
+
+
+def _by_pair(entries: Iterable[Accepted]) -> dict[PairKey, list[Accepted]]:
+    found = defaultdict(list)
+    for entry in entries:
+        found[entry.backup, entry.primary].append(entry)
+    return found
 
 
 def with_register(after: Audit, study: Study) -> Audit:
-    """The audit once every `none` is declared. Entries change no verdict, so nothing is worked out again."""
+    """The audit with the new register. Entries change no verdict, so nothing is worked out again."""
+    register = _by_pair(study.accepted)
 
     def marked(pair: PairResult) -> PairResult:
-        if pair.verdict != "none":
+        if pair.verdict == "full" or not pair.checks:
             return pair
-        checks = (
-            replace(c, accepted=True, proposed=True) if c.verdict == "none" and not c.accepted else c
-            for c in pair.checks
-        )
-        return replace(pair, accepted=True, checks=tuple(checks))
+        checks, entries = [], register[pair.backup, pair.primary]
+        for c in pair.checks:
+            statuses = {e.status for e in entries if c.verdict != "full" and e.matches(c.function, c.stage)}
+            checks.append(replace(c, accepted=bool(statuses), proposed=statuses == {"proposed"}))
+        accepted = all(check.accepted for check in checks if check.verdict == pair.verdict)
+        return replace(pair, accepted=accepted, checks=tuple(checks))
 
     pairs = tuple(map(marked, after.pairs))
     return replace(after, pairs=pairs, notices=notices(study, pairs, date.today()))

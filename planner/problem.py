@@ -46,7 +46,10 @@ def price(study: Study, backup: str, primary: str) -> Price:
 
 
 class Score(NamedTuple):
-    """The objectives, in their order. `stages` keeps a pair that is given up from losing more of them."""
+    """The objectives, in their order. `stages` keeps a pair that is given up from losing more of them.
+
+    `not_full` also counts the feeder stages that a transformer fails to outlast.
+    """
 
     cost: float
     stages: float
@@ -67,7 +70,7 @@ class Part:
     aim_full: bool
 
     def is_hard(self, need: Need) -> bool:
-        return need.primary is None or (need.pair in self.kept and not need.reach)
+        return not need.reach and (need.primary is None or need.pair in self.kept)
 
     @cached_property
     def hard(self) -> list[Need]:
@@ -88,12 +91,13 @@ class Part:
         }
 
     def score(self, values: Values) -> Score:
-        short = {need.pair for need in self.needs if self.aim_full and not need.is_met(values)}
+        unmet = [need for need in self.needs if not need.is_met(values)]
+        short = {need.pair for need in unmet if self.aim_full and need.primary}
         dials = self.dials.items()
         return Score(
             round(sum(self.costs(values).values()), 6),
             len({(need.backup, need.primary) for needs in self.unmet(values).values() for need in needs}),
-            len(short - self.hopeless),
+            len(short - self.hopeless) + sum(not need.primary for need in unmet),
             sum(dial.now is not None and abs(values[key] - dial.now) > EPSILON for key, dial in dials),
             round(sum(values[key] * dial.seconds for key, dial in dials), 6),
         )
@@ -115,6 +119,7 @@ class Problem:
         dials: Mapping[StageKey, Dial],
         checks: Iterable[CheckDemands],
         aim_full: bool,
+        by_rules: Sequence[Need],
         tried: Sequence[Values] = (),
     ) -> None:
         self.pinned, kept = _decided(study, pairs)
@@ -125,7 +130,7 @@ class Problem:
         for entry in study.accepted:
             if entry.status == "approved" and entry.verdict in (None, "none"):
                 self._approved[entry.backup, entry.primary].append(entry)
-        needs = list(order)
+        needs = [*order, *by_rules]
         for check in checks:
             pair = check.backup.relay, check.primary
             if pair in self.pinned or self.is_approved(pair, check.backup.function, check.backup.stage):

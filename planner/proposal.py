@@ -46,8 +46,12 @@ def settings(
         )
 
     pairs = find_pairs(study)
-    held = (replace(s, locked=True) for s in study.stages if not is_open(s, dial_of(s)))
-    ranges = dials(study.with_stages(held), pairs, afresh=True, least_tms=least_tms)
+
+    def dials_for(study: Study) -> dict[StageKey, Dial]:
+        held = (replace(s, locked=True) for s in study.stages if not is_open(s, dial_of(s)))
+        return dials(study.with_stages(held), pairs, afresh=True, least_tms=least_tms)
+
+    ranges = dials_for(study)
     before = audit(study)
     breaks = break_loops(study, pairs, time_limit_s)
     order = setting_order(study, pairs, breaks.relays)
@@ -57,6 +61,8 @@ def settings(
     times = {key: dial.low for key, dial in ranges.items()}
     if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs)):
         pickups = Pickups(study, pairs, order, wanted, limits)
+    # Whether a stage sees a motor's start, or a fault that overheats the windings, depends on its pickup.
+    ranges = dials_for(pickups.study)
     plan, needs = graded(pickups.study, pairs, ranges, True, time_limit_s, lang)
 
     sheet = [*pickups.sheet, *_times(plan.study, ranges, needs)]
@@ -114,11 +120,12 @@ def _times(study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need])
                 if asked > (hardest[option.stage].value if option.stage in hardest else 0):
                     terms = {"k": option.slope, "t": values[option.stage], "Δt": option.offset}
                     formula = "{t} + {Δt}" if option.slope == 1 else "{k} × {t} + {Δt}"
-                    formula = formula if need.primary else "{t}"
-                    rule = Text.of(
-                        "settings.waits" if need.primary else "settings.after", stage=name(option.stage)
-                    )
-                    clause = "7.2.12.3" if option.slope != 1 else "5.5.5" if need.primary else ""
+                    entry, clause = "waits", "7.2.12.3" if option.slope != 1 else "5.5.5"
+                    if not need.primary:
+                        entry, clause, formula = (
+                            ("outlasts", "5.3.3", formula) if need.reach else ("after", "", "{t}")
+                        )
+                    rule = Text.of(f"settings.{entry}", stage=name(option.stage))
                     hardest[option.stage] = candidate(
                         rule, clause, formula, asked, most=False, fault=None, **terms
                     )

@@ -4,20 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from math import isfinite
 from typing import NamedTuple
 
 from ..checker.batch import solver_for
 from ..checker.parts import relay_parts
 from ..checker.rules import RULES, Context, RuleSet, relay_findings
+from ..checker.rules.network import Network
 from ..faults.grid import Grid
-from ..model import Finding, Pair, Stage, StageKey, Study
+from ..model import Finding, Line, Pair, Stage, StageKey, Study
 from ..wording import Text
 from .sheet import STAGE_I_FACTORS, Candidate, candidate
 
-_SWING, _WINDINGS = "PD09", "TR05"
+_SWING, _WINDINGS, _START, _OUTLASTS = "PD09", "TR05", "IT07", "GE06"
 # A swing, breaker failure, and the feeders of an earthing transformer.
 _LEAST_DELAYS = (_SWING, "PD08", "ED08", "LR09")
-_BEYOND_SWING_S = 0.1
+# By how much a delay passes a time that it must exceed.
+BEYOND_S = 0.1
 # Sensitivities of current stages at places that the tables do not name.
 _SENSITIVITIES = ("TR08", "LR07", "LR11")
 _COUPLING = "ED09"
@@ -25,6 +28,8 @@ _STAND_IN_A = 1e5
 
 
 class Floor(NamedTuple):
+    """`time_s` is a multiplier where the stage has a curve."""
+
     time_s: float
     rule: Text
     clause: str
@@ -54,18 +59,40 @@ def _key(finding: Finding) -> StageKey | None:
 def time_limits(study: Study, pairs: Sequence[Pair]) -> TimeLimits:
     """A rule that is waived sets no limit. The study's times must not be blank."""
     found = TimeLimits({}, set(), set())
-    for finding in _findings(study, pairs, RuleSet(select=(*_LEAST_DELAYS, _WINDINGS), passed=True)):
+    for finding in _findings(study, pairs, RuleSet(select=(*_LEAST_DELAYS, _WINDINGS, _START), passed=True)):
         key, code = _key(finding), finding.code
         if code == _WINDINGS:
             if finding.status == "fail":
                 found.overheating.add(finding.subject)
         elif key and finding.limit is not None and finding.status != "waived":
-            time_s = round(finding.limit + _BEYOND_SWING_S * (code == _SWING), 6)
+            time_s = round(finding.limit + BEYOND_S * (code in (_SWING, _START)), 6)
+            if code == _START:
+                if not finding.value or not isfinite(finding.value):
+                    continue  # The start does not pick it up.
+                if study.stage(key).curve:
+                    time_s = round(time_s * (study.stage(key).tms or 0.0) / finding.value, 6)
             if key not in found.floors or time_s > found.floors[key].time_s:
                 found.floors[key] = Floor(time_s, RULES[code].title, finding.clause)
             if code == _SWING:
                 found.swinging.add(key.relay)
     return found
+
+
+def outlasted(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[StageKey, StageKey]]:
+    """Each transformer's last overcurrent stage, with each feeder stage that it must outlast (5.3.3)."""
+    network = Network(study, pairs)
+    for finding in _findings(study, pairs, RuleSet(select=(_OUTLASTS,), passed=True)):
+        if (key := _key(finding)) and finding.status != "waived":
+            relay = study.relay[key.relay]
+            lower = (
+                b for b in study.element[relay.element].buses if study.bus[b].kv < study.bus[relay.bus].kv
+            )
+            buses = {here for bus in lower for here in network.section[bus]}
+            for feeder in (each for bus in buses for each in network.relays_at.get(bus, ())):
+                line = study.element[feeder.element]
+                if feeder.faces == "element" and isinstance(line, Line) and line.in_service:
+                    stages = (s for s in study.stages_of[feeder.id] if s.enabled and not s.curve)
+                    yield from ((key, s.key) for s in stages if s.function.startswith("phase"))
 
 
 def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:

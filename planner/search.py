@@ -9,7 +9,7 @@ from .clock import Clock
 from .formulation import CHANGES, COST, DELAY, NOT_FULL, STAGES, Formulation
 from .grading import Grading
 from .needs import PairKey, Values
-from .problem import Part
+from .problem import BASE_COST, Part
 from .solver import PRECISION
 
 
@@ -28,13 +28,14 @@ class Search:
         self.values: Values = part.as_now().values
         self.score = part.score(self.values)
         if earlier:
-            # An earlier round's plan, raised to meet what has been learnt since, is a good start.
+            # The present times or an earlier round's, raised to meet the needs, are a good start.
             floors = {key: min(dial.up_to(earlier[key]), dial.high) for key, dial in part.dials.items()}
             raised = Grading(part.dials, [n for n in part.needs if n.options], floors, clip=True).values
             for values in (floors, raised):
                 if all(need.is_met(values) for need in part.hard):
                     self._offer(values)
-        self.least_cost, self.proved = 0.0, 0
+        lost = {need.pair for need in part.needs if not need.options and not need.reach}
+        self.least_cost, self.proved = BASE_COST * len(lost), 0
         free = [dial for dial in part.dials.values() if not dial.fixed]
         self._all_set = all(dial.now is not None for dial in free)
         if all(dial.now is None for dial in free):

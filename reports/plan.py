@@ -69,11 +69,12 @@ def proof(plan: Plan) -> Text:
 
 
 def remarks(plan: Plan, top: int) -> list[Text]:
-    """What is left for the engineer to do, with the first `top` of the rules that are now broken."""
+    """What is left for the engineer to do, with the first `top` newly broken rules and stale entries."""
     found = [
         Text.of("planner_tables.newly_broken", code=each.code, subject=each.subject, detail=each.detail)
         for each in newly_broken(plan)[:top]
     ]
+    found += [notice.text for notice in plan.after.notices if notice.kind in ("not_needed", "worse")][:top]
     sheet = plan.calculations if isinstance(plan, Proposal) else ()
     counts = {
         "left_blank": sum(each.value is None for each in sheet),
@@ -88,7 +89,8 @@ def remarks(plan: Plan, top: int) -> list[Text]:
 def _next_best(point: Point) -> Text | None:
     if point.next_best_cost is not None:
         pairs = tuple(Text.of("planner.pair", backup=a, primary=b) for a, b in point.next_best)
-        return Text.of("planner_tables.instead", cost=figure(point.next_best_cost), pairs=pairs)
+        extra = figure(round(point.next_best_cost - point.cost, 3))
+        return Text.of("planner_tables.instead", extra=extra, pairs=pairs)
     if point.cause in ("pinned", "accepted"):
         return None
     return Text("planner_tables.forced" if point.forced else "planner_tables.not_worked_out")

@@ -283,6 +283,7 @@ def test_the_same_input_in_any_order_gives_the_same_plan_and_a_plan_is_final():
 
 
 def test_a_search_cut_short_declares_its_points_and_states_its_gap():
-    found = plan(mesh(), time_limit_s=1e-9)
+    study = replace(mesh(), ceilings=(Ceiling(kv=110, time_s=1.2),))
+    found = plan(study, time_limit_s=1e-9)
     assert (found.optimal, nones(found.after)) == (False, pairs_of(found))
-    assert found.cost * (1 - found.gap) <= plan(mesh()).cost + 1e-3 < found.cost
+    assert 0 < found.cost * (1 - found.gap) <= plan(study).cost + 1e-3 < found.cost
