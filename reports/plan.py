@@ -78,6 +78,7 @@ def remarks(plan: Plan, top: int) -> list[Text]:
     sheet = plan.calculations if isinstance(plan, Proposal) else ()
     counts = {
         "left_blank": sum(each.value is None for each in sheet),
+        "ungraded": 0 if sheet else sum(s.enabled and bool(s.blanks) for s in plan.study.stages),
         "to_check": sum(bool(each.notes and each.candidates) for each in sheet),
         "awaiting": sum(entry.status == "proposed" for entry in plan.study.accepted),
     }

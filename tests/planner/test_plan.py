@@ -18,6 +18,7 @@ from relaygraph.model import (
     Transformer,
 )
 from relaygraph.planner import plan
+from relaygraph.reports.plan import remarks
 from support import CASES
 from support.random_settings import perturbed_mesh, random_study
 
@@ -220,6 +221,11 @@ def test_a_stage_that_may_see_a_swing_stays_slower_than_one_and_loses_its_blocki
 def test_blank_times_are_filled():
     found = plan(chain(None, None, 0.5))
     assert (times(found.study), found.before.summary["unknown"]) == ([1.1, 0.8, 0.5], 2)
+
+
+def test_blank_pickups_are_said_to_be_ungraded():
+    said = [str(line) for line in remarks(plan(edited(chain(0.3, 0.3), "BC", pickup_a=None)), 5)]
+    assert any("not graded: 1" in line for line in said)
 
 
 def test_a_curve_is_graded_at_the_fault_where_it_comes_closest():

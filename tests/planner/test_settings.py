@@ -6,7 +6,7 @@ import pytest
 
 from relaygraph.checker import audit
 from relaygraph.loader import demo_study, load_study
-from relaygraph.model import Options, Source, StageKey
+from relaygraph.model import Options, Relay, Source, Stage, StageKey, Transformer
 from relaygraph.planner import settings
 from support import CASES
 
@@ -148,6 +148,23 @@ def test_a_reach_is_not_cut_to_nothing_for_a_fault_behind_it():
     found = settings(grid([line("A", "B"), line("A", "C")], ["AB", "AC"], stages, sources=sources))
     calculation = sheet(found, "AB", 1, "reach_ohm")
     assert (calculation.value, "direction" in str(calculation.notes[0])) == (0.8 * 8, True)
+
+
+def test_stage_one_of_a_line_in_two_sections_is_clear_of_the_transformer_at_its_end():
+    # 0.8 x 16 = 12.8 ohm would pass 0.85 x 8 + 0.7 x 8 = 12.4.
+    study = grid([line("A", "B"), line("B", "C")], ["AB"], [distance("AB", 1)], kv=110)
+    found = settings(
+        replace(
+            study,
+            buses=(*study.buses, replace(study.buses[0], id="L", kv=10)),
+            transformers=(
+                Transformer(id="T", hv_bus="C", lv_bus="L", sn_mva=40, vector_group="Yd11", uk_hl_pct=10),
+            ),
+            relays=(*study.relays, Relay(id="T", bus="C", element="T")),
+            stages=(*study.stages, Stage(relay="T", function="unit", stage=1, time_s=0)),
+        )
+    )
+    assert (found.study.stages[0].reach_ohm, found.after.pairs[0].verdict) == (12.4, "full")
 
 
 def radial(seed):
