@@ -169,6 +169,7 @@ class Rows:
             self.batch, self.type, self.cases[which], tracks, self.backup[:, which], self.primary[:, which]
         )
 
+    @np.errstate(invalid="ignore")  # a blank multiplier
     def sample(self, t: Floats) -> Sample:
         """`t` is `[node, row]`, or `[node, 1]` for the same positions in every row."""
         batch, flow = self.batch, self.tracks.flow(self.type, t)

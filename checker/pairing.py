@@ -1,7 +1,7 @@
 """What the check of one pair works with: its stages, its zone and its factors."""
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, isnan
 from typing import get_args
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ..faults.circuit import Floats, Ints
 from ..model import InputError, Line, Options, Pair, Relay, Stage, Study, Switch, Transformer
 from ..model.protection import Function, stage_name
-from ..model.zones import Zone, own_zone
+from ..model.zones import Zone, own_zone, ways
 from ..wording import Text
 from .curves import CURVES
 from .stages import StageTable
@@ -99,11 +99,24 @@ def pairing(study: Study, pair: Pair) -> Pairing:
         zone=zone,
         checked=checked_stages(study, pair),
         covering=tuple(covering),
-        line_ohm=abs(own.z1_ohm or 0) if on_line and isinstance(own, Line) else 0.0,
+        line_ohm=_line_ohm(study, backup, primary) if on_line and isinstance(own, Line) else 0.0,
         beyond_factor=study.options.transformer_factor if into_transformer else study.options.distance_factor,
         voltage_ratio=study.bus[primary.bus].calculation_kv / study.bus[backup.bus].calculation_kv,
         primary_is_coupler=isinstance(other, Switch),
     )
+
+
+def _line_ohm(study: Study, backup: Relay, primary: Relay) -> float:
+    """All sections of the backup's line up to where it comes nearest to the primary."""
+    along = ways(study, backup)
+    buses, seen = [primary.bus if len(along) > 1 else next(iter(along))], {primary.bus, backup.bus}
+    for bus in buses:
+        if bus in along:
+            return 0.0 if isnan(ohm := abs(along[bus].ohm)) else ohm
+        onward = {other for e in study.elements_at[bus] if e.in_service for other in e.buses} - seen
+        seen |= onward
+        buses += sorted(onward)
+    return 0.0
 
 
 def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:

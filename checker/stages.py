@@ -105,6 +105,7 @@ class StageTable:
         with np.errstate(all="ignore"):
             return np.where(a > 0, np.where(ratio > 1, a / (ratio**p - 1) + b, inf), 1.0)
 
+    @np.errstate(invalid="ignore")  # a blank multiplier
     def time_s(self, which: Ints, ratio: Floats) -> Floats:
         """When each stage trips its own breaker; infinite where it does not pick up."""
         curve = self.curve(which, ratio)

@@ -1,7 +1,8 @@
 """A relay's own element: the line with its tees, the transformer, or the bus that it faces."""
 
 from dataclasses import dataclass
-from typing import Literal
+from math import nan
+from typing import Literal, NamedTuple
 
 from .network import Line, Switch, Transformer
 from .protection import Relay
@@ -70,3 +71,22 @@ def _line_with_tees(study: Study, line: Line, start: str) -> Zone:
             if not tees:
                 ends.append((part.id, bus))
     return Zone("line", tuple((part.id, entry) for part, entry in parts), tuple(ends), tuple(far_relays))
+
+
+class Way(NamedTuple):
+    """From a relay along its line to a bus. `ohm` is NaN where a line has no `x1_ohm`."""
+
+    km: float
+    ohm: complex
+
+
+def ways(study: Study, relay: Relay) -> dict[str, Way]:
+    """To every bus of a line relay's zone but its own."""
+    found = {relay.bus: Way(0.0, 0j)}
+    for name, entry in own_zone(study, relay).parts:
+        part, (km, ohm) = study.element[name], found[entry]
+        if isinstance(part, Line):
+            km, ohm = km + part.length_km, ohm + (nan if part.z1_ohm is None else part.z1_ohm)
+        found.setdefault(part.buses[part.buses[0] == entry], Way(km, ohm))
+    del found[relay.bus]
+    return found

@@ -65,10 +65,9 @@ class Choice:
         for found in outside:
             if found.clear_of:
                 rule = Text.of("settings.next_element", primary=found.pairing.primary.id)
-                # On a teed line an audit counts only the first section as Z1, and may ask for less.
-                limit = self._shortest([formulas.outside(rule, found.clear_of), formulas.against(found)])
+                limit = formulas.outside(rule, found.clear_of)
                 # Most primaries begin at the far bus, and only repeat that fault.
-                if limit and not self._allows(limit, own):
+                if not self._allows(limit, own):
                     limits.append(limit)
         usable = [each for each in map(self._note, limits) if each and not self._leaves_no_reach(each, own)]
         if len(usable) < len(limits):

@@ -7,7 +7,7 @@ from ..checker.pairing import factors, limit
 from ..model import Line, Stage, Study, Transformer
 from ..model.zones import own_zone
 from ..wording import Text
-from .dials import LOW_RESISTANCE_KV, is_instantaneous, name
+from .dials import LOW_RESISTANCE_KV, name
 from .readings import Beyond, Reading
 from .sheet import STAGE_I_FACTORS, Candidate, candidate
 
@@ -108,9 +108,7 @@ class Formulas:
         formula = "{Kk} × {Z1} + {Kb} × " + beyond if self._distance else "{Kk} × " + beyond
         terms |= {"Kk": factor if line_factor is None else line_factor, "Kb": factor}
         clause = self._clauses[2 + self._last]
-        if is_instantaneous(study, stage):
-            clause = self._clauses[0]
-        elif self._distance and not self._last and pairing.zone.kind == "transformer":
+        if self._distance and not self._last and pairing.zone.kind == "transformer":
             clause = "7.2.2.6" if stage.is_earth else "7.2.3.5"
         return candidate(rule, clause, formula, value, most=self._distance, fault=seen.fault, **terms)
 

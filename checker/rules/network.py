@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from math import nan
 from typing import Literal, NamedTuple
 
 from ...faults.impedances import neutral_ohm
@@ -13,13 +12,6 @@ from ...queries.topology import Topology, blocks, components
 
 # From here up a network is solidly earthed (7.2.1) and may swing (7.1.8).
 HIGH_KV = 66
-
-
-class Way(NamedTuple):
-    """From a relay along its line to a bus. `ohm` is NaN where a line has no `x1_ohm`."""
-
-    km: float
-    ohm: complex
 
 
 class Side(NamedTuple):
@@ -155,17 +147,6 @@ class Network:
         root = len(node)
         found = blocks(root + 1, [*terminals, *((root, node[name]) for name in machines)], [root])
         return {name for edge, name in terminals.items() if edge in found and found[edge].head == root}
-
-    def ways(self, relay: Relay) -> dict[str, Way]:
-        """To every bus of a line relay's zone but its own."""
-        found = {relay.bus: Way(0.0, 0j)}
-        for name, entry in own_zone(self.study, relay).parts:
-            part, (km, ohm) = self.study.element[name], found[entry]
-            if isinstance(part, Line):
-                km, ohm = km + part.length_km, ohm + (nan if part.z1_ohm is None else part.z1_ohm)
-            found.setdefault(part.buses[part.buses[0] == entry], Way(km, ohm))
-        del found[relay.bus]
-        return found
 
     def sides(self, bus: str) -> list[Side]:
         """The other sides of the transformers at this bus."""

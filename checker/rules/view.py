@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from ...faults.phasors import lazy
 from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
-from ...model.zones import own_zone
+from ...model.zones import Way, own_zone, ways
 from ...wording import Text
-from .network import HIGH_KV, Network, Side, Way
+from .network import HIGH_KV, Network, Side
 from .rule import Outcome, Outcomes
 
 if TYPE_CHECKING:
@@ -200,7 +200,7 @@ class View(Roles):
 
     @lazy
     def ways(self) -> dict[str, Way]:
-        return self.network.ways(self.relay)
+        return ways(self.study, self.relay)
 
     @property
     def parallel_lines(self) -> list[str]:

@@ -194,6 +194,22 @@ def test_a_profile_follows_both_lines():
     assert (racing[0], racing[-1]) == pytest.approx((0.8, 0.9), abs=0.006)
 
 
+@pytest.mark.parametrize(("reach_ohm", "verdict"), [(30.8, "full"), (30.9, "partial")])
+def test_the_own_line_counts_with_all_its_sections(reach_ohm, verdict):
+    # Stage II ends 30 ohm beyond B: 0.85 x 8 + 0.8 x 30 = 30.8. From the first section alone it would be
+    # 0.85 x 2 + 0.8 x 26 x 1.5 = 32.9.
+    study = chain(distance("up", 2, reach_ohm, 0.6), distance("down", 2, 30, 0.3))
+    whole, onward = study.lines
+    sections = replace(whole, to_bus="M", x1_ohm=2), replace(whole, id="MB", from_bus="M", x1_ohm=6)
+    study = replace(study, buses=(*study.buses, Bus(id="M", kv=35)), lines=(*sections, onward))
+    assert only_check(study).verdict == verdict
+
+
+def test_a_blank_multiplier_is_unknown():
+    study = chain(current("up", 3, 300, curve="iec-si"), current("down", 3, None, curve="iec-si"))
+    assert only_check(study).verdict == "unknown"
+
+
 def given(relay, position, amperes):
     return FaultResult(
         mode="m", element="BC", position=position, type="3ph", relay=relay, phase_current_a=amperes

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import combinations
 
+import networkx as nx
 import numpy as np
 
 from relaygraph.model import Line, Mode, Source, Switch, Transformer
@@ -233,6 +235,17 @@ def _far_end(part, toward, closed):
     return -1 if last in closed else 0 if first in closed else None
 
 
+def _own_line_ohm(study, backup, primary):
+    own, whole = nx.Graph(), nx.Graph()
+    for part in own_element(study, backup).parts:
+        own.add_edge(*part.buses, ohm=part.z1_ohm if isinstance(part, Line) else 0)
+    for element in study.element.values():
+        whole.add_edges_from(combinations(element.buses, 2) if element.in_service else ())
+    steps = nx.shortest_path_length(whole, primary.bus)
+    exit = min(set(own) - {backup.bus}, key=steps.get)
+    return abs(nx.path_weight(own, nx.shortest_path(own, backup.bus, exit), "ohm"))
+
+
 class _Limit:
     """Tables 1 to 4."""
 
@@ -240,7 +253,9 @@ class _Limit:
         self.stage, self.options = stage, study.options
         backup, primary = study.relay[pair.backup], study.relay[pair.primary]
         element = study.element[backup.element]
-        self.z1 = abs(element.z1_ohm) if isinstance(element, Line) and not pair.behind else 0.0
+        self.z1 = (
+            _own_line_ohm(study, backup, primary) if isinstance(element, Line) and not pair.behind else 0.0
+        )
         self.transformer = own.kind == "transformer" or study.bus[backup.bus].kv != study.bus[primary.bus].kv
 
     def at_end_of_reach(self, m, s):
