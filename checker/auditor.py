@@ -6,16 +6,13 @@ from copy import copy
 from dataclasses import replace
 from datetime import date
 
-from ..faults.grid import grid_for
 from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
-from ..model.zones import own_zone
 from ..queries.facts import Arrangement, find_pairs, graph_facts
 from ..wording import Text
 from .pairing import on_breaker, require_sound
 from .parts import relay_parts
 from .register import notices
 from .rules import RuleSet, Surveyed, study_findings, surveyed
-from .supply import supply_for
 from .work import PairKey, Work
 from .workers import Progress, can_fork, run_all, workers
 
@@ -49,8 +46,9 @@ class Auditor:
         if overrides := {name: value for name, value in overrides.items() if value is not None}:
             study = replace(study, options=replace(study.options, **overrides))
         rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
-        pairs, arrangements = _prepared(study, store, aside=jobs > 1 and executor is None)
-        self._work = work = Work(study, pairs, rules)
+        self._work = work = Work(study, (), rules)
+        pairs, arrangements = _prepared(work, store, aside=jobs > 1 and executor is None)
+        work.link(pairs)
         self._study_findings = study_findings(work.context, arrangements)
 
         results: dict[PairKey, PairResult] = {}
@@ -141,19 +139,14 @@ class Auditor:
         )
 
 
-def _prepared(
-    study: Study, store: object, *, aside: bool
-) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
+def _prepared(work: Work, store: object, *, aside: bool) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
     """The graph's facts, found `aside` in another process while this one factorises a large network."""
+    study = work.study
     if not (aside and store is None and can_fork() and len(study.relays) > 500):
         return graph_facts(study, store)
     with workers(study, 1) as submit:
         facts = submit(graph_facts)
-        if not study.fault_results:
-            grid_for(study).prepare(earth=any(stage.is_earth for stage in study.stages))
-        supply_for(study)
-        for relay in study.relays:
-            own_zone(study, relay)
+        work.prepare()
         return facts.result()
 
 

@@ -38,6 +38,9 @@ class Allowances:
         self._study = study
         self._outages = {mode.id: mode.out for mode in study.modes}
 
+    def prepare(self) -> None:
+        _ = self._radial, self._rings
+
     def of(
         self, pairing: Pairing, stage: Stage, witness: Witness, stretches: Sequence[Stretch]
     ) -> tuple[str, ...]:

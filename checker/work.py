@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from ..faults.grid import Grid
 from ..model import Pair, PairResult, Study
+from ..model.zones import own_zone
 from .batch import solver_for
 from .clauses import Allowances
 from .loss import losses
 from .pairing import is_active
 from .rules import Context, RuleSet, Surveyed, surveyed
+from .supply import supply_for
 from .verdicts import check_pairs
 
 PairKey = tuple[str, str]
@@ -30,11 +32,26 @@ class Work:
     """All that a worker needs. `pairs` include those behind that no stage uses at present."""
 
     def __init__(self, study: Study, pairs: Sequence[Pair], rules: RuleSet) -> None:
-        self.study, self.pairs, self._rules = study, pairs, rules
+        self.study, self._rules = study, rules
         self.solver = solver_for(study)
         self.grid = self.solver if isinstance(self.solver, Grid) else None
         self.allowances = Allowances(study)
-        self.context = Context(study, self.grid, pairs, rules)
+        self.context = Context(study, self.grid, (), rules)
+        self.link(pairs)
+
+    def prepare(self) -> None:
+        """Works out now what needs no pairs, so that workers that are forked later need not each do it."""
+        if self.grid:
+            self.grid.prepare(earth=any(stage.is_earth for stage in self.study.stages))
+        supply_for(self.study)
+        for relay in self.study.relays:
+            own_zone(self.study, relay)
+        self.allowances.prepare()
+        self.context.network.prepare()
+
+    def link(self, pairs: Sequence[Pair]) -> None:
+        self.pairs = pairs
+        self.context.network.link(pairs)
         self.by_primary: dict[str, list[Pair]] = defaultdict(list)
         self.by_backup: dict[str, list[Pair]] = defaultdict(list)
         for pair in pairs:

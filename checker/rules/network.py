@@ -38,6 +38,16 @@ class Network:
     def __init__(self, study: Study, pairs: Sequence[Pair]) -> None:
         self.study = study
         self._feeds: dict[tuple[str, str, str], tuple[bool, bool]] = {}
+        self.link(pairs)
+        self.relays_at: dict[str, list[Relay]] = defaultdict(list)
+        for _, relay in sorted(study.relay.items()):
+            self.relays_at[relay.bus].append(relay)
+        self.coupled: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
+        for c in sorted(study.couplings, key=lambda c: (c.line_a, c.line_b, c.start_a)):
+            self.coupled[c.line_a].append((c.line_b, c.start_b, c.end_b))
+            self.coupled[c.line_b].append((c.line_a, c.start_a, c.end_a))
+
+    def link(self, pairs: Sequence[Pair]) -> None:
         self.primaries: dict[str, list[str]] = defaultdict(list)
         self.backups: dict[str, list[str]] = defaultdict(list)
         self.behind: dict[str, list[str]] = defaultdict(list)
@@ -47,13 +57,6 @@ class Network:
             else:
                 self.primaries[pair.backup].append(pair.primary)
                 self.backups[pair.primary].append(pair.backup)
-        self.relays_at: dict[str, list[Relay]] = defaultdict(list)
-        for _, relay in sorted(study.relay.items()):
-            self.relays_at[relay.bus].append(relay)
-        self.coupled: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
-        for c in sorted(study.couplings, key=lambda c: (c.line_a, c.line_b, c.start_a)):
-            self.coupled[c.line_a].append((c.line_b, c.start_b, c.end_b))
-            self.coupled[c.line_b].append((c.line_a, c.start_a, c.end_a))
 
     def _joined(self, links: Iterable[Line | Switch]) -> dict[str, tuple[str, ...]]:
         buses = sorted(self.study.bus)
