@@ -82,7 +82,7 @@ class _Collector:
             slot, at = np.nonzero((known & (sample.backup > clear))[:, -far[at_far], at_far])
             row = at_far[at]
             node, checks = -far[row], rows.backup[slot, row]
-            ratio = end_of_reach(batch, checks, sample.backup[slot, node, row], sample.primary[:, node, row])
+            ratio = end_of_reach(sample, node, row, checks, sample.backup[slot, node, row])
             self._note(
                 sample,
                 True,

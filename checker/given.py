@@ -9,7 +9,7 @@ from ..faults.given import GivenFaults
 from ..faults.modes import spelt_outage
 from ..model import Fault, Stage, Study, Transformer
 from ..model.records import FaultType
-from ..model.zones import Zone
+from ..model.zones import Zone, zone_without
 from ..wording import Text
 from .pairing import Pairing, on_breaker
 from .scenarios import EARTH_TYPES, PHASE_TYPES
@@ -30,19 +30,24 @@ class Given:
     def __init__(self, given: GivenFaults, study: Study, pairings: Sequence[Pairing]) -> None:
         self._given, self._study, self._pairings = given, study, pairings
         self._modes = {mode.id: {*mode.out, *mode.earthed} for mode in study.modes}
-        cases, numbers, places = [], [], {}
+        cases, numbers, places, listed = [], [], {}, set(self._modes)
         for pair, pairing in enumerate(pairings):
             sides = on_breaker(study, pairing.backup), on_breaker(study, pairing.primary)
-            relays, zone = sides[0] + sides[1], pairing.zone
+            relays = sides[0] + sides[1]
             own = pairing.backup.element, pairing.primary.element
-            for part, _ in zone.parts:
+            for part, _ in pairing.zone.parts:
                 for fault in given.on(part, relays):
                     if not (self._out(fault).isdisjoint(own) and set(fault.open).isdisjoint(relays)):
+                        continue
+                    zone = zone_without(study, pairing.primary, self._out(fault))
+                    if all(part != left for left, _ in zone.parts):
                         continue
                     near = not fault.open and self._is_at(fault, zone, *zone.parts[0])
                     if near or study.options.positions == "all":
                         far = any(
-                            self._is_at(fault, zone, *end) and self._is_shut(fault, end) for end in zone.ends
+                            self._is_at(fault, zone, *end) and self._is_shut(fault, end)
+                            for end in zone.ends
+                            if fault.mode in listed or end in pairing.zone.ends
                         )
                         place = places.setdefault((fault.on, fault.toward), len(places))
                         cases.append((fault, *sides))

@@ -9,7 +9,7 @@ import numpy as np
 from ..faults.circuit import Floats, Ints
 from ..model import InputError, Line, Options, Pair, Relay, Stage, Study, Switch, Transformer
 from ..model.protection import Function, stage_name
-from ..model.zones import Zone, own_zone, ways
+from ..model.zones import Way, Zone, busbar, own_zone, ways
 from ..wording import Text
 from .curves import CURVES
 from .stages import StageTable
@@ -24,8 +24,9 @@ _BELOW_PICKUP = 0.9999
 class Pairing:
     """`checked` are the backup's stages, `covering` those on the primary's breaker.
 
-    `line_ohm` is Z1 of tables 2 and 3, and `beyond_factor` their factor for what lies beyond it.
-    `voltage_ratio` is the primary's voltage over the backup's.
+    `line_ohm` is Z1 of tables 2 and 3, and `beyond_factor` that of table 3 for what lies beyond it.
+    `without_x1` are the lines whose blank impedance leaves Z1 unknown. `apart` says that an impedance
+    other than Z1 lies between the relays. `voltage_ratio` is the primary's voltage over the backup's.
     """
 
     pair: Pair
@@ -35,9 +36,11 @@ class Pairing:
     checked: tuple[Stage, ...]
     covering: tuple[Stage, ...]
     line_ohm: float
+    without_x1: tuple[str, ...]
+    apart: bool
     beyond_factor: float
     voltage_ratio: float
-    primary_is_coupler: bool
+    primary_is_own_coupler: bool
 
 
 def on_breaker(study: Study, relay: Relay) -> tuple[str, ...]:
@@ -68,10 +71,13 @@ def require_sound(study: Study, stage: Stage) -> None:
 def checked_stages(study: Study, pair: Pair) -> tuple[Stage, ...]:
     stages = [s for s in study.stages_of[pair.backup] if s.enabled and s.function != "unit"]
     if pair.behind:
-        stages = [
-            s for s in stages if not s.is_directional and (pair.earth_fed if s.is_earth else pair.phase_fed)
-        ]
+        stages = [s for s in stages if not s.is_directional and _is_fed(pair, s)]
     return tuple(stages)
+
+
+def _is_fed(pair: Pair, stage: Stage) -> bool:
+    """An earth distance loop carries phase current as well as 3I0."""
+    return (stage.is_earth and pair.earth_fed) or (stage.function != "earth_current" and pair.phase_fed)
 
 
 def is_active(study: Study, pair: Pair) -> bool:
@@ -90,7 +96,12 @@ def pairing(study: Study, pair: Pair) -> Pairing:
             s for s in stages if s.enabled and (s.function != "unit" or s.dependable or zone.kind != "line")
         )
     own, other = study.element[backup.element], study.element[primary.element]
-    on_line = backup.faces == "element" and not pair.behind
+    on_line = backup.faces == "element" and not pair.behind and isinstance(own, Line)
+    along = ways(study, backup) if on_line else {}
+    line_ohm, without_x1 = _line_ohm(study, backup, primary, along) if along else 0.0, ()
+    if isnan(line_ohm):
+        parts = (study.element[part] for part, _ in own_zone(study, backup).parts)
+        line_ohm, without_x1 = 0.0, tuple(e.id for e in parts if isinstance(e, Line) and e.x1_ohm is None)
     into_transformer = isinstance(other, Transformer) or study.bus[backup.bus].kv != study.bus[primary.bus].kv
     return Pairing(
         pair=pair,
@@ -99,20 +110,21 @@ def pairing(study: Study, pair: Pair) -> Pairing:
         zone=zone,
         checked=checked_stages(study, pair),
         covering=tuple(covering),
-        line_ohm=_line_ohm(study, backup, primary) if on_line and isinstance(own, Line) else 0.0,
+        line_ohm=line_ohm,
+        without_x1=without_x1,
+        apart=primary.bus not in along and {backup.bus, *along}.isdisjoint(busbar(study, primary.bus)),
         beyond_factor=study.options.transformer_factor if into_transformer else study.options.distance_factor,
         voltage_ratio=study.bus[primary.bus].calculation_kv / study.bus[backup.bus].calculation_kv,
-        primary_is_coupler=isinstance(other, Switch),
+        primary_is_own_coupler=isinstance(other, Switch) and backup.bus in other.buses,
     )
 
 
-def _line_ohm(study: Study, backup: Relay, primary: Relay) -> float:
+def _line_ohm(study: Study, backup: Relay, primary: Relay, along: dict[str, Way]) -> float:
     """All sections of the backup's line up to where it comes nearest to the primary."""
-    along = ways(study, backup)
     buses, seen = [primary.bus if len(along) > 1 else next(iter(along))], {primary.bus, backup.bus}
     for bus in buses:
         if bus in along:
-            return 0.0 if isnan(ohm := abs(along[bus].ohm)) else ohm
+            return abs(along[bus].ohm)
         onward = {other for e in study.elements_at[bus] if e.in_service for other in e.buses} - seen
         seen |= onward
         buses += sorted(onward)
@@ -124,7 +136,9 @@ def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float 
     options = study.options
     if not stage.is_distance:
         return options.current_factor, None
-    return pairing.beyond_factor, options.earth_line_factor if stage.is_earth else options.phase_line_factor
+    if stage.is_earth:
+        return options.distance_factor, options.earth_line_factor
+    return pairing.beyond_factor, options.phase_line_factor
 
 
 def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> float:
@@ -141,6 +155,7 @@ def clear_ratios(
 ) -> Floats:
     """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure."""
     line_factor = np.where(table.earth[stages], options.earth_line_factor, options.phase_line_factor)
+    beyond_factor = np.where(table.earth[stages], options.distance_factor, beyond_factor)
     reach_ohm = np.nan_to_num(table.gain[stages], nan=1.0)
     ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / beyond_factor
     ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / options.current_factor)

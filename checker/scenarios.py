@@ -1,5 +1,6 @@
 """The faults that a batch of pairs is checked for: calculated, or given by the study."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from ..faults.phasors import FAULT_ROWS, I0, I1
 from ..faults.places import zone_spans
 from ..model import Fault, Line, Stage, Study
 from ..model.records import FaultType
+from ..model.zones import Zone, zone_without
 from ..wording import Text
 from .pairing import Pairing
 
@@ -64,35 +66,40 @@ class Calculated:
     def __init__(self, grid: Grid, study: Study, pairings: Sequence[Pairing]) -> None:
         self._grid, self._study, self._pairings = grid, study, pairings
         self.sliding = study.options.positions == "all"
-        probes, near, far = [], [], []
+        probes, pairs, near, far = [], [], [], []
         # A stage that depends on another breaker may differ between cases that measure the same.
         self._gated = [any(stage.while_closed for stage in p.checked + p.covering) for p in pairings]
+        self._has_modes: list[bool] = []
         for number, pairing in enumerate(pairings):
-            zone, relays = pairing.zone, (pairing.backup.id, pairing.primary.id)
-            spans = zone_spans(grid.layout, zone)
-            modes = grid.modes.for_relays(*relays, merged=not self._gated[number])
-            near.append(spans.near)
-            if self.sliding:
-                probes.append(Probe(relays, spans.spans, modes, zone.openings))
+            relays = pairing.backup.id, pairing.primary.id
+            all_modes = grid.modes.for_relays(*relays, merged=not self._gated[number])
+            self._has_modes.append(bool(all_modes))
+            for zone, modes in self._zones(pairing, all_modes):
+                spans = zone_spans(grid.layout, zone)
+                pairs.append(number)
+                near.append(spans.near)
+                if not self.sliding:
+                    probes.append(Probe(relays, [spans.near.span], modes))
+                    continue
                 for end, place in zip(zone.ends, spans.far, strict=True):
-                    breaker = study.relays_on.get(end)
-                    far.append((number, *place, grid.relay_number[breaker[0].id] if breaker else -2))
-            else:
-                probes.append(Probe(relays, [spans.near.span], modes))
-        self._has_modes = [bool(probe.modes) for probe in probes]
+                    # Where an automatic outage cuts the line short, it is as with the far end open.
+                    if grid.modes.listed or end in pairing.zone.ends:
+                        breaker = study.relays_on.get(end)
+                        far.append((len(probes), *place, grid.relay_number[breaker[0].id] if breaker else -2))
+                probes.append(Probe(relays, spans.spans, modes, zone.openings))
         cases = grid.cases(probes)
-        self.pair = cases.probe
+        self.pair = np.array(pairs, np.intp)[cases.probe]
         earth = np.array([any(stage.is_earth for stage in each.checked) for each in pairings], bool)
         self.tracks = grid.tracks(cases, earth=earth[self.pair])
         self._fed = np.bincount(self.pair[self.tracks.live], minlength=len(pairings)) > 0
 
-        near_span, near_t = np.array(near, np.intp).reshape(-1, 2)[self.pair].T
+        near_span, near_t = np.array(near, np.intp).reshape(-1, 2)[cases.probe].T
         closed = (cases.open_relays < 0).all(0)
         self.near = np.where((cases.span == near_span) & closed, near_t, NOWHERE)
         self.far = np.full(len(cases), NOWHERE)
         if far:
-            pair, span, t, breaker = np.array(far, np.intp).T
-            keys, wanted = pair * len(grid.spans) + span, self.pair * len(grid.spans) + cases.span
+            probe, span, t, breaker = np.array(far, np.intp).T
+            keys, wanted = probe * len(grid.spans) + span, cases.probe * len(grid.spans) + cases.span
             order = np.argsort(keys)
             match = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
             at_end = (keys[match] == wanted) & (cases.open_relays != breaker[match]).all(0)
@@ -100,6 +107,16 @@ class Calculated:
         self.place, self.start, self.end = grid.span_places[:, cases.span]
         self.place = self.place.astype(np.intp)
         self._worth = {False: self._distinct(np.ones_like(earth), False), True: self._distinct(earth, True)}
+
+    def _zones(self, pairing: Pairing, modes: list[int]) -> list[tuple[Zone, list[int]]]:
+        """The primary's element as the modes leave it. With no stage to cover it, it stays whole."""
+        if len(pairing.zone.parts) == 1 or not pairing.covering:
+            return [(pairing.zone, modes)]
+        found: dict[Zone, list[int]] = defaultdict(list)
+        for number in modes:
+            mode = self._grid.modes[number]
+            found[zone_without(self._study, pairing.primary, mode.out + mode.earthed)].append(number)
+        return list(found.items())
 
     def _distinct(self, pairs: Bools, earth: bool) -> Ints:
         tracks, cases = self.tracks, self.tracks.cases

@@ -39,29 +39,31 @@ def _numbers(stage: Stage) -> tuple[float, ...]:
     else:
         gain = stage.setting if stage.is_distance else 1 / stage.setting
     dial = (stage.tms if stage.curve else stage.time_s) or 0.0
-    first = dial if stage.curve or stage.coupler_time_s is None else min(dial, stage.coupler_time_s)
+    breaker = dial if stage.curve or stage.all_sides_time_s is None else min(dial, stage.all_sides_time_s)
+    first = breaker if stage.curve or stage.coupler_time_s is None else min(breaker, stage.coupler_time_s)
     curve = CURVES[stage.curve] if stage.curve else _DEFINITE
     voltages = stage.undervoltage_pu or 0.0, stage.negative_voltage_pu or inf
-    return _kind(stage), gain, dial, first, *curve, stage.resistance_ohm or 0.0, *voltages
+    return _kind(stage), gain, dial, breaker, first, *curve, stage.resistance_ohm or 0.0, *voltages
 
 
 class StageTable:
     """Stages as arrays. An index `which[slot, case]` picks from them, with `NO_STAGE` as padding.
 
     `gain` turns amperes or siemens into the ratio. `dial` is the delay that trips the stage's own
-    breaker, or its time multiplier; `first_dial` is that of its earliest timer.
+    breaker, or its time multiplier; `first_dial` is that of its earliest timer, and `breaker_dial` that
+    of the earliest but the coupler's.
     """
 
     def __init__(self, stages: Sequence[Stage]) -> None:
         self.stages = stages
-        padding = _NOTHING, 0.0, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
+        padding = _NOTHING, 0.0, 1e9, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
         # A stage that backs up several primaries stands here once for each.
         distinct = {id(stage): stage for stage in stages}
         row = {key: number for number, key in enumerate(distinct)}
         columns = np.array([*map(_numbers, distinct.values()), padding])
         columns = columns[[*(row[id(stage)] for stage in stages), -1]].T.copy()
-        kind, self.gain, self.dial, self.first_dial, self._a, self._p, self._b = columns[:7]
-        self._resistance_ohm, self._under_pu, self._negative_pu = columns[7:]
+        kind, self.gain, self.dial, self.breaker_dial, self.first_dial = columns[:5]
+        self._a, self._p, self._b, self._resistance_ohm, self._under_pu, self._negative_pu = columns[5:]
         self.kind: Ints = kind.astype(np.intp)
         self.inverse: Bools = self._a > 0
         self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)

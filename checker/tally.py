@@ -31,10 +31,22 @@ class Evidence(NamedTuple):
     last: Floats
 
 
-def end_of_reach(batch: Batch, checks: Ints, ratio: Floats, sensitivity: Floats) -> Floats:
-    """The backup's ratio where a stage with this far-end sensitivity ends: m / s, or Z1 + (m - Z1) s."""
+def end_of_reach(sample: Sample, node: Ints, row: Ints, checks: Ints, ratio: Floats) -> Floats:
+    """The backup's ratio where each primary stage ends: m / s, or Z1 + (m - Z1) s.
+
+    `node` and `row` are far ends, where `checks` have this `ratio`. The result is `[..., primary slot, row]`.
+    """
+    rows, batch = sample.rows, sample.rows.batch
+    sensitivity = np.where(np.isfinite(sample.primary_s[:, node, row]), sample.primary[:, node, row], 1.0)
     reach_ohm, line_ohm = batch.table.gain[checks], batch.line_ohm[checks]
     beyond = line_ohm * ratio * (1 - sensitivity) + reach_ohm * sensitivity
+    turns, stages = batch.turns[batch.scenarios.pair[rows.cases[row]]], rows.primary[:, row]
+    if (apart := batch.table.distance[stages] & (turns > 0)).any() and batch.table.distance[checks].any():
+        # That formula stretches what lies between the relays too: add only the primary's spare reach.
+        flow = rows.tracks.take(row).flow(rows.type, sample.t[node, row])
+        infeed = flow.at(1).phase_current_a / flow.at(0).phase_current_a
+        spare_ohm = batch.table.gain[stages] * (1 - 1 / sensitivity) * infeed * turns
+        beyond = np.where(apart, np.fmin(beyond, reach_ohm + spare_ohm * ratio), beyond)
     by_distance = reach_ohm * ratio / np.maximum(beyond, 1e-9)
     return np.where(batch.table.distance[checks], by_distance, ratio / sensitivity)
 
@@ -132,8 +144,7 @@ class Tally:
         own_node = node if sample.curve.shape[1] > 1 else 0
         curve, backup_s = sample.curve[:, own_node, row], sample.backup_s[:, own_node, row]
         needed_s = sample.primary_s[:, node, row] + batch.step_s
-        sensitivity = np.where(np.isfinite(needed_s), sample.primary[:, node, row], 1.0)
-        at_end = end_of_reach(batch, checks[:, None], ratio[:, None], sensitivity)
+        at_end = end_of_reach(sample, node, row, checks[:, None], ratio[:, None])
         covers = needed_s <= backup_s[:, None] + TIME_TOLERANCE_S
         options = np.where(covers, at_end, np.inf)
         best = options.min(1)

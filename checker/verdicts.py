@@ -88,6 +88,8 @@ def _full(function: Function, stage: int, margin_s: float | None) -> Check:
 def _missing(batch: Batch, check: int, doubt: int) -> tuple[Text, ...]:
     pair, stage = batch.checks[check]
     lacking = batch.scenarios.lacking(pair, stage.is_earth)
+    if (lines := batch.pairings[pair].without_x1) and stage.is_distance and not lacking:
+        lacking = Text.of("checker.no_x1", lines=lines)
     if doubt < 0 and not lacking and not isnan(batch.table.gain.item(check)):
         return ()
     stages = (stage, *batch.pairings[pair].covering) if doubt >= 0 else (stage,)
@@ -105,7 +107,7 @@ def _missing(batch: Batch, check: int, doubt: int) -> tuple[Text, ...]:
 
 def _result(study: Study, own: Pairing, checks: tuple[Check, ...], entries: Sequence[Accepted]) -> PairResult:
     verdict = worst_verdict(check.verdict for check in checks)
-    accepted = verdict != "full" and all(check.accepted for check in checks if check.verdict == verdict)
+    accepted = verdict != "full" and all(c.accepted for c in checks if c.verdict in (verdict, "unknown"))
     missing: tuple[Text, ...] = ()
     if not study.stages_of[own.backup.id]:
         verdict, missing = "unknown", (Text.of("checker.no_stages", relay=own.backup.id),)

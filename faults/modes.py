@@ -8,7 +8,7 @@ from threading import Lock
 from typing import NamedTuple
 
 from ..model import InputError, Line, Mode, Source, Study, Transformer
-from ..model.zones import own_zone
+from ..model.zones import busbar, own_zone
 from ..wording import Text
 from .spurs import passive_spurs
 
@@ -56,11 +56,16 @@ class Modes:
         self._at: dict[str, set[_Outage]] = {}
         self._around: dict[tuple[object, ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
         self._partners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
+        # A coupled line that the study has out of service may be earthed at any time.
+        self._idle_partners: dict[str, list[str]] = defaultdict(list)
         for coupling in study.couplings:
             a, b = coupling.line_a, coupling.line_b
             if study.element[a].in_service and study.element[b].in_service:
                 self._partners[a].append((b, coupling.same_tower))
                 self._partners[b].append((a, coupling.same_tower))
+            else:
+                live, idle = (a, b) if study.element[a].in_service else (b, a)
+                self._idle_partners[live].append(idle)
         self._spurs = passive_spurs(study)
         self._plants_near = _plant_outages(study)
 
@@ -92,7 +97,7 @@ class Modes:
         fault draws the same currents in both, or none.
         """
         study = self._study
-        buses, keep = set(), set()
+        buses, keep, sections = set(), set(), set()
         for name in relays:
             relay = study.relay[name]
             zone = own_zone(study, relay)
@@ -100,14 +105,21 @@ class Modes:
             buses.add(relay.bus)
             if zone.kind == "line" or name == relays[-1]:
                 buses.update(bus for _, bus in (*zone.parts, *zone.ends))
-        return self.around(buses, keep, merged)
+            sections.update(part for part, _ in zone.parts[1:])
+        return self.around(buses, keep, merged, sections)
 
-    def around(self, buses: Iterable[str], keep: set[str], merged: bool = False) -> list[int]:
-        """The listed modes, or the automatic ones at these buses, that leave `keep` in service."""
+    def around(
+        self, buses: Iterable[str], keep: set[str], merged: bool = False, sections: Iterable[str] = ()
+    ) -> list[int]:
+        """The listed modes, or the automatic ones at these buses, that leave `keep` in service.
+
+        The automatic ones also take out the lines that are coupled to `keep` or to `sections`.
+        """
         if self.listed:
             listed = enumerate(self._study.modes)
             return [number for number, mode in listed if keep.isdisjoint(mode.out + mode.earthed)]
-        key = frozenset(buses), frozenset(line for line in keep if line in self._partners), merged
+        coupled = frozenset(line for line in (*keep, *sections) if line in self._partners)
+        key = frozenset(buses), coupled, merged
         if key not in self._around:
             outages = self._outages_around(*key)
             self._around[key] = [(each.out + each.earthed, self._intern(each)) for each in outages]
@@ -130,15 +142,18 @@ class Modes:
 
     def _outages_at(self, bus: str) -> set[_Outage]:
         if bus not in self._at:
-            found = set(self._plants_near.get(bus, ()))
-            for element in self._study.elements_at[bus]:
-                if isinstance(element, Line | Transformer | Source):
-                    found.update(self._line_outages(element.id))
+            found: set[_Outage] = set()
+            for section in busbar(self._study, bus):
+                found.update(self._plants_near.get(section, ()))
+                for element in self._study.elements_at[section]:
+                    if isinstance(element, Line | Transformer | Source):
+                        found.update(self._line_outages(element.id))
             self._at[bus] = found
         return self._at[bus]
 
     def _line_outages(self, element: str) -> list[_Outage]:
         found = [_Outage(out=(element,))]
+        found.extend(_Outage(earthed=(idle,)) for idle in self._idle_partners.get(element, ()))
         if partners := self._partners.get(element):
             found.append(_Outage(earthed=(element,)))
             found.extend(_Outage(out=tuple(sorted((element, other)))) for other, tower in partners if tower)

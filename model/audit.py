@@ -148,7 +148,7 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class PairResult:
-    """`accepted` holds when the register covers every check with the pair's own, worst, verdict."""
+    """`accepted` holds when the register covers every check that is `unknown` or has the pair's verdict."""
 
     backup: str
     primary: str

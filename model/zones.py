@@ -1,5 +1,6 @@
 """A relay's own element: the line with its tees, the transformer, or the bus that it faces."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from math import nan
 from typing import Literal, NamedTuple
@@ -35,6 +36,24 @@ def own_zone(study: Study, relay: Relay) -> Zone:
     return known[relay.id]
 
 
+def zone_without(study: Study, relay: Relay, out: Collection[str]) -> Zone:
+    """What is left of a relay's own element while these, other than its first part, are out."""
+    zone, element = own_zone(study, relay), study.element[relay.element]
+    if isinstance(element, Line) and any(part in out for part, _ in zone.parts[1:]):
+        return _line_with_tees(study, element, relay.bus, out)
+    return zone
+
+
+def busbar(study: Study, bus: str) -> list[str]:
+    """This bus, and those that closed switches join to it."""
+    found = [bus]
+    for here in found:
+        for element in study.elements_at[here]:
+            if isinstance(element, Switch):
+                found += [other for other in element.buses if other not in found]
+    return found
+
+
 def _own_zone(study: Study, relay: Relay) -> Zone:
     element = study.element[relay.element]
     others = [bus for bus in element.buses if bus != relay.bus]
@@ -48,9 +67,9 @@ def _own_zone(study: Study, relay: Relay) -> Zone:
     return _line_with_tees(study, element, relay.bus)
 
 
-def _line_with_tees(study: Study, line: Line, start: str) -> Zone:
+def _line_with_tees(study: Study, line: Line, start: str, out: Collection[str] = ()) -> Zone:
     parts: list[tuple[Line | Switch, str]] = [(line, start)]
-    seen, visited = {line.id}, {start}
+    seen, visited = {line.id, *out}, {start}
     ends, far_relays = [], []
     for part, entry in parts:
         bus = part.to_bus if entry == part.from_bus else part.from_bus

@@ -119,9 +119,9 @@ def _reach_test(words: Phrases, stage: Stage, check: Check, seen: Witness) -> st
     z1 = figure(seen.line_ohm or 0.0)
     if seen.test == "end_of_reach" and seen.sensitivity:
         s = figure(seen.sensitivity)
-        formula = (
-            f"Z1 + (m − Z1) × s = {z1} + ({m} − {z1}) × {s}" if stage.is_distance else f"m / s = {m} / {s}"
-        )
+        formula = f"m / s = {m} / {s}"
+        if stage.is_distance:
+            formula = _spare_reach(words.study, seen) or f"Z1 + (m − Z1) × s = {z1} + ({m} − {z1}) × {s}"
         steps.append(
             words.say("end_of_reach", s=s, formula=f"{formula} = {words.amount(stage, seen.compared)}")
         )
@@ -134,6 +134,19 @@ def _reach_test(words: Phrases, stage: Stage, check: Check, seen: Witness) -> st
     return words.sentences(
         [*steps, words.say("reach_holds" if check.verdict == "full" else "reach_fails", **values)]
     )
+
+
+def _spare_reach(study: Study, seen: Witness) -> str | None:
+    """The formula for relays that stand apart, if it is the one that gave the end of reach."""
+    ours, theirs, m, z1 = seen.backup.stage, seen.primary.stage, seen.backup.measured, seen.line_ohm or 0.0
+    if not (ours and theirs and m and study.stage(theirs).is_distance):
+        return None
+    if seen.compared * 1.0001 > z1 + (m - z1) * (seen.sensitivity or 1.0):
+        return None
+    kvs = " / ".join(f"{study.bus[study.relay[key.relay].bus].calculation_kv:g}" for key in (ours, theirs))
+    spare = f"{figure(study.stage(theirs).setting or 0.0)} − {figure(seen.primary.measured or 0.0)}"
+    infeed = figure(seen.branch_factor or 0.0)
+    return f"m + K_Z × (U / U′)² × (Z′_op − m′) = {figure(m)} + {infeed} × ({kvs})² × ({spare})"
 
 
 def _remote_cost(words: Phrases, check: Check) -> str | None:

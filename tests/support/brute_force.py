@@ -86,7 +86,7 @@ class OwnElement:
     far_relays: list
 
 
-def own_element(study, relay):
+def own_element(study, relay, gone=()):
     element = study.element[relay.element]
     others = [bus for bus in element.buses if bus != relay.bus]
     if relay.faces == "bus" or isinstance(element, Switch):
@@ -106,6 +106,7 @@ def own_element(study, relay):
             if not guards
             and isinstance(e, Line | Switch)
             and e != part
+            and e.id not in gone
             and (e.id, bus) not in study.relays_on
         ]
         own.far_relays.extend(guard.id for guard in guards[:1])
@@ -119,18 +120,24 @@ def own_element(study, relay):
     return own
 
 
+def _joined(study, buses):
+    ties = nx.Graph(switch.buses for switch in study.switches if switch.closed)
+    ties.add_nodes_from(buses)
+    return {other for bus in buses for other in nx.node_connected_component(ties, bus)}
+
+
 def automatic_modes(study, backup, primary):
     own = own_element(study, primary)
     buses = {backup.bus, primary.bus, *(bus for _, bus in own.ends)}
-    for zone in (own, own_element(study, backup)):
-        buses.update(bus for part in zone.parts if zone.kind == "line" for bus in part.buses)
+    lines = [part for zone in (own, own_element(study, backup)) if zone.kind == "line" for part in zone.parts]
+    buses = _joined(study, buses.union(*(part.buses for part in lines)))
     near = {
         e.id for bus in buses for e in study.elements_at[bus] if isinstance(e, Line | Transformer | Source)
     }
     outages = {((), ())} | {((name,), ()) for name in near}
     for c in study.couplings:
         both = (c.line_a, c.line_b)
-        if {backup.element, primary.element}.intersection(both):
+        if {backup.element, primary.element, *(part.id for part in lines)}.intersection(both):
             near.update(both)
         for name in near.intersection(both):
             outages |= {((name,), ()), ((), (name,)), (both if c.same_tower else (), ())}
@@ -168,12 +175,12 @@ class BruteForce:
         openings = {(), tuple(own.far_relays), *((relay,) for relay in own.far_relays)}
         for mode in self.study.modes or automatic_modes(self.study, backup, primary):
             gone = {*mode.out, *mode.earthed}
-            parts = (
-                [] if {backup.element, primary.element} & gone else [p for p in own.parts if p.id not in gone]
-            )
+            left = own_element(self.study, primary, gone)
+            parts = [] if {backup.element, primary.element} & gone else left.parts
+            ends = left.ends if self.study.modes else own.ends
             for part, opened in ((part, opened) for part in parts for opened in sorted(openings)):
                 broken = {(self.study.relay[r].element, self.study.relay[r].bus) for r in opened}
-                closed = [bus for p, bus in own.ends if p == part and (p.id, bus) not in broken]
+                closed = [bus for p, bus in ends if p == part and (p.id, bus) not in broken]
                 for at, toward in self.stretches(part, self.grid):
                     yield (mode, part.id, at, opened, toward), _far_end(part, toward, closed)
                 if also and also.on == part.id and isinstance(part, Line | Transformer):
@@ -208,8 +215,16 @@ class BruteForce:
                 if not limit.clear(m[uncovered]).all():
                     verdict = "partial"
                 if far is not None and not uncovered[far]:
-                    reaches = [s[far] for (s, _), cover in zip(answers, covers, strict=True) if cover[far]]
-                    if not any(limit.clear(limit.at_end_of_reach(m[far], s)) for s in reaches):
+                    ours, theirs = (
+                        abs(self.seen(place, relay.id, kind).phase_amperes[:, far]).max()
+                        for relay in (backup, primary)
+                    )
+                    reaches = [
+                        limit.at_end_of_reach(m[far], s[far], other, _ratio(theirs, ours))
+                        for other, (s, _), cover in zip(stages, answers, covers, strict=True)
+                        if cover[far]
+                    ]
+                    if not any(map(limit.clear, reaches)):
                         verdict = "partial"
         return verdict
 
@@ -257,9 +272,17 @@ class _Limit:
             _own_line_ohm(study, backup, primary) if isinstance(element, Line) and not pair.behind else 0.0
         )
         self.transformer = own.kind == "transformer" or study.bus[backup.bus].kv != study.bus[primary.bus].kv
+        line = own_element(study, backup).parts if self.z1 else ()
+        self.apart = primary.bus not in _joined(study, {backup.bus}.union(*(part.buses for part in line)))
+        self.turns = study.bus[backup.bus].calculation_kv / study.bus[primary.bus].calculation_kv
 
-    def at_end_of_reach(self, m, s):
-        return self.z1 + (m - self.z1) * s if self.stage.is_distance else m / s
+    def at_end_of_reach(self, m, s, covering, current_ratio):
+        if not self.stage.is_distance:
+            return m / s
+        ohm = self.z1 + (m - self.z1) * s
+        if self.apart and covering.is_distance and np.isfinite(m):
+            return min(ohm, m + covering.reach_ohm * (1 - 1 / s) * current_ratio * self.turns)
+        return ohm
 
     def clear(self, m):
         o = self.options
