@@ -1,7 +1,7 @@
 """What the check of one pair works with: its stages, its zone and its factors."""
 
 from dataclasses import dataclass
-from math import inf, isnan
+from math import inf, isnan, nan
 from typing import get_args
 
 import numpy as np
@@ -18,6 +18,7 @@ from .stages import StageTable
 TOLERANCE = 2e-5
 # Whatever the factors, a stage that is clear of a fault does not pick up for it.
 _BELOW_PICKUP = 0.9999
+_OUT_OF_REACH_OHM = 1e6
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +100,9 @@ def pairing(study: Study, pair: Pair) -> Pairing:
     on_line = backup.faces == "element" and not pair.behind and isinstance(own, Line)
     along = ways(study, backup) if on_line else {}
     line_ohm, without_x1 = _line_ohm(study, backup, primary, along) if along else 0.0, ()
+    apart = primary.bus not in along and {backup.bus, *along}.isdisjoint(busbar(study, primary.bus))
+    if isnan(line_ohm) and not apart:
+        line_ohm = _close_in_ohm(study, backup, primary, zone)
     if isnan(line_ohm):
         parts = (study.element[part] for part, _ in own_zone(study, backup).parts)
         line_ohm, without_x1 = 0.0, tuple(e.id for e in parts if isinstance(e, Line) and e.x1_ohm is None)
@@ -112,7 +116,7 @@ def pairing(study: Study, pair: Pair) -> Pairing:
         covering=tuple(covering),
         line_ohm=line_ohm,
         without_x1=without_x1,
-        apart=primary.bus not in along and {backup.bus, *along}.isdisjoint(busbar(study, primary.bus)),
+        apart=apart,
         beyond_factor=study.options.transformer_factor if into_transformer else study.options.distance_factor,
         voltage_ratio=study.bus[primary.bus].calculation_kv / study.bus[backup.bus].calculation_kv,
         primary_is_own_coupler=isinstance(other, Switch) and backup.bus in other.buses,
@@ -129,6 +133,15 @@ def _line_ohm(study: Study, backup: Relay, primary: Relay, along: dict[str, Way]
         seen |= onward
         buses += sorted(onward)
     return 0.0
+
+
+def _close_in_ohm(study: Study, backup: Relay, primary: Relay, zone: Zone) -> float:
+    """Z1 from given results: the least that the backup measures for a fault just in front of the primary."""
+    on = zone.parts[0][0]
+    at = 0 if zone.kind == "bus" or study.element[on].buses[0] == primary.bus else 1
+    results = (each for each in study.results_of.get((backup.id, on), ()) if each.position == at)
+    measured = (each.phase_impedance_ohm for each in results if each.direction == "forward")
+    return min((ohm for ohm in measured if ohm and ohm < _OUT_OF_REACH_OHM), default=nan)
 
 
 def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:

@@ -11,6 +11,8 @@ from .stages import NO_STAGE, PICKUP
 
 FULL, PARTIAL, NONE = 0, 1, 2
 _SEES = 1e-6
+# A lesser ratio is the trickle through a relay with no source behind it, and no sensitivity.
+_FED = 0.01
 
 
 class Evidence(NamedTuple):
@@ -97,7 +99,7 @@ class Tally:
         row, node = self._ends(sample, where)
         ratio = sample.backup[:, node, row]
         np.minimum.at(
-            least, sample.rows.backup[:, row].ravel(), np.where(ratio > _SEES, ratio, np.inf).ravel()
+            least, sample.rows.backup[:, row].ravel(), np.where(ratio > _FED, ratio, np.inf).ravel()
         )
 
     def _uncovered(self, sample: Sample, exposed: Floats, flagged: Bools) -> None:

@@ -171,6 +171,9 @@ def _stages(draft: Draft) -> None:
             draft.refuse(row, "time_s", "two_timings")
         elif "tms" in row and row.lacks("curve") and row.lacks("time_s"):
             draft.refuse(row, "curve", "blank")
+        for column in ("coupler_time_s", "all_sides_time_s"):
+            if "curve" in row and column in row:
+                draft.refuse(row, column, "two_timings")
         if function != "unit" and enabled and not draft.blank_settings and "enabled" not in row.failed:
             timing = ["tms"] if "curve" in row else ["time_s"] if row.lacks("curve") else []
             for column in (

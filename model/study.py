@@ -12,7 +12,7 @@ from .network import Bus, Coupling, EarthingTransformer, Element, Line, Mode, So
 from .protection import Device, DeviceSetting, Relay, Stage, StageKey, stage_name
 from .records import Accepted, Ceiling, FaultResult, Options, PairOverride, PlanPoint, Waiver
 
-_NETWORK_LOOKUPS = ("bus", "element", "relay", "elements_at", "relays_on", "_zones")
+_NETWORK_LOOKUPS = ("bus", "element", "relay", "elements_at", "relays_on", "results_of", "_zones")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +84,14 @@ class Study:
         for stage in self.stages:
             found[stage.relay].append(stage)
         return {relay: _ordered(stages) for relay, stages in found.items()}
+
+    @cached_property
+    def results_of(self) -> Mapping[tuple[str, str], list[FaultResult]]:
+        """The given fault results, keyed by (relay, faulted element)."""
+        found = defaultdict(list)
+        for result in self.fault_results:
+            found[result.relay, result.element].append(result)
+        return dict(found)
 
     def require_relay(self, relay: str) -> Relay:
         if relay not in self.relay:

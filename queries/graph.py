@@ -81,11 +81,13 @@ def _relays(study: Study, topology: Topology, graph: int, stored: bool) -> dict[
     tables: dict[str, list[Row]] = {name: [] for name in names}
     breakers = {terminal: number for number, terminal in enumerate(topology.terminals, 1)}
     directions = {topology.sides(relay) for relay in study.relays}
-    any_way = {(s.relay, s.is_earth) for s in study.stages if s.enabled and not s.is_directional}
+    undirected = [stage for stage in study.stages if stage.enabled and not stage.is_directional]
+    by_phase = {stage.relay for stage in undirected if stage.function != "earth_current"}
+    by_earth = {stage.relay for stage in undirected if stage.is_earth}
     for key, relay in enumerate(study.relays, graph):
         ahead, behind = topology.sides(relay)
         phase, earth = topology.fed(relay)
-        looks_behind = (phase and (relay.id, False) in any_way) or (earth and (relay.id, True) in any_way)
+        looks_behind = (phase and relay.id in by_phase) or (earth and relay.id in by_earth)
         breaker, bus = breakers.get(topology.terminal(relay)), study.bus[relay.bus]
         named = key, graph, relay.id, bus.kv, bus.substation, bus.region
         placed = breaker, (behind, ahead) in directions, phase, earth, looks_behind

@@ -109,12 +109,13 @@ def test_an_all_sides_timer_that_runs_out_first_counts():
     assert (check.verdict, check.margin_s) == ("none", pytest.approx(0.1))
 
 
-def test_given_results_without_the_own_lines_impedance_leave_distance_unknown():
+def test_given_results_tell_the_own_lines_impedance_by_a_close_in_fault_or_not_at_all():
     # The limit is 30.8 ohm. Taking Z1 for 0 would make it 0.8 x 28 x 1.5 = 33.6.
     study = chain(distance("up", 2, 33, 0.6), distance("down", 2, 30, 0.3))
     results = fault_results(study, [Pair(backup="up", primary="down")])
-    lines = tuple(replace(each, x1_ohm=None) for each in study.lines)
-    check = only_check(replace(study, fault_results=results, lines=lines))
+    study = replace(study, fault_results=results, lines=tuple(replace(e, x1_ohm=None) for e in study.lines))
+    assert only_check(study).remedy.reach_ohm == pytest.approx(30.8)
+    check = only_check(replace(study, fault_results=tuple(each for each in results if each.position > 0)))
     assert (check.verdict, "x1_ohm is missing for: AB" in str(check.missing[0])) == ("unknown", True)
 
 

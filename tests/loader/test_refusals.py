@@ -155,3 +155,9 @@ def test_what_is_no_study(tmp_path):
     for name, words in (("a.xlsx", "damaged"), ("b.xlsx", "damaged"), ("none", "no such file")):
         assert words in problems(tmp_path / name)[0].say()
     assert "one table" in problems(write(tmp_path) / "buses.csv")[0].say()
+
+
+def test_a_further_timer_beside_a_curve_is_refused(tmp_path):
+    stages = "relay,function,stage,pickup_a,curve,tms,coupler_time_s\nR1,phase_current,3,300,iec-si,0.1,0.5\n"
+    (found,) = problems(write(tmp_path, stages=stages))
+    assert (found.row, found.column) == (2, "coupler_time_s")

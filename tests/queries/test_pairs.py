@@ -60,7 +60,8 @@ def walked(study, latent):
         phase = fed(study, backup, phases, lambda element: isinstance(element, Source))
         earth = fed(study, backup, earths, is_earth)
         stages = [s for s in study.stages_of[backup.id] if s.enabled and not s.is_directional]
-        looks_behind = any(earth if s.is_earth else phase for s in stages) or (latent and (phase or earth))
+        feeds = {"earth_current": earth, "earth_distance": earth or phase}
+        looks_behind = any(feeds.get(s.function, phase) for s in stages) or (latent and (phase or earth))
         behind, ahead = sides(backup)
         for primary in (relay for relay in relays if {*sides(relay)} != {behind, ahead}):
             back, front = sides(primary)
