@@ -7,8 +7,10 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, as_completed
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property, lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Generic, TypeVar
 
 State = TypeVar("State")
@@ -25,9 +27,10 @@ def can_fork() -> bool:
 
 def _start_worker(state: object) -> None:
     global _state
-    _state = state
-    gc.freeze()  # collecting what a fork inherited would copy its pages
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback
+    gc.set_threshold(200_000, 20, 100)  # a study is many small objects and no cycles
+    _state = pickle.loads(state.read_bytes()) if isinstance(state, Path) else state
+    gc.freeze()  # collecting what a fork inherited would copy its pages
 
 
 def _call(function: Callable[..., Result], *arguments: object) -> Result:
@@ -67,12 +70,16 @@ def workers(state: object, jobs: int, executor: Executor | None = None) -> Itera
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    context = get_context("fork" if can_fork() else "spawn")
-    pool = ProcessPoolExecutor(min(jobs, 61), context, _start_worker, (state,))  # 61: the most on Windows
-    try:
+    with ExitStack() as stack:
+        if not (fork := can_fork()):
+            # Through its pipe, each new process would keep the next one waiting until it had read all.
+            file = Path(stack.enter_context(TemporaryDirectory(prefix="relaygraph-"))) / "state"
+            file.write_bytes(pickle.dumps(state, pickle.HIGHEST_PROTOCOL))
+            state = file
+        context = get_context("fork" if fork else "spawn")
+        pool = ProcessPoolExecutor(min(jobs, 61), context, _start_worker, (state,))  # 61: the most on Windows
+        stack.callback(pool.shutdown, cancel_futures=True)
         yield lambda *call: pool.submit(_call, *call)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def run_all(

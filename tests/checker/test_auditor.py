@@ -64,6 +64,13 @@ def test_jobs_change_nothing(region):
     assert heard == [(0, 2), (1, 2), (2, 2)]
 
 
+def test_jobs_serve_where_there_is_no_fork(region, monkeypatch, tmp_path):
+    monkeypatch.setattr("relaygraph.checker.workers.can_fork", lambda: False)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert audit(region[0], jobs=2) == region[1]
+    assert not list(tmp_path.glob("relaygraph-*"))
+
+
 @pytest.mark.parametrize(
     "pool", [lambda: ThreadPoolExecutor(3), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
 )
