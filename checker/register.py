@@ -47,15 +47,18 @@ def notices(study: Study, pairs: Sequence[PairResult], today: date) -> tuple[Not
     return tuple(
         Notice(kind=kind, backup=e.backup, primary=e.primary, function=e.function, stage=e.stage, text=text)
         for e in study.accepted
-        for kind, text in _remarks(e, _standing(e, results.get((e.backup, e.primary))), today)
+        for kind, text in _remarks(e, _standings(e, results.get((e.backup, e.primary))), today)
     )
 
 
 def recorded(entry: Accepted, pair: PairResult | None) -> Accepted:
     """The entry with the verdict and margin of its point in `pair`, to measure later audits by."""
-    now = _standing(entry, pair)
-    if now is None:
+    points = _standings(entry, pair)
+    if not points:
         raise InputError(Text.of("store_register.nothing_to_accept", point=point_name(entry)))
+    now = points[0]
+    if any(point.is_worse_than(now) for point in points):
+        raise InputError(Text.of("store_register.mixed", point=point_name(entry)))
     return replace(entry, verdict=now.verdict, margin_s=now.margin_s)
 
 
@@ -70,24 +73,25 @@ def point_name(entry: Accepted) -> Text:
     return Text.of("store_register.pair", **names)
 
 
-def _standing(entry: Accepted, pair: PairResult | None) -> Standing | None:
-    """The worst of the points that the entry covers; None if there is nothing to accept."""
+def _standings(entry: Accepted, pair: PairResult | None) -> list[Standing]:
+    """The points that the entry covers and that need it, worst first."""
     if pair is None:
-        return None
+        return []
     points = [Standing(c.verdict, c.margin_s) for c in pair.checks if entry.matches(c.function, c.stage)]
     if not pair.checks:
         points = [Standing(pair.verdict)]
-    return min((p for p in points if p.verdict != "full"), key=lambda p: p.rank, default=None)
+    return sorted((p for p in points if p.verdict != "full"), key=lambda p: p.rank)
 
 
 def _remarks(
-    entry: Accepted, now: Standing | None, today: date
+    entry: Accepted, points: Sequence[Standing], today: date
 ) -> Iterator[tuple[Literal["overdue", "not_needed", "worse", "proposed"], Text]]:
     point = point_name(entry)
-    if now is None:
+    if not points:
         yield "not_needed", Text.of("store_register.not_needed", point=point)
         return
-    if entry.verdict and now.is_worse_than(then := Standing(entry.verdict, entry.margin_s)):
+    then = entry.verdict and Standing(entry.verdict, entry.margin_s)
+    if then and (now := next((each for each in points if each.is_worse_than(then)), None)):
         yield "worse", Text.of("store_register.worse", point=point, then=then.text, now=now.text)
     if entry.review_by and entry.review_by < today:
         yield "overdue", Text.of("store_register.overdue", point=point, date=entry.review_by.isoformat())

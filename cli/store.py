@@ -93,7 +93,8 @@ def report(session: Session, name: str, out: str, number: int | None) -> None:
     require_suffix(out)
     with _opened(session) as store:
         stored, audit, study = store.load_audit(*_revision(name), number)
-    write_report(out, study, audit, lang=session.lang, limits=limits(session, stored))
+        stale = study.accepted != store.load(stored.name, stored.revision).accepted
+    write_report(out, study, audit, lang=session.lang, limits=limits(session, stored, stale=stale))
     session.done(out)
 
 
@@ -126,7 +127,10 @@ def ask(session: Session, name: str, query: str, subject: str | None) -> None:
 
     name, revision = _revision(name)
     with _opened(session) as store:
-        show_answer(session, query, subject, store.query(name, query, subject, revision=revision))
+        revision = store.revisions(name)[-1].number if revision is None else revision
+        rows = store.query(name, query, subject, revision=revision)
+        audits = [each for each in store.audits(name) if each.revision == revision]
+    show_answer(session, query, subject, rows, audits[-1] if audits and query != "no-backup" else None)
 
 
 @command.command("accept")

@@ -48,29 +48,43 @@ def show_history(
         _table(session, Text("store_cli.decisions"), "revision when who action point reason", rows)
 
 
-def show_answer(session: Session, query: str, subject: str | None, rows: list[dict[str, Any]]) -> None:
+def show_answer(
+    session: Session, query: str, subject: str | None, rows: list[dict[str, Any]], audit: StoredAudit | None
+) -> None:
+    """Names the audit behind the verdicts, which may have been anyone's, with any options."""
     title = Text.of(f"store_cli.ask_{query}", subject=subject or Text("store_cli.everywhere"))
     if session.wants_json:
-        session.json({"rows": rows})
-    elif rows:
+        session.json({"rows": rows, "audit": plain(audit)})
+        return
+    if rows:
         worded = [row | {"verdict": _verdict(row["verdict"])} if "verdict" in row else row for row in rows]
         _table(
             session, title, " ".join(rows[0]).replace("accepted", "in_register"), [r.values() for r in worded]
         )
     else:
         session.say(Text.of("store_cli.no_rows", title=title))
+    if audit:
+        session.say(_origin(session, audit))
+        if options := _options(audit):
+            session.say(Text.of("store_cli.with_options", options=options))
 
 
-def limits(session: Session, audit: StoredAudit) -> list[str]:
-    """Says in a report which stored audit it shows, and which rules that left out."""
+def limits(session: Session, audit: StoredAudit, *, stale: bool) -> list[str]:
+    """Says in a report which stored audit it shows, which rules that left out, and if its register is old."""
+    lines = [session.words(f"only_{which}", names=codes) for which, codes in _rules(audit)]
+    if stale:
+        lines.append(say("store_cli.other_register", session.lang))
+    return [_origin(session, audit), *lines]
+
+
+def _origin(session: Session, audit: StoredAudit) -> str:
     values = {
         "name": audit.name,
         "revision": audit.revision,
         "number": audit.number,
         "program": audit.program,
     }
-    origin = say("store_cli.origin", session.lang, when=_local(audit.saved_at), who=audit.saved_by, **values)
-    return [origin, *(session.words(f"only_{which}", names=codes) for which, codes in _rules(audit))]
+    return say("store_cli.origin", session.lang, when=_local(audit.saved_at), who=audit.saved_by, **values)
 
 
 def _rules(audit: StoredAudit) -> list[tuple[str, tuple[str, ...]]]:

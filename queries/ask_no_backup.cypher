@@ -1,5 +1,8 @@
-// The relays in service that no other relay looks towards.
+// The relays in service that no other relay looks towards with an enabled current or distance stage.
 MATCH (relay:RgRelay {graph: $graph})
 WHERE relay.breaker IS NOT NULL
-  AND NOT EXISTS { MATCH (:RgRelay)-[pair:BACKS_UP]->(relay) WHERE NOT pair.behind }
+  AND NOT EXISTS {
+    MATCH (backup:RgRelay)-[pair:BACKS_UP]->(relay)
+    WHERE NOT pair.behind AND (backup.settings CONTAINS '_current' OR backup.settings CONTAINS '_distance')
+  }
 RETURN relay.id AS id, relay.kv AS kv, relay.substation AS substation, relay.region AS region

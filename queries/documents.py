@@ -68,11 +68,21 @@ def _text_value(value: Any) -> Any:
     return _reader(Text)(value) if isinstance(value, dict) and "key" in value else value
 
 
+def _text(cells: dict[str, Any]) -> Text:
+    """A message that this release no longer has, or words from other values, is shown as it was stored."""
+    text = Text(cells["key"], _text_value(cells.get("values", [])))
+    try:
+        text.say()
+    except (LookupError, OSError, ValueError, TypeError):
+        return Text.of("store.retired", entry=text.key, details=tuple(value for _, value in text.values))
+    return text
+
+
 @cache
 def _reader(kind: Any) -> Reader:
     origin, arguments = get_origin(kind), get_args(kind)
     if kind is Text:
-        return lambda text: Text(text["key"], _text_value(text.get("values", [])))
+        return _text
     if kind is date:
         return date.fromisoformat
     if is_dataclass(kind):

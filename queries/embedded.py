@@ -5,10 +5,10 @@ import glob
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from .database import Row, Tables, nodes_first
+from .paths import temporary_folder
 from .schema import NODES, RELATIONSHIPS, Columns
 
 _TYPES = {str: "STRING", float: "DOUBLE", int: "INT64", bool: "BOOLEAN"}
@@ -45,7 +45,7 @@ class Connection:
 
     def load(self, tables: Tables) -> None:
         # CSV is Ladybug's quickest way in that needs no further library.
-        with TemporaryDirectory(prefix="relaygraph-") as folder:
+        with temporary_folder() as folder:
             for name, rows in nodes_first(tables):
                 if rows:
                     path = Path(folder) / f"{name}.csv"

@@ -16,10 +16,12 @@ from typing import TypeVar
 from ..wording import Text
 from .database import StoreError, first_line, require_format
 from .embedded import Connection
+from .paths import reachable
 from .schema import NODES, RELATIONSHIPS
 
 PATIENCE_S = 5.0
 _TABLES = (*NODES, *RELATIONSHIPS)
+_CHECKPOINT_FILES = (".shadow", ".checkpoint.intent.lock", ".checkpoint.apply.lock")
 T = TypeVar("T")
 
 
@@ -32,7 +34,8 @@ class File:
     def read(self) -> Iterator[Connection]:
         with self._errors():
             if self._exists():
-                with closing(self._open(read_only=True)) as connection:
+                self._recover()
+                with self._open(read_only=True) as connection:
                     if "RgStore" in connection.tables():
                         require_format(connection, self.location)
                         yield connection
@@ -44,8 +47,15 @@ class File:
     def write(self) -> Iterator[Connection]:
         with self._errors():
             if self._exists():
-                self._open(read_only=True).close()  # leave no lock file beside what is not a store
-            with self._lock(), self._draft() as draft, closing(Connection(draft)) as connection:
+                self._recover()
+                with self._open(read_only=True):  # leave no lock file beside what is not a store
+                    pass
+            with (
+                self._lock(),
+                self._draft() as draft,
+                reachable(draft, keep_changes=True) as path,
+                closing(Connection(path)) as connection,
+            ):
                 connection.run("BEGIN TRANSACTION")
                 if "RgStore" not in connection.tables():
                     connection.declare(_TABLES)
@@ -70,8 +80,29 @@ class File:
             raise StoreError(Text.of("store.not_a_store", store=self.location))
         return self._path.exists() and self._path.stat().st_size > 0
 
-    def _open(self, *, read_only: bool) -> Connection:
-        return self._patiently(lambda: Connection(self._path, read_only=read_only))
+    @contextmanager
+    def _open(self, *, read_only: bool) -> Iterator[Connection]:
+        with (
+            reachable(self._path) as path,
+            closing(self._patiently(lambda: Connection(path, read_only=read_only))) as connection,
+        ):
+            yield connection
+
+    def _left(self, *suffixes: str) -> bool:
+        return any(Path(f"{self._path}{suffix}").exists() for suffix in suffixes)
+
+    def _recover(self) -> None:
+        """Ladybug will not read a file in which another program died during a checkpoint."""
+        if self._left(*_CHECKPOINT_FILES):
+            with self._lock():
+                self._claim()
+
+    def _claim(self) -> None:
+        """Refuses while another program has the file, and takes in what a dead one has left."""
+        unfinished = self._left(*_CHECKPOINT_FILES)
+        with self._open(read_only=False) as connection:
+            if not (unfinished or self._left(".wal")):
+                connection.run("CALL force_checkpoint_on_close=false")  # else closing writes to the file
 
     @contextmanager
     def _lock(self) -> Iterator[None]:
@@ -88,7 +119,7 @@ class File:
         _discard(draft)  # of a save that was killed
         try:
             if self._exists():
-                self._open(read_only=False).close()  # refuses while another program has the file
+                self._claim()
                 shutil.copy(self._path, draft)
             yield draft
             with draft.open("rb+") as file:
@@ -117,6 +148,8 @@ class File:
                 text = Text.of("store.locked", store=self.location)
             elif "not a valid" in str(error):
                 text = Text.of("store.not_a_store", store=self.location)
+            elif "different version" in str(error):
+                text = Text.of("store.other_engine", store=self.location)
             else:
                 text = Text.of("store.failed", store=self.location, reason=first_line(error))
             raise StoreError(text) from error

@@ -28,7 +28,7 @@ class Kept:
 
 def stamp(by: str | None) -> tuple[str, str, str]:
     """When, who, and with which version."""
-    if not by:
+    if not (by and by.strip()):
         try:
             by = getpass.getuser()
         except (OSError, KeyError, ImportError):  # an account without a name

@@ -117,7 +117,12 @@ class Store:
     def accept(self, name: str, entry: Accepted, *, by: str | None = None) -> Decision:
         """Add an entry to the register, in place of any for the same point. Later revisions keep it."""
         _require_given(clause=entry.clause, reason=entry.reason)
-        entry = replace(entry, accepted_on=entry.accepted_on or date.today())
+        # Trimmed as the loader trims, so that the entry is known again when an export comes back.
+        trimmed = {"clause": entry.clause.strip(), "reason": entry.reason.strip()}
+        approved_by = (entry.approved_by or "").strip() or None
+        entry = replace(
+            entry, **trimmed, approved_by=approved_by, accepted_on=entry.accepted_on or date.today()
+        )
         with self._write() as (records, key):
             graph, latest = records.find(name, None)
             study = records.study(graph, latest)
@@ -149,6 +154,7 @@ class Store:
                 message = "store.other_entries" if others else "store.no_such_entry"
                 raise StoreError(Text.of(message, name=name, backup=backup, primary=primary, others=others))
             records.decide(key, graph, steps, by)
+            records.run(cypher("store_unaccept"), graph=graph, backup=backup, main=primary)
             return records.decisions(name)[-1]
 
     def decisions(self, name: str) -> tuple[Decision, ...]:
@@ -181,12 +187,12 @@ class Store:
 
     @contextmanager
     def _read(self) -> Iterator[Records]:
-        with self._database.read() as transaction:
+        with _encodable(), self._database.read() as transaction:
             yield Records(transaction, self._database.location)
 
     @contextmanager
     def _write(self) -> Iterator[tuple[Records, int]]:
-        with self._database.write() as transaction:
+        with _encodable(), self._database.write() as transaction:
             records = Records(transaction, self._database.location)
             yield records, records.next_keys()
 
@@ -213,7 +219,10 @@ def scratch(target: object) -> Iterator[tuple[Transaction, int]]:
 
 
 def _database(target: Any) -> Database:
-    if isinstance(target, str) and re.match(r"\s*([\w+.-]{2,}://|(bolt|neo4j)(\+\w+)?:)", target):
+    # HOST:PORT without its scheme is refused as a URI, lest a team's study end up in a file of that name.
+    if isinstance(target, str) and re.match(
+        r"\s*([\w+.-]{2,}://|(bolt|neo4j)(\+\w+)?:|[^/\\]{2,}:\d+$)", target
+    ):
         from .server import Server
 
         return Server(target.strip())
@@ -228,6 +237,14 @@ def _database(target: Any) -> Database:
 
         return Py2neoGraph(target)
     raise StoreError(Text.of("store.bad_target"))
+
+
+@contextmanager
+def _encodable() -> Iterator[None]:
+    try:
+        yield
+    except UnicodeEncodeError:  # an argument typed in another code page
+        raise StoreError(Text.of("store.bad_text")) from None
 
 
 def _require_name(name: str) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..checker.diff import Diff, Edit, FindingChange, PointChange
+from ..checker.diff import Diff, FindingChange, PointChange, lacks_data
+from ..checker.edits import Edit
 from ..checker.register import Standing
 from ..checker.rules import RULES
 from ..model import Finding
@@ -21,6 +22,8 @@ def diff_data(diff: Diff, lang: Language = "en") -> dict[str, Any]:
 def conclusion(diff: Diff) -> Text:
     if diff == Diff():
         return Text("store_diff.same")
+    if diff.laxer:
+        return Text.of("store_diff.laxer", names=diff.laxer, **diff.summary)
     return Text.of("store_diff.got_worse" if diff.got_worse else "store_diff.no_worse", **diff.summary)
 
 
@@ -78,7 +81,7 @@ def _point(change: PointChange) -> list[object]:
         stage_name(change.function, change.stage) if change.function and change.stage else "",
         change.primary,
         _standing(change.before, change.margin_before_s, change.affected_before),
-        _standing(change.after, change.margin_after_s, change.affected_after),
+        _dropped(change) or _standing(change.after, change.margin_after_s, change.affected_after),
         Text("store_diff.accepted") if change.accepted else "",
     ]
 
@@ -95,13 +98,18 @@ def _finding(change: FindingChange) -> list[object]:
     assert some is not None
     subject = _staged(some.subject, some.function, some.stage)
     rule = some.code, RULES[some.code].title
-    return [Text(f"store_diff.{change.kind}"), *rule, subject, _state(change.before), _state(change.after)]
+    states = _state(change.before), _dropped(change) or _state(change.after)
+    return [Text(f"store_diff.{change.kind}"), *rule, subject, *states]
+
+
+def _dropped(change: PointChange | FindingChange) -> Text | None:
+    return Text("store_diff.dropped") if change.kind == "worse" and change.after is None else None
 
 
 def _state(finding: Finding | None) -> Text:
     if finding is None:
         return Text("store_diff.not_open")
-    if finding.status == "unknown":
+    if lacks_data(finding):
         return Text("terms.unknown")
     if finding.value is None or finding.limit is None:
         return Text("store_diff.broken")

@@ -80,7 +80,7 @@ def test_every_query_prints(east):
     assert set(QUERIES) == set(QUESTIONS)
     for query, question in QUESTIONS.items():
         assert "R-AB" in run("store", "query", "east", query, *subjects.get(question.subject, [])).stdout
-    assert run("store", "query", "east", "backups", "R-AB").stdout.endswith("there are none.\n")
+    assert run("store", "query", "east", "backups", "R-AB").stdout.splitlines()[0].endswith("there are none.")
 
 
 def test_a_store_must_be_given(monkeypatch):
@@ -98,3 +98,30 @@ def test_the_cypher_in_the_manual_finds_something(server):
     assert queries
     for query in queries:
         assert server.run(query), query
+
+
+def test_nothing_stale_reads_as_current(east, tmp_path):
+    point = "east", "R-AB", "R-BH", "--reason", "spur"
+    data("store", "accept", *point, "--clause", "5.3.2 b")
+    data("audit", "east", "--jobs", 1, "--time-step", 0.2)
+    ask = "store", "query", "east", "uncoordinated"
+    assert "time_step_s=0.2" in run(*ask).stdout
+    assert data(*ask)["audit"]["options"]["time_step_s"] == 0.2
+    assert [row["accepted"] for row in data(*ask)["rows"]] == [False, True]
+    data("store", "withdraw", *point)
+    assert [row["accepted"] for row in data(*ask)["rows"]] == [False, False]
+    data("store", "report", "east", "--out", tmp_path / "then.json")
+    assert "register has changed" in json.loads((tmp_path / "then.json").read_text("utf-8"))["limits"][-1]
+
+
+def test_text_in_another_code_page_is_refused(east):
+    outcome = run("store", "save", RADIAL, "--name", "east", "--note", "\udcb5\udce7")
+    assert (outcome.exit_code, len(data("store", "list")["revisions"])) == (2, 1)
+    assert "not valid Unicode" in outcome.stderr
+
+
+def test_an_address_without_its_scheme_does_not_become_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = run("store", "save", RADIAL, "--store", "graph:7687")
+    assert (outcome.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "bolt://HOST:7687" in outcome.stderr

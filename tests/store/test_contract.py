@@ -168,7 +168,6 @@ def test_backups_outages_and_setting_changes(store):
     store.save(sketch("!A A>B B>C C>D D>E E>F F>G B>X"), "chain")
     chain = [(row["level"], row["backup"]) for row in store.query("chain", "backups", "D>E@D")]
     assert chain == [(1, "C>D@C"), (2, "B>C@B"), (3, "A>B@A")]
-    assert [row["relay"] for row in store.query("chain", "no-backup")] == ["A>B@A"]
     assert pairs_of(store.query("chain", "setting", "C>D@C")) == [("B>C@B", "C>D@C"), ("C>D@C", "D>E@D")]
     # F>G is at F: the primary's bus of the last pair, and the primary's far bus of the one before.
     assert pairs_of(store.query("chain", "outage", "F>G")) == [("D>E@D", "E>F@E"), ("E>F@E", "F>G@F")]
@@ -242,3 +241,13 @@ def test_a_damaged_study_is_refused(store, radial):
         transaction.run("MATCH (d:RgDocument) SET d.text = left(d.text, 400)")
     with pytest.raises(StoreError, match="damaged"):
         store.load("east")
+
+
+def test_a_relay_whose_stages_are_disabled_is_no_backup(store, radial):
+    store.save(radial, "east")
+    assert [row["relay"] for row in store.query("east", "no-backup")] == ["R-AB"]
+    off = radial.with_stages(replace(stage, enabled=False) for stage in radial.stages_of["R-AB"])
+    store.save(off, "east")
+    assert [row["relay"] for row in store.query("east", "no-backup")] == sorted(radial.relay)
+    store.save_audit("east", 2, audit(off))
+    assert store.query("east", "backups", "R-BC") == []

@@ -6,7 +6,7 @@ import pytest
 
 from relaygraph.checker import audit, compare
 from relaygraph.loader import write_study
-from relaygraph.model import Audit, Finding, Options, StageKey
+from relaygraph.model import Audit, Check, Finding, Options, PairOverride, PairResult, StageKey, Stretch
 from relaygraph.reports.diff import diff_tables
 from support import CASES
 from support.cli import run
@@ -72,6 +72,9 @@ FAILED = Finding(code="X", clause="7", level="mandatory", status="fail", subject
         (FAILED, replace(FAILED, value=1.4), ["better"]),
         (FAILED, replace(FAILED, status="unknown", value=None), ["worse"]),
         (FAILED, replace(FAILED), []),
+        (FAILED, replace(FAILED, status="waived"), []),
+        (None, replace(FAILED, status="waived"), ["new"]),
+        (FAILED, replace(FAILED, status="waived", value=1.1), ["worse"]),
         (None, replace(FAILED, level="advisory"), []),
     ],
 )
@@ -101,3 +104,62 @@ def test_a_rule_that_breaks_is_worded(radial, radial_audit, lang):
     after = changed(radial, "R-BC", 3, pickup_a=600)  # its own far end gives only 487 A
     tables = diff_tables(compare(radial, after, radial_audit, audit(after)), lang)
     assert any(row[0] in ("new", "新增") and row[3].startswith("R-BC") for row in tables[-1].rows)
+
+
+def without_relay(study, relay):
+    relays = tuple(each for each in study.relays if each.id != relay)
+    return replace(study, relays=relays, stages=tuple(s for s in study.stages if s.relay != relay))
+
+
+@pytest.mark.parametrize(
+    ("change", "kind"),
+    [
+        (lambda study: changed(study, "R-AB", 2, enabled=False), "worse"),
+        (lambda study: replace(study, stages=study.stages[:1] + study.stages[2:]), "worse"),
+        (lambda study: without_relay(study, "R-BE"), "worse"),
+        (
+            lambda s: replace(s, pairs=(PairOverride(backup="R-AB", primary="R-BE", action="remove"),)),
+            "worse",
+        ),
+        (lambda study: study.without("BE"), "gone"),  # no fault can occur on a line that is out
+    ],
+)
+def test_a_point_is_not_cured_by_dropping_its_check(radial, radial_audit, change, kind):
+    after = change(radial)
+    diff = compare(radial, after, radial_audit, audit(after))
+    assert [p.kind for p in diff.points if (p.primary, p.stage) == ("R-BE", 2)] == [kind]
+    assert diff.got_worse == (kind == "worse")
+    assert ("no longer checked" in str(diff_tables(diff))) == (kind == "worse")
+
+
+def test_a_broken_rule_is_not_cured_by_disabling_its_stage(radial):
+    found = Audit(findings=(replace(FAILED, relay="R-BC", function="phase_current", stage=2),))
+    assert compare(radial, changed(radial, "R-BC", 2, enabled=False), found, Audit()).got_worse
+    assert not compare(radial, changed(radial, "R-BC", 2, pickup_a=300), found, Audit()).got_worse
+
+
+@pytest.mark.parametrize(
+    ("changes", "laxer"),
+    [
+        ({"options": Options(positions="close-in")}, ("positions",)),
+        ({"options": Options(time_step_s=0.2, distance_factor=0.9)}, ("time_step_s", "distance_factor")),
+        ({"options": Options(time_step_s=0.5, distance_factor=0.7)}, ()),
+        ({"modes": ()}, ("modes",)),
+    ],
+)
+def test_checking_less_does_not_pass(radial, changes, laxer):
+    after = replace(radial, **changes)
+    diff = compare(radial, after, Audit(), Audit(options=after.options))
+    assert (diff.laxer, diff.got_worse) == (laxer, bool(laxer))
+    assert all(name in diff_tables(diff, "zh")[0].rows[0][0] for name in laxer)
+
+
+def test_more_margin_does_not_hide_a_longer_stretch(radial):
+    def audited(margin_s, end):
+        stretches = (Stretch(on="BH", start=0, end=end),)
+        check = Check(
+            function="phase_current", stage=3, verdict="none", margin_s=margin_s, stretches=stretches
+        )
+        return Audit(pairs=(PairResult(backup="R-AB", primary="R-BH", verdict="none", checks=(check,)),))
+
+    assert compare(radial, radial, audited(0.1, 0.1), audited(0.11, 1)).got_worse

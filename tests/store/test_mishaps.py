@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 import pytest
@@ -13,6 +13,7 @@ import pytest
 from relaygraph.queries import StoreError, file, open_store
 from relaygraph.queries import server as server_module
 from relaygraph.queries import store as store_module
+from relaygraph.queries.embedded import Connection
 from relaygraph.queries.facts import graph_facts
 from support import CASES
 from support.cli import run
@@ -72,6 +73,40 @@ def test_a_file_survives_kills_at_any_moment(tmp_path, radial):
     with open_store(path) as store:
         store.save(radial, "east")
     assert sorted(each.name for each in tmp_path.iterdir()) == ["grid.db", "grid.db.lock"]
+
+
+def test_a_save_never_writes_into_the_file_that_it_replaces(tmp_path, radial):
+    with open_store(path := tmp_path / "grid.db") as store:
+        store.save(radial, "east")
+        (kept := tmp_path / "kept").hardlink_to(path)
+        before = kept.read_bytes()
+        store.save(radial, "east")
+    assert kept.read_bytes() == before != path.read_bytes()
+
+
+def test_a_file_opens_after_another_program_died_in_a_checkpoint(tmp_path, radial):
+    with open_store(tmp_path / "grid.db") as store:
+        store.save(radial, "east")
+        for suffix in ("shadow", "checkpoint.intent.lock", "checkpoint.apply.lock"):
+            (tmp_path / f"grid.db.{suffix}").touch()
+        assert store.load("east") == radial
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["grid.db", "grid.db.lock"]
+
+
+def test_a_save_keeps_what_a_killed_program_had_committed(tmp_path, radial):
+    script = """
+import ladybug, sys
+connection = ladybug.Connection(ladybug.Database(sys.argv[1], max_db_size=1 << 30))
+connection.execute("CREATE NODE TABLE Theirs(id INT64 PRIMARY KEY)")
+input("done\\n")
+"""
+    with open_store(path := tmp_path / "grid.db") as store:
+        store.save(radial, "east")
+        with started(script, path):
+            pass
+        assert store.save(radial, "east").number == 2
+    with closing(Connection(path, read_only=True)) as connection:
+        assert "Theirs" in connection.tables()
 
 
 def test_two_programs_that_save_at_once_both_survive(address, radial):

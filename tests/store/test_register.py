@@ -7,6 +7,7 @@ import pytest
 
 from relaygraph.checker import audit
 from relaygraph.checker.register import notices, recorded
+from relaygraph.loader import load_study, write_study
 from relaygraph.model import Accepted, InputError, StageKey
 from relaygraph.queries import StoreError, open_store
 
@@ -89,3 +90,18 @@ def test_a_stored_audit_keeps_the_register_that_it_had(east):
     east.save_audit("east", 1, audit(east.load("east")))
     east.withdraw("east", "R-AB", "R-BH", reason="regraded")
     assert east.load_audit("east")[2].accepted == (ENTRY,)
+
+
+def test_an_accepted_none_does_not_hide_missing_data_beside_it(radial):
+    blank = radial.with_stages([replace(radial.stage(StageKey("R-AB", "phase_current", 1)), pickup_a=None)])
+    assert kinds(blank, replace(ENTRY, verdict="none", margin_s=0.1)) == ["worse"]
+    with pytest.raises(InputError, match="another lacks data"):
+        recorded(ENTRY, audit(blank).pair["R-AB", "R-BH"])
+
+
+def test_stray_spaces_do_not_let_a_withdrawn_entry_return_with_an_export(east, tmp_path):
+    east.accept("east", replace(ENTRY, reason="renewed ", approved_by=" chief"))
+    write_study(east.load("east"), tmp_path / "export")
+    east.withdraw("east", "R-AB", "R-BH", reason="regraded")
+    east.save(load_study(tmp_path / "export"), "east")
+    assert east.load("east").accepted == ()
