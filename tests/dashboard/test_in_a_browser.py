@@ -1,5 +1,6 @@
 """The dashboard as an engineer uses it."""
 
+import time
 from dataclasses import replace
 
 import openpyxl
@@ -12,11 +13,19 @@ from support.small_study import TABLES, write
 
 pytestmark = pytest.mark.xdist_group("browser")
 PAGES = ("overview", "points", "pair", "what_if", "plan", "data")
+# Streamlit loads widgets lazily, so a page still moves after its script has ended.
+STILL = """() => new Promise(resolve => {
+    const busy = '[data-test-script-state="running"], [data-stale="true"], [data-testid="stSkeleton"]'
+    const watch = new MutationObserver(() => resolve(false))
+    watch.observe(document.body, {subtree: true, childList: true})
+    setTimeout(() => { watch.disconnect(); resolve(!document.querySelector(busy)) }, 300)
+})"""
 
 
 def settle(page):
-    page.wait_for_timeout(300)
-    page.wait_for_selector('[data-test-script-state="notRunning"]')
+    deadline = time.monotonic() + 60
+    while not page.evaluate(STILL):
+        assert time.monotonic() < deadline, "the page does not come to rest"
     expect(page.get_by_test_id("stException")).to_have_count(0)
 
 
@@ -57,7 +66,8 @@ def download(page, name, path):
 
 def counts(page):
     go(page, "overview")
-    return [int(text) for text in page.get_by_test_id("stMetricValue").all_inner_texts()]
+    expect(values := page.get_by_test_id("stMetricValue")).to_have_count(4)
+    return [int(text) for text in values.all_inner_texts()]
 
 
 def test_from_upload_to_remedy_plan_and_report(visit, tmp_path):
@@ -91,15 +101,19 @@ def test_from_upload_to_remedy_plan_and_report(visit, tmp_path):
 
 def test_a_mark_on_the_diagram_and_a_row_of_the_table_open_their_points(visit):
     page = visit()
+    settle(page)
     box = page.locator(".scatterlayer .trace").last.locator(".point").first.bounding_box()
     page.mouse.move(*(spot := (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)))
-    page.wait_for_timeout(500)
+    expect(page.locator(".hovertext")).to_be_visible()
     page.mouse.click(*spot)
     expect(page.locator(".rg-title[data-verdict]")).to_contain_text(
         "Millbrook-to-Stonebridge phase distance II"
     )
     go(page, "points")
-    page.get_by_test_id("stDataFrame").first.click(position={"x": 200, "y": 88}, delay=100)
+    # The grids of the hidden tabs may come first, and a new grid has no cells until it has its width.
+    grid = page.locator('[class*="st-key-open_points"]').get_by_test_id("stDataFrame")
+    expect(grid.locator("td").filter(has_text="Ferry-to-Saltmarsh").first).to_be_attached()
+    grid.click(position={"x": 200, "y": 88}, delay=100)
     expect(page.locator(".rg-title[data-verdict]")).to_contain_text("Ferry-to-Saltmarsh")
 
 
