@@ -56,7 +56,7 @@ def read_cell(cell: object, column: Column, heading: Scale, decimals: frozenset[
         return column.words.by_key[word]
     if narrow(text).lower() in _NOTHING:
         return None
-    if text == "∞" and column.name in ("x0_ohm", "x0_magnetising_pct"):
+    if text == "∞" and column.name in ("x0_ohm", "z0_ohm", "x0_magnetising_pct"):
         return None
     if kind == "number":
         return _number(cell, column, heading, decimals)

@@ -42,9 +42,9 @@ class Row(dict[str, Any]):
     def cell(self, column: str) -> Cell:
         if self.sources and column in self.sources:
             return self.sources[column]
-        found = [
-            self.at(each.index, each.text) for each in self.layout.headings if each.column.name == column
-        ]
+        headings = [each for each in self.layout.headings if each.column.name == column]
+        headings = headings or [each for each in self.layout.headings if column in each.column.parts]
+        found = [self.at(each.index, each.text) for each in headings]
         found.sort(key=lambda cell: cell.content == "")
         return found[0] if found else Cell(self.layout, self.number, column, "")
 

@@ -16,6 +16,7 @@ from .units import PLAIN, Scale, scale, without_marks
 _SEARCHED_ROWS = 40
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]|【[^】]*】")
 _STARRED = re.compile(r"[xr][01m]*\*[01m]*", re.I)  # X1* is per unit
+_PART = re.compile(r"(?:(r|电阻)|x|电抗)(\s*(?:[(/].*)?)", re.I)
 _TWO_SCRIPTS = re.compile(
     r"([\u4e00-\u9fff]+(?:\([^)]*\))?)[\s/]*([A-Za-z].*)|([A-Za-z][ -'*-~]*?)[\s/]*([\u4e00-\u9fff].*)", re.S
 )
@@ -50,6 +51,11 @@ class Layout:
         return {heading.column.name for heading in self.headings}
 
     @property
+    def parts(self) -> set[str]:
+        """The columns that its impedances stand in for."""
+        return {part for heading in self.headings for part in heading.column.parts}
+
+    @property
     def score(self) -> int:
         return len(self.names) + len({item for _, _, item in self.items})
 
@@ -64,7 +70,8 @@ class Layout:
     def is_whole(self) -> bool:
         """Whether it has every column that the table requires."""
         of_items = self.table.takes_items and self.table.model is None
-        return self.names.issuperset(self.table.required) and (bool(self.items) or not of_items)
+        given = self.names | self.parts
+        return given.issuperset(self.table.required) and (bool(self.items) or not of_items)
 
     @property
     def titles(self) -> list[str]:
@@ -163,7 +170,9 @@ def find_layout(sheet: Sheet, table: Table) -> Layout | None:
             lower = _layout(sheet, table, top + 1, top + 2, below)
             # A title above a whole row of headings is no part of them.
             titled = layout.score < lower.score and double.meaning == lower.meaning
-            if double.score >= layout.score and double.names >= layout.names and not titled:
+            # An impedance may be the heading of a group.
+            kept = {heading.column.name for heading in layout.headings if not heading.column.parts}
+            if double.score >= layout.score and double.names >= kept and not titled:
                 layout = double
                 if _are_units(third := rows.get(top + 2, []), below):
                     units = ["" if text in below else text for text in third]
@@ -181,14 +190,26 @@ def _are_units(texts: list[str], above: list[str]) -> bool:
     return len(own) > 1 and all(any(scale(text, unit) for unit in units) for text in own)
 
 
+def _part_of(table: Table, group: str, below: str) -> str | None:
+    """R or X under an impedance, as a heading of its own."""
+    outer, found = read_heading(table, group), _PART.fullmatch(narrow(below))
+    if not (outer and outer[0].parts and found and (name := outer[0].parts[found[1] is None])):
+        return None
+    unit = found[2].strip() or group_unit(group, "Ω")
+    return table.column[name].stems[not group.isascii()] + (f" {unit}" if unit else "")
+
+
 def _joined(table: Table, upper: list[str], lower: list[str]) -> list[str]:
     """Two rows as one. A group's heading may stand over its first column only, or be of no account."""
     joined, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
         readings = [above] if below in ("", above) else [f"{group} {below}", f"{below} {group}"]
-        if below and (own := read_heading(table, below)):
+        if part := _part_of(table, group, below):
+            readings = [part]
+        elif below and (own := read_heading(table, below)):
             outer = read_heading(table, above)
+            outer = None if outer and outer[0].parts else outer
             telling = without_marks(key(group))[1].side or re.search("小方式|weak", key(group))
             if not telling and (not outer or outer == own):
                 unit = own[0].kind == "number" and own[1] == PLAIN and group_unit(group, own[0].unit)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from ..model import Options, Study
 from .conversion import convert
 from .draft import Draft, Row
+from .fault_levels import convert_fault_levels
 from .files import read_sheets
+from .impedances import read_impedances
 from .plausibility import warn_of_implausible
 from .problems import Problem, StudyError
 from .recognition import recognise
@@ -70,7 +72,9 @@ def _read(sheets: list[Sheet], name: str, file: str | None, blank: bool, warning
     read_setting_sheets(draft, draft.rows[RELAY_ROWS.name])
     read_device_settings(draft)
     options = read_options(draft)
+    read_impedances(draft)
     convert(draft)
+    convert_fault_levels(draft)
     validate(draft, file)
     if draft.errors:
         raise StudyError(_in_order(draft.errors), _in_order(warnings + draft.warnings))

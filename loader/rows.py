@@ -35,7 +35,8 @@ def read_rows(draft: Draft, layout: Layout) -> list[Row]:
     take_units_from_captions(layout)
     fill_down(draft, layout, rows)
     check_remarks(draft, layout, rows)
-    absent = tuple(name for name in layout.table.required if name not in layout.names)
+    required = [name for name in layout.table.required if name not in layout.parts]
+    absent = tuple(name for name in required if name not in layout.names)
     for name in absent:
         column = layout.table.column[name]
         values = {"name": name, "name_zh": column.heading("zh")}
@@ -44,14 +45,14 @@ def read_rows(draft: Draft, layout: Layout) -> list[Row]:
     for heading in layout.headings:
         if heading.scale is None:
             absent += (heading.column.name,)
-        else:
+        elif not heading.column.parts:
             _read_column(draft, heading, rows, switched_off)
     for row in switched_off:
         row["enabled"] = False
     for row in rows if absent else ():
         row.failed += absent
     waiting = {(id(each.row), each.column) for each in draft.waiting}
-    for name in layout.table.required if layout.table.name != "setting_sheet" else ():
+    for name in required if layout.table.name != "setting_sheet" else ():
         for row in rows:
             if row.lacks(name) and (id(row), name) not in waiting:
                 draft.refuse(row, name, "blank")

@@ -13,12 +13,15 @@ Kind = Literal["id", "text", "reference", "references", "number", "ratio", "word
 Bound = Literal["positive", "not_negative", "any", "fraction"]
 
 _ENDINGS = {"_ohm": "Ω", "_a": "A", "_s": "s", "_km": "km", "_kv": "kV", "_mw": "MW", "_mva": "MVA",
-            "_pct": "%", "_pu": "pu", "_deg": "°"}  # fmt: skip
+            "_pct": "%", "_pu": "pu", "_deg": "°", "_ka": "kA"}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Column:
-    """`spellings` are separated by spaces; the first is the Chinese name. `target` is what ids refer to."""
+    """`spellings` are separated by spaces; the first is the Chinese name. `target` is what ids refer to.
+
+    An impedance has `parts`: the columns of its resistance, if there is one, and of its reactance.
+    """
 
     name: str
     spellings: str
@@ -27,6 +30,7 @@ class Column:
     bound: Bound = "not_negative"
     words: Vocabulary | None = None
     target: str = ""
+    parts: tuple[str, ...] = ()
 
     @property
     def stems(self) -> list[str]:
@@ -49,6 +53,10 @@ def number(name: str, spellings: str, bound: Bound = "not_negative", unit: str |
 
 def positive(name: str, spellings: str, unit: str | None = None) -> Column:
     return number(name, spellings, "positive", unit)
+
+
+def impedance(name: str, spellings: str, resistance: str, reactance: str) -> Column:
+    return Column(name, spellings, "number", "Ω", "positive", parts=(resistance, reactance))
 
 
 def word(name: str, spellings: str, words: Vocabulary) -> Column:

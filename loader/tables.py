@@ -2,7 +2,7 @@
 
 from .. import model
 from ..model.devices import KINDS
-from .schema import Column, Table, number, positive, reference, word
+from .schema import Column, Table, impedance, number, positive, reference, word
 from .spelling import CLOSED, CURVES, DIRECTIONAL, ENABLED, FUNCTIONS, IN_SERVICE, SIDES, YES_NO, Vocabulary
 
 
@@ -89,6 +89,44 @@ def _uk(sides: str, name: str) -> Column:
     )
 
 
+def _in_modes(name: str, terms: str, plain: str = "") -> tuple[tuple[str, str], tuple[str, str]]:
+    """The name and spellings of a source's column in the strong mode, and in the weak one."""
+    strong, weak = (
+        " ".join(f"{mode}{term} {term}{mode}" for term in terms.split() for mode in modes.split())
+        for modes in ("大方式 最大 max maximum strong", "小方式 最小 min minimum weak")
+    )
+    return (name, f"{terms} {strong} {plain}"), (f"weak_{name}", weak)
+
+
+_Z1, _WEAK_Z1 = _in_modes("z1_ohm", "正序阻抗 系统阻抗 等值阻抗 阻抗 z1", "impedance")
+_Z0, _WEAK_Z0 = _in_modes("z0_ohm", "零序阻抗 z0")
+_SOURCE_AIDS = (
+    _BASE,
+    impedance(*_Z1, "r1_ohm", "x1_ohm"),
+    impedance(*_Z0, "r0_ohm", "x0_ohm"),
+    impedance(*_WEAK_Z1, "", "weak_x1_ohm"),
+    impedance(*_WEAK_Z0, "", "weak_x0_ohm"),
+    *(
+        positive(*column)
+        for level in (
+            (
+                "sk_mva",
+                "短路容量 三相短路容量 系统短路容量 sk ssc faultlevel shortcircuitpower shortcircuitcapacity",
+            ),
+            ("ik_ka", "三相短路电流 短路电流 ik ik3 isc faultcurrent shortcircuitcurrent"),
+            ("ik1_ka", "单相短路电流 单相接地电流 单相接地短路电流 ik1 earthfaultcurrent"),
+        )
+        for column in _in_modes(*level)
+    ),
+)
+_LINE_AIDS = (
+    _BASE,
+    impedance("z1_ohm", "正序阻抗 阻抗 线路阻抗 线路正序阻抗 z impedance", "r1_ohm", "x1_ohm"),
+    impedance("z0_ohm", "零序阻抗 线路零序阻抗", "r0_ohm", "x0_ohm"),
+    positive("z1_angle_deg", "正序阻抗角 阻抗角 线路阻抗角 正序灵敏角 angle"),
+    positive("z0_angle_deg", "零序阻抗角 零序灵敏角"),
+)
+
 # fmt: off
 _TABLES = (
     Table("buses", "母线 节点 bus busbars", model.Bus, (
@@ -110,13 +148,13 @@ _TABLES = (
         positive("weak_x0_ohm", "小方式零序电抗 小方式x0 零序电抗小方式 零序电抗小 x0weak"),
         word("kind", "电源类型 类型", _SOURCE_KINDS), _RATING,
         positive("current_limit_pu", "限流倍数"), Column("plant", "电厂 所属电厂"), _IN_SERVICE,
-    ), (_BASE,), ("id",)),
+    ), _SOURCE_AIDS, ("id",)),
     Table("lines", "线路 line", model.Line, (
         _id("线路 line"), _FROM, _TO, number("length_km", "长度 线路长度 全长"), _X1, _R1, _X0, _R0,
         positive("max_load_a", "最大负荷电流 负荷电流 maxloadcurrent"), _IN_SERVICE,
         word("kind", "线路类型 类型", _LINE_KINDS), word("collector", "汇集线路", YES_NO),
         positive("thermal_limit_a", "热稳电流 载流量 最大输送电流"), number("capacitive_current_a", "电容电流"),
-    ), (_BASE,), ("id",), ("id", "from_bus", "to_bus")),
+    ), _LINE_AIDS, ("id",), ("id", "from_bus", "to_bus")),
     Table("couplings", "互感 零序互感 线路互感 coupling mutuals", model.Coupling, (
         reference("line_a", "线路A 线路1 线路一 线路甲 line1", "lines"),
         reference("line_b", "线路B 线路2 线路二 线路乙 line2", "lines"),
@@ -125,7 +163,7 @@ _TABLES = (
         word("same_tower", "同杆并架 同杆 同塔 是否同杆", YES_NO),
         *(number(f"{end}_{line}", f"线路{line.upper()}{name}", "fraction", "")
           for line in "ab" for end, name in (("start", "起点"), ("end", "终点"))),
-    ), (_BASE,)),
+    ), (_BASE, impedance("z0m_ohm", "零序互感阻抗 零序互阻抗 互感阻抗 互阻抗 zm0 zm", "r0m_ohm", "x0m_ohm"))),
     Table("transformers", "变压器 主变 主变压器 transformer", model.Transformer, (
         _id("变压器 主变 transformer"),
         *(reference(f"{side}_bus", f"{name}母线 {name} {name[:2]}母线 {side}", "buses") for side, name in _WINDINGS),

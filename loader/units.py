@@ -14,13 +14,14 @@ _PERCENT = "% pct percent 百分数 百分比 百分值"
 # For each unit of the model, its spellings and multiples.
 _FACTORS: dict[str, dict[str, float]] = {
     "A": {"a amp amps 安 安培": 1, "ka 千安": 1e3},
+    "kA": {"ka 千安": 1, "a 安 安培": 1e-3},
     "s": {"s sec secs second seconds 秒": 1, "ms 毫秒": 1e-3},
     "Ω": {_OHM: 1, "mω mohm 毫欧": 1e-3},
     "km": {"km 公里 千米": 1, "m 米": 1e-3},
     "kV": {"kv 千伏": 1, "v 伏": 1e-3},
     "V": {"v 伏": 1},
     "MW": {"mw 兆瓦": 1, "kw 千瓦": 1e-3, "万千瓦": 10},
-    "MVA": {"mva 兆伏安": 1, "kva 千伏安": 1e-3},
+    "MVA": {"mva 兆伏安": 1, "gva": 1e3, "kva 千伏安": 1e-3},
     "%": {_PERCENT: 1, _PU: 100},
     "pu": {f"{_PU} un 倍": 1, f"{_PERCENT} %un": 0.01},
     "°": {"° deg 度": 1},

@@ -31,7 +31,7 @@ def _require(draft: Draft, rows: Iterable[Row], column: str) -> None:
     for row in rows:
         if row.lacks(column):
             layout = row.layout
-            if column in layout.names or layout.table.name not in TABLES or row.sources:
+            if column in layout.names | layout.parts or layout.table.name not in TABLES or row.sources:
                 draft.refuse(row, column, "blank")
             elif layout not in said:
                 said.add(layout)
@@ -123,6 +123,7 @@ def _sources(draft: Draft) -> None:
 
 def _couplings(draft: Draft) -> None:
     lines, seen = draft.by_id("lines"), {}
+    _require(draft, draft.rows["couplings"], "x0m_ohm")
     for row in draft.rows["couplings"]:
         if "line_a" not in row or "line_b" not in row:
             continue
