@@ -5,9 +5,8 @@ from functools import cached_property
 from math import isclose, prod, sqrt
 from statistics import median
 
-from ..model import Bus
 from .captions import stated_base_mva, stated_side
-from .draft import Draft, Row, Waiting
+from .draft import Draft, Row, Waiting, calculation_kv
 from .headings import Layout
 from .rows import SETTINGS
 from .spelling import CellError, key
@@ -50,7 +49,6 @@ def _need(row: Row | None, column: str, entry: str = "", **values: object) -> fl
 class _Converter:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
-        self._said: set[object] = set()
         self._titles: dict[Layout, str] = {}
         self._buses, self._lines, self._relays = (draft.by_id(t) for t in ("buses", "lines", "relays"))
 
@@ -104,18 +102,16 @@ class _Converter:
         if "hv_bus" in row:
             raise CellError("unit", unit="Ω")
         buses = [self._buses.get(end.get("bus") or end.get("from_bus", "")) for end in ends]
-        kvs = [
-            Bus(id="", kv=_need(bus, "kv"), base_kv=(bus or {}).get("base_kv")).calculation_kv
-            for bus in buses
-        ]
+        kvs = [calculation_kv(bus) for bus in buses if bus and "kv" in bus]
+        if len(kvs) < len(buses):
+            raise _Unknown
         kv = scale.base_kv or (kvs[0] if len(kvs) == 1 else sqrt(prod(kvs)))
         return kv * kv / float(mva or 0)
 
     def _once(self, each: Waiting, entry: str) -> None:
         """A problem of the whole column is reported at its first cell."""
-        if (mark := (each.cell.layout, each.cell.heading, entry)) in self._said:
+        if not self._draft.first_time(entry, each.cell.layout, each.cell.heading):
             raise _Unknown
-        self._said.add(mark)
         raise CellError(entry)
 
     def _stated(self, each: Waiting) -> str | None:
@@ -151,7 +147,6 @@ class _Converter:
         low = min(pickups.get(layout, [1e9])[0], pickups.get(name, [0, 1e9])[1]) < _SECONDARY_BELOW_A
         if layout in secondary or (low and (has_ct or of_sheet)) or (of_sheet and layout not in pickups):
             self._once(each, "which_side")
-        if (has_ct or of_sheet) and layout not in self._said:
-            self._said.add(layout)
+        if (has_ct or of_sheet) and self._draft.first_time("taken_as_primary", layout):
             self._draft.warnings.append(each.cell.problem("taken_as_primary"))
         return "primary"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from ..model import Bus
 from .cells import Pending
 from .headings import Layout
 from .problems import Problem
@@ -56,6 +57,10 @@ class Row(dict[str, Any]):
         self.failed += (column,)
 
 
+def calculation_kv(bus: Row) -> float:
+    return Bus(id="", kv=bus["kv"], base_kv=bus.get("base_kv")).calculation_kv
+
+
 class Waiting(NamedTuple):
     row: Row
     column: str
@@ -73,6 +78,13 @@ class Draft:
         self.waiting: list[Waiting] = []
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
+        self._said: set[tuple[object, ...]] = set()
+
+    def first_time(self, *mark: object) -> bool:
+        """For what is said once, at the first of the cells that it holds for."""
+        first = mark not in self._said
+        self._said.add(mark)
+        return first
 
     def by_id(self, *tables: str) -> dict[str, Row]:
         """The first row of each id."""

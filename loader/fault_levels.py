@@ -1,9 +1,9 @@
 """A source's reactances from its short-circuit power or current."""
 
+from itertools import product
 from math import isclose, sqrt
 
-from ..model import Bus
-from .draft import Draft, Row
+from .draft import Draft, Row, calculation_kv
 from .units import exact
 
 # Reactances that are given as well may rest on the nominal voltage, or on IEC's factor of 1.1.
@@ -12,18 +12,17 @@ _LEVELS = ("sk_mva", "ik_ka", "ik1_ka")
 
 
 def convert_fault_levels(draft: Draft) -> None:
-    buses, sources, said = draft.by_id("buses"), draft.rows["sources"], False
+    buses, sources = draft.by_id("buses"), draft.rows["sources"]
     for row in sources:
-        bus = buses.get(row.get("bus", ""), {})
-        for mode, level in ((mode, level) for mode in ("", "weak_") for level in _LEVELS):
+        bus = buses.get(row.get("bus", ""))
+        for mode, level in product(("", "weak_"), _LEVELS):
             name, target = mode + level, mode + ("x0_ohm" if level == "ik1_ka" else "x1_ohm")
             if row.lacks(name):
                 continue
-            if name in row.failed or "kv" not in bus:
+            if name in row.failed or bus is None or "kv" not in bus:
                 row.failed += (target,)  # the cause is already reported
                 continue
-            kv = Bus(id="", kv=bus["kv"], base_kv=bus.get("base_kv")).calculation_kv
-            x_ohm = _reactance_ohm(row, mode, level, kv)
+            x_ohm = _reactance_ohm(row, mode, level, calculation_kv(bus))
             if x_ohm is None:
                 draft.refuse(row, name, "fault_level")
                 row.failed += (target,)
@@ -31,8 +30,7 @@ def convert_fault_levels(draft: Draft) -> None:
                 draft.warn(row, name, "fault_level_left", x_ohm=f"{x_ohm:.4g}", used_ohm=f"{row[target]:.4g}")
             elif row.lacks(target):
                 row.take(target, exact(x_ohm), row.cell(name))
-                if len(sources) > 1 and not said:
-                    said = True
+                if len(sources) > 1 and draft.first_time("fault_level_alone"):
                     draft.warn(row, name, "fault_level_alone")
 
 

@@ -17,15 +17,13 @@ _POLAR = re.compile(rf"({_N})([^\d∠]*)∠({_N})(?:°|度|deg)?(\D.*)?", re.I)
 
 
 def read_impedances(draft: Draft) -> None:
-    said: set[object] = set()
     for layout in draft.layouts:
         for heading in (each for each in layout.headings if each.column.parts and each.scale):
             for row in (row for row in draft.rows[layout.table.name] if row.layout is layout):
                 cell = row.at(heading.index, heading.text)
                 with draft.reading(row, heading.column.parts[1], cell):
                     warning = _read(draft, row, heading, cell)
-                    if warning and (layout, heading, warning) not in said:
-                        said.add((layout, heading, warning))
+                    if warning and draft.first_time(warning, layout, heading):
                         draft.warnings.append(cell.problem(warning))
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from math import sqrt
 
-from ..model import Bus
 from ..model.devices import KINDS
 from ..model.network import parse_vector_group
-from .draft import Draft, Row
+from .draft import Draft, Row, calculation_kv
 from .problems import problem
 from .tables import ELEMENT_TABLES, TABLES
 
@@ -74,16 +73,13 @@ def _branches(draft: Draft) -> None:
         for column in ("length_km", "x1_ohm"):
             _require(draft, draft.rows["lines"], column)
     for row in draft.rows["lines"] + draft.rows["switches"]:
-        one, other = buses.get(row.get("from_bus", ""), {}), buses.get(row.get("to_bus", ""), {})
+        one, other = buses.get(row.get("from_bus", "")), buses.get(row.get("to_bus", ""))
         if one and one is other:
             draft.errors.append(row.cell("to_bus").problem("same_bus"))
-        elif "kv" in one and "kv" in other:
+        elif one and other and "kv" in one and "kv" in other:
             kvs = [one["kv"], other["kv"]]
             if kvs[0] == kvs[1] and one.get("base_kv") != other.get("base_kv"):
-                kvs = [
-                    Bus(id="", kv=bus["kv"], base_kv=bus.get("base_kv")).calculation_kv
-                    for bus in (one, other)
-                ]
+                kvs = [calculation_kv(one), calculation_kv(other)]
             if kvs[0] != kvs[1]:
                 draft.errors.append(
                     row.cell("to_bus").problem("two_levels", id=row.get("id"), a=kvs[0], b=kvs[1])

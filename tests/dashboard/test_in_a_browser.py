@@ -15,10 +15,11 @@ pytestmark = pytest.mark.xdist_group("browser")
 PAGES = ("overview", "points", "pair", "what_if", "plan", "data")
 # Streamlit loads widgets lazily, so a page still moves after its script has ended.
 STILL = """() => new Promise(resolve => {
-    const busy = '[data-test-script-state="running"], [data-stale="true"], [data-testid="stSkeleton"]'
+    const ended = () => document.querySelector('[data-test-script-state="notRunning"]') !== null
+    const busy = '[data-stale="true"], [data-testid="stSkeleton"]'
     const watch = new MutationObserver(() => resolve(false))
     watch.observe(document.body, {subtree: true, childList: true})
-    setTimeout(() => { watch.disconnect(); resolve(!document.querySelector(busy)) }, 300)
+    setTimeout(() => { watch.disconnect(); resolve(ended() && !document.querySelector(busy)) }, 300)
 })"""
 
 

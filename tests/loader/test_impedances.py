@@ -4,13 +4,8 @@ from math import sqrt
 
 import pytest
 
-from relaygraph.loader import StudyError, read_study
-from support.small_study import write
-
-
-def read(tmp_path, **tables):
-    study, warnings = read_study(write(tmp_path, **tables))
-    return study, " ".join(each.say() for each in warnings if "without any" not in each.say())
+from relaygraph.loader import StudyError
+from support.small_study import read
 
 
 def lines(headings, cells):
@@ -65,7 +60,7 @@ def test_a_doubtful_impedance_is_refused_at_its_cell(tmp_path, headings, cells, 
     first = refusal.value.problems[0]
     assert (first.row, first.column[:2]) == (2, "z1")
     assert words in first.say()
-    assert "blank" not in str(refusal.value)
+    assert {each.column for each in refusal.value.problems} == {first.column}
 
 
 def test_a_coupling_keeps_its_sign(tmp_path):

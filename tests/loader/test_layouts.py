@@ -6,16 +6,11 @@ import subprocess
 import openpyxl
 import pytest
 
-from relaygraph.loader import StudyError, load_study, read_study
-from support.small_study import TABLES, write
+from relaygraph.loader import StudyError, load_study
+from support.small_study import TABLES, read, write
 
 STAGES = "relay,function,stage,pickup_a,time_s\n"
 ITEMS = "保护名称,定值项,二次值,单位\n"
-
-
-def read(tmp_path, **tables):
-    study, warnings = read_study(write(tmp_path, **tables))
-    return study, " ".join(each.say() for each in warnings if "without any" not in each.say())
 
 
 def stages(tmp_path, text, *fields):

@@ -1,5 +1,7 @@
 """A healthy two-line study as text, for tests that change one thing in it."""
 
+from relaygraph.loader import read_study
+
 TABLES = {
     "buses": "id,kv\nA,110\nB,110\nC,110\nD,10",
     "sources": "id,bus,x1_ohm,x0_ohm\nG,A,10,12",
@@ -15,3 +17,9 @@ def write(folder, **changed):
         if text is not None:
             (folder / f"{name}.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
     return folder
+
+
+def read(folder, **changed):
+    """The study and its warnings as one text, but for that of relays without stages."""
+    study, warnings = read_study(write(folder, **changed))
+    return study, " ".join(each.say() for each in warnings if "without any" not in each.say())
