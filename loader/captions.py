@@ -13,6 +13,7 @@ _SIDE = re.compile(
 _BASE_MVA = re.compile(r"(?:基准容量|base|s[bj])\D{0,12}?(\d+(?:\.\d+)?)\s*mva", re.I)
 _BASE_KV = re.compile(r"(?:基准电压|base voltage|[uv][bj])\D{0,4}?(\d+(?:\.\d+)?)\s*kv(?![\s,/、]*\d)", re.I)
 _PER_UNIT = re.compile(r"标[幺么]|(?<![a-z])(?:p\.?u|per[ -]?unit)(?![a-z]| length)", re.I)
+STARRED = re.compile(r"(?<![a-z])[xrz][01m]*\*[01m]*", re.I)  # X1* is per unit
 _PER_KM = re.compile(r"单位(?:长度|阻抗|电抗)|每(?:公里|千米|km)|per km", re.I)
 _WORD = re.compile(r"(?<![\d.a-z])(?:[a-zΩ]+|欧姆?|千安|毫?秒|公里|千?米)(?:/(?:km|公里|千米))?", re.I)
 _UNITS_FOLLOW = re.compile(
@@ -33,7 +34,7 @@ def stated_base_mva(text: str) -> float | None:
 def group_unit(text: str, unit: str) -> str | None:
     """The unit, as a heading would spell it, that a text such as '阻抗(Ω/km)' gives a column in `unit`."""
     text = narrow(text)
-    if unit == "Ω" and _PER_UNIT.search(text) and "有名" not in text:
+    if unit == "Ω" and (_PER_UNIT.search(text) or STARRED.search(text)) and "有名" not in text:
         mva, kv = re.findall(r"(\d+(?:\.\d+)?)\s*mva", text, re.I), _BASE_KV.findall(text)
         base = stated_base_mva(text) or (mva[0] if len(mva) == 1 else None)
         return "pu" + f" {base}MVA" * bool(base) + (f" {kv[0]}kV" if len(kv) == 1 else "")

@@ -6,7 +6,7 @@ from functools import cache, cached_property, lru_cache
 from itertools import islice, zip_longest
 from pathlib import PurePath
 
-from .captions import group_unit
+from .captions import STARRED, group_unit
 from .items import Item, parse_item
 from .schema import Column, Table
 from .sheet import Sheet, shown
@@ -15,7 +15,6 @@ from .units import PLAIN, Scale, scale, without_marks
 
 _SEARCHED_ROWS = 40
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]|【[^】]*】")
-_STARRED = re.compile(r"[xr][01m]*\*[01m]*", re.I)  # X1* is per unit
 _PART = re.compile(r"(?:(r|电阻)|x|电抗)(\s*(?:[(/].*)?)", re.I)
 _TWO_SCRIPTS = re.compile(
     r"([\u4e00-\u9fff]+(?:\([^)]*\))?)[\s/]*([A-Za-z].*)|([A-Za-z][ -'*-~]*?)[\s/]*([\u4e00-\u9fff].*)", re.S
@@ -106,7 +105,7 @@ def read_heading(table: Table, text: str) -> tuple[Column, Scale | None] | None:
         return None
     names, word = _names(table), key(text)
     if word in names:
-        starred = names[word].unit == "Ω" and _STARRED.fullmatch(narrow(text))
+        starred = names[word].unit == "Ω" and STARRED.fullmatch(narrow(text))
         return names[word], scale("pu", "Ω") if starred else PLAIN
     word, marks = without_marks(word)
     if marks.side and not word and "value" in table.column:

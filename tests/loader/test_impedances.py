@@ -40,6 +40,20 @@ def test_parts_as_sub_headings(tmp_path, above, below):
     assert not said
 
 
+@pytest.mark.parametrize(
+    ("headings", "between"),
+    [
+        ("Z1*", "+j"), ("Z*1", "+j"), ("正序阻抗 Z1*", "+j"),
+        ("Z1*,\n,,,,R,X", ","), ("Z1*,\n,,,,R1,X1", ","), ("正序阻抗 Z1*,\n,,,,R,X", ","),
+    ],
+)  # fmt: skip
+def test_a_star_means_per_unit(tmp_path, headings, between):
+    """The base impedance is 115² / 100 = 132.25 ohm."""
+    study, said = read(tmp_path, lines="基准容量100MVA\n" + lines(headings, f"0.04{between}0.06"))
+    assert [line.z1_ohm for line in study.lines] == pytest.approx([5.29 + 7.935j] * 2)
+    assert not said
+
+
 def test_a_bare_magnitude_is_a_reactance_and_said_to_be_once(tmp_path):
     study, said = read(tmp_path, lines=lines("正序阻抗,零序阻抗", "8,/"))
     assert [(line.z1_ohm, line.z0_ohm) for line in study.lines] == [(8j, None)] * 2
