@@ -1,4 +1,9 @@
+import os
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from support.neo4j_server import Server, Unavailable
 
 settings.register_profile(
     "seeded",
@@ -9,3 +14,24 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def running(tmp_path_factory):
+    try:
+        server = Server(tmp_path_factory.mktemp("neo4j"))
+        server.start()
+    except Unavailable as error:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"No Neo4j server: {error}")
+    yield server
+    server.kill()
+
+
+@pytest.fixture
+def server(running, request, monkeypatch):
+    """The one server, emptied, with its credentials in the environment."""
+    assert request.node.get_closest_marker("xdist_group"), "each worker would start a server"
+    for name, value in running.environment.items():
+        monkeypatch.setenv(name, value)
+    running.run("MATCH (n) DETACH DELETE n")
+    return running

@@ -1,35 +1,12 @@
-import os
-
 import pytest
 
 from relaygraph.checker import audit
 from relaygraph.loader import load_study
 from relaygraph.queries import open_store
 from support import CASES
-from support.neo4j_server import USER, Server, Unavailable
+from support.neo4j_server import USER
 
 ON_SERVER = pytest.mark.xdist_group("neo4j")
-
-
-@pytest.fixture(scope="session")
-def running(tmp_path_factory):
-    try:
-        server = Server(tmp_path_factory.mktemp("neo4j"))
-        server.start()
-    except Unavailable as error:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"No Neo4j server: {error}")
-    yield server
-    server.kill()
-
-
-@pytest.fixture
-def server(running, request, monkeypatch):
-    """The one server, emptied, with its credentials in the environment."""
-    assert request.node.get_closest_marker("xdist_group"), "each worker would start a server"
-    for name, value in running.environment.items():
-        monkeypatch.setenv(name, value)
-    running.run("MATCH (n) DETACH DELETE n")
-    return running
 
 
 @pytest.fixture(params=["file", pytest.param("neo4j", marks=ON_SERVER)])
