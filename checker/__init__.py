@@ -1,10 +1,15 @@
-"""Pair verdicts, setting rules and trip sequences."""
+"""Pair verdicts, setting rules and trip sequences.
+
+Takes a `Study`.
+Gives an `Audit`.
+May touch `queries` for the pairs and `faults.batch` for the currents; no file.
+"""
 
 from .auditor import Auditor, audit, check_pair
-from .diff import Diff, compare
-from .profile import Profile, pair_profile
-from .remedy import remedied
-from .sequence import TripSequence, trip_sequence
+from .comparison.diff import Diff, compare
+from .trips.trip_sequence import TripSequence, trip_sequence
+from .verdicts.profile import Profile, pair_profile
+from .verdicts.remedy import remedied
 
 __all__ = [
     "Auditor",

@@ -7,13 +7,14 @@ from dataclasses import replace
 from datetime import date
 
 from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
-from ..queries.facts import Arrangement, find_pairs, graph_facts
+from ..queries.arrangements.clause_six import Arrangement
+from ..queries.facts import find_pairs, graph_facts
 from ..wording import Text
-from .pairing import on_breaker, require_sound
-from .parts import relay_parts
+from .neighbourhood_audit import PairKey, StudyChecks
+from .neighbourhoods import relay_neighbourhoods
+from .pairs.pairing import on_breaker, require_sound
 from .register import notices
-from .rules import RuleSet, Surveyed, study_findings, surveyed
-from .work import PairKey, Work
+from .rule_engine import RelayFindings, RuleSet, findings_by_relay, study_findings
 from .workers import Progress, can_fork, run_all, workers
 
 
@@ -46,16 +47,23 @@ class Auditor:
         if overrides := {name: value for name, value in overrides.items() if value is not None}:
             study = replace(study, options=replace(study.options, **overrides))
         rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
-        self._work = work = Work(study, (), rules)
-        pairs, arrangements = _prepared(work, store, aside=jobs > 1 and executor is None)
-        work.link(pairs)
-        self._study_findings = study_findings(work.context, arrangements)
+        self._checks = checks = StudyChecks(study, (), rules)
+        pairs, arrangements = _prepared(checks, store, aside=jobs > 1 and executor is None)
+        checks.link(pairs)
+        self._study_findings = study_findings(checks.context, arrangements)
 
         results: dict[PairKey, PairResult] = {}
         self._watched: dict[PairKey, frozenset[str]] = {}
-        self._findings: dict[str, Surveyed] = dict.fromkeys(sorted(study.relay), Surveyed([], frozenset()))
+        self._findings: dict[str, RelayFindings] = dict.fromkeys(
+            sorted(study.relay), RelayFindings([], frozenset())
+        )
         for part in run_all(
-            Work.part, work, relay_parts(study), jobs=jobs, executor=executor, progress=progress
+            StudyChecks.of_neighbourhood,
+            checks,
+            relay_neighbourhoods(study),
+            jobs=jobs,
+            executor=executor,
+            progress=progress,
         ):
             results.update(((pair.backup, pair.primary), pair) for pair in part.pairs)
             self._watched |= part.watched
@@ -69,7 +77,7 @@ class Auditor:
     @property
     def study(self) -> Study:
         """The study as last audited, with the overridden options."""
-        return self._work.study
+        return self._checks.study
 
     @property
     def audit(self) -> Audit:
@@ -95,19 +103,19 @@ class Auditor:
         return self._update(study, {backup for backup, _ in pairs})
 
     def _update(self, study: Study, changed: set[str]) -> Audit:
-        work = self._work.with_study(study)
+        checks = self._checks.with_study(study)
         mates = {mate for relay in changed for mate in on_breaker(study, study.relay[relay])}
-        pairs = {pair for relay in changed for pair in work.by_backup.get(relay, ())}
-        pairs.update(pair for relay in mates for pair in work.by_primary.get(relay, ()))
+        pairs = {pair for relay in changed for pair in checks.by_backup.get(relay, ())}
+        pairs.update(pair for relay in mates for pair in checks.by_primary.get(relay, ()))
         keys = {(pair.backup, pair.primary) for pair in pairs}
         costly = [key for key, relays in self._watched.items() if not changed.isdisjoint(relays)]
-        checked = work.check(sorted(pairs, key=lambda pair: (pair.primary, pair.backup)))
-        priced, watched = work.price(checked + [self._results[key] for key in costly if key not in keys])  # type: ignore[arg-type]
+        checked = checks.check(sorted(pairs, key=lambda pair: (pair.primary, pair.backup)))
+        priced, watched = checks.price(checked + [self._results[key] for key in costly if key not in keys])  # type: ignore[arg-type]
         touched = {relay for relay, each in self._findings.items() if not changed.isdisjoint(each.consulted)}
-        findings = surveyed(work.context, sorted(touched | changed))
+        findings = findings_by_relay(checks.context, sorted(touched | changed))
 
         # Nothing is altered in place, so that a copy made earlier stays as it was.
-        self._work = work
+        self._checks = checks
         self._results = (
             self._results | dict.fromkeys(keys) | {(pair.backup, pair.primary): pair for pair in priced}
         )
@@ -122,7 +130,7 @@ class Auditor:
 
     def check_pair(self, backup: str, primary: str) -> PairResult:
         """One pair's result, in which the checks that pass also carry their closest fault as a witness."""
-        return check_in(self._work, backup, primary)
+        return check_in(self._checks, backup, primary)
 
     def _assemble(self) -> Audit:
         study = self.study
@@ -139,14 +147,16 @@ class Auditor:
         )
 
 
-def _prepared(work: Work, store: object, *, aside: bool) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
+def _prepared(
+    checks: StudyChecks, store: object, *, aside: bool
+) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
     """The graph's facts, found `aside` in another process while this one factorises a large network."""
-    study = work.study
+    study = checks.study
     if not (aside and store is None and can_fork() and len(study.relays) > 500):
         return graph_facts(study, store)
     with workers(study, 1) as submit:
         facts = submit(graph_facts)
-        work.prepare()
+        checks.prepare()
         return facts.result()
 
 
@@ -172,15 +182,15 @@ def audit(
 
 def check_pair(study: Study, backup: str, primary: str, *, store: object = None) -> PairResult:
     """As `Auditor.check_pair`, without auditing the rest of the study."""
-    return check_in(Work(study, find_pairs(study, store=store), RuleSet()), backup, primary)
+    return check_in(StudyChecks(study, find_pairs(study, store=store), RuleSet()), backup, primary)
 
 
-def check_in(work: Work, backup: str, primary: str) -> PairResult:
+def check_in(checks: StudyChecks, backup: str, primary: str) -> PairResult:
     for relay in (backup, primary):
-        work.study.require_relay(relay)
-    pairs = work.by_backup.get(backup, [])
-    if found := work.check((pair for pair in pairs if pair.primary == primary), with_full=True):
-        return work.price(found)[0][0]
+        checks.study.require_relay(relay)
+    pairs = checks.by_backup.get(backup, [])
+    if found := checks.check((pair for pair in pairs if pair.primary == primary), with_full=True):
+        return checks.price(found)[0][0]
     if others := tuple(pair.primary for pair in pairs if pair.primary != primary):
         raise InputError(Text.of("checker.no_pair", backup=backup, primary=primary, primaries=others))
     raise InputError(Text.of("checker.no_primaries", backup=backup))

@@ -7,9 +7,9 @@ from ..checker import Auditor
 from ..checker.rules import RULES
 from ..model import Audit, Study
 from ..reports import audit_data, write_report
+from ..reports.audits.selection import Scope, findings, points, with_verdicts
 from ..reports.data import summary_data
-from ..reports.files import require_suffix
-from ..reports.selection import Scope, findings, points, with_verdicts
+from ..reports.documents.files import require_suffix
 from ..wording import say
 from .session import Session
 
@@ -73,8 +73,8 @@ def _print(
     limits: Sequence[str],
     top: int | None,
 ) -> None:
-    from ..reports import audit_tables
-    from ..reports.phrases import Phrases
+    from ..reports.audits import audit_tables
+    from ..reports.audits.phrases import Phrases
 
     words, lang = Phrases(study, session.lang), session.lang
     session.say(session.words("audit_of", name=study.name, buses=len(study.buses), relays=len(study.relays)))

@@ -9,8 +9,8 @@ from ..checker import Diff, compare
 from ..checker.register import recorded
 from ..model import Accepted, InputError, Stage
 from ..model.protection import stage_name
-from ..reports.diff import diff_tables
-from ..reports.selection import Point
+from ..reports.audits.diff import diff_tables
+from ..reports.audits.selection import Point
 from ..wording import Text
 from . import widgets
 from .workspace import Version, Workspace

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from ..reports.charts import ROLE_COLOURS, XY, Chart
+from ..reports.drawings.charts import ROLE_COLOURS, XY, Chart
 
 CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 _LOG_TICKS = [round(digit * 10.0**power, 2) for power in range(-2, 6) for digit in (1, 3)]

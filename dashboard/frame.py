@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from . import launch, page_data, page_overview, page_pair, page_plan, page_points, page_what_if, widgets
+from . import launch, widgets
+from .screens import page_data, page_overview, page_pair, page_plan, page_points, page_what_if
 from .workspace import Workspace
 
 _PAGES = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..checker import Auditor
-from ..loader import limits
+from ..loader.files import limits
 from ..wording import Language
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from ..loader.spreadsheets import width
+from ..loader.files.grid_writer import width
 from ..model import Line, Study, Switch, Transformer
 from ..model.records import VERDICTS, Verdict, worst_verdict
-from ..reports.diagram import Diagram, areas, lay_out
-from ..reports.phrases import COLOURS, MARKS, Phrases
-from ..reports.selection import Point
+from ..reports.audits.phrases import COLOURS, MARKS, Phrases
+from ..reports.audits.selection import Point
+from ..reports.drawings.diagram import Diagram, areas, lay_out
 from . import widgets
 from .figures import CONFIG, figure, joined, label
 from .workspace import Workspace

@@ -7,8 +7,8 @@ import streamlit as st
 
 from ..checker import Auditor
 from ..model import Audit, Study
-from ..reports.phrases import Phrases
-from ..reports.selection import Point, points
+from ..reports.audits.phrases import Phrases
+from ..reports.audits.selection import Point, points
 from ..wording import Language, Text, say
 from .launch import Setup
 

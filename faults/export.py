@@ -10,10 +10,10 @@ from ..model import Fault, FaultResult, InputError, Pair, Study
 from ..model.records import FAULT_TYPES
 from ..model.zones import own_zone
 from ..wording import Text
-from .grid import Grid, Probe
-from .phasors import Measures
-from .places import zone_spans
-from .single import mho_reach_ohm
+from .single_fault import mho_reach_ohm
+from .solver.grid import Grid
+from .solver.phasors import Measures
+from .solver.tracks import Probe
 
 # The table has no word for a fault that lies ahead and yet outside every mho circle.
 _OUT_OF_REACH_OHM = 1e9
@@ -34,7 +34,7 @@ def fault_results(
     probes = []
     for (primary, relay), parts in wanted.items():
         zone = own_zone(study, study.relay[primary])
-        probes.append(Probe((relay,), zone_spans(grid.layout, zone).spans, [*modes[parts]], zone.openings))
+        probes.append(Probe((relay,), grid.zone_spans(zone).spans, [*modes[parts]], zone.openings))
     cases = grid.cases(probes)
     rows = len(cases) * len(FAULT_TYPES) * max(positions, 2)
     if most_rows is not None and rows > most_rows:

@@ -1,10 +1,15 @@
-"""Files to a validated study, and back."""
+"""Files to a validated study, and back.
 
-from .pandapower_import import import_pandapower
+Takes paths of workbooks, CSV folders and other programs' grids.
+Gives a `Study`, or every problem with its cell.
+May touch the user's files, and `model`.
+"""
+
+from .grids.pandapower.conversion import import_pandapower
 from .problems import Problem, StudyError
 from .reader import Loaded, demo_study, load_study, read_study, validate_study
-from .template import write_template
-from .writer import checksum, write_study
+from .writing.study_writer import checksum, write_study
+from .writing.template import write_template
 
 __all__ = [
     "Loaded",

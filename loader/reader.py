@@ -6,22 +6,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..model import Options, Study
-from .conversion import convert
-from .draft import Draft, Row
-from .fault_levels import convert_fault_levels
-from .files import read_sheets
-from .impedances import read_impedances
-from .plausibility import warn_of_implausible
+from .files.sheet import Sheet
+from .notices.setting_sheets import read_setting_sheets
 from .problems import Problem, StudyError
-from .recognition import recognise
-from .references import Ids, resolve_references
-from .rows import find_decimal_marks, read_rows
-from .setting_sheets import read_setting_sheets
-from .sheet import Sheet
-from .tables import RELAY_ROWS, TABLES
-from .validation import validate
-from .values import read_device_settings, read_options, read_stage_values
-from .writer import study_grids
+from .rows.dependent_cells import read_device_settings, read_options, read_stage_values
+from .rows.draft import Draft, Row
+from .rows.fault_levels import convert_fault_levels
+from .rows.impedances import read_impedances
+from .rows.primary_values import convert
+from .rows.references import Ids, resolve_references
+from .rows.table_rows import find_decimal_marks, read_rows
+from .sheets.recognition import recognise
+from .sheets.study_files import read_sheets
+from .study_format.tables import RELAY_ROWS, TABLES
+from .validation.consistency import validate
+from .validation.plausibility import warn_of_implausible
+from .writing.study_writer import study_grids
 
 
 class Loaded(NamedTuple):

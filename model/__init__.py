@@ -1,4 +1,9 @@
-"""Frozen domain objects: the study and the audit. No I/O."""
+"""Frozen domain objects: the study and the audit.
+
+Takes nothing.
+Gives the types that all other parts exchange.
+May touch `wording` alone; no I/O.
+"""
 
 from .audit import (
     Audit,

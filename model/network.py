@@ -237,3 +237,12 @@ class Mode:
     sources: Strength = "strong"
     out: tuple[str, ...] = ()
     earthed: tuple[str, ...] = ()
+
+
+def neutral_ohm(transformer: Transformer) -> tuple[complex, ...]:
+    """The impedances from each winding's neutral to earth, in the order of `buses`."""
+    sides = ("hv", "mv", "lv") if transformer.mv_bus else ("hv", "lv")
+    return tuple(
+        complex(getattr(transformer, f"{side}_rn_ohm"), getattr(transformer, f"{side}_xn_ohm"))
+        for side in sides
+    )

@@ -1,10 +1,15 @@
-"""Break points, time grading and proposed settings."""
+"""Break points, time grading and proposed settings.
 
+Takes a `Study`, with ceilings, locks and pinned points.
+Gives a new study, its changes and its points.
+May touch `checker`, which alone says what is allowed; no file.
+"""
+
+from .calculation_sheet import Calculation, Candidate
 from .loops import BreakPoints, breakpoints
-from .planning import plan
-from .proposal import Proposal, settings
+from .pickups.proposal import Proposal, settings
 from .results import Change, Plan, Point
-from .sheet import Calculation, Candidate
+from .times.planning import plan
 
 __all__ = [
     "BreakPoints",

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil, floor, inf
 
-from ..checker.curves import CURVES
-from ..checker.remedy import delayed
+from ..checker.relays.curves import CURVES
+from ..checker.verdicts.remedy import delayed
 from ..model import InputError, Line, Pair, Stage, StageKey, Study, Transformer
 from ..model.protection import stage_name
 from ..model.zones import own_zone

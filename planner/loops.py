@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 
 from ..model import Pair, Study
-from .clock import TIME_LIMIT_S, Clock
-from .solver import PRECISION, Programme
+from .optimisation.clock import TIME_LIMIT_S, Clock
+from .optimisation.solver import PRECISION, Programme
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,14 +7,15 @@ from functools import partial
 from math import isfinite
 from typing import NamedTuple
 
-from ..checker.batch import solver_for
-from ..checker.parts import relay_parts
-from ..checker.rules import RULES, Context, RuleSet, relay_findings
-from ..checker.rules.network import Network
-from ..faults.grid import Grid
+from ..checker.neighbourhoods import relay_neighbourhoods
+from ..checker.pairs.batch import solver_for
+from ..checker.rule_engine import Context, RuleSet, relay_findings
+from ..checker.rule_inputs.plant import Plant
+from ..checker.rules import RULES
+from ..faults.batch import Grid
 from ..model import Finding, Line, Pair, Stage, StageKey, Study
 from ..wording import Text
-from .sheet import STAGE_I_FACTORS, Candidate, candidate
+from .calculation_sheet import STAGE_I_FACTORS, Candidate, candidate
 
 _SWING, _WINDINGS, _START, _OUTLASTS = "PD09", "TR05", "IT07", "GE06"
 # A swing, breaker failure, and the feeders of an earthing transformer.
@@ -46,7 +47,7 @@ class TimeLimits(NamedTuple):
 def _findings(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Iterator[Finding]:
     solver = solver_for(study)
     context = Context(study, solver if isinstance(solver, Grid) else None, pairs, rules)
-    for relays in relay_parts(study):
+    for relays in relay_neighbourhoods(study):
         for found in relay_findings(context, relays).values():
             yield from found
 
@@ -80,7 +81,7 @@ def time_limits(study: Study, pairs: Sequence[Pair]) -> TimeLimits:
 
 def outlasted(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[StageKey, StageKey]]:
     """Each transformer's last overcurrent stage, with each feeder stage that it must outlast (5.3.3)."""
-    network = Network(study, pairs)
+    network = Plant(study, pairs)
     for finding in _findings(study, pairs, RuleSet(select=(_OUTLASTS,), passed=True)):
         if (key := _key(finding)) and finding.status != "waived":
             relay = study.relay[key.relay]

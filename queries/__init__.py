@@ -1,8 +1,13 @@
-"""The graph store, embedded or Neo4j, and its Cypher queries."""
+"""The graph store, embedded or Neo4j, and its Cypher queries.
 
-from .database import StoreError
+Takes a `Study`, and where to keep it.
+Gives its pairs and arrangements, and its revisions, audits and register.
+May touch the database, and `model`.
+"""
+
+from .databases.database import StoreError
 from .facts import find_pairs
-from .history import Decision, Revision, StoredAudit
-from .store import Store, open_store
+from .store.history import Decision, Revision, StoredAudit
+from .store.store import Store, open_store
 
 __all__ = ["Decision", "Revision", "Store", "StoreError", "StoredAudit", "find_pairs", "open_store"]

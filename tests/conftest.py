@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from relaygraph.checker import audit
+from relaygraph.loader import load_study
+from support import CASES
 from support.neo4j_server import Server, Unavailable
 
 settings.register_profile(
@@ -35,3 +38,13 @@ def server(running, request, monkeypatch):
         monkeypatch.setenv(name, value)
     running.run("MATCH (n) DETACH DELETE n")
     return running
+
+
+@pytest.fixture(scope="session")
+def radial():
+    return load_study(CASES / "radial-35kv" / "study")
+
+
+@pytest.fixture(scope="session")
+def radial_audit(radial):
+    return audit(radial)

@@ -8,7 +8,7 @@ from relaygraph.checker import audit
 from relaygraph.faults import fault_results
 from relaygraph.loader import demo_study, validate_study
 from relaygraph.queries import find_pairs
-from relaygraph.reports.selection import points
+from relaygraph.reports.audits.selection import points
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,9 @@
-"""Everything that relaygraph says, in English and Chinese."""
+"""Everything that relaygraph says, in English and Chinese.
+
+Takes a catalogue key and its values.
+Gives a sentence.
+May touch its own catalogues.
+"""
 
 from .text import LANGUAGES, Language, Text, say
 

@@ -1,8 +1,11 @@
-"""The setting rules of DL/T 584-2017, beyond the coordination of pairs."""
+"""The setting rules of DL/T 584-2017, a chapter to a file.
+
+Takes a subject from `rule_inputs`.
+Gives `Outcome`s: a value against its limit.
+May touch its subject alone.
+"""
 
 from .book import RULES
-from .findings import Context, Surveyed, relay_findings, study_findings, surveyed
 from .rule import Rule
-from .selection import RuleSet
 
-__all__ = ["RULES", "Context", "Rule", "RuleSet", "Surveyed", "relay_findings", "study_findings", "surveyed"]
+__all__ = ["RULES", "Rule"]

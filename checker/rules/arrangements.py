@@ -4,25 +4,26 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ...faults.modes import Modes
+from ...faults.batch import Modes
 from ...model import Line, Relay, Source, Study, Transformer
 from ...model.zones import own_zone
-from .network import Network
-from .rule import MUST, SHOULD, Outcome, Outcomes, rule
+from ..rule_inputs.outcome import Outcome, Outcomes
+from ..rule_inputs.plant import Plant
+from .rule import MUST, SHOULD, rule
 
 _EARTHED_KV = 110
 
 
-class Whole(NamedTuple):
+class CheckedStudy(NamedTuple):
     """`arrangements` are those that the graph found, each with a kind, a subject and members."""
 
     study: Study
-    network: Network
+    plant: Plant
     arrangements: Sequence[Any]
 
 
-def _absent(kind: str) -> Callable[[Whole], Outcomes]:
-    def check(whole: Whole) -> Outcomes:
+def _absent(kind: str) -> Callable[[CheckedStudy], Outcomes]:
+    def check(whole: CheckedStudy) -> Outcomes:
         found = sorted(
             (each.subject, tuple(each.members)) for each in whole.arrangements if each.kind == kind
         )
@@ -42,10 +43,10 @@ rule("NW07", "6.2", MUST, "study")(_absent("parallel_double_tee"))
 
 
 @rule("GE01", "5.2.1", MUST, "study")
-def is_protected(whole: Whole) -> Outcomes:
-    study, network = whole.study, whole.network
+def is_protected(whole: CheckedStudy) -> Outcomes:
+    study, plant = whole.study, whole.plant
     # A relay at the load end clears nothing.
-    useful = {r.id: r for r in study.relays if not network.fed_ahead(r) or network.fed_behind(r)}
+    useful = {r.id: r for r in study.relays if not plant.fed_ahead(r) or plant.fed_behind(r)}
     zones = (own_zone(study, relay) for relay in useful.values())
     guarded = {part for zone in zones if zone.kind != "bus" for part, _ in zone.parts}
     for element in sorted((*study.lines, *study.transformers), key=lambda element: element.id):
@@ -53,14 +54,14 @@ def is_protected(whole: Whole) -> Outcomes:
             met = element.id in guarded
             if not met and isinstance(element, Transformer):
                 high = Relay(id="", bus=element.hv_bus, element=element.id)
-                buses = [high.bus] if network.fed_behind(high) else element.buses
-                relays = (relay for bus in buses for relay in network.reaching.get(bus, ()))
+                buses = [high.bus] if plant.fed_behind(high) else element.buses
+                relays = (relay for bus in buses for relay in plant.reaching.get(bus, ()))
                 met = any(relay.element != element.id and relay.id in useful for relay in relays)
             yield Outcome(met=met, subject=element.id)
 
 
 @rule("GE13", "5.5.5", SHOULD, "study")
-def usual_time_step(whole: Whole) -> Outcomes:
+def usual_time_step(whole: CheckedStudy) -> Outcomes:
     yield Outcome("step_s", whole.study.options.time_step_s, 0.3, subject="options")
 
 
@@ -72,7 +73,7 @@ def _outages(study: Study) -> list[set[str]] | None:
 
 
 @rule("NW08", "7.1.3", MUST, "study")
-def tower_outages(whole: Whole) -> Outcomes:
+def tower_outages(whole: CheckedStudy) -> Outcomes:
     study = whole.study
     towers = sorted({tuple(sorted((c.line_a, c.line_b))) for c in study.couplings if c.same_tower})
     # An audit without outages is the user's own choice, and no fault of the study.
@@ -92,7 +93,7 @@ def _plants(study: Study) -> dict[str, list[Source]]:
 
 
 @rule("NW09", "7.1.3", SHOULD, "study")
-def generator_outages(whole: Whole) -> Outcomes:
+def generator_outages(whole: CheckedStudy) -> Outcomes:
     plants = {name: units for name, units in _plants(whole.study).items() if len(units) > 1}
     outages = _outages(whole.study) if plants else None
     for name, units in plants.items():
@@ -102,7 +103,7 @@ def generator_outages(whole: Whole) -> Outcomes:
 
 
 @rule("NW10", "7.1.3", SHOULD, "study")
-def plant_neutrals(whole: Whole) -> Outcomes:
+def plant_neutrals(whole: CheckedStudy) -> Outcomes:
     study = whole.study
     for name, units in _plants(study).items():
         step_up = {
@@ -120,14 +121,12 @@ def plant_neutrals(whole: Whole) -> Outcomes:
 
 
 @rule("NW11", "7.1.3", SHOULD, "study")
-def terminal_neutrals(whole: Whole) -> Outcomes:
-    study, network = whole.study, whole.network
+def terminal_neutrals(whole: CheckedStudy) -> Outcomes:
+    study, plant = whole.study, whole.plant
     for transformer in sorted(study.transformers, key=lambda transformer: transformer.id):
         bus = transformer.hv_bus
         if transformer.in_service and study.bus[bus].kv == _EARTHED_KV:
-            elements = [e for here in network.section[bus] for e in study.elements_at[here]]
-            supplies = (
-                network.reaching.get(bus, ()) if sum(isinstance(e, Line) for e in elements) == 1 else ()
-            )
-            if any(isinstance(study.element[r.element], Line) and not network.fed_ahead(r) for r in supplies):
+            elements = [e for here in plant.section[bus] for e in study.elements_at[here]]
+            supplies = plant.reaching.get(bus, ()) if sum(isinstance(e, Line) for e in elements) == 1 else ()
+            if any(isinstance(study.element[r.element], Line) and not plant.fed_ahead(r) for r in supplies):
                 yield Outcome(met=not transformer.windings[0].earthed, subject=transformer.id)

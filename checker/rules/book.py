@@ -9,7 +9,7 @@ from .rule import REGISTERED, Rule
 # Importing a chapter registers its rules.
 _CHAPTERS = (
     "general", "arrangements", "swings", "phase_current", "earth_current", "distance", "low_resistance",
-    "transformers", "collectors", "device_limits", "device_schemes",
+    "transformers", "collectors", "devices.limits", "devices.schemes",
 )  # fmt: skip
 for _chapter in _CHAPTERS:
     import_module(f".{_chapter}", __package__)

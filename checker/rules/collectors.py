@@ -1,25 +1,29 @@
 """The collector systems of wind farms and solar plants (7.2.21)."""
 
 from ...model import Line, Relay
-from . import currents, gauges, low_resistance, phase_current, sites
-from .arrangements import Whole
-from .network import is_resistor
-from .rule import MUST, SHOULD, Outcome, Outcomes, clears, rule, senses, worst
-from .view import PHASE, View
+from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.checked_relay import CheckedRelay
+from ..rule_inputs.outcome import Outcome, Outcomes
+from ..rule_inputs.plant import is_resistor
+from ..rule_inputs.readings import worst
+from ..rule_inputs.stage_roles import PHASE
+from . import currents, low_resistance, phase_current
+from .arrangements import CheckedStudy
+from .rule import MUST, SHOULD, clears, rule, senses
 
 
-def _systems(whole: Whole) -> dict[str, list[Line]]:
+def _systems(whole: CheckedStudy) -> dict[str, list[Line]]:
     """The collector lines of each island, by its first bus."""
     found: dict[str, list[Line]] = {}
     for line in sorted(whole.study.lines, key=lambda line: line.id):
         if line.collector and line.in_service:
-            found.setdefault(whole.network.island[line.from_bus][0], []).append(line)
+            found.setdefault(whole.plant.island[line.from_bus][0], []).append(line)
     return found
 
 
-def _collector_buses(whole: Whole, lines: list[Line]) -> list[str]:
+def _collector_buses(whole: CheckedStudy, lines: list[Line]) -> list[str]:
     """The buses at which collector lines have relays, and which no such line leads to."""
-    network, names = whole.network, {line.id for line in lines}
+    plant, names = whole.plant, {line.id for line in lines}
     relays: list[Relay] = [
         relay
         for line in lines
@@ -34,63 +38,66 @@ def _collector_buses(whole: Whole, lines: list[Line]) -> list[str]:
                 element.id not in names and _is_main(whole, element.buses, relay.bus)
                 for element in whole.study.elements_at[relay.bus]
             )
-            or any(neutral.bus == relay.bus for neutral in network.neutrals_of(relay.bus))
+            or any(neutral.bus == relay.bus for neutral in plant.neutrals_of(relay.bus))
         }
     )
 
 
-def _is_main(whole: Whole, buses: tuple[str, ...], bus: str) -> bool:
+def _is_main(whole: CheckedStudy, buses: tuple[str, ...], bus: str) -> bool:
     return any(whole.study.bus[other].kv > whole.study.bus[bus].kv for other in buses)
 
 
 @rule("WF01", "7.2.21.1", MUST, "study")
-def is_impedance_earthed(whole: Whole) -> Outcomes:
+def is_impedance_earthed(whole: CheckedStudy) -> Outcomes:
     for bus, lines in _systems(whole).items():
-        neutrals = whole.network.neutrals_of(bus)
+        neutrals = whole.plant.neutrals_of(bus)
         yield Outcome(met=bool(neutrals) and all(neutral.ohm for neutral in neutrals), subject=lines[0].id)
 
 
 @rule("WF02", "7.2.21.4", MUST, "study")
-def has_one_neutral(whole: Whole) -> Outcomes:
+def has_one_neutral(whole: CheckedStudy) -> Outcomes:
     for bus, lines in _systems(whole).items():
-        if names := tuple(neutral.element for neutral in whole.network.neutrals_of(bus)):
+        if names := tuple(neutral.element for neutral in whole.plant.neutrals_of(bus)):
             yield Outcome("neutrals", len(names), 1, 1, subject=lines[0].id, names=names)
 
 
-def _has_device(whole: Whole, kind: str, lines: list[Line]) -> Outcomes:
+def _has_device(whole: CheckedStudy, kind: str, lines: list[Line]) -> Outcomes:
     for bus in _collector_buses(whole, lines):
-        yield Outcome(met=bool(whole.network.at_bus(kind, bus)), subject=bus)
+        yield Outcome(met=bool(whole.plant.at_bus(kind, bus)), subject=bus)
 
 
 @rule("WF11", "7.2.21.9", MUST, "study")
-def has_busbar_protection(whole: Whole) -> Outcomes:
+def has_busbar_protection(whole: CheckedStudy) -> Outcomes:
     for lines in _systems(whole).values():
         yield from _has_device(whole, "busbar", lines)
 
 
 @rule("WF12", "7.2.21.10", MUST, "study")
-def has_a_selector(whole: Whole) -> Outcomes:
+def has_a_selector(whole: CheckedStudy) -> Outcomes:
     for bus, lines in _systems(whole).items():
-        if any(neutral.ohm and not is_resistor(neutral) for neutral in whole.network.neutrals_of(bus)):
+        if any(neutral.ohm and not is_resistor(neutral) for neutral in whole.plant.neutrals_of(bus)):
             yield from _has_device(whole, "earth_fault_selector", lines)
 
 
 _CURRENT, _DISTANCE = (
-    gauges.sensitivity(function, lambda view, function=function: view.of(function)[:1]) for function in PHASE
+    fault_quantities.sensitivity(function, lambda checked, function=function: checked.of(function)[:1])
+    for function in PHASE
 )
 
 
 @rule("WF03", "7.2.21.8", MUST, "collector")
-def stage_one_covers_the_line(view: View) -> Outcomes:
-    for gauge in (_CURRENT, _DISTANCE):
-        yield from senses(view.read(sites.far_ends, gauge), 1.5)
+def stage_one_covers_the_line(checked: CheckedRelay) -> Outcomes:
+    for quantity in (_CURRENT, _DISTANCE):
+        yield from senses(checked.read(fault_locations.far_ends, quantity), 1.5)
 
 
 @rule("WF04", "7.2.21.8", MUST, "collector")
-def stage_one_short_of_units(view: View) -> Outcomes:
-    for stage in view.fast("phase_current"):
+def stage_one_short_of_units(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.fast("phase_current"):
         readings = [
-            e for e in view.read(sites.through, gauges.MOST_FORWARD_A) if view.steps_down(e.target.side)
+            e
+            for e in checked.read(fault_locations.through, fault_quantities.MOST_FORWARD_A)
+            if checked.steps_down(e.target.side)
         ]
         if reading := worst(readings, least=False):
             yield clears(stage, currents.INSTANT_FACTOR, reading.value, reading)
@@ -100,30 +107,36 @@ rule("WF05", "7.2.21.8", SHOULD, "collector")(phase_current.backs_up_transformer
 
 
 @rule("WF06", "7.2.21.8", SHOULD, "collector")
-def usual_delays(view: View) -> Outcomes:
-    for stage in view.of(*PHASE):
+def usual_delays(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.of(*PHASE):
         if stage.stage <= 2 and not stage.curve:
             yield Outcome("time_s", stage.time_s, *((None, 0.2) if stage.stage == 1 else (0.3, 0.5)), stage)
 
 
 @rule("WF07", "7.2.21.8", MUST, "collector")
-def does_not_reclose(view: View) -> Outcomes:
-    if view.leads_breaker:
-        yield Outcome(met=not view.network.at_breaker("reclosing", view.relay))
+def does_not_reclose(checked: CheckedRelay) -> Outcomes:
+    if checked.leads_breaker:
+        yield Outcome(met=not checked.plant.at_breaker("reclosing", checked.relay))
 
 
 @rule("WF08", "7.2.21.8", MUST, "collector")
-def has_its_stages(view: View) -> Outcomes:
-    yield from low_resistance.has_two_stages(view, "phase_current")
-    if view.network.resistance_earthed(view.relay.bus):
-        yield from low_resistance.has_two_stages(view, "earth_current")
+def has_its_stages(checked: CheckedRelay) -> Outcomes:
+    yield from low_resistance.has_two_stages(checked, "phase_current")
+    if checked.plant.resistance_earthed(checked.relay.bus):
+        yield from low_resistance.has_two_stages(checked, "earth_current")
 
 
 @rule("WF09", "7.2.21.8", MUST, "collector")
-def earth_stage_covers_the_line(view: View) -> Outcomes:
-    return low_resistance.first_stage_covers(view) if view.network.resistance_earthed(view.relay.bus) else ()
+def earth_stage_covers_the_line(checked: CheckedRelay) -> Outcomes:
+    return (
+        low_resistance.first_stage_covers(checked)
+        if checked.plant.resistance_earthed(checked.relay.bus)
+        else ()
+    )
 
 
 @rule("WF10", "7.2.21.8", MUST, "collector")
-def earth_stage_clears_charging(view: View) -> Outcomes:
-    return low_resistance.clears_charging(view) if view.network.resistance_earthed(view.relay.bus) else ()
+def earth_stage_clears_charging(checked: CheckedRelay) -> Outcomes:
+    return (
+        low_resistance.clears_charging(checked) if checked.plant.resistance_earthed(checked.relay.bus) else ()
+    )

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from math import cos, inf, nan, radians, sin, sqrt, tan
 
 from ...model import Line, Stage
-from . import gauges, sites
-from .network import Side
-from .rule import MUST, SHOULD, Outcome, Outcomes, blank_highest, lacks, rule, senses, worst
-from .survey import Reading
-from .view import View
+from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.checked_relay import CheckedRelay
+from ..rule_inputs.outcome import Outcome, Outcomes
+from ..rule_inputs.plant import Side
+from ..rule_inputs.readings import Reading, worst
+from .rule import MUST, SHOULD, blank_highest, lacks, rule, senses
 
 _INTO_TRANSFORMER = 0.7
 # K_T of formulas 9 and 12. A balanced transformer's impedance is on its whole rating.
@@ -21,34 +22,34 @@ _SWING_PERIOD_S = 1.5
 Limit = tuple[float, Reading | None]
 
 
-def _without_x1(view: View, stage: Stage) -> Outcome | None:
-    lines = (view.study.element[name] for name, _ in view.zone.parts)
+def _without_x1(checked: CheckedRelay, stage: Stage) -> Outcome | None:
+    lines = (checked.study.element[name] for name, _ in checked.zone.parts)
     return next(
         (lacks(e.id, "x1_ohm", stage) for e in lines if isinstance(e, Line) and e.x1_ohm is None), None
     )
 
 
-def _reaches(view: View, stages: list[Stage], limits: list[Limit]) -> Outcomes:
+def _reaches(checked: CheckedRelay, stages: list[Stage], limits: list[Limit]) -> Outcomes:
     """The stages against the least of the limits."""
     for stage in stages if limits else ():
         ohm, reading = min(limits, key=lambda limit: blank_highest(limit[0]))
         reading = next((each for _, each in limits if each and each.gap), reading)
-        yield _without_x1(view, stage) or Outcome("reach_ohm", stage.reach_ohm, None, ohm, stage, reading)
+        yield _without_x1(checked, stage) or Outcome("reach_ohm", stage.reach_ohm, None, ohm, stage, reading)
 
 
-def _short_of(view: View, sides: list[Side], line_factor: float, factor: float) -> Iterator[Limit]:
-    for reading in view.read(sites.through, gauges.NEAREST) if sides else ():
+def _short_of(checked: CheckedRelay, sides: list[Side], line_factor: float, factor: float) -> Iterator[Limit]:
+    for reading in checked.read(fault_locations.through, fault_quantities.NEAREST) if sides else ():
         if (side := reading.target.side) and side in sides:
-            line_ohm = abs(view.ways[side.entry].ohm)
-            yield line_factor * line_ohm + factor * (gauges.ohm(reading.value) - line_ohm), reading
+            line_ohm = abs(checked.ways[side.entry].ohm)
+            yield line_factor * line_ohm + factor * (fault_quantities.ohm(reading.value) - line_ohm), reading
 
 
-def _traction(view: View, sides: list[Side]) -> Iterator[Limit]:
+def _traction(checked: CheckedRelay, sides: list[Side]) -> Iterator[Limit]:
     for transformer, entry, _ in sides:
         if transformer.traction:
             uk_pct = min(each for each in (transformer.uk_hl_pct or nan, transformer.uk_hm_pct) if each)
-            ohm = uk_pct / 100 * view.study.bus[entry].calculation_kv ** 2 / transformer.sn_mva
-            yield 0.8 * abs(view.ways[entry].ohm) + 0.7 * ohm / _TRACTION[transformer.traction], None
+            ohm = uk_pct / 100 * checked.study.bus[entry].calculation_kv ** 2 / transformer.sn_mva
+            yield 0.8 * abs(checked.ways[entry].ohm) + 0.7 * ohm / _TRACTION[transformer.traction], None
 
 
 class _Distance:
@@ -56,52 +57,56 @@ class _Distance:
 
     def __init__(self, function: str, first: float, second: tuple[float, float]) -> None:
         self._function, self._first, self._second_factors = function, first, second
-        self._whole_line = gauges.sensitivity(function, self._second)
-        self._last = gauges.sensitivity(function, lambda view: view.last(function))
+        self._whole_line = fault_quantities.sensitivity(function, self._second)
+        self._last = fault_quantities.sensitivity(function, lambda checked: checked.last(function))
 
-    def _second(self, view: View) -> list[Stage]:
-        return view.delayed(self._function)[:1]
+    def _second(self, checked: CheckedRelay) -> list[Stage]:
+        return checked.delayed(self._function)[:1]
 
-    def _not_last(self, view: View) -> list[Stage]:
-        return [stage for stage in self._second(view) if stage.stage <= 2]
+    def _not_last(self, checked: CheckedRelay) -> list[Stage]:
+        return [stage for stage in self._second(checked) if stage.stage <= 2]
 
-    def stage_one(self, view: View) -> Outcomes:
-        if stages := view.fast(self._function):
-            ends = (view.ways[bus] for _, bus in view.bounds if bus in view.ways)
+    def stage_one(self, checked: CheckedRelay) -> Outcomes:
+        if stages := checked.fast(self._function):
+            ends = (checked.ways[bus] for _, bus in checked.bounds if bus in checked.ways)
             limits: list[Limit] = [(self._first * abs(way.ohm), None) for way in ends]
-            limits += _short_of(view, view.inner_sides, 0.85, _INTO_TRANSFORMER)
-            yield from _reaches(view, stages, [*limits, *_traction(view, view.inner_sides)])
+            limits += _short_of(checked, checked.inner_sides, 0.85, _INTO_TRANSFORMER)
+            yield from _reaches(checked, stages, [*limits, *_traction(checked, checked.inner_sides)])
 
-    def covers_the_line(self, view: View) -> Outcomes:
-        return senses(view.read(sites.far_ends, self._whole_line), view.line_limit)
+    def covers_the_line(self, checked: CheckedRelay) -> Outcomes:
+        return senses(checked.read(fault_locations.far_ends, self._whole_line), checked.line_limit)
 
-    def short_of_other_sides(self, view: View) -> Outcomes:
-        return _reaches(view, self._not_last(view), [*_short_of(view, view.sides, *self._second_factors)])
+    def short_of_other_sides(self, checked: CheckedRelay) -> Outcomes:
+        return _reaches(
+            checked, self._not_last(checked), [*_short_of(checked, checked.sides, *self._second_factors)]
+        )
 
-    def short_of_traction(self, view: View) -> Outcomes:
-        return _reaches(view, self._not_last(view), [*_traction(view, view.sides)])
+    def short_of_traction(self, checked: CheckedRelay) -> Outcomes:
+        return _reaches(checked, self._not_last(checked), [*_traction(checked, checked.sides)])
 
-    def backs_up_lines(self, view: View) -> Outcomes:
-        return senses(view.read(sites.next_lines, self._last), 1.2)
+    def backs_up_lines(self, checked: CheckedRelay) -> Outcomes:
+        return senses(checked.read(fault_locations.next_lines, self._last), 1.2)
 
-    def backs_up_transformers(self, view: View) -> Outcomes:
-        for stage in view.last(self._function) if view.sides else ():
+    def backs_up_transformers(self, checked: CheckedRelay) -> Outcomes:
+        for stage in checked.last(self._function) if checked.sides else ():
             readings = [
-                e for e in view.read(sites.through, gauges.FARTHEST) if view.steps_down(e.target.side)
+                e
+                for e in checked.read(fault_locations.through, fault_quantities.FARTHEST)
+                if checked.steps_down(e.target.side)
             ]
             if reading := worst(readings, least=True):
                 value = (stage.reach_ohm or nan) * reading.value / 1000
                 yield Outcome("sensitivity", value, 1.2, None, stage, reading)
 
-    def clears_load(self, view: View) -> Outcomes:
-        if self._function not in view.functions:
+    def clears_load(self, checked: CheckedRelay) -> Outcomes:
+        if self._function not in checked.functions:
             return
-        stages, line = view.of(self._function), view.line
+        stages, line = checked.of(self._function), checked.line
         if line.max_load_a is None or line.z1_ohm is None:
             yield lacks(line.id, "max_load_a" if line.max_load_a is None else "x1_ohm", stages[-1])
             return
-        safe_ohm = 0.7 * _LOAD_VOLTAGE_PU * view.kv * 1000 / (sqrt(3) * max(line.max_load_a, 1e-9))
-        degrees = view.setting("distance", "load_angle_deg")
+        safe_ohm = 0.7 * _LOAD_VOLTAGE_PU * checked.kv * 1000 / (sqrt(3) * max(line.max_load_a, 1e-9))
+        degrees = checked.setting("distance", "load_angle_deg")
         load, angle = radians(_LOAD_ANGLE_DEG if degrees is None else degrees), phase(line.z1_ohm)
         if blinded := [stage for stage in stages if stage.shape == "quadrilateral"]:
             stage = max(blinded, key=lambda stage: stage.resistance_ohm or inf)
@@ -112,16 +117,16 @@ class _Distance:
             limit = safe_ohm / (cos(angle - load) if stage.is_directional else 1)
             yield Outcome("reach_ohm", stage.reach_ohm, None, limit, stage)
 
-    def outlasts_breaker_failure(self, view: View) -> Outcomes:
-        for name in view.network.primaries.get(view.id, ()) if view.network.devices else ():
-            primary = view.study.relay[name]
-            placed = view.network.at_breaker("breaker_failure", primary)
-            if placed and isinstance(view.study.element[primary.element], Line):
-                for stage in self._second(view):
+    def outlasts_breaker_failure(self, checked: CheckedRelay) -> Outcomes:
+        for name in checked.plant.primaries.get(checked.id, ()) if checked.plant.devices else ():
+            primary = checked.study.relay[name]
+            placed = checked.plant.at_breaker("breaker_failure", primary)
+            if placed and isinstance(checked.study.element[primary.element], Line):
+                for stage in self._second(checked):
                     if (time_s := placed.values.get("time_s")) is None:
                         yield lacks(placed.device.id, "time_s", stage)
                     else:
-                        least = time_s + view.step_s
+                        least = time_s + checked.step_s
                         yield Outcome("time_s", stage.time_s, least, None, stage, names=(placed.device.id,))
 
 
@@ -146,18 +151,18 @@ rule("PD08", "7.2.3.4", MUST, "phase_distance")(_PHASE.outlasts_breaker_failure)
 
 rule("WF17", "7.2.21.8", SHOULD, "collector")(_PHASE.backs_up_transformers)
 
-_COUPLED = gauges.overreach("earth_distance", lambda view: view.fast("earth_distance"))
+_COUPLED = fault_quantities.overreach("earth_distance", lambda checked: checked.fast("earth_distance"))
 
 
 @rule("ED09", "7.2.2.9", MUST, "earth_distance")
-def stage_one_despite_coupling(view: View) -> Outcomes:
-    coupled = any(part in view.network.coupled for part, _ in view.zone.parts)
-    if coupled and (reading := worst(view.read(sites.outside, _COUPLED), least=False)):
+def stage_one_despite_coupling(checked: CheckedRelay) -> Outcomes:
+    coupled = any(part in checked.plant.coupled for part, _ in checked.zone.parts)
+    if coupled and (reading := worst(checked.read(fault_locations.outside, _COUPLED), least=False)):
         yield Outcome("outside_sensitivity", reading.value, None, 1.0, reading.stage, reading, strict=True)
 
 
 @rule("PD09", "7.2.3.10", MUST, "phase_distance")
-def outlasts_a_swing(view: View) -> Outcomes:
-    for stage in view.last("phase_distance"):
-        if stage.stage >= 3 and view.may_swing:
+def outlasts_a_swing(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.last("phase_distance"):
+        if stage.stage >= 3 and checked.may_swing:
             yield Outcome("time_s", stage.time_s, _SWING_PERIOD_S, None, stage, strict=True)

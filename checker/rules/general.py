@@ -4,94 +4,104 @@ from math import inf, nan
 
 import numpy as np
 
-from ...faults.circuit import Floats
 from ...model import Source, Stage
+from ...model.arrays import Floats
 from ...wording import Text
-from . import gauges, sites
-from .gauges import NEVER_S
-from .network import HIGH_KV, Side
-from .rule import MUST, SHOULD, Outcome, Outcomes, blank_highest, clears, lacks, rule, senses, worst
-from .survey import Gauge, Sample
-from .view import EARTH, PHASE, View, longest_s
+from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.checked_relay import CheckedRelay
+from ..rule_inputs.fault_quantities import NEVER_S
+from ..rule_inputs.outcome import Outcome, Outcomes
+from ..rule_inputs.plant import HIGH_KV, Side
+from ..rule_inputs.readings import FaultQuantity, FaultSample, worst
+from ..rule_inputs.stage_roles import EARTH, PHASE, longest_s
+from .rule import MUST, SHOULD, blank_highest, clears, lacks, rule, senses
 
 _DIP_PU = 0.6  # 5.5.2
 
 
 @rule("GE02", "5.2.1", MUST, "relay")
-def has_a_stage(view: View) -> Outcomes:
-    if not view.study.stages_of[view.id]:
-        yield from view.unset([view])
+def has_a_stage(checked: CheckedRelay) -> Outcomes:
+    if not checked.study.stages_of[checked.id]:
+        yield from checked.unset([checked])
     # The load end of a radial line or transformer has nothing to clear.
-    elif _leads_series_breaker(view) and (view.breaker_stages or view.network.fed_behind(view.relay)):
-        yield Outcome(met=bool(view.breaker_stages))
+    elif _leads_series_breaker(checked) and (
+        checked.breaker_stages or checked.plant.fed_behind(checked.relay)
+    ):
+        yield Outcome(met=bool(checked.breaker_stages))
 
 
 @rule("GE16", "5.2.1", MUST, "relay")
-def has_a_phase_stage(view: View) -> Outcomes:
-    if _leads_series_breaker(view) and view.breaker_stages:
-        if _phase_stages(view):
+def has_a_phase_stage(checked: CheckedRelay) -> Outcomes:
+    if _leads_series_breaker(checked) and checked.breaker_stages:
+        if _phase_stages(checked):
             yield Outcome()
-        elif view.network.fed_behind(view.relay):
-            yield view.without(*PHASE, "unit")
+        elif checked.plant.fed_behind(checked.relay):
+            yield checked.without(*PHASE, "unit")
 
 
-def _leads_series_breaker(view: View) -> bool:
-    return view.leads_breaker and len(view.element.buses) > 1 and view.zone.kind != "bus"
+def _leads_series_breaker(checked: CheckedRelay) -> bool:
+    return checked.leads_breaker and len(checked.element.buses) > 1 and checked.zone.kind != "bus"
 
 
-_FAST_PHASE = gauges.sensitivity("phase", lambda view: view.only_fast(PHASE))
-_ANY_EARTH = gauges.sensitivity("earth", lambda view: view.of("earth_current") if view.kv < HIGH_KV else [])
+_FAST_PHASE = fault_quantities.sensitivity("phase", lambda checked: checked.only_fast(PHASE))
+_ANY_EARTH = fault_quantities.sensitivity(
+    "earth", lambda checked: checked.of("earth_current") if checked.kv < HIGH_KV else []
+)
 
 
 @rule("GE03", "5.4.1", MUST, "line")
-def covers_the_line(view: View) -> Outcomes:
-    if view.only_fast(PHASE):
-        yield from senses(view.read(sites.far_ends, _FAST_PHASE), view.line_limit)
+def covers_the_line(checked: CheckedRelay) -> Outcomes:
+    if checked.only_fast(PHASE):
+        yield from senses(checked.read(fault_locations.far_ends, _FAST_PHASE), checked.line_limit)
     # Earth current alone is for EC04.
-    if view.fast("earth_distance") and view.only_fast(EARTH):
-        yield from senses(view.read(sites.far_ends, gauges.FAST_EARTH), view.line_limit)
+    if checked.fast("earth_distance") and checked.only_fast(EARTH):
+        yield from senses(
+            checked.read(fault_locations.far_ends, fault_quantities.FAST_EARTH), checked.line_limit
+        )
 
 
 @rule("GE17", "5.4.1", MUST, "line")
-def earth_current_covers_the_line(view: View) -> Outcomes:
-    network, bus = view.network, view.relay.bus
-    if view.kv < HIGH_KV and "earth_current" in view.functions and not network.resistance_earthed(bus):
-        if network.is_earthed(bus):
-            yield from senses(view.read(sites.far_ends, _ANY_EARTH), view.line_limit)
+def earth_current_covers_the_line(checked: CheckedRelay) -> Outcomes:
+    plant, bus = checked.plant, checked.relay.bus
+    if checked.kv < HIGH_KV and "earth_current" in checked.functions and not plant.resistance_earthed(bus):
+        if plant.is_earthed(bus):
+            yield from senses(checked.read(fault_locations.far_ends, _ANY_EARTH), checked.line_limit)
         else:
             yield Outcome(missing=(Text.of("rules.unearthed", bus=bus),))
 
 
 @rule("GE04", "5.2.2", SHOULD, "relay")
-def has_a_backup(view: View) -> Outcomes:
-    network, relay = view.network, view.relay
-    if not (view.stages and view.leads_breaker):
+def has_a_backup(checked: CheckedRelay) -> Outcomes:
+    plant, relay = checked.plant, checked.relay
+    if not (checked.stages and checked.leads_breaker):
         return
-    backups = [view.roles(name) for name in network.backups.get(view.id, ())]
+    backups = [checked.roles(name) for name in plant.backups.get(checked.id, ())]
     # Stage I does not reach this far, and an earth stage sees no phase fault.
-    functions = PHASE + EARTH if view.functions <= {*EARTH} else PHASE
+    functions = PHASE + EARTH if checked.functions <= {*EARTH} else PHASE
     delayed = any(backup.delayed(function) for backup in backups for function in functions)
-    if delayed or network.at_breaker("breaker_failure", relay):
+    if delayed or plant.at_breaker("breaker_failure", relay):
         yield Outcome()
         return
     # What backs up a relay next to a source lies outside the study.
-    behind = view.element.buses if relay.faces == "bus" else network.section[relay.bus]
-    outside = any(isinstance(e, Source) for bus in behind for e in view.study.elements_at[bus])
-    if not outside and network.fed_behind(relay):
-        yield from list(view.unset(backups)) or [Outcome(met=False)]
+    behind = checked.element.buses if relay.faces == "bus" else plant.section[relay.bus]
+    outside = any(isinstance(e, Source) for bus in behind for e in checked.study.elements_at[bus])
+    if not outside and plant.fed_behind(relay):
+        yield from list(checked.unset(backups)) or [Outcome(met=False)]
 
 
-def _beyond_s(view: View, side: Side) -> float | None:
+def _beyond_s(checked: CheckedRelay, side: Side) -> float | None:
     """The least of the delays that 5.3.4 a to d allow a line's stage to be graded over."""
     transformer = side.transformer
     breakers = (
-        view.on_breaker(transformer.id, bus)
+        checked.on_breaker(transformer.id, bus)
         for bus in transformer.buses
-        if bus in view.network.section[side.entry]
+        if bus in checked.plant.section[side.entry]
     )
     same_side = [stage for relays in breakers for roles in relays for stage in roles.of(*PHASE)]
-    incomers = [stage for roles in view.on_breaker(transformer.id, side.bus) for stage in roles.of(*PHASE)]
-    lines = [s for roles in view.outgoing(side.bus) for function in PHASE for s in roles.whole_line(function)]
+    incomers = [stage for roles in checked.on_breaker(transformer.id, side.bus) for stage in roles.of(*PHASE)]
+    lines = [
+        s for roles in checked.outgoing(side.bus) for function in PHASE for s in roles.whole_line(function)
+    ]
     delays = [longest_s(stages) for stages in (same_side, incomers, lines)]
     return min(
         (delay for delay in delays if delay is not None), key=lambda d: d if d == d else -1, default=None
@@ -99,100 +109,107 @@ def _beyond_s(view: View, side: Side) -> float | None:
 
 
 @rule("GE07", "5.3.4", SHOULD, "line")
-def graded_beyond_transformers(view: View) -> Outcomes:
-    for function in PHASE if view.sides else ():
+def graded_beyond_transformers(checked: CheckedRelay) -> Outcomes:
+    for function in PHASE if checked.sides else ():
         distance = function == "phase_distance"
-        for stage in view.delayed(function):
+        for stage in checked.delayed(function):
             if stage.curve or stage.setting is None:
                 continue
-            readings = view.read(sites.through, gauges.NEAREST if distance else gauges.MOST_FORWARD_A)
+            readings = checked.read(
+                fault_locations.through,
+                fault_quantities.NEAREST if distance else fault_quantities.MOST_FORWARD_A,
+            )
             threshold = 1000 / stage.setting if distance else stage.setting
             reached = [
                 (delay, each, side)
                 for each in readings
                 if each.value >= threshold
                 and (side := each.target.side)
-                and (delay := _beyond_s(view, side)) is not None
+                and (delay := _beyond_s(checked, side)) is not None
             ]
             if gap := next((each for each in readings if each.gap), None):
                 yield Outcome(stage=stage, reading=gap)
             if reached:
                 delay, reading, side = max(reached, key=lambda each: blank_highest(each[0]))
                 names = (side.transformer.id,)
-                yield Outcome("time_s", stage.time_s, delay + view.step_s, None, stage, reading, names=names)
+                yield Outcome(
+                    "time_s", stage.time_s, delay + checked.step_s, None, stage, reading, names=names
+                )
 
 
 @rule("GE09", "5.5.1", MUST, "relay")
-def within_the_ceiling(view: View) -> Outcomes:
-    ceiling = view.relay.time_ceiling_s
+def within_the_ceiling(checked: CheckedRelay) -> Outcomes:
+    ceiling = checked.relay.time_ceiling_s
     if ceiling is None:
-        ceiling = min((each.time_s for each in view.study.ceilings if each.kv == view.kv), default=None)
-    if ceiling is not None and (stages := [s for s in view.stages if not s.curve and s.function != "unit"]):
+        ceiling = min((each.time_s for each in checked.study.ceilings if each.kv == checked.kv), default=None)
+    if ceiling is not None and (
+        stages := [s for s in checked.stages if not s.curve and s.function != "unit"]
+    ):
         stage = max(stages, key=lambda stage: inf if stage.time_s is None else stage.time_s)
         yield Outcome("time_s", stage.time_s, None, ceiling, stage)
-    if ceiling is not None and any(stage.curve for stage in view.stages):
-        yield Outcome(missing=(Text.of("rules.inverse_nearby", relay=view.id),))
+    if ceiling is not None and any(stage.curve for stage in checked.stages):
+        yield Outcome(missing=(Text.of("rules.inverse_nearby", relay=checked.id),))
 
 
-def _phase_stages(view: View) -> list[Stage]:
-    return [stage for stage in view.breaker_stages if stage.function in (*PHASE, "unit")]
+def _phase_stages(checked: CheckedRelay) -> list[Stage]:
+    return [stage for stage in checked.breaker_stages if stage.function in (*PHASE, "unit")]
 
 
-def _dip_s(sample: Sample) -> Floats:
+def _dip_s(sample: FaultSample) -> Floats:
     voltage = sample.seen.least_voltage_pu
     return np.select([voltage >= _DIP_PU, voltage < _DIP_PU], [0.0, np.minimum(sample.trip_s, NEVER_S)], nan)
 
 
-def _heat_a(sample: Sample) -> Floats:
+def _heat_a(sample: FaultSample) -> Floats:
     return sample.seen.phase_current_a * np.sqrt(np.minimum(sample.trip_s, NEVER_S))
 
 
-_DIP = Gauge(_dip_s, ("3ph",), least=False, fed=True, stages=_phase_stages)
-_HEAT = Gauge(_heat_a, ("3ph", "2ph"), least=False, fed=True, stages=_phase_stages)
+_DIP = FaultQuantity(_dip_s, ("3ph",), least=False, fed=True, stages=_phase_stages)
+_HEAT = FaultQuantity(_heat_a, ("3ph", "2ph"), least=False, fed=True, stages=_phase_stages)
 
 
 @rule("GE10", "5.5.2", MUST, "line")
-def clears_deep_dips(view: View) -> Outcomes:
-    for placed in view.network.at_bus("important_bus", view.relay.bus) if view.network.devices else ():
-        if not view.leads_breaker:
+def clears_deep_dips(checked: CheckedRelay) -> Outcomes:
+    for placed in checked.plant.at_bus("important_bus", checked.relay.bus) if checked.plant.devices else ():
+        if not checked.leads_breaker:
             return
         if (limit := placed.values.get("clearing_time_s")) is None:
             yield lacks(placed.device.id, "clearing_time_s")
-        elif reading := worst(view.read(sites.along, _DIP), least=False):
+        elif reading := worst(checked.read(fault_locations.along, _DIP), least=False):
             time_s = inf if reading.value >= NEVER_S else reading.value
             yield Outcome("clearing_s", time_s, None, limit, reading=reading, names=(placed.device.id,))
 
 
 @rule("GE11", "5.5.3", MUST, "line")
-def spares_the_conductor(view: View) -> Outcomes:
-    if (placed := view.network.at_breaker("conductor", view.relay)) and view.leads_breaker:
+def spares_the_conductor(checked: CheckedRelay) -> Outcomes:
+    if (placed := checked.plant.at_breaker("conductor", checked.relay)) and checked.leads_breaker:
         if (limit := placed.values.get("withstand_a")) is None:
             yield lacks(placed.device.id, "withstand_a")
-        elif reading := worst(view.read(sites.along, _HEAT), least=False):
+        elif reading := worst(checked.read(fault_locations.along, _HEAT), least=False):
             yield Outcome("heat_a", reading.value, None, limit, reading=reading)
 
 
 @rule("GE14", "7.1.7", MUST, "phase_current")
-def no_needless_direction(view: View) -> Outcomes:
+def no_needless_direction(checked: CheckedRelay) -> Outcomes:
     # Given fault results may come without sources, and then no line is known to be radial.
-    if view.study.sources and not view.network.fed_ahead(view.relay) and not view.two_sided:
-        directional = [stage for stage in view.of("phase_current") if stage.is_directional]
+    if checked.study.sources and not checked.plant.fed_ahead(checked.relay) and not checked.two_sided:
+        directional = [stage for stage in checked.of("phase_current") if stage.is_directional]
         yield from [Outcome(met=False, stage=stage) for stage in directional] or [Outcome()]
 
 
 @rule("GE15", "7.1.7", SHOULD, "line")
-def direction_where_needed(view: View) -> Outcomes:
-    for stage in view.stages:
-        if stage.is_directional or stage.is_distance or not sites.own_bus(view):
+def direction_where_needed(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.stages:
+        if stage.is_directional or stage.is_distance or not fault_locations.own_bus(checked):
             continue
-        gauge = gauges.MOST_EARTH_A if stage.is_earth else gauges.MOST_PHASE_A
-        for reading in view.read(sites.own_bus, gauge):
+        quantity = fault_quantities.MOST_EARTH_A if stage.is_earth else fault_quantities.MOST_PHASE_A
+        for reading in checked.read(fault_locations.own_bus, quantity):
             if reading.value == 0 and not reading.gap:
                 continue
-            factor = view.study.options.current_factor
-            behind = [view.roles(name) for name in view.network.behind.get(view.id, ())]
+            factor = checked.study.options.current_factor
+            behind = [checked.roles(name) for name in checked.plant.behind.get(checked.id, ())]
             others = [s for roles in behind for s in roles.of(*(EARTH if stage.is_earth else PHASE))]
             slowest = None if any(s.curve for s in (stage, *others)) else longest_s(others)
-            in_time = Outcome("time_s", stage.time_s, (slowest or 0) + view.step_s, None, stage)
-            late = slowest is not None and (stage.time_s or 0) >= slowest + view.step_s - 1e-9
+            in_time = Outcome("time_s", stage.time_s, (slowest or 0) + checked.step_s, None, stage)
+            late = slowest is not None and (stage.time_s or 0) >= slowest + checked.step_s - 1e-9
             yield in_time if late else clears(stage, factor, reading.value, reading)

@@ -3,111 +3,114 @@
 from math import inf, nan
 
 from ...model import Stage, Transformer
-from ..curves import CURVES
-from . import currents, gauges, sites
+from ..relays.curves import CURVES
+from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.checked_relay import CheckedRelay
+from ..rule_inputs.outcome import Outcome, Outcomes
+from ..rule_inputs.readings import FaultQuantity, worst
+from ..rule_inputs.stage_roles import INSTANT_S
+from . import currents
 from .currents import INSTANT_FACTOR
-from .rule import CLEAR, MUST, SHOULD, Outcome, Outcomes, blank_highest, clears, lacks, rule, senses, worst
-from .survey import Gauge
-from .view import INSTANT_S, View
+from .rule import CLEAR, MUST, SHOULD, blank_highest, clears, lacks, rule, senses
 
 _PHASE = "phase_current"
 
 
-def _second(view: View) -> list[Stage]:
-    return [stage for stage in view.delayed(_PHASE) if stage.stage == 2 and not stage.curve]
+def _second(checked: CheckedRelay) -> list[Stage]:
+    return [stage for stage in checked.delayed(_PHASE) if stage.stage == 2 and not stage.curve]
 
 
-def _overcurrent(view: View) -> list[Stage]:
-    return [stage for stage in view.last(_PHASE) if not stage.curve]
+def _overcurrent(checked: CheckedRelay) -> list[Stage]:
+    return [stage for stage in checked.last(_PHASE) if not stage.curve]
 
 
-def _inverse(view: View) -> list[Stage]:
-    return [stage for stage in view.delayed(_PHASE) if stage.curve]
+def _inverse(checked: CheckedRelay) -> list[Stage]:
+    return [stage for stage in checked.delayed(_PHASE) if stage.curve]
 
 
-FAST = gauges.overreach(_PHASE, lambda view: view.fast(_PHASE))
-LAST = gauges.sensitivity(_PHASE, lambda view: view.last(_PHASE))
-_LENGTH = currents.length_gauge(_PHASE)
+FAST = fault_quantities.overreach(_PHASE, lambda checked: checked.fast(_PHASE))
+LAST = fault_quantities.sensitivity(_PHASE, lambda checked: checked.last(_PHASE))
+_LENGTH = currents.length_quantity(_PHASE)
 _SECOND, _OVERCURRENT, _INVERSE = (
-    gauges.sensitivity(_PHASE, each) for each in (_second, _overcurrent, _inverse)
+    fault_quantities.sensitivity(_PHASE, each) for each in (_second, _overcurrent, _inverse)
 )
-_CLOSE_IN = Gauge(FAST.measure, ("3ph",), least=False, fed=True, stages=FAST.stages)
+_CLOSE_IN = FaultQuantity(FAST.measure, ("3ph",), least=False, fed=True, stages=FAST.stages)
 
 
 @rule("PC01", "7.2.11.6", MUST, _PHASE)
-def stage_one_stays_inside(view: View) -> Outcomes:
-    if view.fast(_PHASE):
-        yield from currents.stays_inside(view, FAST)
-        yield from currents.lacks_outage(view, earthed=False)
+def stage_one_stays_inside(checked: CheckedRelay) -> Outcomes:
+    if checked.fast(_PHASE):
+        yield from currents.stays_inside(checked, FAST)
+        yield from currents.lacks_outage(checked, earthed=False)
 
 
 @rule("PC02", "7.2.11.6", MUST, _PHASE)
-def over_transformer_instantaneous(view: View) -> Outcomes:
+def over_transformer_instantaneous(checked: CheckedRelay) -> Outcomes:
     at_bus: dict[str, dict[str, Transformer]] = {}
-    for side in view.inner_sides if view.fast(_PHASE) else ():
+    for side in checked.inner_sides if checked.fast(_PHASE) else ():
         at_bus.setdefault(side.entry, {})[side.transformer.id] = side.transformer
     for bus, transformers in at_bus.items():
         pickups = []
         for transformer in transformers.values():
-            relays = [roles for end in transformer.buses for roles in view.on_breaker(transformer.id, end)]
+            relays = [roles for end in transformer.buses for roles in checked.on_breaker(transformer.id, end)]
             if not any("unit" in roles.functions and roles.relay.faces == "element" for roles in relays):
-                near = (roles for roles in relays if roles.relay.bus in view.network.section[bus])
+                near = (roles for roles in relays if roles.relay.bus in checked.plant.section[bus])
                 pickups += [stage.pickup_a or nan for roles in near for stage in roles.fast(_PHASE)]
         if pickups:
             amperes = len(transformers) * max(pickups, key=blank_highest)
-            yield clears(view.fast(_PHASE)[0], 1.1, amperes)._replace(names=tuple(transformers))
+            yield clears(checked.fast(_PHASE)[0], 1.1, amperes)._replace(names=tuple(transformers))
 
 
 @rule("PC03", "7.2.11.6", MUST, _PHASE)
-def stage_one_sees_close_in(view: View) -> Outcomes:
-    return senses(view.read(sites.close_in, _CLOSE_IN), 1.0) if view.fast(_PHASE) else ()
+def stage_one_sees_close_in(checked: CheckedRelay) -> Outcomes:
+    return senses(checked.read(fault_locations.close_in, _CLOSE_IN), 1.0) if checked.fast(_PHASE) else ()
 
 
 @rule("PC04", "7.2.11.6", SHOULD, _PHASE)
-def stage_one_length(view: View) -> Outcomes:
-    return currents.protected_length(view, _PHASE, _LENGTH)
+def stage_one_length(checked: CheckedRelay) -> Outcomes:
+    return currents.protected_length(checked, _PHASE, _LENGTH)
 
 
 @rule("PC05", "7.2.11.6", SHOULD, _PHASE)
-def stage_one_delay(view: View) -> Outcomes:
-    first, *later = view.of(_PHASE)
+def stage_one_delay(checked: CheckedRelay) -> Outcomes:
+    first, *later = checked.of(_PHASE)
     if first.stage == 1 and later and not first.curve:
         yield Outcome("time_s", first.time_s, None, INSTANT_S, first)
 
 
 @rule("PC06", "7.2.11.8", MUST, _PHASE)
-def stage_two_covers_the_line(view: View) -> Outcomes:
-    return senses(view.read(sites.far_ends, _SECOND), view.line_limit)
+def stage_two_covers_the_line(checked: CheckedRelay) -> Outcomes:
+    return senses(checked.read(fault_locations.far_ends, _SECOND), checked.line_limit)
 
 
 @rule("PC07", "7.2.11.9", MUST, "line")
-def overcurrent_covers_the_line(view: View) -> Outcomes:
-    return senses(view.read(sites.far_ends, _OVERCURRENT), 1.5) if _overcurrent(view) else ()
+def overcurrent_covers_the_line(checked: CheckedRelay) -> Outcomes:
+    return senses(checked.read(fault_locations.far_ends, _OVERCURRENT), 1.5) if _overcurrent(checked) else ()
 
 
 @rule("PC08", "7.2.11.9", SHOULD, _PHASE)
-def overcurrent_backs_up_lines(view: View) -> Outcomes:
-    return senses(view.read(sites.next_lines, _OVERCURRENT), 1.2)
+def overcurrent_backs_up_lines(checked: CheckedRelay) -> Outcomes:
+    return senses(checked.read(fault_locations.next_lines, _OVERCURRENT), 1.2)
 
 
-def backs_up_transformers(view: View) -> Outcomes:
-    readings = view.read(sites.through, LAST) if view.sides else ()
-    return senses([each for each in readings if view.steps_down(each.target.side)], 1.2)
+def backs_up_transformers(checked: CheckedRelay) -> Outcomes:
+    readings = checked.read(fault_locations.through, LAST) if checked.sides else ()
+    return senses([each for each in readings if checked.steps_down(each.target.side)], 1.2)
 
 
 rule("PC09", "7.2.11.9", SHOULD, _PHASE)(backs_up_transformers)
 
 
 @rule("PC10", "7.2.11.9", MUST, "line")
-def overcurrent_clears_load(view: View) -> Outcomes:
-    return currents.clears_load(view, [stage for stage in view.delayed(_PHASE) if not stage.curve])
+def overcurrent_clears_load(checked: CheckedRelay) -> Outcomes:
+    return currents.clears_load(checked, [stage for stage in checked.delayed(_PHASE) if not stage.curve])
 
 
 @rule("PC11", "7.2.11.11", SHOULD, _PHASE)
-def stage_two_short_of_other_sides(view: View) -> Outcomes:
-    for stage in _second(view) if view.sides else ():
-        reading = worst(view.read(sites.through, gauges.MOST_FORWARD_A), least=False)
-        if reading and stage not in view.last(_PHASE):
+def stage_two_short_of_other_sides(checked: CheckedRelay) -> Outcomes:
+    for stage in _second(checked) if checked.sides else ():
+        reading = worst(checked.read(fault_locations.through, fault_quantities.MOST_FORWARD_A), least=False)
+        if reading and stage not in checked.last(_PHASE):
             yield clears(stage, INSTANT_FACTOR, reading.value, reading)
 
 
@@ -116,54 +119,55 @@ rule("PC13", "7.2.11.10", MUST, "line")(currents.voltage_releases)
 
 
 @rule("IT01", "7.2.12.3", MUST, "line")
-def inverse_clears_load(view: View) -> Outcomes:
-    return currents.clears_load(view, _inverse(view))
+def inverse_clears_load(checked: CheckedRelay) -> Outcomes:
+    return currents.clears_load(checked, _inverse(checked))
 
 
 @rule("IT02", "7.2.12.3", MUST, "line")
-def inverse_covers_the_line(view: View) -> Outcomes:
-    return senses(view.read(sites.far_ends, _INVERSE), 1.5) if _inverse(view) else ()
+def inverse_covers_the_line(checked: CheckedRelay) -> Outcomes:
+    return senses(checked.read(fault_locations.far_ends, _INVERSE), 1.5) if _inverse(checked) else ()
 
 
 @rule("IT03", "7.2.12.3", SHOULD, _PHASE)
-def inverse_backs_up_lines(view: View) -> Outcomes:
-    return senses(view.read(sites.next_lines, _INVERSE), 1.2) if _inverse(view) else ()
+def inverse_backs_up_lines(checked: CheckedRelay) -> Outcomes:
+    return senses(checked.read(fault_locations.next_lines, _INVERSE), 1.2) if _inverse(checked) else ()
 
 
 @rule("IT04", "7.2.12.3", MUST, _PHASE)
-def pickups_are_graded(view: View) -> Outcomes:
-    for stage in view.last(_PHASE):
+def pickups_are_graded(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.last(_PHASE):
         below = [
             other
-            for name in view.network.primaries.get(view.id, ())
-            for other in view.roles(name).last(_PHASE)
-            if (stage.curve or other.curve) and view.study.bus[view.study.relay[name].bus].kv == view.kv
+            for name in checked.plant.primaries.get(checked.id, ())
+            for other in checked.roles(name).last(_PHASE)
+            if (stage.curve or other.curve)
+            and checked.study.bus[checked.study.relay[name].bus].kv == checked.kv
         ]
         # With a second source the two carry different currents, which the pair's check allows for.
-        if below and not view.two_sided:
+        if below and not checked.two_sided:
             other = max(below, key=lambda other: other.pickup_a or inf)
             yield clears(stage, 1.1, other.pickup_a or nan)._replace(names=(other.relay,))
 
 
-def _starting(view: View, *items: str) -> tuple[list[float], Outcome | None]:
+def _starting(checked: CheckedRelay, *items: str) -> tuple[list[float], Outcome | None]:
     """The motor's items, or the outcome that names the first one missing."""
-    placed = view.network.at_breaker("motor", view.relay)
+    placed = checked.plant.at_breaker("motor", checked.relay)
     assert placed
     absent = [item for item in items if item not in placed.values]
     return ([], lacks(placed.device.id, absent[0])) if absent else ([placed.values[i] for i in items], None)
 
 
 @rule("IT06", "7.2.12.2", MUST, "relay")
-def instantaneous_clears_starting(view: View) -> Outcomes:
-    for stage in view.fast(_PHASE) if view.network.at_breaker("motor", view.relay) else ():
-        values, unknown = _starting(view, "starting_current_a")
+def instantaneous_clears_starting(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.fast(_PHASE) if checked.plant.at_breaker("motor", checked.relay) else ():
+        values, unknown = _starting(checked, "starting_current_a")
         yield unknown or clears(stage, CLEAR, values[0])
 
 
 @rule("IT07", "7.2.12.4", MUST, "relay")
-def outlasts_starting(view: View) -> Outcomes:
-    for stage in view.delayed(_PHASE) if view.network.at_breaker("motor", view.relay) else ():
-        values, unknown = _starting(view, "starting_current_a", "starting_time_s")
+def outlasts_starting(checked: CheckedRelay) -> Outcomes:
+    for stage in checked.delayed(_PHASE) if checked.plant.at_breaker("motor", checked.relay) else ():
+        values, unknown = _starting(checked, "starting_current_a", "starting_time_s")
         yield unknown or Outcome(
             "start_trip_s", _trip_s(stage, values[0]), values[1], None, stage, strict=True
         )

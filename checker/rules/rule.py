@@ -1,15 +1,14 @@
-"""What a rule is, and what it gives back."""
+"""What a rule is, and the comparisons that many rules share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
-from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple, TypeVar
+from typing import Any, Final, Literal, TypeVar
 
 from ...model import Stage
 from ...wording import Text
-
-if TYPE_CHECKING:
-    from .survey import Reading
+from ..rule_inputs.outcome import Outcome, Outcomes
+from ..rule_inputs.readings import Reading, worst
 
 Level = Literal["mandatory", "advisory"]
 MUST: Final = "mandatory"
@@ -20,39 +19,12 @@ CLEAR = 1.1
 OVER_LOAD = 1.2 / 0.95
 
 
-class Outcome(NamedTuple):
-    """`value` is held to `least` and `most`. Without a `quantity`, `met` alone is the result.
-
-    A value that is NaN, or that passes while its `reading` has gaps, is unknown. `times` is the
-    factor and the amount that the limit is made of, and `names` are the things concerned.
-    """
-
-    quantity: "str | Quantity | None" = None
-    value: float | None = None
-    least: float | None = None
-    most: float | None = None
-    stage: Stage | None = None
-    reading: "Reading | None" = None
-    missing: tuple[Text, ...] = ()
-    met: bool = True
-    strict: bool = False
-    times: tuple[float, float] | None = None
-    subject: str | None = None
-    names: tuple[str, ...] = ()
-
-
-class Quantity(NamedTuple):
-    title: Text
-    unit: str
-
-
-Outcomes = Iterable[Outcome]
 Check = TypeVar("Check", bound=Callable[[Any], Outcomes])
 
 
 @dataclass(frozen=True)
 class Rule:
-    """`scope` says what it is applied to: the study, a kind of device, or one of `View.scopes`."""
+    """`scope` says what it is applied to: the study, a kind of device, or one of `CheckedRelay.scopes`."""
 
     code: str
     clause: str
@@ -91,27 +63,17 @@ def lacks(subject: str, column: str, stage: Stage | None = None) -> Outcome:
     return Outcome(stage=stage, missing=(Text.of("rules.no_column", id=subject, column=column),))
 
 
-def clears(stage: Stage, factor: float, amperes: float, reading: "Reading | None" = None) -> Outcome:
+def clears(stage: Stage, factor: float, amperes: float, reading: Reading | None = None) -> Outcome:
     """The stage's pickup against a current that it must not pick up for."""
     return Outcome(
         "pickup_a", stage.pickup_a, factor * amperes, None, stage, reading, times=(factor, amperes)
     )
 
 
-def senses(readings: "list[Reading]", limit: float) -> Outcomes:
+def senses(readings: list[Reading], limit: float) -> Outcomes:
     """The least of these sensitivities against its limit. Without a fault to sense there is no outcome."""
     if reading := worst(readings, least=True):
         yield Outcome("sensitivity", reading.value, limit, None, reading.stage, reading)
-
-
-def worst(readings: "list[Reading]", *, least: bool) -> "Reading | None":
-    """The extreme reading, which takes on any gap in the others."""
-    if len(readings) < 2:
-        return readings[0] if readings else None
-    known = [reading for reading in readings if reading.value == reading.value] or readings
-    found = (min if least else max)(known, key=lambda reading: reading.value)
-    gap = next((reading.gap for reading in readings if reading.gap), None)
-    return found._replace(gap=gap) if gap and not found.gap else found
 
 
 def bound_text(least: object, most: object, strict: bool) -> Text:

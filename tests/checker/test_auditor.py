@@ -98,14 +98,14 @@ def test_double_outages_never_improve_a_verdict():
 _INTERRUPTED = """
 import os, signal, sys
 from relaygraph import cli
-from relaygraph.checker import work
+from relaygraph.checker import neighbourhood_audit
 
 def part(self, relays):
     os.killpg(0, signal.SIGINT)  # as a terminal does, once the workers are at it
     signal.pause()
 
-part.__module__, part.__qualname__ = work.__name__, "Work.part"
-work.Work.part = part
+part.__module__, part.__qualname__ = neighbourhood_audit.__name__, "StudyChecks.of_neighbourhood"
+neighbourhood_audit.StudyChecks.of_neighbourhood = part
 sys.argv[0] = "relaygraph"
 cli.main()
 """

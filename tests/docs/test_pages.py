@@ -7,8 +7,8 @@ import shutil
 
 import pytest
 
-from relaygraph.cli.dashboard import command as dashboard
-from relaygraph.loader.reference_page import renewed
+from relaygraph.cli.commands.dashboard import command as dashboard
+from relaygraph.loader.writing.reference_page import renewed
 from support import ROOT
 from support.cli import run
 

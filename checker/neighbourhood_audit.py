@@ -1,0 +1,103 @@
+"""The audit of one part of a study: its pairs, the cost of its points, and its rules."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..faults.batch import Grid
+from ..model import Pair, PairResult, Study
+from ..model.zones import own_zone
+from .pairs.batch import solver_for
+from .pairs.pairing import is_active
+from .rule_engine import Context, RelayFindings, RuleSet, findings_by_relay
+from .trips.loss import losses
+from .trips.supply import supply_for
+from .verdicts.clauses import Allowances
+from .verdicts.pair_results import check_pairs
+
+PairKey = tuple[str, str]
+
+
+class NeighbourhoodResult(NamedTuple):
+    """`watched` has, for each pair with a `none`, the relays whose settings its cost depends on."""
+
+    pairs: list[PairResult]
+    watched: dict[PairKey, frozenset[str]]
+    findings: dict[str, RelayFindings]
+
+
+class StudyChecks:
+    """All that a worker needs. `pairs` include those behind that no stage uses at present."""
+
+    def __init__(self, study: Study, pairs: Sequence[Pair], rules: RuleSet) -> None:
+        self.study, self._rules = study, rules
+        self.solver = solver_for(study)
+        self.grid = self.solver if isinstance(self.solver, Grid) else None
+        self.allowances = Allowances(study)
+        self.context = Context(study, self.grid, (), rules)
+        self.link(pairs)
+
+    def prepare(self) -> None:
+        """Works out now what needs no pairs, so that workers that are forked later need not each do it."""
+        if self.grid:
+            self.grid.prepare(earth=any(stage.is_earth for stage in self.study.stages))
+        supply_for(self.study)
+        for relay in self.study.relays:
+            own_zone(self.study, relay)
+        self.allowances.prepare()
+        self.context.plant.prepare()
+
+    def link(self, pairs: Sequence[Pair]) -> None:
+        self.pairs = pairs
+        self.context.plant.link(pairs)
+        self.by_primary: dict[str, list[Pair]] = defaultdict(list)
+        self.by_backup: dict[str, list[Pair]] = defaultdict(list)
+        for pair in pairs:
+            self.by_primary[pair.primary].append(pair)
+            self.by_backup[pair.backup].append(pair)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return StudyChecks, (self.study, self.pairs, self._rules)
+
+    def with_study(self, study: Study) -> "StudyChecks":
+        """For a study that differs in its settings alone."""
+        checks = copy(self)
+        checks.study, checks.context = study, self.context.with_study(study)
+        return checks
+
+    def __copy__(self) -> "StudyChecks":
+        checks = object.__new__(StudyChecks)
+        vars(checks).update(vars(self))
+        return checks
+
+    def of_neighbourhood(self, relays: Sequence[str]) -> NeighbourhoodResult:
+        pairs = self.check(pair for relay in relays for pair in self.by_primary.get(relay, ()))
+        return NeighbourhoodResult(*self.price(pairs), findings_by_relay(self.context, relays))
+
+    def check(self, pairs: Iterable[Pair], *, with_full: bool = False) -> list[PairResult]:
+        active = [pair for pair in pairs if is_active(self.study, pair)]
+        return check_pairs(self.solver, self.study, self.allowances, active, with_full=with_full)
+
+    def price(self, pairs: Sequence[PairResult]) -> tuple[list[PairResult], dict[PairKey, frozenset[str]]]:
+        """The same results, each `none` with the load that it puts at stake."""
+        points = [
+            (pair.backup, pair.primary, check)
+            for pair in pairs
+            if pair.verdict == "none"
+            for check in pair.checks
+            if check.verdict == "none" and check.witness
+        ]
+        costs = iter(losses(self.study, self.grid, points) if points else ())
+        priced, watched = [], {}
+        for pair in pairs:
+            if pair.verdict == "none":
+                checks, relays = list(pair.checks), frozenset[str]()
+                for place, check in enumerate(checks):
+                    if check.verdict == "none" and check.witness:
+                        cost = next(costs)
+                        checks[place], relays = replace(check, loss=cost.loss), relays | cost.watched
+                pair, watched[pair.backup, pair.primary] = replace(pair, checks=tuple(checks)), relays
+            priced.append(pair)
+        return priced, watched

@@ -1,0 +1,187 @@
+"""A batch of pairs as arrays, and what their stages do at given faults."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...faults.batch import GivenFaults, GivenTracks, Grid, Tracks, grid_for
+from ...model import Line, Study
+from ...model.arrays import Bools, Floats, Ints
+from ...model.records import FaultType
+from ...model.zones import own_zone
+from ..relays.characteristics import NO_STAGE, StageTable
+from .imported_scenarios import ImportedScenarios
+from .pairing import Pairing, clear_ratios
+from .scenarios import EARTH_TYPES, CalculatedScenarios, Scenarios
+
+Solver = Grid | GivenFaults
+TIME_TOLERANCE_S = 1e-6
+_NEVER_S = 1e12
+_ROWS_AT_ONCE = 6000
+
+
+def solver_for(study: Study) -> Solver:
+    return GivenFaults(study) if study.fault_results else grid_for(study)
+
+
+class Batch:
+    """`table` holds one entry for each check, in the order of the pairs, then the primaries' stages.
+
+    So the number of a check is also that of its stage. Arrays by check end with one for `NO_STAGE`.
+    """
+
+    def __init__(self, solver: Solver, study: Study, pairings: Sequence[Pairing]) -> None:
+        self.study, self.pairings = study, pairings
+        self.step_s = study.options.time_step_s
+        self.checks = [(number, stage) for number, each in enumerate(pairings) for stage in each.checked]
+        stages = [stage for _, stage in self.checks]
+        first: dict[str, int] = {}
+        for each in pairings:
+            if each.primary.id not in first:
+                first[each.primary.id] = len(stages)
+                stages.extend(each.covering)
+        sizes = [(len(each.checked), first[each.primary.id], len(each.covering)) for each in pairings]
+        checked, first_covering, covering = np.array(sizes, np.intp).T
+        self._checked = _ranges(np.cumsum(checked) - checked, checked)
+        self._covering = _ranges(first_covering, covering)
+        self.table = table = StageTable(stages)
+        numbers = [(p.line_ohm, p.beyond_factor, p.primary_is_own_coupler) for p in pairings]
+        by_check = np.repeat(np.array([*numbers, (0, 1, 0)], float), np.r_[checked, 1], axis=0)
+        self.line_ohm, beyond_factor, of_coupler = by_check.T
+        # By pair, where the relays stand apart: the backup's voltage over the primary's. Else 0.
+        self.turns = np.array([p.apart / p.voltage_ratio for p in pairings])
+        own = np.r_[: len(self.checks), NO_STAGE]
+        self.clear = clear_ratios(study.options, table, own, self.line_ohm, beyond_factor)
+        # A timer that trips the coupler first takes nothing from the coupler's own relay.
+        self.dial = np.where(of_coupler, table.breaker_dial[own], table.first_dial[own])
+        self.has_inverse: Bools = np.asarray(table.inverse[np.r_[self._checked, self._covering]].any(0))
+        self._gated = np.array([*(bool(stage.while_closed) for stage in stages), False])
+        self.scenarios: Scenarios = (
+            CalculatedScenarios(solver, study, pairings)
+            if isinstance(solver, Grid)
+            else ImportedScenarios(solver, study, pairings)
+        )
+
+    def rows(self, type: FaultType) -> Iterable["Rows"]:
+        """The cases of this fault type, in groups of pairs that need the same work."""
+        table = self.table
+        backup = _kept(self._checked, table.earth[self._checked] == (type in EARTH_TYPES))
+        primary = self.covering(type)
+        distance = table.distance[backup].any(0) | table.distance[primary].any(0)
+        sort = np.where(backup[0] != NO_STAGE, 2 * self.has_inverse + distance, -1)
+        if type == "2ph" and self.scenarios.sliding:
+            sort[self._repeats_3ph(np.r_[backup, primary])] = -1
+        cases = self.scenarios.of_type(type)
+        pairs = self.scenarios.pair[cases]
+        for group in range(4):
+            if (chosen := sort[pairs] == group).any():
+                own = pairs[chosen]
+                size = _ROWS_AT_ONCE // (3 if group > 1 else 1)
+                for some, of in zip(*(_split(each, size) for each in (cases[chosen], own)), strict=True):
+                    yield self.select(type, some, _trimmed(backup[:, of]), _trimmed(primary[:, of]))
+
+    def _repeats_3ph(self, stages: Ints) -> Bools:
+        """The pairs with only phase distance and no transformer, for which 2ph measures just as 3ph."""
+        table = self.table
+        alike = (
+            (table.distance[stages] & ~table.supervised[stages])
+            | table.is_unit(stages)
+            | (stages == NO_STAGE)
+        )
+        direct = [
+            each.zone.kind == "line"
+            and any(bus == each.primary.bus for _, bus in own_zone(self.study, each.backup).ends)
+            and isinstance(self.study.element[each.backup.element], Line)
+            for each in self.pairings
+        ]
+        return alike.all(0) & np.array(direct, bool)
+
+    def covering(self, type: FaultType) -> Ints:
+        """`[slot, pair]`: the primaries' stages that can pick up for this type."""
+        earth, distance = self.table.earth[self._covering], self.table.distance[self._covering]
+        return _kept(self._covering, np.where(earth, type in EARTH_TYPES, ~distance | (type != "1ph")))
+
+    def select(self, type: FaultType, cases: Ints, backup: Ints, primary: Ints) -> "Rows":
+        for stages in (backup, primary):
+            slot, row = np.nonzero(self._gated[stages])
+            if len(row):
+                relays = [self.table.stages[stage].while_closed or "" for stage in stages[slot, row].tolist()]
+                out = ~self.scenarios.is_closed(cases[row], relays)
+                stages[slot[out], row[out]] = NO_STAGE
+        return Rows(self, type, cases, self.scenarios.tracks.take(cases), backup, primary)
+
+
+def _ranges(first: Ints, counts: Ints) -> Ints:
+    slots = np.arange(max(counts.max(), 1))[:, None]
+    return np.where(slots < counts, first + slots, NO_STAGE)
+
+
+def _kept(stages: Ints, wanted: Bools) -> Ints:
+    """The wanted stages, moved up into the first slots."""
+    wanted = wanted & (stages != NO_STAGE)
+    order = np.argsort(~wanted, axis=0, kind="stable")
+    return _trimmed(np.take_along_axis(np.where(wanted, stages, NO_STAGE), order, axis=0))
+
+
+def _split(values: Ints, size: int) -> list[Ints]:
+    return np.array_split(values, -(-len(values) // size))
+
+
+def _trimmed(stages: Ints) -> Ints:
+    return stages[: np.count_nonzero((stages != NO_STAGE).any(1)) or 1]
+
+
+class Sample(NamedTuple):
+    """`rows` at the positions `t[node, row]`. The other arrays are `[slot, node, row]`, or broadcast to it.
+
+    `needed_s[node, row]` is the least time at which a backup may trip: a step after the primary.
+    """
+
+    rows: "Rows"
+    t: Floats
+    backup: Floats
+    primary: Floats
+    primary_s: Floats
+    needed_s: Floats
+    curve: Floats
+    backup_s: Floats
+
+    @property
+    def covered(self) -> Bools:
+        return self.needed_s <= self.backup_s + TIME_TOLERANCE_S
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Cases of one fault type, with the stages `[slot, row]` of the backup and the primary."""
+
+    batch: Batch
+    type: FaultType
+    cases: Ints
+    tracks: Tracks | GivenTracks
+    backup: Ints
+    primary: Ints
+
+    def take(self, which: Ints | slice) -> "Rows":
+        tracks = self.tracks.take(which)  # type: ignore[arg-type]
+        return Rows(
+            self.batch, self.type, self.cases[which], tracks, self.backup[:, which], self.primary[:, which]
+        )
+
+    @np.errstate(invalid="ignore")  # a blank multiplier
+    def sample(self, t: Floats) -> Sample:
+        """`t` is `[node, row]`, or `[node, 1]` for the same positions in every row."""
+        batch, flow = self.batch, self.tracks.flow(self.type, t)
+        backup, primary = (
+            batch.table.ratio(flow.at(0), self.backup),
+            batch.table.ratio(flow.at(1), self.primary),
+        )
+        primary_s = batch.table.time_s(self.primary, primary)
+        curve = batch.table.curve(self.backup, backup)
+        backup_s = np.minimum(batch.dial[self.backup][:, None] * curve, _NEVER_S)
+        needed_s = primary_s.min(0) + batch.step_s
+        return Sample(
+            self, np.broadcast_to(t, needed_s.shape), backup, primary, primary_s, needed_s, curve, backup_s
+        )

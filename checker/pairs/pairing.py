@@ -1,0 +1,175 @@
+"""What the check of one pair works with: its stages, its zone and its factors."""
+
+from dataclasses import dataclass
+from math import inf, isnan, nan
+from typing import get_args
+
+import numpy as np
+
+from ...model import InputError, Line, Options, Pair, Relay, Stage, Study, Switch, Transformer
+from ...model.arrays import Floats, Ints
+from ...model.protection import Function, stage_name
+from ...model.zones import Way, Zone, busbar, own_zone, ways
+from ...wording import Text
+from ..relays.characteristics import StageTable
+from ..relays.curves import CURVES
+
+# A setting made exactly by the standard's formula passes, also when it was rounded.
+TOLERANCE = 2e-5
+# Whatever the factors, a stage that is clear of a fault does not pick up for it.
+_BELOW_PICKUP = 0.9999
+_OUT_OF_REACH_OHM = 1e6
+
+
+@dataclass(frozen=True, slots=True)
+class Pairing:
+    """`checked` are the backup's stages, `covering` those on the primary's breaker.
+
+    `line_ohm` is Z1 of tables 2 and 3, and `beyond_factor` that of table 3 for what lies beyond it.
+    `without_x1` are the lines whose blank impedance leaves Z1 unknown. `apart` says that an impedance
+    other than Z1 lies between the relays. `voltage_ratio` is the primary's voltage over the backup's.
+    """
+
+    pair: Pair
+    backup: Relay
+    primary: Relay
+    zone: Zone
+    checked: tuple[Stage, ...]
+    covering: tuple[Stage, ...]
+    line_ohm: float
+    without_x1: tuple[str, ...]
+    apart: bool
+    beyond_factor: float
+    voltage_ratio: float
+    primary_is_own_coupler: bool
+
+
+def on_breaker(study: Study, relay: Relay) -> tuple[str, ...]:
+    """This relay, then the others that trip its breaker and face the same way."""
+    others = study.relays_on[relay.element, relay.bus]
+    return (relay.id, *(other.id for other in others if other.faces == relay.faces and other is not relay))
+
+
+def require_sound(study: Study, stage: Stage) -> None:
+    """Refuse, in a stage that never went through the loader, what would otherwise pass unseen."""
+    study.require_relay(stage.relay)
+    if stage.while_closed:
+        study.require_relay(stage.while_closed)
+    wrong: dict[str, object] = {} if stage.function in get_args(Function) else {"function": stage.function}
+    if stage.curve and (stage.curve not in CURVES or stage.is_distance):
+        wrong["curve"] = stage.curve
+    for column in ("pickup_a", "reach_ohm", "tms", "resistance_ohm", "stage", "time_s", "coupler_time_s"):
+        value = getattr(stage, column)
+        if value is not None and not (0 < value < inf or (value == 0 and column.endswith("_s"))):
+            wrong[column] = value
+    for column, value in wrong.items():
+        name = stage.function if column == "function" else stage_name(stage.function, stage.stage)
+        raise InputError(
+            Text.of("checker.unsound", relay=stage.relay, stage=name, column=column, value=value)
+        )
+
+
+def checked_stages(study: Study, pair: Pair) -> tuple[Stage, ...]:
+    stages = [s for s in study.stages_of[pair.backup] if s.enabled and s.function != "unit"]
+    if pair.behind:
+        stages = [s for s in stages if not s.is_directional and _is_fed(pair, s)]
+    return tuple(stages)
+
+
+def _is_fed(pair: Pair, stage: Stage) -> bool:
+    """An earth distance loop carries phase current as well as 3I0."""
+    return (stage.is_earth and pair.earth_fed) or (stage.function != "earth_current" and pair.phase_fed)
+
+
+def is_active(study: Study, pair: Pair) -> bool:
+    """A pair behind stands only while the backup has a stage that can look that way."""
+    return not pair.behind or bool(checked_stages(study, pair))
+
+
+def pairing(study: Study, pair: Pair) -> Pairing:
+    backup, primary = study.relay[pair.backup], study.relay[pair.primary]
+    zone = own_zone(study, primary)
+    covering: list[Stage] = []
+    for relay in on_breaker(study, primary):
+        # A relay without settings is missing data, which a stage with blank settings stands for.
+        stages = study.stages_of[relay] or (Stage(relay=relay, function="phase_current", stage=0),)
+        covering.extend(
+            s for s in stages if s.enabled and (s.function != "unit" or s.dependable or zone.kind != "line")
+        )
+    own, other = study.element[backup.element], study.element[primary.element]
+    on_line = backup.faces == "element" and not pair.behind and isinstance(own, Line)
+    along = ways(study, backup) if on_line else {}
+    line_ohm, without_x1 = _line_ohm(study, backup, primary, along) if along else 0.0, ()
+    apart = primary.bus not in along and {backup.bus, *along}.isdisjoint(busbar(study, primary.bus))
+    if isnan(line_ohm) and not apart:
+        line_ohm = _close_in_ohm(study, backup, primary, zone)
+    if isnan(line_ohm):
+        parts = (study.element[part] for part, _ in own_zone(study, backup).parts)
+        line_ohm, without_x1 = 0.0, tuple(e.id for e in parts if isinstance(e, Line) and e.x1_ohm is None)
+    into_transformer = isinstance(other, Transformer) or study.bus[backup.bus].kv != study.bus[primary.bus].kv
+    return Pairing(
+        pair=pair,
+        backup=backup,
+        primary=primary,
+        zone=zone,
+        checked=checked_stages(study, pair),
+        covering=tuple(covering),
+        line_ohm=line_ohm,
+        without_x1=without_x1,
+        apart=apart,
+        beyond_factor=study.options.transformer_factor if into_transformer else study.options.distance_factor,
+        voltage_ratio=study.bus[primary.bus].calculation_kv / study.bus[backup.bus].calculation_kv,
+        primary_is_own_coupler=isinstance(other, Switch) and backup.bus in other.buses,
+    )
+
+
+def _line_ohm(study: Study, backup: Relay, primary: Relay, along: dict[str, Way]) -> float:
+    """All sections of the backup's line up to where it comes nearest to the primary."""
+    buses, seen = [primary.bus if len(along) > 1 else next(iter(along))], {primary.bus, backup.bus}
+    for bus in buses:
+        if bus in along:
+            return abs(along[bus].ohm)
+        onward = {other for e in study.elements_at[bus] if e.in_service for other in e.buses} - seen
+        seen |= onward
+        buses += sorted(onward)
+    return 0.0
+
+
+def _close_in_ohm(study: Study, backup: Relay, primary: Relay, zone: Zone) -> float:
+    """Z1 from given results: the least that the backup measures for a fault just in front of the primary."""
+    on = zone.parts[0][0]
+    at = 0 if zone.kind == "bus" or study.element[on].buses[0] == primary.bus else 1
+    results = (each for each in study.results_of.get((backup.id, on), ()) if each.position == at)
+    measured = (each.phase_impedance_ohm for each in results if each.direction == "forward")
+    return min((ohm for ohm in measured if ohm and ohm < _OUT_OF_REACH_OHM), default=nan)
+
+
+def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:
+    """The factor of tables 1 to 4, and for a distance stage the one for its own line."""
+    options = study.options
+    if not stage.is_distance:
+        return options.current_factor, None
+    if stage.is_earth:
+        return options.distance_factor, options.earth_line_factor
+    return pairing.beyond_factor, options.phase_line_factor
+
+
+def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> float:
+    """The least pickup, or the greatest reach, that is clear of a fault where the stage measures this."""
+    factor, line_factor = factors(study, pairing, stage)
+    if line_factor is None:
+        return measured * max(factor, 1 / _BELOW_PICKUP)
+    by_table = line_factor * pairing.line_ohm + factor * (measured - pairing.line_ohm)
+    return min(by_table, measured * _BELOW_PICKUP)
+
+
+def clear_ratios(
+    options: Options, table: StageTable, stages: Ints, line_ohm: Floats, beyond_factor: Floats
+) -> Floats:
+    """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure."""
+    line_factor = np.where(table.earth[stages], options.earth_line_factor, options.phase_line_factor)
+    beyond_factor = np.where(table.earth[stages], options.distance_factor, beyond_factor)
+    reach_ohm = np.nan_to_num(table.gain[stages], nan=1.0)
+    ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / beyond_factor
+    ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / options.current_factor)
+    return np.minimum(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)

@@ -1,0 +1,181 @@
+"""Chooses the positions that settle a verdict for a whole span.
+
+A backup is worst off where a primary's reach ends, where its own measure peaks, or at an end of the
+span. Nodes bracket those places, and each is then solved for on the closed form.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...faults.batch import Tracks
+from ...model.arrays import Bools, Floats, Ints
+from ..relays.characteristics import PICKUP
+from ..relays.crossings import Brackets, Meter, crossings, peaks, turning
+from .batch import TIME_TOLERANCE_S, Batch, Rows, Sample
+from .scenarios import EARTH_TYPES, PHASE_TYPES
+
+Points = list[tuple[Ints, Floats]]
+
+
+def _nodes(cells: int) -> Floats:
+    """The two close to the ends tell the slope there, so that a turn in an outer cell is seen."""
+    return np.r_[0, 1e-4, np.arange(1, cells) / cells, 1 - 1e-4, 1][:, None]
+
+
+def samples(
+    batch: Batch, *, any_times: bool = False, with_full: bool = False
+) -> Iterator[tuple[Sample, bool]]:
+    """Each with whether it holds the spans' ends.
+
+    With `any_times` the places suit all delays; `with_full` adds those at which a backup is clear.
+    """
+    scenarios = batch.scenarios
+    for type in PHASE_TYPES + EARTH_TYPES:
+        for rows in batch.rows(type):
+            if not scenarios.sliding:
+                yield rows.sample(np.maximum(scenarios.near[rows.cases], 0.0)[None]), True
+                continue
+            inverse = bool(batch.has_inverse[scenarios.pair[rows.cases[0]]])
+            coarse = rows.sample(_nodes(32 if inverse else 8))
+            yield coarse, True
+            floor = 0.0 if with_full else batch.clear[rows.backup][:, None]
+            row, t = map(np.concatenate, zip(*_places(coarse, floor, any_times, inverse), strict=True))
+            if len(row):
+                yield rows.take(row).sample(t[None]), False
+
+
+def _places(coarse: Sample, floor: Floats | float, any_times: bool, inverse: bool) -> Points:
+    rows, batch, t = coarse.rows, coarse.rows.batch, coarse.t[:, 0]
+    primary, backup = _Side(rows, 1, rows.primary), _Side(rows, 0, rows.backup)
+
+    dips = primary.turns(t, coarse.primary, coarse.primary[:, 1:-1] >= PICKUP, -1)
+    steady_s = np.maximum(coarse.primary_s[:, 1:], coarse.primary_s[:, :-1]).min(0)
+    steady_s[:, dips.row[dips.value < PICKUP]] = np.inf
+    if any_times or inverse:
+        steady_s[:] = np.inf
+    # A cell is safe where one stage covers all of it, or where the backup stays below the floor.
+    exposed = steady_s + batch.step_s > (0 if inverse else coarse.backup_s + TIME_TOLERANCE_S)
+    exposed = np.broadcast_to(exposed, coarse.backup[:, 1:].shape)
+    humps = backup.turns(t, coarse.backup, exposed[:, 1:] | exposed[:, :-1], 1)
+    high, trips = coarse.backup > floor, coarse.backup >= PICKUP
+    tall = humps.value > np.broadcast_to(floor, high[:, :1].shape)[humps.slot, 0, humps.row]
+    high[humps.slot[tall], humps.node[tall], humps.row[tall]] = True
+    exposed = exposed & (high[:, 1:] | high[:, :-1])
+    # Where the backup's own reach ends, the primary's steps decide the margin even if they cover.
+    telling = (exposed | (trips[:, 1:] != trips[:, :-1])).any(0)
+    faster = np.minimum(coarse.primary_s[:, 1:], coarse.primary_s[:, :-1]) < steady_s
+
+    points = [(dips.row, dips.t), (humps.row[tall], humps.t[tall])]
+    points += primary.solve([primary.brackets(t, coarse.primary, 1.0, faster & telling, dips, -1)])
+    levels = 1.0, batch.clear[rows.backup]
+    points += backup.solve([backup.brackets(t, coarse.backup, each, exposed, humps, 1) for each in levels])
+    if inverse:
+        late, lateness = _Lateness(rows, 0, rows.backup), _lateness(coarse)
+        closest = late.turns(t, lateness, high[:, 1:-1], 1)
+        points += [
+            (closest.row, closest.t),
+            *late.solve([late.brackets(t, lateness, 1.0, exposed, closest, 1)]),
+        ]
+    return points
+
+
+def _where(mask: Bools) -> tuple[Ints, ...]:
+    return np.unravel_index(np.flatnonzero(mask), mask.shape)  # many times as fast as np.nonzero
+
+
+class _Turns:
+    """Peaks or dips, each near the inner node `node`."""
+
+    def __init__(self, slot: Ints, node: Ints, row: Ints) -> None:
+        self.slot, self.node, self.row = slot, node, row
+        self.t, self.value = np.empty(len(row)), np.empty(len(row))
+
+
+class _Side:
+    """The ratios of one relay's stages. `harm` is 1 where a high ratio is the danger, else -1."""
+
+    def __init__(self, rows: Rows, relay: int, stages: Ints) -> None:
+        self.rows, self.relay, self.stages = rows, relay, stages
+
+    def meters(self, slot: Ints, row: Ints) -> Iterator[tuple[Ints, Meter]]:
+        """Stages of one kind together, so that no measure is worked out in vain."""
+        tracks, table, stages = self.rows.tracks, self.rows.batch.table, self.stages[slot, row]
+        assert isinstance(tracks, Tracks)
+        kinds = table.kind[stages]
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            members = np.flatnonzero(kinds == kind)
+            all_terms = tracks.of_relay(self.relay, row[members])
+
+            def meter(open_: Ints, t: Floats, terms=all_terms, which=stages[members]) -> Floats:  # noqa: ANN001
+                if len(open_) < len(which):
+                    terms, which = terms.take(open_), which[open_]
+                return table.ratio(terms.seen(self.rows.type, t), which[None])[0]
+
+            yield members, meter
+
+    def turns(self, t: Floats, values: Floats, wanted: Bools, harm: int) -> _Turns:
+        slot, node, row = _where(turning(values, harm) & wanted)
+        turns = _Turns(slot, node + 1, row)
+        for members, meter in self.meters(slot, row):
+            at = turns.node[members]
+            start = harm * values[slot[members], at, row[members]]
+            found = peaks(
+                lambda *where, meter=meter: harm * meter(*where), t[at - 1], t[at], t[at + 1], start
+            )
+            turns.t[members], turns.value[members] = found[0], harm * found[1]
+        return turns
+
+    def brackets(
+        self, t: Floats, values: Floats, level: Floats | float, wanted: Bools, turns: _Turns, harm: int
+    ) -> tuple[np.ndarray, ...]:
+        """Where the values cross the level, between nodes or at a turn."""
+        level = np.broadcast_to(level, self.stages.shape)
+        above = values >= level[:, None]
+        slot, cell, row = _where((above[:, 1:] != above[:, :-1]) & wanted)
+        harm_first = above[slot, cell, row] == (harm > 0)
+        outside, inside = cell + harm_first, cell + ~harm_first
+        inside_t, inside_value = t[inside], values[slot, inside, row]
+
+        turned = (turns.value >= level[turns.slot, turns.row]) != above[turns.slot, turns.node, turns.row]
+        if turned.any():
+            slot, row = np.r_[slot, np.tile(turns.slot[turned], 2)], np.r_[row, np.tile(turns.row[turned], 2)]
+            outside = np.r_[outside, turns.node[turned] - 1, turns.node[turned] + 1]
+            inside_t = np.r_[inside_t, np.tile(turns.t[turned], 2)]
+            inside_value = np.r_[inside_value, np.tile(turns.value[turned], 2)]
+        scale = 1 / level[slot, row]
+        ends = t[outside], values[slot, outside, row] * scale, inside_t, inside_value * scale
+        return slot, row, scale, *ends
+
+    def solve(self, found: list[tuple[np.ndarray, ...]]) -> Points:
+        """A point on the harmful side of each crossing."""
+        slot, row, scale, *ends = map(np.concatenate, zip(*found, strict=True))
+        points: Points = []
+        for members, meter in self.meters(slot, row):
+
+            def scaled(
+                open_: Ints, t: Floats, meter: Meter = meter, scale: Floats = scale[members]
+            ) -> Floats:
+                return meter(open_, t) * scale[open_]
+
+            points.append((row[members], crossings(scaled, Brackets(*(end[members] for end in ends)))))
+        return points
+
+
+def _lateness(sample: Sample) -> Floats:
+    """The time that a backup needs over the time that it has: above 1, it is not covered."""
+    return np.minimum(sample.needed_s, 1e15) / (sample.backup_s + 2 * TIME_TOLERANCE_S)
+
+
+class _Lateness(_Side):
+    """With inverse time, cover can end where no stage's reach does."""
+
+    def meters(self, slot: Ints, row: Ints) -> Iterator[tuple[Ints, Meter]]:
+        def meter(open_: Ints, t: Floats) -> Floats:
+            rows = self.rows.take(row[open_])
+            own = rows.backup[slot[open_], np.arange(len(open_))][None]
+            rows = Rows(rows.batch, rows.type, rows.cases, rows.tracks, own, rows.primary)
+            return _lateness(rows.sample(np.atleast_2d(t)))[0].reshape(t.shape)
+
+        if len(row):
+            yield np.arange(len(row)), meter

@@ -1,0 +1,164 @@
+"""Stage characteristics, for many stages and faults at once.
+
+Every stage is read through its *ratio*: measured over pickup, or reach over measured. It picks up
+where the ratio is 1 or more, whatever its principle. The ratio is NaN where data are missing.
+"""
+
+from collections.abc import Sequence
+from math import cos, inf, nan, radians, sin
+
+import numpy as np
+
+from ...faults.batch import Measures
+from ...model import Stage
+from ...model.arrays import Bools, Floats, Ints
+from .curves import CURVES, CurveConstants
+
+NO_STAGE = -1
+PICKUP = 1 - 1e-9
+_FUNCTIONS = ("phase_current", "earth_current", "phase_distance", "earth_distance")
+# A kind is 2 * function + directional; these follow.
+_UNIT, _NOTHING, _QUADRILATERAL = 8, 9, 10
+_DEFINITE = CurveConstants(0.0, 1.0, 1.0)
+# A quadrilateral's directional lines.
+_RIGHT, _LEFT = (complex(cos(radians(angle)), -sin(radians(angle))) for angle in (-15, 115))
+
+
+def _kind(stage: Stage) -> int:
+    if stage.function == "unit":
+        return _UNIT
+    kind = 2 * _FUNCTIONS.index(stage.function) + stage.is_directional
+    return kind + _QUADRILATERAL if stage.is_distance and stage.shape == "quadrilateral" else kind
+
+
+def _numbers(stage: Stage) -> tuple[float, ...]:
+    if stage.blanks:
+        gain = nan
+    elif stage.function == "unit" or stage.setting is None:
+        gain = 1.0
+    else:
+        gain = stage.setting if stage.is_distance else 1 / stage.setting
+    dial = (stage.tms if stage.curve else stage.time_s) or 0.0
+    breaker = dial if stage.curve or stage.all_sides_time_s is None else min(dial, stage.all_sides_time_s)
+    first = breaker if stage.curve or stage.coupler_time_s is None else min(breaker, stage.coupler_time_s)
+    curve = CURVES[stage.curve] if stage.curve else _DEFINITE
+    voltages = stage.undervoltage_pu or 0.0, stage.negative_voltage_pu or inf
+    return _kind(stage), gain, dial, breaker, first, *curve, stage.resistance_ohm or 0.0, *voltages
+
+
+class StageTable:
+    """Stages as arrays. An index `which[slot, case]` picks from them, with `NO_STAGE` as padding.
+
+    `gain` turns amperes or siemens into the ratio. `dial` is the delay that trips the stage's own
+    breaker, or its time multiplier; `first_dial` is that of its earliest timer, and `breaker_dial` that
+    of the earliest but the coupler's.
+    """
+
+    def __init__(self, stages: Sequence[Stage]) -> None:
+        self.stages = stages
+        padding = _NOTHING, 0.0, 1e9, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
+        # A stage that backs up several primaries stands here once for each.
+        distinct = {id(stage): stage for stage in stages}
+        row = {key: number for number, key in enumerate(distinct)}
+        columns = np.array([*map(_numbers, distinct.values()), padding])
+        columns = columns[[*(row[id(stage)] for stage in stages), -1]].T.copy()
+        kind, self.gain, self.dial, self.breaker_dial, self.first_dial = columns[:5]
+        self._a, self._p, self._b, self._resistance_ohm, self._under_pu, self._negative_pu = columns[5:]
+        self.kind: Ints = kind.astype(np.intp)
+        self.inverse: Bools = self._a > 0
+        self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
+        self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
+        self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
+
+    def is_unit(self, which: Ints) -> Bools:
+        return self.kind[which] == _UNIT
+
+    def ratio(self, seen: Measures, which: Ints) -> Floats:
+        """`[slot, ..., case]`, the middle being any axes that the positions had.
+
+        A unit stage gives 1 everywhere: the caller knows whether the fault is in its zone.
+        """
+        signals = _Signals(seen)
+        ratio = np.zeros((len(which), *seen.shape))
+        for slot, stages in enumerate(which):
+            kinds, gain = self.kind[stages], self.gain[stages]
+            present = np.flatnonzero(np.bincount(kinds)).tolist()
+            for kind in present:
+                if kind >= _QUADRILATERAL:
+                    signal = signals.quadrilateral(kind - _QUADRILATERAL, self._resistance_ohm[stages])
+                elif kind != _NOTHING:
+                    signal = signals[kind]
+                else:
+                    continue
+                np.multiply(signal, gain, out=ratio[slot], where=len(present) == 1 or kinds == kind)
+            if (supervised := self.supervised[stages]).any():
+                low, negative = seen.least_voltage_pu, seen.negative_voltage_pu
+                released = (low <= self._under_pu[stages]) | (negative >= self._negative_pu[stages])
+                held = np.where(np.isnan(low) & (ratio[slot] > 0), nan, ratio[slot] * released)
+                np.copyto(ratio[slot], held, where=supervised)
+        return ratio
+
+    def curve(self, which: Ints, ratio: Floats) -> Floats:
+        """The time per unit of dial. A definite-time stage has 1, whether or not it picks up."""
+        shape = (len(which), *(1,) * (ratio.ndim - 2), -1)
+        if not self.inverse[which].any():
+            return np.ones(which.shape).reshape(shape)
+        a, p, b = (column[which].reshape(shape) for column in (self._a, self._p, self._b))
+        with np.errstate(all="ignore"):
+            return np.where(a > 0, np.where(ratio > 1, a / (ratio**p - 1) + b, inf), 1.0)
+
+    @np.errstate(invalid="ignore")  # a blank multiplier
+    def time_s(self, which: Ints, ratio: Floats) -> Floats:
+        """When each stage trips its own breaker; infinite where it does not pick up."""
+        curve = self.curve(which, ratio)
+        dial = self.dial[which].reshape(len(which), *(1,) * (ratio.ndim - 2), -1)
+        return np.where(ratio >= PICKUP, dial * curve, inf)
+
+    def ratio_for(self, which: Ints, curve: Floats) -> Floats:
+        """The inverse of `curve`, for inverse-time stages; infinite for a time that is always kept."""
+        a, p, b = (column[which] for column in (self._a, self._p, self._b))
+        with np.errstate(all="ignore"):
+            return np.where(curve > b, (a / (curve - b) + 1) ** (1 / p), inf)
+
+
+class _Signals(dict[int, Floats | float]):
+    """Amperes or siemens for each kind of stage, worked out when first asked for."""
+
+    def __init__(self, seen: Measures) -> None:
+        self._seen = seen
+        self._loops: dict[bool, list] = {}
+
+    def _loops_of(self, kind: int) -> list:
+        earth = kind >= 6
+        if earth not in self._loops:
+            self._loops[earth] = self._seen.loops(earth)
+        return self._loops[earth]
+
+    def __missing__(self, kind: int) -> Floats | float:
+        seen, directional = self._seen, kind % 2
+        if kind == _UNIT:
+            signal = 1.0
+        elif kind < 2:
+            signal = seen.phase_current_a * seen.phase_forward if directional else seen.phase_current_a
+        elif kind < 4:
+            signal = seen.earth_current_a * seen.earth_forward if directional else seen.earth_current_a
+        else:
+            # A mho circle, or without direction a circle around the origin.
+            signal = 0.0
+            for loop in self._loops_of(kind):
+                signal = np.maximum(signal, loop.real if directional else np.abs(loop))
+        self[kind] = signal
+        return signal
+
+    def quadrilateral(self, kind: int, resistance_ohm: Floats) -> Floats | float:
+        """A level reactance line, blinders parallel to the line, and directional lines at -15 and 115 deg."""
+        angle, signal = self._seen.line_angle, 0.0
+        for loop in self._loops_of(kind):
+            # The impedance is z / size; keeping the two apart spares a division by no current.
+            z, size = angle * loop.conj(), np.abs(loop) ** 2
+            inside = np.abs(z.real - z.imag * angle.real / angle.imag) <= resistance_ohm * size
+            if kind % 2:
+                inside &= ((z * _RIGHT).imag >= 0) & ((z * _LEFT).imag <= 0)
+            height = np.maximum(z.imag if kind % 2 else np.abs(z.imag), 1e-9 * size + 1e-300)
+            signal = np.maximum(signal, angle.imag * size / height * inside)
+        return signal

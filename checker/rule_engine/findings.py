@@ -1,0 +1,205 @@
+"""Applies the rules, and turns their outcomes into findings."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import cache
+from math import isfinite
+from typing import Any, NamedTuple
+
+from ...faults.batch import GivenFaults, Grid
+from ...model import Finding, InputError, Pair, Relay, Study
+from ...model.protection import stage_name
+from ...wording import Text
+from ..pairs.pairing import TOLERANCE
+from ..rule_inputs.checked_device import CheckedDevice
+from ..rule_inputs.measurement import Measurements
+from ..rule_inputs.outcome import Outcome, Quantity
+from ..rule_inputs.plant import Plant
+from ..rule_inputs.readings import blank_text
+from ..rules.arrangements import CheckedStudy
+from ..rules.book import RULES
+from ..rules.rule import Rule, bound_text
+from .selection import RuleSet
+
+_UNITS = {"a": "A", "ohm": "Ω", "s": "s", "pu": "pu", "pct": "%"}
+
+
+def waivers_by_code(study: Study) -> dict[str, dict[str | None, str]]:
+    """Each waiver's reason by its subject. An unknown code is refused."""
+    found: dict[str, dict[str | None, str]] = defaultdict(dict)
+    for waiver in study.waivers:
+        code = waiver.code.strip().upper()
+        if code not in RULES:
+            raise InputError(Text.of("rules.no_such_waiver", code=waiver.code))
+        found[code][waiver.subject] = waiver.reason
+    return found
+
+
+class Context:
+    """What the rules keep from one audit of a study to the next. Without `grid`, faults are given."""
+
+    def __init__(self, study: Study, grid: Grid | None, pairs: Sequence[Pair], rules: RuleSet) -> None:
+        self.study, self.passed = study, rules.passed
+        self.faults = grid or GivenFaults(study)
+        self.plant = Plant(study, pairs)
+        self.rules: dict[str, list[Rule]] = defaultdict(list)
+        for rule in rules.chosen():
+            self.rules[rule.scope].append(rule)
+        self.waivers = waivers_by_code(study)
+
+    def with_study(self, study: Study) -> "Context":
+        """For a study that differs in its stages alone."""
+        context = copy(self)
+        context.study = study
+        return context
+
+
+class RelayFindings(NamedTuple):
+    """A relay's findings, with those of the devices at and around it, and the relays that they rest on."""
+
+    findings: list[Finding]
+    consulted: frozenset[str]
+
+
+def relay_findings(context: Context, relays: Sequence[str]) -> dict[str, list[Finding]]:
+    return {relay: each.findings for relay, each in findings_by_relay(context, relays).items()}
+
+
+def findings_by_relay(context: Context, relays: Sequence[str]) -> dict[str, RelayFindings]:
+    meter, found = Measurements(context.study, context.plant, context.faults, relays), {}
+    for checked in meter.relays_checked:
+        findings = _apply(context, checked.scopes, checked, checked.id, checked.relay)
+        for placed in checked.devices:
+            device = placed.device
+            relay = checked.relay if device.relay else None
+            findings += _apply(
+                context, [f"device.{device.kind}"], CheckedDevice(checked, placed), device.id, relay
+            )
+        found[checked.id] = RelayFindings(
+            sorted(findings, key=lambda finding: finding.code), frozenset(checked.consulted)
+        )
+    meter.close()
+    return found
+
+
+def study_findings(context: Context, arrangements: Iterable[Any]) -> list[Finding]:
+    """The findings that no stage has a bearing on."""
+    context.plant.prepare()
+    return _apply(
+        context, ["study"], CheckedStudy(context.study, context.plant, tuple(arrangements)), "", None
+    )
+
+
+def _apply(
+    context: Context, scopes: list[str], on: object, subject: str, relay: Relay | None
+) -> list[Finding]:
+    found = []
+    for scope in scopes:
+        for rule in context.rules.get(scope, ()):
+            for outcome in rule.check(on):
+                status = _status(outcome)
+                if status != "pass" or context.passed:
+                    found.append(_finding(context, rule, outcome, status, outcome.subject or subject, relay))
+    return found
+
+
+def _status(outcome: Outcome) -> str:
+    if outcome.missing:
+        return "unknown"
+    value, least, most = outcome.value, outcome.least, outcome.most
+    if outcome.quantity is not None:
+        if value is None or value != value or least != least or most != most:
+            return "unknown"
+        slack = -TOLERANCE if outcome.strict else TOLERANCE
+        if least is not None and value < least - slack * max(abs(least), 1e-3):
+            return "fail"
+        if most is not None and value > most + slack * max(abs(most), 1e-3):
+            return "fail"
+    elif not outcome.met:
+        return "fail"
+    return "unknown" if outcome.reading and outcome.reading.gap else "pass"
+
+
+@cache
+def _quantity(name: str) -> Quantity:
+    return Quantity(Text(f"rules.{name}"), _UNITS.get(name.rpartition("_")[2], ""))
+
+
+@cache
+def _of_stage(quantity: Text, function: str, stage: int) -> Text:
+    return Text.of("rules.of_stage", quantity=quantity, stage=stage_name(function, stage))
+
+
+def _number(value: float | None) -> float | None:
+    return float(f"{value:.6g}") if value is not None and isfinite(value) else None
+
+
+def _finding(
+    context: Context, rule: Rule, outcome: Outcome, status: Any, subject: str, relay: Relay | None
+) -> Finding:
+    quantity, stage, reading = outcome.quantity, outcome.stage, outcome.reading
+    if isinstance(quantity, str):
+        quantity = _quantity(quantity)
+    value, least, most = _number(outcome.value), _number(outcome.least), _number(outcome.most)
+    missing: tuple[Text, ...] = ()
+    if status == "unknown":
+        missing, detail, value = _missing(outcome), Text("rules.unknown"), None
+    else:
+        detail = _detail(rule, outcome, quantity, status == "pass")
+    waiver = None
+    if status != "pass" and (waivers := context.waivers.get(rule.code)):
+        names = (subject, *((relay.id, relay.element) if relay else ()), None)
+        waiver = next((waivers[name] for name in names if name in waivers), None)
+    # Of two bounds, the one that is broken or else the nearer.
+    limits = [bound for bound in (least, most) if bound is not None]
+    return Finding(
+        code=rule.code,
+        clause=rule.clause,
+        level=rule.level,
+        status=status if waiver is None else "waived",
+        subject=subject,
+        relay=relay.id if relay else None,
+        function=stage.function if stage else None,
+        stage=stage.stage if stage else None,
+        value=value,
+        limit=min(limits, key=lambda bound: round(abs(bound - (value or 0)), 9), default=None),
+        unit=quantity.unit if quantity else "",
+        witness=reading.fault() if reading and status != "unknown" else None,
+        detail=detail,
+        missing=missing,
+        waiver=waiver,
+    )
+
+
+def _missing(outcome: Outcome) -> tuple[Text, ...]:
+    if outcome.missing:
+        return outcome.missing
+    if outcome.stage and outcome.stage.blanks:
+        return (blank_text(outcome.stage),)
+    if outcome.reading and outcome.reading.gap:
+        return outcome.reading.gap.missing()
+    if outcome.names:
+        return (Text.of("rules.blank_nearby", names=outcome.names),)
+    return (Text("rules.blank_somewhere"),)
+
+
+def _detail(rule: Rule, outcome: Outcome, quantity: Quantity | None, met: bool) -> Text:
+    if quantity is None:
+        text = Text.of("rules.met" if met else "rules.not_met", title=rule.title)
+    else:
+        unit, what = quantity.unit and f" {quantity.unit}", quantity.title
+        if stage := outcome.stage:
+            what = _of_stage(what, stage.function, stage.stage)
+        least, most = (
+            None if bound is None else f"{bound:.5g}{unit}" for bound in (outcome.least, outcome.most)
+        )
+        bound = bound_text(least, most, outcome.strict)
+        if outcome.times:
+            factor, amount = outcome.times
+            bound = Text.of(
+                "rules.made_of", bound=bound, factor=f"{factor:.4g}", amount=f"{amount:.5g}{unit}"
+            )
+        value = Text("rules.unbounded") if _number(outcome.value) is None else f"{outcome.value:.5g}{unit}"
+        text = Text.of(f"rules.compared_{rule.level}", what=what, value=value, bound=bound)
+    return Text.of("rules.concerning", text=text, names=outcome.names) if outcome.names else text

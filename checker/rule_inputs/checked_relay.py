@@ -1,0 +1,197 @@
+"""One relay as the rules see it: its stages, its surroundings and its faults."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import sqrt
+from typing import Protocol
+
+from ...faults.batch import GivenFaults, Grid
+from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
+from ...model.lazy import lazy
+from ...model.zones import Way, own_zone, ways
+from ...wording import Text
+from .fault_cases import Target
+from .outcome import Outcome, Outcomes
+from .plant import HIGH_KV, Plant, Side
+from .readings import FaultQuantity, Reading
+from .stage_roles import EARTH, StageRoles, is_fast
+
+Location = Callable[["CheckedRelay"], Sequence[Target]]
+
+
+class Meter(Protocol):
+    """Measures for all the relays that are checked together."""
+
+    faults: Grid | GivenFaults
+
+    def roles(self, relay: str) -> StageRoles: ...
+    def readings(self, location: Location, quantity: FaultQuantity) -> dict[str, list[Reading]]: ...
+
+
+class CheckedRelay(StageRoles):
+    def __init__(self, study: Study, plant: Plant, meter: Meter, relay: Relay) -> None:
+        super().__init__(study, relay)
+        self.study, self.plant, self.meter = study, plant, meter
+        self.element, self.zone = study.element[relay.element], own_zone(study, relay)
+        self.consulted: set[str] = set()
+        self.kv = study.bus[relay.bus].kv
+        self.step_s = study.options.time_step_s
+        self.devices = plant.anchored.get(relay.id, [])
+        self.on_line = isinstance(self.element, Line) and self.zone.kind == "line" and self.element.in_service
+        self.has_earth = bool(self.devices) or not self.functions.isdisjoint(EARTH)
+
+    @property
+    def scopes(self) -> list[str]:
+        """The groups of rules that apply. A function's name stands for that function on an ordinary line."""
+        if not self.element.in_service:
+            return []
+        if isinstance(self.element, Transformer):
+            return ["relay", "transformer"]
+        low_resistance = self.kv < HIGH_KV and self.plant.resistance_earthed(self.relay.bus)
+        if isinstance(self.element, EarthingTransformer):
+            return ["relay", "earthing_transformer"] if low_resistance else ["relay"]
+        if not self.on_line:
+            return ["relay"]
+        if self.line.collector:
+            return ["relay", "line", "collector"]
+        functions = [each for each in self.functions if each != "earth_current" or self.kv >= HIGH_KV]
+        return ["relay", "line", *functions, *(["low_resistance"] if low_resistance else [])]
+
+    @property
+    def line(self) -> Line:
+        assert isinstance(self.element, Line)
+        return self.element
+
+    @property
+    def transformer(self) -> Transformer:
+        assert isinstance(self.element, Transformer)
+        return self.element
+
+    def read(self, location: Location, quantity: FaultQuantity) -> list[Reading]:
+        """A reading for each of the location's targets at which there is something to measure."""
+        return self.meter.readings(location, quantity).get(self.id, [])
+
+    def roles(self, relay: Relay | str) -> StageRoles:
+        """Another relay's stages. Rules get them only here, so that a change knows whom it touches."""
+        name = relay if isinstance(relay, str) else relay.id
+        self.consulted.add(name)
+        return self.meter.roles(name)
+
+    def on_breaker(self, element: str, bus: str) -> list[StageRoles]:
+        return [self.roles(relay) for relay in self.study.relays_on.get((element, bus), ())]
+
+    @lazy
+    def breaker_stages(self) -> list[Stage]:
+        """Those of all relays on this breaker that face this way."""
+        mates = self.on_breaker(self.element.id, self.relay.bus)
+        return [stage for mate in mates if mate.relay.faces == self.relay.faces for stage in mate.stages]
+
+    def only_fast(self, family: tuple[str, ...]) -> list[Stage]:
+        """The breaker's stages for these faults, if this relay has some and none is delayed or a unit."""
+        if not self._delayed.keys().isdisjoint(family) or not (self.on_line and any(map(self.fast, family))):
+            return []
+        stages = [stage for stage in self.breaker_stages if stage.function in (*family, "unit")]
+        return stages if all(stage.function != "unit" and is_fast(stage) for stage in stages) else []
+
+    def without(self, *functions: str) -> Outcome:
+        """For a breaker with no such stage in service: a failure if one is disabled, else missing data."""
+        mates = self.on_breaker(self.element.id, self.relay.bus)
+        if any(stage.function in functions for mate in mates for stage in self.study.stages_of[mate.id]):
+            return Outcome(met=False)
+        function = Text(f"terms.{functions[0]}")
+        return Outcome(missing=(Text.of("rules.not_listed", relay=self.id, function=function),))
+
+    def is_unset(self, relay: str) -> bool:
+        """Whether the study says nothing of its settings. A device's relay needs no stages."""
+        devices = self.plant.anchored.get(relay, ())
+        return not self.study.stages_of[relay] and not any(placed.device.relay for placed in devices)
+
+    def unset(self, relays: Iterable[StageRoles]) -> Outcomes:
+        """A comparison with these relays is incomplete while any has no settings."""
+        if names := [roles.id for roles in relays if self.is_unset(roles.id)]:
+            yield Outcome(missing=tuple(Text.of("checker.no_stages", relay=name) for name in names))
+
+    @lazy
+    def leads_breaker(self) -> bool:
+        """Whether the findings on the breaker as a whole are made with this relay's."""
+        relays = self.study.relays_on[self.element.id, self.relay.bus]
+        return next(relay for relay in relays if relay.faces == self.relay.faces).id == self.id
+
+    def outgoing(self, bus: str) -> list[StageRoles]:
+        """The relays of the lines that leave this bus or its section."""
+        return [
+            self.roles(relay)
+            for here in self.plant.section[bus]
+            for relay in self.plant.relays_at.get(here, ())
+            if relay.faces == "element"
+            and isinstance(line := self.study.element[relay.element], Line)
+            and line.in_service
+        ]
+
+    def setting(self, kind: str, item: str) -> float | None:
+        """An item of the device of this kind on the relay's breaker."""
+        placed = self.plant.at_breaker(kind, self.relay)
+        return placed.values.get(item) if placed else None
+
+    def amperes(self, mva: float) -> float:
+        return mva * 1000 / (sqrt(3) * self.study.bus[self.relay.bus].calculation_kv)
+
+    @lazy
+    def ways(self) -> dict[str, Way]:
+        return ways(self.study, self.relay)
+
+    @property
+    def parallel_lines(self) -> list[str]:
+        """The other lines between the two buses of this element."""
+        near, far = (self.plant.section[self.element.buses[end]] for end in (0, -1))
+        return [
+            other.id
+            for bus in near
+            for other in self.study.elements_at[bus]
+            if isinstance(other, Line) and other.id != self.element.id and not {*far}.isdisjoint(other.buses)
+        ]
+
+    @lazy
+    def line_limit(self) -> float:
+        """The sensitivity that 7.2.1.10 and its like ask for, by the longest way along the line."""
+        km = round(max((way.km for way in self.ways.values()), default=0), 9)
+        return 1.5 if km < 20 else 1.4 if km <= 50 else 1.3
+
+    @lazy
+    def sides(self) -> list[Side]:
+        """The other sides of the transformers at the line's ends and taps."""
+        return [side for bus in self.ways for side in self.plant.sides(bus)]
+
+    def steps_down(self, side: Side | None) -> bool:
+        return side is not None and self.study.bus[side.bus].kv < self.kv
+
+    @lazy
+    def bounds(self) -> list[tuple[str, str]]:
+        """The ends of the zone that stage I must stay short of: all but those of a terminal line."""
+        return [end for end in self.zone.ends if not self._is_terminal(end[1])]
+
+    def _is_terminal(self, bus: str) -> bool:
+        if not any(side.entry == bus for side in self.sides) or self.plant.fed_ahead(self.relay):
+            return False
+        own = {name for name, _ in self.zone.parts}
+        elements = (e for here in self.plant.section[bus] for e in self.study.elements_at[here])
+        return not any(isinstance(e, Line | Source) and e.id not in own for e in elements)
+
+    @lazy
+    def inner_sides(self) -> list[Side]:
+        """The sides of the transformers that stage I may reach into (5.3.2 a)."""
+        bounds = {bus for _, bus in self.bounds}
+        return [side for side in self.sides if side.entry not in bounds]
+
+    @lazy
+    def two_sided(self) -> bool:
+        """Whether a fault on the element can be fed from here and from another end."""
+        plant, far = self.plant, (self.study.relay[name] for name in self.zone.far_relays)
+        other_end = plant.fed_ahead(self.relay) or any(self._feeds_line(relay) for relay in far)
+        return other_end and plant.fed_behind(self.relay)
+
+    def _feeds_line(self, relay: Relay) -> bool:
+        return self.plant.fed_behind(relay) if relay.faces == "element" else self.plant.fed_ahead(relay)
+
+    @property
+    def may_swing(self) -> bool:
+        return self.kv >= HIGH_KV and self.element.id in self.plant.swinging

@@ -1,0 +1,133 @@
+"""Takes one measurement for all relays of a part at once, when a rule first asks for it."""
+
+from collections.abc import Sequence
+from math import inf, nan
+
+import numpy as np
+
+from ...faults.batch import GivenFaults, Grid
+from ...model import Stage, Study
+from ...model.arrays import Ints, padded
+from ...model.lazy import lazy
+from ..relays.characteristics import NO_STAGE, StageTable
+from ..verdicts.witness import rounded
+from .checked_relay import CheckedRelay, Location
+from .fault_cases import FaultCases, ImportedCases, Target, calculate
+from .fault_locations import LOCATIONS
+from .plant import Plant
+from .readings import FaultQuantity, FaultSample, Gap, Reading
+from .stage_roles import StageRoles
+
+
+class Measurements:
+    def __init__(self, study: Study, plant: Plant, faults: Grid | GivenFaults, relays: Sequence[str]) -> None:
+        self._study, self.faults = study, faults
+        self.relays_checked = [CheckedRelay(study, plant, self, study.relay[relay]) for relay in relays]
+        self._roles: dict[str, StageRoles] = {checked.id: checked for checked in self.relays_checked}
+        self._readings: dict[tuple[Location, FaultQuantity], dict[str, list[Reading]]] = {}
+
+    def roles(self, relay: str) -> StageRoles:
+        if relay not in self._roles:
+            self._roles[relay] = StageRoles(self._study, self._study.relay[relay])
+        return self._roles[relay]
+
+    def close(self) -> None:
+        """Frees the arrays now: the relays refer back here, so they would wait for the collector."""
+        vars(self).clear()
+
+    @lazy
+    def _locations(self) -> dict[Location, tuple[list[CheckedRelay], list[Target], FaultCases]]:
+        found: dict[Location, list[tuple[CheckedRelay, Target]]] = {}
+        for location in LOCATIONS:
+            if targets := [
+                (checked, target) for checked in self.relays_checked for target in location(checked)
+            ]:
+                found[location] = targets
+        asked = [[(checked.id, target) for checked, target in targets] for targets in found.values()]
+        if isinstance(self.faults, Grid):
+            gated = any(
+                stage.while_closed for checked in self.relays_checked for stage in checked.breaker_stages
+            )
+            solved = calculate(self.faults, asked, merged=not gated) if asked else []
+        else:
+            solved = [ImportedCases(self.faults, self._study, each) for each in asked]
+        return {
+            location: ([checked for checked, _ in targets], [target for _, target in targets], each)
+            for (location, targets), each in zip(found.items(), solved, strict=True)
+        }
+
+    def readings(self, location: Location, quantity: FaultQuantity) -> dict[str, list[Reading]]:
+        if (location, quantity) not in self._readings:
+            self._readings[location, quantity] = (
+                _read(*self._locations[location], quantity) if location in self._locations else {}
+            )
+        return self._readings[location, quantity]
+
+
+def _read(
+    relays_checked: list[CheckedRelay], targets: list[Target], solved: FaultCases, quantity: FaultQuantity
+) -> dict[str, list[Reading]]:
+    count = len(targets)
+    groups = [quantity.stages(checked) for checked in relays_checked] if quantity.stages else [()] * count
+    wanted = np.array([bool(group) or not quantity.stages for group in groups])
+    bounds = np.array([*map(quantity.bound, relays_checked)] if quantity.bound else [nan] * count)
+    stages = [stage for group in groups for stage in group]
+    numbers = iter(range(len(stages)))
+    slots = padded([[next(numbers) for _ in group] for group in groups], NO_STAGE)
+    table, sign = StageTable(stages), 1 if quantity.least else -1
+
+    # Signed so that the least counts, whichever extreme is wanted.
+    best, case, stage = np.full(count, inf), np.full(count, -1), np.full(count, NO_STAGE)
+    kind, gap = np.zeros(count, np.intp), np.zeros(count, bool)
+    absent = np.flatnonzero(np.bincount(solved.target[solved.has(quantity.types[0])], minlength=count) == 0)
+    gap[absent] = [solved.expected(target) for target in absent.tolist()]
+    for number, type in enumerate(quantity.types):
+        cases = np.flatnonzero(wanted[solved.target] & solved.has(type) & (solved.fed | (not quantity.fed)))
+        cases, which = _in_service(solved, cases, slots[:, solved.target[cases]], stages)
+        if not len(cases):
+            continue
+        target = solved.target[cases]
+        sample = FaultSample(solved, type, cases, table, which, bounds[target])
+        with np.errstate(all="ignore"):
+            values = sign * quantity.measure(sample)
+        unknown = np.isnan(values)
+        gap[target[unknown]] = True
+        values[unknown] = inf
+        starts = np.flatnonzero(np.r_[True, target[1:] != target[:-1]])
+        least = np.full(count, inf)
+        least[target[starts]] = rounded(np.minimum.reduceat(values, starts))
+        # Among faults that are as bad, the first is the plainest: no outage, far end closed.
+        near = (least * (1 + 2e-6 * np.sign(least)) + 1e-6)[target]
+        ties = np.flatnonzero((values <= near) & (values < inf))
+        here, first = np.unique(target[ties], return_index=True)
+        better = least[here] < best[here]
+        here, chosen = here[better], ties[first[better]]
+        best[here], case[here], kind[here] = least[here], cases[chosen], number
+        if stages:
+            stage[here] = which[
+                np.argmax(np.nan_to_num(sample.ratio[:, chosen]) - (which[:, chosen] < 0), 0), chosen
+            ]
+
+    found: dict[str, list[Reading]] = {}
+    columns = np.where(case < 0, nan, sign * best + 0.0), stage, case, kind, gap
+    kept = np.flatnonzero(wanted & (gap | (case >= 0)))
+    for n, value, at, witness, type, lacking in zip(
+        kept.tolist(), *(c[kept].tolist() for c in columns), strict=True
+    ):
+        named = stages[at] if at >= 0 else groups[n][0] if groups[n] else None
+        lacks = Gap(solved, n, quantity.types, groups[n]) if lacking else None
+        reading = Reading(value, named, targets[n], solved, witness, quantity.types[type], lacks)
+        found.setdefault(relays_checked[n].id, []).append(reading)
+    return found
+
+
+def _in_service(solved: FaultCases, cases: Ints, which: Ints, stages: Sequence[Stage]) -> tuple[Ints, Ints]:
+    """Drops the stages that wait on an open breaker, and the cases that are left with no stage."""
+    gates = [stage.while_closed or "" for stage in stages]
+    if not any(gates):
+        return cases, which
+    slot, column = np.nonzero(np.array([*map(bool, gates), False])[which])
+    closed = solved.is_closed(cases[column], [gates[number] for number in which[slot, column].tolist()])
+    which[slot[~closed], column[~closed]] = NO_STAGE
+    some = (which != NO_STAGE).any(0)
+    return cases[some], which[:, some]

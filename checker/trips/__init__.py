@@ -1,0 +1,6 @@
+"""Trip sequences: who trips when, and what loses supply.
+
+Takes faults.
+Gives `TripSequence`s, and the cost of each point.
+May touch `relays` and `pairs`.
+"""

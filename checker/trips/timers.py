@@ -1,0 +1,264 @@
+"""Steps many faults through their trips at once. Breakers open at the instant of their trip."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import inf, isnan
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...faults.batch import Cases, Grid
+from ...model import Fault, Relay, Stage, Study, Switch, Transformer
+from ...model.arrays import padded
+from ...model.records import FAULT_TYPES
+from ...model.zones import own_zone
+from ..pairs.batch import TIME_TOLERANCE_S
+from ..relays.characteristics import NO_STAGE, PICKUP, StageTable
+from .supply import End, supply_for
+
+Action = Literal["breaker", "coupler", "all_sides", "breaker_failure"]
+
+
+class Trip(NamedTuple):
+    """`ends` are the breakers that it opens: none if they are stuck or open already."""
+
+    stage: Stage
+    action: Action
+    ends: tuple[End, ...]
+
+
+class Timer(NamedTuple):
+    """A stage that is picked up. `done` is the delay so far, or the used part of an inverse curve's dial."""
+
+    stage: Stage
+    ratio: float
+    rate: float
+    done: float = 0.0
+    carried: bool = False
+
+    def left_s(self, dial: float) -> float:
+        return (dial - self.done) / self.rate if self.rate else inf
+
+
+class Interval(NamedTuple):
+    """A time in which no breaker moves. `resets` dropped off at its start, each with its time left."""
+
+    start_s: float
+    open: frozenset[End]
+    current_a: float
+    timers: list[Timer]
+    resets: list[tuple[Stage, float]]
+    trips: list[Trip]
+
+
+@dataclass
+class Run:
+    """One fault, and the relays that may act on it. `stuck` breakers never open. It ends if `until` trips.
+
+    `amperes`, unless None, gets the relays' phase currents in each interval. Stuck breakers need it.
+    """
+
+    fault: Fault
+    relays: Sequence[str]
+    stuck: frozenset[End] = frozenset()
+    until: str | None = None
+    amperes: list[dict[str, float]] | None = None
+    intervals: list[Interval] = field(default_factory=list)
+    cleared: bool = False
+    unknown: dict[Stage, None] = field(default_factory=dict)
+    untimed: dict[str, None] = field(default_factory=dict)
+    open: frozenset[End] = frozenset()
+    time_s: float = 0.0
+    running: dict[Stage, Timer] = field(default_factory=dict)
+    spent: set[tuple[Stage, Action]] = field(default_factory=set)
+    delayed: list[tuple[float, Stage, Action]] = field(default_factory=list)
+
+
+def _dials(stage: Stage) -> list[tuple[Action, float]]:
+    if stage.curve:
+        return [("breaker", stage.tms or 0.0)]
+    others: list[tuple[Action, float | None]] = [
+        ("coupler", stage.coupler_time_s),
+        ("all_sides", stage.all_sides_time_s),
+    ]
+    return [("breaker", stage.time_s or 0.0), *((action, s) for action, s in others if s is not None)]
+
+
+class Stepper:
+    def __init__(self, study: Study, grid: Grid) -> None:
+        self._study, self._grid, self._supply = study, grid, supply_for(study)
+
+    def finish(self, runs: list[Run]) -> None:
+        grid, relay = self._grid, self._study.relay
+        going = []
+        for run in runs:
+            fault = run.fault
+            run.open = frozenset((relay[name].element, relay[name].bus) for name in fault.open)
+            going.append((run, *grid.locate(fault.on, fault.at, fault.toward), grid.modes.number(fault.mode)))
+        while going:
+            measured = self._measure(going)
+            going = [
+                each for each, found in zip(going, measured, strict=True) if self._advance(each[0], *found)
+            ]
+
+    def _stages(self, run: Run, name: str, span: int, mode: int) -> list[Stage]:
+        """Those in service. A unit stage counts for a fault in its zone, and on a line only if dependable."""
+        study, found = self._study, []
+        for stage in study.stages_of[name]:
+            if not stage.enabled:
+                continue
+            if stage.while_closed and not self._is_closed(run, study.relay[stage.while_closed], mode):
+                continue
+            if stage.function == "unit":
+                zone, on = own_zone(study, study.relay[name]), self._grid.spans[span].on
+                inside = (span < len(study.buses)) == (zone.kind == "bus") and any(
+                    on == p for p, _ in zone.parts
+                )
+                if not inside or (zone.kind == "line" and not stage.dependable):
+                    continue
+            found.append(stage)
+        return found
+
+    def _is_closed(self, run: Run, relay: Relay, mode: int) -> bool:
+        end, out = (relay.element, relay.bus), self._grid.modes[mode]
+        return (
+            end in self._grid.end_number
+            and end not in run.open
+            and relay.element not in out.out + out.earthed
+        )
+
+    def _measure(self, going: list[tuple[Run, int, float, int]]) -> list[tuple[float | None, list[Timer]]]:
+        """For each run the fault's current, None once it has no source, and the stages that pick up."""
+        grid, stages, which, rows = self._grid, [], [], []
+        for number, (run, span, _, mode) in enumerate(going):
+            for name in run.relays:
+                own = self._stages(run, name, span, mode)
+                which.append(range(len(stages), len(stages) + len(own)))
+                stages += own
+                rows.append((number, span, mode, grid.relay_number[name], FAULT_TYPES.index(run.fault.type)))
+        owner, span, mode, relays, types = np.array(rows, np.intp).T
+        opened = padded(
+            [[grid.end_number[e] for e in sorted(r.open) if e in grid.end_number] for r, *_ in going], -1
+        )
+        tracks = grid.tracks(Cases(owner, span, mode, relays[None], opened[:, owner]), earth=types >= 2)
+        spans = np.array([each[1] for each in going])
+        t = np.array([each[2] for each in going])[owner]
+        resistance_pu = (np.array([each[0].fault.resistance_ohm for each in going]) / grid.span_ohm[spans])[
+            owner
+        ]
+        table, slots = StageTable(stages), padded(which, NO_STAGE)
+        found: list[list[Timer]] = [[] for _ in going]
+        current_pu, relay_a = np.zeros(len(going)), np.zeros(len(owner))
+        for type in np.unique(types).tolist():
+            some = np.flatnonzero(types == type)
+            flow = tracks.of_relay(0, some).flow(FAULT_TYPES[type], t[some], resistance_pu[some])
+            current_pu[owner[some]] = flow.current_pu
+            seen = flow.at(0)
+            relay_a[some] = seen.phase_current_a
+            if not len(slots):
+                continue
+            ratio = table.ratio(seen, slots[:, some])
+            rate = np.broadcast_to(1 / table.curve(slots[:, some], ratio), ratio.shape)
+            # A stage without settings matters only if its relay carries current.
+            carries = ~(relay_a[some] < 1)
+            for slot, case in np.argwhere((ratio >= PICKUP) | (np.isnan(ratio) & carries)).tolist():
+                stage = stages[slots[slot, some[case]]]
+                found[owner[some[case]]].append(Timer(stage, ratio.item(slot, case), rate.item(slot, case)))
+        for number, (run, *_) in enumerate(going):
+            if run.amperes is not None:
+                run.amperes.append(dict(zip(run.relays, relay_a[owner == number].tolist(), strict=True)))
+        live = np.bincount(owner, tracks.live, len(going)) > 0
+        amperes = (current_pu * grid.span_a[spans]).tolist()
+        return [
+            (a if on else None, timers if on else [])
+            for a, on, timers in zip(amperes, live, found, strict=True)
+        ]
+
+    def _advance(self, run: Run, current_a: float | None, picked: list[Timer]) -> bool:
+        """Let the timers run to the next trip. False once the fault is cleared, or no timer is left."""
+        run.unknown |= {timer.stage: None for timer in picked if isnan(timer.ratio)}
+        before = run.running
+        timers = [
+            timer._replace(done=before[timer.stage].done, carried=True) if timer.stage in before else timer
+            for timer in picked
+            if not isnan(timer.ratio) and (timer.stage.function != "unit" or current_a)
+        ]
+        still = {timer.stage for timer in timers}
+        resets = [
+            (stage, min(timer.left_s(dial) for _, dial in _dials(stage)))
+            for stage, timer in before.items()
+            if stage not in still and not any((stage, action) in run.spent for action, _ in _dials(stage))
+        ]
+        due: list[tuple[float, Stage, Action]] = [
+            (run.time_s + timer.left_s(dial), timer.stage, action)
+            for timer in timers
+            for action, dial in _dials(timer.stage)
+            if timer.rate and (timer.stage, action) not in run.spent
+        ]
+        if run.amperes:
+            # A breaker-failure device runs only while its breaker carries enough current (7.2.9.1).
+            run.delayed = [
+                (min(time_s, run.time_s + (device.time_s or 0.0)), device, action)
+                if run.amperes[-1][device.relay] >= (device.pickup_a or 1)
+                else (inf, device, action)
+                for time_s, device, action in run.delayed
+            ]
+        due += [each for each in run.delayed if current_a and each[0] < inf]
+        run.cleared = current_a is None
+        run.intervals.append(Interval(run.time_s, run.open, current_a or 0.0, timers, resets, trips := []))
+        if not due:
+            return False
+        next_s = min(time_s for time_s, _, _ in due)
+        run.delayed = [each for each in run.delayed if each[0] > next_s + TIME_TOLERANCE_S]
+        for time_s, stage, action in due:
+            if time_s <= next_s + TIME_TOLERANCE_S:
+                run.spent.add((stage, action))
+                trips.append(self._trip(run, stage, action, next_s))
+        run.running = {t.stage: t._replace(done=t.done + t.rate * (next_s - run.time_s)) for t in timers}
+        run.open |= {end for trip in trips for end in trip.ends}
+        run.time_s = next_s
+        return all(trip.stage.relay != run.until for trip in trips)
+
+    def _trip(self, run: Run, stage: Stage, action: Action, time_s: float) -> Trip:
+        study, relay = self._study, self._study.relay[stage.relay]
+        element, own = study.element[relay.element], (relay.element, relay.bus)
+        unit = stage.function == "unit" and action == "breaker"
+        if action == "coupler":
+            ends = {(each.id, relay.bus) for each in study.elements_at[relay.bus] if isinstance(each, Switch)}
+        elif action == "breaker_failure":
+            ends = self._supply.isolation(relay.bus, is_bus=True)
+        elif unit and own_zone(study, relay).kind == "bus":
+            ends = self._supply.own_breakers(relay)
+        elif (unit or action == "all_sides") and isinstance(element, Transformer):
+            ends = {(element.id, bus) for bus in element.buses}
+        else:
+            ends = {own}
+        for end in sorted(run.stuck & ends) if action != "breaker_failure" else ():
+            self._start_breaker_failure(run, end, time_s)
+        return Trip(stage, action, tuple(sorted(ends - run.stuck - run.open)))
+
+    def _start_breaker_failure(self, run: Run, end: End, time_s: float) -> None:
+        """A trip to a stuck breaker starts its breaker-failure device, if it has one (7.2.9)."""
+        study = self._study
+        names = {relay.id for relay in study.relays_on[end]}
+        actions: dict[str, Action] = {"coupler_time_s": "coupler", "time_s": "breaker_failure"}
+        for device in study.devices:
+            if device.kind != "breaker_failure" or device.relay not in names:
+                continue
+            values = {each.item: each.value for each in study.device_settings if each.device == device.id}
+            # Its sequence-current elements are taken to pick up for any unbalanced fault.
+            released = run.fault.type != "3ph" and (
+                "negative_pickup_a" in values or ("earth_pickup_a" in values and run.fault.type != "2ph")
+            )
+            pickup_a = None if released else values.get("pickup_a")
+            if "time_s" not in values:
+                run.untimed[device.id] = None
+            for item, action in actions.items():
+                if (delay_s := values.get(item)) is not None:
+                    # Stage 0 stands for the device.
+                    marker = Stage(
+                        relay=device.relay or "", function="unit", stage=0, pickup_a=pickup_a, time_s=delay_s
+                    )
+                    if (marker, action) not in run.spent:
+                        run.spent.add((marker, action))
+                        run.delayed.append((time_s + delay_s, marker, action))

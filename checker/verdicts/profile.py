@@ -1,0 +1,229 @@
+"""A pair in one scenario, fault by fault along both elements: what charts are drawn from."""
+
+from dataclasses import dataclass
+from math import isfinite
+
+import numpy as np
+
+from ...faults.batch import Cases, Grid, Measures, grid_for
+from ...model import Fault, InputError, Line, Pair, Relay, Stage, StageKey, Study, Transformer
+from ...model.arrays import Floats
+from ...model.records import FaultType
+from ...model.zones import Zone, own_zone
+from ...wording import Text
+from ..pairs.batch import TIME_TOLERANCE_S
+from ..pairs.pairing import pairing
+from ..pairs.scenarios import EARTH_TYPES
+from ..relays.characteristics import NO_STAGE, PICKUP, StageTable
+
+_POINTS = 201
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ProfileStage:
+    """One stage at each of a segment's points. A time is None where it does not pick up.
+
+    `measured` is in its amperes or ohms. `uncovered` marks, for a backup stage that is checked for this
+    fault type, the points on the primary's element where it picks up and no primary stage covers.
+    """
+
+    stage: StageKey
+    measured: tuple[float | None, ...]
+    time_s: tuple[float | None, ...]
+    uncovered: tuple[bool, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ProfileSide:
+    """One relay at each point: its fastest time, its currents, and its loop impedances as R + jX."""
+
+    time_s: tuple[float | None, ...]
+    phase_current_a: tuple[float | None, ...]
+    earth_current_a: tuple[float | None, ...]
+    phase_loop_ohm: tuple[complex | None, ...]
+    earth_loop_ohm: tuple[complex | None, ...]
+    line_angle_deg: float
+    stages: tuple[ProfileStage, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ProfileSegment:
+    """An element, or a bus with one point, walked away from the backup. `at` counts as `Fault.at`.
+
+    The points are evenly spaced from `start_bus` to `end_bus`. Only lines have a `length_km`.
+    """
+
+    on: str
+    toward: str | None
+    of_primary: bool
+    start_bus: str
+    end_bus: str
+    length_km: float
+    at: tuple[float, ...]
+    backup: ProfileSide
+    primary: ProfileSide
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Profile:
+    """The backup's own element if the primary lies ahead of it, then the primary's to one far end."""
+
+    backup: str
+    primary: str
+    mode: str
+    type: FaultType
+    open: tuple[str, ...]
+    segments: tuple[ProfileSegment, ...]
+
+
+def pair_profile(
+    study: Study,
+    backup: str,
+    primary: str,
+    *,
+    mode: str | None = None,
+    type: FaultType = "3ph",
+    open: tuple[str, ...] = (),
+    toward: str | None = None,
+    on: str | None = None,
+    behind: bool = False,
+) -> Profile:
+    """Where the primary's element branches, `on` and `toward` choose the way, as a witness names them."""
+    if study.fault_results:
+        raise InputError(Text("checker.no_profile"))
+    relays = study.require_relay(backup), study.require_relay(primary)
+    pair, grid = pairing(study, Pair(backup=backup, primary=primary, behind=behind)), grid_for(study)
+    if mode is None:
+        mode = grid.modes[next(iter(grid.modes.for_relays(backup, primary)), 0)].id
+    path = [(*step, True) for step in _path(study, pair.zone, toward or on, on)]
+    own = own_zone(study, relays[0])
+    if not behind and own.kind != "bus":
+        ends = [end for end in own.ends if end[1] == relays[1].bus]
+        path = [
+            (*step, False) for step in _path(study, own, relays[1].bus, ends[0][0] if ends else None)
+        ] + path
+    segments = []
+    for name, start, end, of_primary in path:
+        at, side = _positions(study, name, start, end)
+        faults = [
+            Fault(on=name, at=x, type=type, mode=mode, open=open, toward=y)
+            for x, y in zip(at, side, strict=True)
+        ]
+        sides = _sides(grid, study, faults, relays, (pair.checked, pair.covering), of_primary)
+        element = study.element.get(name)
+        segments.append(
+            ProfileSegment(
+                on=name,
+                toward=side[-1] or side[0],
+                of_primary=of_primary,
+                start_bus=start,
+                end_bus=end,
+                length_km=element.length_km if isinstance(element, Line) and start != end else 0.0,
+                at=tuple(at),
+                backup=sides[0],
+                primary=sides[1],
+            )
+        )
+    return Profile(
+        backup=backup, primary=primary, mode=mode, type=type, open=tuple(open), segments=tuple(segments)
+    )
+
+
+def _path(study: Study, zone: Zone, bus: str | None, part: str | None) -> list[tuple[str, str, str]]:
+    """(element, from, to) through the zone: to this bus of a transformer, or by way of this line."""
+    name, entry = zone.parts[0]
+    if not zone.ends or zone.kind == "bus":
+        return [(name, entry, entry)]
+    if zone.kind == "transformer":
+        return [(name, entry, bus if bus and (name, bus) in zone.ends else zone.ends[-1][1])]
+    paths: dict[str, list[tuple[str, str, str]]] = {}
+    reaching: dict[str, list[tuple[str, str, str]]] = {}
+    for name, entry in zone.parts:
+        other = next(each for each in study.element[name].buses if each != entry)
+        paths[name] = [*reaching.get(entry, []), (name, entry, other)]
+        reaching.setdefault(other, paths[name])
+    whole = [paths[name] for name, _ in zone.ends]
+    return next(
+        (path for path in whole if any(step[0] == part for step in path)), paths.get(part or "", whole[0])
+    )
+
+
+def _positions(study: Study, name: str, start: str, end: str) -> tuple[list[float], list[str | None]]:
+    if start == end:
+        return [0.0], [name if name == start and name in study.element else None]
+    element, even = study.element[name], np.linspace(0, 1, _POINTS).round(9)
+    if not isinstance(element, Transformer):
+        return (even if start == element.buses[0] else even[::-1]).tolist(), [None] * _POINTS
+    at, sides = [], []
+    for x in even.tolist():
+        bus, depth = (start, x) if x <= 0.5 else (end, 1 - x)
+        at.append(round(depth if bus == element.hv_bus else 1 - depth, 9))
+        sides.append(None if bus == element.hv_bus else bus)
+    return at, sides
+
+
+def _sides(
+    grid: Grid,
+    study: Study,
+    faults: list[Fault],
+    relays: tuple[Relay, Relay],
+    stages: tuple[tuple[Stage, ...], tuple[Stage, ...]],
+    of_primary: bool,
+) -> tuple[ProfileSide, ProfileSide]:
+    type, each = faults[0].type, np.zeros(len(faults), np.intp)
+    first, _ = grid.place(faults[0], [0])
+    spans, t = map(np.array, zip(*(grid.locate(f.on, f.at, f.toward) for f in faults), strict=True))
+    numbers = np.array([[grid.relay_number[relay.id]] for relay in relays]) + each
+    cases = Cases(each, spans, first.mode[each], numbers, first.open_relays[:, each])
+    flow = grid.tracks(cases).flow(type, t)
+    results = []
+    for slot, own in enumerate(stages):
+        own = tuple(s for s in own if s.stage and (of_primary or s.function != "unit"))
+        table, which = StageTable(own), np.arange(len(own))[:, None] + each
+        for row, stage in enumerate(own):
+            if stage.while_closed:
+                which[row, ~grid.is_closed(cases, each + grid.relay_number[stage.while_closed])] = NO_STAGE
+        ratio = table.ratio(flow.at(slot), which)
+        results.append((own, table, which, ratio, table.time_s(which, ratio) if own else ratio))
+    needed_s = results[1][4].min(0, initial=np.inf) + study.options.time_step_s
+    sides = []
+    for slot, (own, table, _, ratio, time_s) in enumerate(results):
+        drawn = []
+        for row, stage in enumerate(own):
+            checked = of_primary and not slot and stage.is_earth == (type in EARTH_TYPES)
+            first_s = time_s[row] - (table.dial[row] - table.first_dial[row])
+            with np.errstate(divide="ignore"):
+                measured = (stage.setting or np.nan) * (1 / ratio[row] if stage.is_distance else ratio[row])
+            uncovered = checked & (ratio[row] >= PICKUP) & (needed_s > first_s + TIME_TOLERANCE_S)
+            drawn.append(
+                ProfileStage(
+                    stage=stage.key,
+                    measured=_finite(measured),
+                    time_s=_finite(time_s[row]),
+                    uncovered=tuple(uncovered.tolist()),
+                )
+            )
+        sides.append(_side(flow.at(slot), time_s.min(0, initial=np.inf), tuple(drawn)))
+    return sides[0], sides[1]
+
+
+def _side(seen: Measures, time_s: Floats, stages: tuple[ProfileStage, ...]) -> ProfileSide:
+    def loop_ohm(earth: bool) -> tuple[complex | None, ...]:
+        loops = np.array(seen.loops(earth))
+        siemens = np.take_along_axis(loops, np.argmax(loops.real, axis=0)[None], axis=0)[0]
+        angle = complex(seen.line_angle[0])
+        return tuple(angle / value if abs(value) > 1e-9 else None for value in siemens.tolist())
+
+    return ProfileSide(
+        time_s=_finite(time_s),
+        phase_current_a=_finite(seen.phase_current_a),
+        earth_current_a=_finite(seen.earth_current_a),
+        phase_loop_ohm=loop_ohm(False),
+        earth_loop_ohm=loop_ohm(True),
+        line_angle_deg=float(np.degrees(np.angle(seen.line_angle[0]))),
+        stages=stages,
+    )
+
+
+def _finite(values: Floats) -> tuple[float | None, ...]:
+    return tuple(value if isfinite(value) else None for value in values.tolist())

@@ -1,0 +1,75 @@
+"""The nearest settings that make a check `full`."""
+
+from dataclasses import replace
+from math import ceil, floor, isfinite
+from typing import Literal
+
+from ...model import Check, InputError, Remedy, Stage, StageKey, Study
+from ...model.protection import stage_name
+from ...wording import Text
+from ..pairs.pairing import TOLERANCE, limit
+from ..pairs.worst_cases import WorstCases
+from .witness import measure
+
+# Lets 1.1 x 926 A stay 1018.6 A, where the last bits would round it up.
+_SLACK = TOLERANCE / 4
+
+
+def remedy(worst: WorstCases, check: int) -> Remedy:
+    """Pickups go to 0.1 A, reaches to 0.001 ohm, delays to 1 ms and multipliers to 0.0001."""
+    batch = worst.batch
+    pair, stage = batch.checks[check]
+    pickup_a = reach_ohm = time_s = tms = gain = None
+    nearest = limit(batch.study, batch.pairings[pair], stage, measure(stage, worst.ratio.item(check)))
+    if not stage.is_distance:
+        pickup_a = ceil(nearest * (1 + TOLERANCE * bool(stage.curve) - _SLACK) * 10) / 10
+        gain = (stage.pickup_a or 0) / pickup_a
+    elif nearest >= 0.001:
+        reach_ohm = floor(nearest * (1 + _SLACK) * 1000) / 1000
+        gain = reach_ohm / (stage.reach_ohm or 1)
+    if isfinite(dial := worst.dial.item(check)):
+        if stage.curve:
+            tms = ceil(dial * 1e4) / 1e4
+        else:
+            # Where an earlier timer is the one at fault, all of the stage's timers move together.
+            time_s = ceil((dial + (stage.time_s or 0) - batch.dial.item(check)) * 1e3 - 1e-4) / 1e3
+    near, far = worst.near.item(check), worst.far.item(check)
+    return Remedy(
+        pickup_a=pickup_a,
+        reach_ohm=reach_ohm,
+        time_s=time_s,
+        tms=tms,
+        near_sensitivity=_sensitivity(near, 1.0),
+        near_sensitivity_after=_sensitivity(near, gain),
+        far_sensitivity=_sensitivity(far, 1.0),
+        far_sensitivity_after=_sensitivity(far, gain),
+    )
+
+
+def _sensitivity(ratio: float, gain: float | None) -> float | None:
+    """None also for a distance stage that measures next to nothing, for which any reach will do."""
+    return None if gain is None or ratio > 1e4 else round(ratio * gain + 1e-9, 3)
+
+
+def remedied(study: Study, backup: str, check: Check, *, by: Literal["setting", "time"] = "setting") -> Stage:
+    """The backup's stage with the check's remedy applied: its pickup or reach, or else its time."""
+    stage = study.stage(StageKey(backup, check.function, check.stage))
+    cure = check.remedy or Remedy()
+    if by == "setting" and cure.pickup_a is not None:
+        return replace(stage, pickup_a=cure.pickup_a)
+    if by == "setting" and cure.reach_ohm is not None:
+        return replace(stage, reach_ohm=cure.reach_ohm)
+    if by == "time" and cure.tms is not None:
+        return replace(stage, tms=cure.tms)
+    if by == "time" and cure.time_s is not None:
+        return delayed(stage, cure.time_s)
+    key = "checker.no_setting_remedy" if by == "setting" else "checker.no_time_remedy"
+    raise InputError(Text.of(key, relay=backup, stage=stage_name(check.function, check.stage)))
+
+
+def delayed(stage: Stage, time_s: float) -> Stage:
+    """The stage with this delay, its other timers keeping their distance from it."""
+    shift_s = time_s - (stage.time_s or 0)
+    others = {"coupler_time_s": stage.coupler_time_s, "all_sides_time_s": stage.all_sides_time_s}
+    moved = {name: max(round(value + shift_s, 6), 0.0) for name, value in others.items() if value is not None}
+    return replace(stage, time_s=time_s, **moved)

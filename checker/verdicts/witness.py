@@ -1,0 +1,156 @@
+"""Picks each check's witness and stretches from the evidence, and puts numbers to them."""
+
+from collections import defaultdict
+from math import isfinite
+
+import numpy as np
+
+from ...model import Line, Reading, Stage, Stretch, Witness
+from ...model.arrays import Floats, Ints
+from ...model.records import FAULT_TYPES
+from ..pairs.pairing import factors, limit
+from ..pairs.worst_cases import FULL, NONE, Evidence, WorstCases
+from ..relays.characteristics import NO_STAGE
+
+_FAR_AWAY = 1e9
+
+
+def rounded(values: Floats) -> Floats:
+    """Seven significant digits: the last bits depend on what else was in the batch."""
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(6 - np.floor(np.log10(np.abs(values))), 0, 6)
+        return np.where(np.isfinite(values) & (values != 0), np.round(values * scale) / scale, values)
+
+
+def numbers(values: Floats) -> list[float | None]:
+    return [value if isfinite(value) else None for value in rounded(values).tolist()]
+
+
+def measure(stage: Stage, ratio: float) -> float:
+    """The amperes or ohms at which the stage has this ratio."""
+    setting = stage.setting or 0.0
+    return setting / max(ratio, 1 / _FAR_AWAY) if stage.is_distance else setting * ratio
+
+
+class Witnesses:
+    """`grade[check]`, with the `witness` and `stretches` of those checks that have them."""
+
+    def __init__(self, worst: WorstCases) -> None:
+        self._batch = batch = worst.batch
+        self.grade = np.full(len(batch.checks), FULL)
+        self.witness: dict[int, Witness] = {}
+        self.stretches: dict[int, list[Stretch]] = defaultdict(list)
+        if not worst.evidence:
+            return
+        evidence = Evidence(*map(np.concatenate, zip(*worst.evidence, strict=True)))
+        np.maximum.at(self.grade, evidence.check, evidence.grade)
+        evidence = _take(evidence, evidence.grade == self.grade[evidence.check])
+        self._add_stretches(_take(evidence, evidence.grade > FULL))
+
+        best = np.zeros(len(batch.checks))
+        np.maximum.at(best, evidence.check, evidence.score)
+        # Among faults that are as bad, the first scenario is the plainest: no outage, far end closed.
+        evidence = _take(evidence, evidence.score >= best[evidence.check] * (1 - 1e-5))
+        keys = evidence.t, evidence.type, evidence.case, evidence.covering != NO_STAGE, evidence.check
+        order = np.lexsort(keys)
+        chosen = _take(evidence, order[np.unique(evidence.check[order], return_index=True)[1]])
+        for type in np.unique(chosen.type).tolist():
+            self._add_witnesses(_take(chosen, chosen.type == type))
+
+    def _add_stretches(self, evidence: Evidence) -> None:
+        scenarios, study = self._batch.scenarios, self._batch.study
+        start, length = scenarios.start[evidence.case], (scenarios.end - scenarios.start)[evidence.case]
+        key = evidence.check * (scenarios.place.max(initial=0) + 1) + scenarios.place[evidence.case]
+        _, example, group = np.unique(key, return_index=True, return_inverse=True)
+        first, last = np.ones(len(example)), np.zeros(len(example))
+        np.minimum.at(first, group, start + evidence.first * length)
+        np.maximum.at(last, group, start + evidence.last * length)
+        columns = evidence.check[example], evidence.case[example], first.round(4), last.round(4)
+        for check, case, begins, ends in zip(*(column.tolist() for column in columns), strict=True):
+            on, toward = scenarios.where(case)
+            line = study.element.get(on)
+            length_km = round((ends - begins) * line.length_km, 3) if isinstance(line, Line) else 0.0
+            self.stretches[check].append(
+                Stretch(on=on, start=begins, end=ends, toward=toward, length_km=length_km)
+            )
+        for stretches in self.stretches.values():
+            stretches.sort(key=lambda stretch: (stretch.on, stretch.start, stretch.toward or ""))
+
+    def _add_witnesses(self, chosen: Evidence) -> None:
+        batch, type, each = self._batch, FAULT_TYPES[chosen.type[0]], np.arange(len(chosen.check))
+        primaries = batch.covering(type)[:, batch.scenarios.pair[chosen.case]]
+        rows = batch.select(type, chosen.case, chosen.check[None].copy(), primaries)
+        sample = rows.sample(chosen.t[None])
+        slot = _telling_slot(rows.primary, sample.primary[:, 0], sample.primary_s[:, 0], chosen.covering)
+        flow = rows.tracks.flow(type, chosen.t)
+        backup_ratio, primary_ratio = sample.backup[0, 0], sample.primary[slot, 0, each]
+        times_s = np.where(backup_ratio >= 1, sample.backup_s[0, 0], np.inf), sample.primary_s[slot, 0, each]
+        readings = []
+        for side, (stages, ratio) in enumerate(
+            [(chosen.check, backup_ratio), (rows.primary[slot, each], primary_ratio)]
+        ):
+            seen = flow.at(side)
+            columns = self._measures(stages, ratio), times_s[side], seen.phase_current_a, seen.earth_current_a
+            keys = [None if stage == NO_STAGE else batch.table.stages[stage].key for stage in stages.tolist()]
+            readings.append(
+                [
+                    Reading(
+                        stage=key, measured=m, time_s=time_s, phase_current_a=phase, earth_current_a=earth
+                    )
+                    for key, m, time_s, phase, earth in zip(keys, *map(numbers, columns), strict=True)
+                ]
+            )
+        columns = chosen.check, chosen.grade, chosen.case, chosen.t, chosen.covering
+        compared = rounded(self._measures(chosen.check, chosen.ratio)).tolist()
+        for (check, grade, case, t, covering), backup, primary, at, sensitivity in zip(
+            zip(*(column.tolist() for column in columns), strict=True),
+            *readings,
+            compared,
+            numbers(primary_ratio),
+            strict=True,
+        ):
+            pair, stage = batch.checks[check]
+            pairing = batch.pairings[pair]
+            factor, line_factor = factors(batch.study, pairing, stage)
+            self.witness[check] = Witness(
+                fault=batch.scenarios.fault(case, type, t),
+                test="time" if grade == NONE else "uncovered" if covering == NO_STAGE else "end_of_reach",
+                backup=backup,
+                primary=primary,
+                branch_factor=_branch_factor(stage, backup, primary, pairing.voltage_ratio),
+                compared=at,
+                limit=round(limit(batch.study, pairing, stage, at), 4),
+                factor=factor,
+                line_factor=line_factor,
+                line_ohm=None if line_factor is None else round(pairing.line_ohm, 6),
+                sensitivity=None if covering == NO_STAGE else sensitivity,
+            )
+
+    def _measures(self, stages: Ints, ratio: Floats) -> Floats:
+        table = self._batch.table
+        gain = table.gain[stages]
+        with np.errstate(all="ignore"):
+            measured = np.where(table.distance[stages], gain / ratio, ratio / gain)
+        return np.where(table.is_unit(stages) | (measured > _FAR_AWAY), np.nan, measured)
+
+
+def _take(evidence: Evidence, which: np.ndarray) -> Evidence:
+    return Evidence._make(column[which] for column in evidence)
+
+
+def _telling_slot(stages: Ints, ratio: Floats, time_s: Floats, covering: Ints) -> Ints:
+    """The primary's stage whose end of reach is meant, else its fastest, else the nearest to picking up."""
+    ratio = np.nan_to_num(rounded(ratio), nan=0.0) - (stages == NO_STAGE)
+    nearest = np.where(np.isfinite(time_s.min(0)), np.argmin(time_s, axis=0), np.argmax(ratio, axis=0))
+    return np.where(covering == NO_STAGE, nearest, np.argmax(stages == covering, axis=0))
+
+
+def _branch_factor(stage: Stage, backup: Reading, primary: Reading, voltage_ratio: float) -> float | None:
+    """Backup over primary current (7.2.1.9); for a distance stage the infeed factor, its inverse."""
+    if stage.function == "earth_current":
+        ours, theirs = backup.earth_current_a, primary.earth_current_a
+    else:
+        ours, theirs = backup.phase_current_a, primary.phase_current_a
+    if not ours or not theirs:
+        return None
+    return round(theirs / ours * voltage_ratio if stage.is_distance else ours / theirs, 4)

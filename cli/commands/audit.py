@@ -1,0 +1,36 @@
+from typing import Any
+
+import click
+
+from ..options import Session, audit_options, common
+
+VERDICTS = ("none", "unknown", "partial", "full")
+
+
+@click.command("audit")
+@click.argument("study")
+@click.option("--out", metavar="FILE", help="Write a report: .xlsx, .csv, .json or .html.")
+@click.option("--region", "regions", multiple=True, help="Only this region. Filters can be repeated.")
+@click.option("--substation", "substations", multiple=True, help="Only this substation.")
+@click.option("--kv", "--voltage", "kvs", type=float, multiple=True, help="Only this voltage level.")
+@click.option(
+    "--verdict", "verdicts", type=click.Choice(VERDICTS), multiple=True, help="List only these pairs."
+)
+@click.option(
+    "--select", multiple=True, metavar="RULE", help="Only these rules: a code, its start, or a clause."
+)
+@click.option("--ignore", multiple=True, metavar="RULE", help="Not these rules.")
+@click.option("--all", "everything", is_flag=True, help="List every point and finding, the passed ones too.")
+@click.option(
+    "--top", type=click.IntRange(0), default=10, help="How many points and findings to print. Default: 10."
+)
+@audit_options
+@common
+def command(session: Session, study: str, **flags: Any) -> int:
+    """Check every pair and every rule of STUDY, and print the worst first.
+
+    The exit status is that of the chosen regions, substations and voltages, whatever --verdict lists.
+    """
+    from ..auditing import run_audit
+
+    return run_audit(session, session.study(study), **flags)

@@ -1,0 +1,27 @@
+from pathlib import Path
+
+import click
+
+from ..options import Session, common
+
+
+@click.command("demo")
+@click.option("--save", metavar="PATH", help="Write the demo as a workbook or a folder instead, to edit it.")
+@click.option("--out", metavar="FILE", help="Write a report: .xlsx, .csv, .json or .html.")
+@click.option("--force", is_flag=True, help="Let --save write over what is there.")
+@common
+def command(session: Session, save: str | None, out: str | None, force: bool) -> None:
+    """Audit the synthetic district that ships with relaygraph. Its flaws are deliberate, so it exits 0."""
+    from ...loader import demo_study, write_study
+
+    if save:
+        if not force:
+            session.require_new(Path(save))
+        write_study(demo_study(), save, lang=session.lang)
+        session.done(save)
+        return
+    from ..auditing import run_audit
+
+    if not session.wants_json:
+        session.say(session.words("demo"))
+    run_audit(session, demo_study(), out=out)

@@ -1,0 +1,191 @@
+"""One pair: its charts, calculation, remedy and trip sequence."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from ...checker import remedied, trip_sequence
+from ...faults.batch import grid_for
+from ...model import Check, Fault, PairResult
+from ...model.records import FAULT_TYPES, VERDICTS
+from ...model.zones import own_zone
+from ...reports.audits import fault_tables
+from ...reports.audits.explanation import calculation
+from ...reports.audits.selection import Point
+from ...reports.drawings import charts
+from .. import edits, figures, widgets
+from ..workspace import Workspace
+
+
+def show(space: Workspace) -> None:
+    words = space.words
+    if not space.audit.pairs:
+        widgets.text(words.say("no_pairs"), "note")
+        return
+    point = _choose(space)
+    title = words.title(point) + f" ({words.status(point)})" * point.accepted
+    widgets.headline(point.verdict, words.verdict(point.verdict), title, "title")
+    if point.verdict != "full":
+        widgets.text(words.sentences([words.why(point), words.loss(point.check), words.remedy(point.check)]))
+    if point.verdict != point.pair.verdict:
+        widgets.text(space.say("pair_is", verdict=words.verdict(point.pair.verdict)), "note")
+    if point.check is None:
+        return
+    _remedies(space, point.pair, point.check)
+    if len(space.history) > 1:
+        edits.last_effect(space)
+    fault = None if space.study.fault_results else _scenario(space, point)
+    if fault:
+        with widgets.refusals(space):
+            _charts(space, point, fault)
+    else:
+        widgets.text(words.say("given_only"), "note")
+    names = ["calculation", "accept"] if fault is None else ["calculation", "report.sequence", "accept"]
+    key, last = f"pair_tab_{space.lang}", space.kept.get("pair_tab")
+    if key not in st.session_state and last in names:  # it stays open in another language
+        st.session_state[key] = space.say(last)
+    tabs = st.tabs([space.say(name) for name in names], key=key, on_change="rerun")
+    space.kept["pair_tab"] = next((name for name, tab in zip(names, tabs, strict=True) if tab.open), None)
+    with tabs[0]:
+        widgets.facts(calculation(words, point.pair, point.check))
+    if fault and tabs[1].open:  # a sequence asks every relay of the study
+        with tabs[1], widgets.refusals(space):
+            _sequence(space, point, fault)
+    with tabs[-1], widgets.refusals(space):
+        edits.accept_form(space, [point], "pair")
+
+
+def _choose(space: Workspace) -> Point:
+    words, audit = space.words, space.audit
+    first = space.points[0] if space.points else Point(audit.pairs[0], None)
+    if space.chosen is None or space.chosen[:2] not in audit.pair:
+        space.chosen = first.key
+    backup, primary, function, stage = space.chosen
+    of_backup: dict[str, list[PairResult]] = {}
+    for pair in audit.pairs:
+        of_backup.setdefault(pair.backup, []).append(pair)
+    keys = [f"{name}{space.epoch}" for name in ("backup", "primary", "check")]
+
+    def changed(level: int) -> None:
+        state = st.session_state
+        pairs = of_backup[state[keys[0]]]
+        worst = min(pairs, key=lambda pair: VERDICTS.index(pair.verdict))
+        function, stage = state[keys[2]] if level == 2 else (None, None)
+        space.chosen = worst.backup, state[keys[1]] if level else worst.primary, function, stage
+        space.touch()
+
+    columns = st.columns(3)
+    backups = list(of_backup)
+    columns[0].selectbox(
+        space.say("report.backup"), backups, backups.index(backup), key=keys[0], on_change=changed, args=(0,)
+    )
+    primaries = {
+        pair.primary: f"{words.verdict(pair.verdict)[0]} {pair.primary}" for pair in of_backup[backup]
+    }
+    _select(
+        columns[1], space.say("report.primary"), primaries, primary, key=keys[1], on_change=changed, args=(1,)
+    )
+    pair = space.remember(("pair", backup, primary), lambda: space.auditor.check_pair(backup, primary))
+    checks = {(check.function, check.stage): check for check in pair.checks}
+    if not checks:
+        return Point(pair, None)
+    check = checks.get((function, stage)) or min(pair.checks, key=lambda each: VERDICTS.index(each.verdict))  # type: ignore[arg-type]
+    space.chosen = backup, primary, check.function, check.stage
+    labels = {key: f"{words.verdict(each.verdict)[0]} {words.stage(*key)}" for key, each in checks.items()}
+    _select(
+        columns[2],
+        space.say("report.stage"),
+        labels,
+        space.chosen[2:],
+        key=keys[2],
+        on_change=changed,
+        args=(2,),
+    )
+    return Point(pair, check)
+
+
+def _select(place: Any, title: str, labels: dict[Any, str], first: object, **options: Any) -> Any:
+    names = list(labels)
+    return place.selectbox(
+        title, names, names.index(first) if first in labels else 0, format_func=labels.__getitem__, **options
+    )
+
+
+def _remedies(space: Workspace, pair: PairResult, check: Check) -> None:
+    if (cure := check.remedy) is None:
+        return
+    offers = {"pickup_a": "setting", "reach_ohm": "setting", "time_s": "time", "tms": "time"}
+    with st.container(horizontal=True):
+        for column, by in offers.items():
+            if (value := getattr(cure, column)) is not None:
+                stage = remedied(space.study, pair.backup, check, by=by)  # type: ignore[arg-type]
+                label = space.say(f"apply_{column}", value=f"{value:.10g}")
+                st.button(
+                    label, key=f"remedy_{by}", type="primary", on_click=edits.change, args=(space, stage)
+                )
+
+
+def _scenario(space: Workspace, point: Point) -> Fault:
+    """It starts at the witness, and stays as chosen until the point or the study changes."""
+    words, study, pair = space.words, space.study, point.pair
+    start, modes = charts.scenario_of(point), grid_for(study).modes
+    if (last := space.kept.get("scenario")) and last[0] is space.auditor and last[1] == point.key:
+        start = last[2]
+    zone, key = own_zone(study, study.relay[pair.primary]), space.epoch
+    names = (modes[number].id for number in modes.for_relays(pair.backup, pair.primary))
+    columns = st.columns([5, 3, 4])
+    mode = _select(
+        columns[0],
+        space.say("mode"),
+        {name: words.mode(name) for name in names},
+        start.mode,
+        key=f"mode{key}",
+    )
+    type = _select(
+        columns[1],
+        space.say("fault_type"),
+        {t: words.term(t) for t in FAULT_TYPES},
+        start.type,
+        key=f"type{key}",
+    )
+    ends = {
+        each: space.say("far_open", relays=each) if each else space.say("far_closed")
+        for each in zone.openings
+    }
+    opened = _select(columns[2], space.say("far_end"), ends, start.open, key=f"open{key}")
+    fault = replace(start, on=start.on or zone.parts[0][0], mode=mode, type=type, open=opened)
+    space.kept["scenario"] = space.auditor, point.key, fault
+    seen = point.check and point.check.witness
+    if seen and point.verdict != "full" and fault != seen.fault:
+        widgets.text(space.say("other_scenario"), "note")
+    return fault
+
+
+def _charts(space: Workspace, point: Point, fault: Fault) -> None:
+    words = space.words
+    profile = charts.profile_of(words, point, fault)
+    other = charts.time_current(words, point, profile) or charts.impedance_plane(words, point, profile)
+    if point.verdict == "unknown":
+        widgets.text(space.say("chart_incomplete"), "note")
+    drawn = filter(None, (charts.time_distance(words, point, profile), other))
+    for place, (column, chart) in enumerate(zip(st.columns([3, 2] if other else 1), drawn, strict=True)):
+        with column:
+            widgets.text(chart.title, "soft")
+            figures.draw(chart, f"chart{place}")
+
+
+def _sequence(space: Workspace, point: Point, fault: Fault) -> None:
+    words, left, right = space.words, *st.columns(2, vertical_alignment="bottom")
+    on_bus = own_zone(space.study, space.study.relay[point.pair.primary]).kind == "bus"
+    percent = left.number_input(
+        space.say("position"), 0.0, 100.0, fault.at * 100, 5.0, key=f"at{space.epoch}", disabled=on_bus
+    )
+    stuck = right.checkbox(space.say("primary_fails"), key=f"stuck{space.epoch}")
+    fault = fault if percent == fault.at * 100 else replace(fault, at=percent / 100)
+    fail = (point.pair.primary,) * stuck
+    sequence = space.remember((fault, fail), lambda: trip_sequence(space.study, fault, fail=fail))
+    widgets.text(words.say("for_fault", fault=words.fault(sequence.fault)), "soft")
+    good = sequence.cleared and not sequence.excess_buses and not sequence.missing
+    widgets.text("\n".join(fault_tables.sequence_outcome(words, sequence)), "good" if good else "bad")
+    widgets.small_table(fault_tables.sequence_table(words, sequence), 60)

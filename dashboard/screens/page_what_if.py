@@ -1,0 +1,149 @@
+"""Edit a setting or take out an element, and see what gets better and what gets worse."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from ...checker import remedied
+from ...checker.trips.supply import supply_for
+from ...loader import write_study
+from ...model import InputError, Stage
+from ...wording import Text
+from .. import edits, widgets
+from ..workspace import Workspace
+
+
+def show(space: Workspace) -> None:
+    st.subheader(space.say("what_if"), anchor=False)
+    parts = {"edit_setting": _setting, "apply_remedy": _remedy, "take_out": _outage}
+    for tab, part in zip(st.tabs([space.say(name) for name in parts]), parts.values(), strict=True):
+        with tab, widgets.refusals(space):
+            part(space)
+    st.markdown(f"##### {space.say('since_opened')}", anchors=False)
+    if len(space.history) == 1:
+        widgets.text(space.say("no_edits"), "soft")
+    else:
+        widgets.facts((str(n), each.label.say(space.lang)) for n, each in enumerate(space.history[1:], 1))
+        diff = space.remember("all", lambda: edits.between(space.history[0], space.history[-1]))
+        edits.tally(space, diff)
+        edits.details(space, diff)
+    study, lang = space.study, space.lang
+    widgets.download(
+        space.say("download_study"), "study.xlsx", lambda path: write_study(study, path, lang=lang)
+    )
+    if space.store:
+        _save(space)
+
+
+def _setting(space: Workspace) -> None:
+    study, words = space.study, space.words
+    relays = [name for name, stages in study.stages_of.items() if stages]
+    if not relays:
+        widgets.text(space.say("no_stages"), "soft")
+        return
+    start = space.kept.get("edited") or (space.chosen and (space.chosen[0], *space.chosen[2:]))
+    start = start or next(
+        ((p.pair.backup, p.check.function, p.check.stage) for p in space.points if p.check), (relays[0],)
+    )
+    left, right = st.columns(2)
+    index = relays.index(start[0]) if start[0] in relays else 0
+    relay = left.selectbox(space.say("report.relay"), relays, index, key=f"relay{space.epoch}")
+    labels = {
+        s.key: f"{words.stage(s.function, s.stage)}: {words.setting(s)}"
+        + f" ({space.say('not_enabled')})" * (not s.enabled)
+        for s in study.stages_of[relay]
+    }
+    keys = list(labels)
+    index = next((place for place, key in enumerate(keys) if key == start), 0)
+    stage = study.stage(
+        right.selectbox(
+            space.say("report.stage"),
+            keys,
+            index,
+            format_func=labels.__getitem__,
+            key=f"stage{relay}{space.epoch}",
+        )
+    )
+    with st.form(f"edit{stage.key}{space.epoch}", border=False):
+        edited = _fields(space, stage)
+        if st.form_submit_button(space.say("apply"), type="primary") and edited != stage:
+            edits.change(space, edited)
+            space.kept["edited"] = stage.key
+            st.rerun()
+
+
+def _fields(space: Workspace, stage: Stage) -> Stage:
+    numbers = [] if stage.function == "unit" else ["reach_ohm" if stage.is_distance else "pickup_a"]
+    numbers.append("tms" if stage.curve else "time_s")
+    flags = {"enabled": stage.enabled}
+    flags |= (
+        {"dependable": stage.dependable}
+        if stage.function == "unit"
+        else {"directional": stage.is_directional}
+    )
+    columns, values = iter(st.columns(4, vertical_alignment="bottom")), {}
+    for name in numbers:
+        old, step = getattr(stage, name), {"pickup_a": 10.0, "tms": 0.01}.get(name, 0.1)
+        values[name] = next(columns).number_input(
+            space.say(name), 0.0, None, old if old is None else float(old), step, "%g"
+        )
+    for name, old in flags.items():
+        if (new := next(columns).checkbox(space.say(name), old)) != old:
+            values[name] = new
+    return replace(stage, **values)
+
+
+def _remedy(space: Workspace) -> None:
+    words, curable = (
+        space.words,
+        [point for point in space.points if point.check and point.check.remedy][:300],
+    )
+    if not curable:
+        widgets.text(words.say("nothing"), "soft")
+        return
+    labels = [f"{words.verdict(point.verdict)[0]} {words.title(point)}" for point in curable]
+    place = st.selectbox(
+        space.say("point"), range(len(curable)), format_func=labels.__getitem__, key=f"cure{space.epoch}"
+    )
+    pair, check = curable[place]
+    widgets.text(words.remedy(check))
+    with st.container(horizontal=True):
+        for by in ("setting", "time"):
+            try:
+                stage = remedied(space.study, pair.backup, check, by=by)  # type: ignore[arg-type]
+            except InputError:
+                continue  # there is no remedy of this kind
+            st.button(space.say(f"by_{by}"), on_click=edits.change, args=(space, stage))
+
+
+def _outage(space: Workspace) -> None:
+    names = sorted(name for name, element in space.study.element.items() if element.in_service)
+    name = st.selectbox(
+        space.say("element"), names, None, placeholder=space.say("choose"), key=f"out{space.epoch}"
+    )
+    if st.button(space.say("take_it_out"), disabled=name is None) and name:
+        supply, ends = supply_for(space.study), space.study.element[name].buses
+        label = Text.of("dashboard.took_out", element=name)
+        if dead := supply.lost(frozenset(), frozenset((name, bus) for bus in ends)):
+            label = Text.of("dashboard.cut_off", element=name, count=len(dead), first=dead[0])
+        space.push(label, widgets.audited(space, space.study.without(name)))
+        st.rerun()
+
+
+def _save(space: Workspace) -> None:
+    from ...queries import open_store
+
+    with st.form("save"):
+        columns = st.columns(3)
+        name = columns[0].text_input(space.say("stored_name"), space.study.name)
+        by, note = (
+            columns[1].text_input(space.say("your_name")),
+            columns[2].text_input(space.say("report.remarks")),
+        )
+        if st.form_submit_button(space.say("save_revision")):
+            if not by.strip():
+                raise InputError(Text("dashboard.save_needs"))
+            with st.spinner(space.say("working")), open_store(space.store) as store:
+                revision = store.save(space.study, name.strip(), by=by.strip(), note=note.strip())
+                store.save_audit(revision.name, revision.number, space.audit, by=by.strip())
+            widgets.text(space.say("saved", name=revision.name, number=revision.number), "good")

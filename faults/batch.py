@@ -1,0 +1,21 @@
+"""The one door through which other parts have many faults worked out.
+
+    grid = grid_for(study)
+    cases = grid.cases([Probe(relays, spans, modes, openings)])     one network state and span each
+    tracks = grid.tracks(cases)                                     their closed forms
+    seen = tracks.flow("2ph", t).at(slot)                           a relay's `Measures` at `t`
+
+`GivenFaults` and `GivenTracks` stand in for `Grid` and `Tracks` where the study brings its own results.
+"""
+
+from .imported_results import GivenFaults, GivenTracks
+from .modes.operating_modes import Modes, spelt_items, spelt_outage
+from .solver.grid import Grid, grid_for
+from .solver.open_phase import open_phase_current_a, swing_current_a
+from .solver.phasors import Measures
+from .solver.tracks import Cases, Probe, RelayTracks, Tracks
+
+__all__ = [
+    "Cases", "GivenFaults", "GivenTracks", "Grid", "Measures", "Modes", "Probe", "RelayTracks", "Tracks",
+    "grid_for", "open_phase_current_a", "spelt_items", "spelt_outage", "swing_current_a",
+]  # fmt: skip

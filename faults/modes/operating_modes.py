@@ -1,0 +1,214 @@
+"""Operating modes: the listed ones, or the automatic ones around a place (3.3, 7.1.3)."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import combinations
+from threading import Lock
+from typing import NamedTuple
+
+from ...model import InputError, Line, Mode, Source, Study, Transformer
+from ...model.zones import busbar, own_zone
+from ...wording import Text
+from .spurs import passive_spurs
+
+
+class _Outage(NamedTuple):
+    out: tuple[str, ...] = ()
+    earthed: tuple[str, ...] = ()
+
+
+_ITEM = re.compile(r";(out|earthed)=((?:[^;\\]|\\.)*)")
+
+
+def _automatic(sources: str, outage: _Outage) -> Mode:
+    """Its id spells it out, as `weak;out=L1`, so that a witness can be replayed."""
+    items = [
+        f";{kind}=" + name.replace("\\", "\\\\").replace(";", "\\;")
+        for kind, names in zip(_Outage._fields, outage, strict=True)
+        for name in names
+    ]
+    strength = "weak" if sources == "weak" else "strong"
+    return Mode(id=sources + "".join(items), sources=strength, out=outage.out, earthed=outage.earthed)
+
+
+def spelt_items(name: str) -> list[tuple[str, str]]:
+    return [(kind, re.sub(r"\\(.)", r"\1", value)) for kind, value in _ITEM.findall(name)]
+
+
+def spelt_outage(name: str) -> list[str]:
+    """The elements that an automatic mode's id takes out."""
+    return [element for _, element in spelt_items(name)]
+
+
+class Modes:
+    """Numbers the modes as they are asked for; `modes[number]` gives one back."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        outages = study.options.outages
+        self._depth = 1 if outages is None else outages
+        self.listed = bool(study.modes) and outages is None
+        self._modes = list(study.modes)
+        self._by_id = {mode.id: number for number, mode in enumerate(self._modes)}
+        self._numbers: dict[_Outage, tuple[int, int]] = {}
+        self._lock = Lock()
+        self._at: dict[str, set[_Outage]] = {}
+        self._around: dict[tuple[object, ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
+        self._partners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
+        # A coupled line that the study has out of service may be earthed at any time.
+        self._idle_partners: dict[str, list[str]] = defaultdict(list)
+        for coupling in study.couplings:
+            a, b = coupling.line_a, coupling.line_b
+            if study.element[a].in_service and study.element[b].in_service:
+                self._partners[a].append((b, coupling.same_tower))
+                self._partners[b].append((a, coupling.same_tower))
+            else:
+                live, idle = (a, b) if study.element[a].in_service else (b, a)
+                self._idle_partners[live].append(idle)
+        self._spurs = passive_spurs(study)
+        self._plants_near = _plant_outages(study)
+
+    def __getitem__(self, number: int) -> Mode:
+        return self._modes[number]
+
+    def number(self, name: str | None) -> int:
+        """The mode with this id, listed or spelt out; without one, the first."""
+        if name is None:
+            return 0 if self.listed else self._intern(_Outage())[0]
+        if name in self._by_id:
+            return self._by_id[name]
+        sources, mark, rest = name.partition(";")
+        items = spelt_items(name)
+        if sources not in ("strong", "weak", "strong*", "weak*") or _ITEM.sub("", mark + rest):
+            known = tuple(dict.fromkeys([*self._by_id, "strong", "weak"]))
+            raise InputError(Text.of("faults.no_such_mode", mode=name, known=known))
+        for kind, value in items:
+            element = self._study.element.get(value)
+            if element is None or (kind == "earthed" and not isinstance(element, Line)):
+                raise InputError(Text.of("faults.mode_element", mode=name, element=value))
+        outage = _Outage(*(tuple(v for k, v in items if k == kind) for kind in _Outage._fields))
+        return self._intern(outage)[sources.startswith("weak")]
+
+    def for_relays(self, *relays: str, merged: bool = False) -> list[int]:
+        """The modes that apply to one relay, or to a backup and its primary, in that order.
+
+        With `merged`, automatic modes that take out a passive spur are left to those that keep it: a
+        fault draws the same currents in both, or none.
+        """
+        study = self._study
+        buses, keep, sections = set(), set(), set()
+        for name in relays:
+            relay = study.relay[name]
+            zone = own_zone(study, relay)
+            keep.add(relay.element)
+            buses.add(relay.bus)
+            if zone.kind == "line" or name == relays[-1]:
+                buses.update(bus for _, bus in (*zone.parts, *zone.ends))
+            sections.update(part for part, _ in zone.parts[1:])
+        return self.around(buses, keep, merged, sections)
+
+    def around(
+        self, buses: Iterable[str], keep: set[str], merged: bool = False, sections: Iterable[str] = ()
+    ) -> list[int]:
+        """The listed modes, or the automatic ones at these buses, that leave `keep` in service.
+
+        The automatic ones also take out the lines that are coupled to `keep` or to `sections`.
+        """
+        if self.listed:
+            listed = enumerate(self._study.modes)
+            return [number for number, mode in listed if keep.isdisjoint(mode.out + mode.earthed)]
+        coupled = frozenset(line for line in (*keep, *sections) if line in self._partners)
+        key = frozenset(buses), coupled, merged
+        if key not in self._around:
+            outages = self._outages_around(*key)
+            self._around[key] = [(each.out + each.earthed, self._intern(each)) for each in outages]
+        return [number for gone, numbers in self._around[key] if keep.isdisjoint(gone) for number in numbers]
+
+    def _outages_around(self, buses: frozenset[str], coupled: frozenset[str], merged: bool) -> list[_Outage]:
+        found: set[_Outage] = set()
+        if self._depth:
+            found.update(*map(self._outages_at, buses))
+            for line in coupled:
+                found.update(*(self._line_outages(other) for other, _ in self._partners[line]))
+        outages = sorted(each for each in found if not merged or self._spurs.isdisjoint(each.out))
+        if self._depth == 2:
+            outages += [
+                _Outage(tuple(sorted(a.out + b.out)), tuple(sorted(a.earthed + b.earthed)))
+                for a, b in combinations(outages, 2)
+                if {*a.out, *a.earthed}.isdisjoint(b.out + b.earthed)
+            ]
+        return list(dict.fromkeys([_Outage(), *outages]))
+
+    def _outages_at(self, bus: str) -> set[_Outage]:
+        if bus not in self._at:
+            found: set[_Outage] = set()
+            for section in busbar(self._study, bus):
+                found.update(self._plants_near.get(section, ()))
+                for element in self._study.elements_at[section]:
+                    if isinstance(element, Line | Transformer | Source):
+                        found.update(self._line_outages(element.id))
+            self._at[bus] = found
+        return self._at[bus]
+
+    def _line_outages(self, element: str) -> list[_Outage]:
+        found = [_Outage(out=(element,))]
+        found.extend(_Outage(earthed=(idle,)) for idle in self._idle_partners.get(element, ()))
+        if partners := self._partners.get(element):
+            found.append(_Outage(earthed=(element,)))
+            found.extend(_Outage(out=tuple(sorted((element, other)))) for other, tower in partners if tower)
+        return found
+
+    def _intern(self, outage: _Outage) -> tuple[int, int]:
+        if outage not in self._numbers:
+            # A listed mode may be called `strong` and yet differ from the automatic one.
+            modes = [_automatic(sources, outage) for sources in ("strong", "weak")]
+            for place, mode in enumerate(modes):
+                if mode.id in self._by_id and self._modes[self._by_id[mode.id]] != mode:
+                    starred = mode.id.replace(mode.sources, mode.sources + "*", 1)
+                    modes[place] = Mode(id=starred, sources=mode.sources, out=mode.out, earthed=mode.earthed)
+            with self._lock:
+                self._modes.extend(modes)
+                self._numbers[outage] = len(self._modes) - 2, len(self._modes) - 1
+        return self._numbers[outage]
+
+
+def _plant_outages(study: Study) -> dict[str, set[_Outage]]:
+    """7.1.3 b: one unit of a plant out, and of three or more also the two largest.
+
+    They apply at the units' buses and beyond their step-up transformers.
+    """
+    plants: dict[str, list[Source]] = defaultdict(list)
+    for source in study.sources:
+        if source.in_service and (source.kind == "generator" or source.plant):
+            plants[source.plant or source.bus].append(source)
+    near: dict[str, set[_Outage]] = defaultdict(set)
+    for units in plants.values():
+        if len(units) < 2:
+            continue
+        outages = {_Outage(out=(unit.id,)) for unit in units}
+        if len(units) > 2:
+            rated = all(unit.sn_mva for unit in units)
+            units.sort(key=lambda unit: (-_size_mva(study, unit, rated), unit.id))
+            outages.add(_Outage(out=tuple(sorted(unit.id for unit in units[:2]))))
+        for unit in units:
+            near[unit.bus] |= outages
+            for element in study.elements_at[unit.bus]:
+                if isinstance(element, Transformer):
+                    for bus in element.buses:
+                        near[bus] |= outages
+    return near
+
+
+def _size_mva(study: Study, unit: Source, rated: bool) -> float:
+    """The rating, or where a unit lacks one, the short-circuit power."""
+    if rated or not unit.x1_ohm:
+        return unit.sn_mva or 0.0
+    return study.bus[unit.bus].calculation_kv ** 2 / unit.x1_ohm
+
+
+def modes_for(study: Study, backup: str, primary: str) -> tuple[Mode, ...]:
+    """The modes in which this pair is checked."""
+    modes = Modes(study)
+    relays = (study.require_relay(backup).id, study.require_relay(primary).id)
+    return tuple(modes[number] for number in modes.for_relays(*relays))

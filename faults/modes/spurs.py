@@ -1,0 +1,31 @@
+"""The elements whose outage changes no current anywhere, except that it cuts off what hangs from them."""
+
+from ...model import Line, Study, Switch, Transformer
+from ...model.network import Element
+
+
+def passive_spurs(study: Study) -> set[str]:
+    """The branches of the trees that hold no source, no earthed neutral and no coupled line."""
+    coupled = {line for coupling in study.couplings for line in (coupling.line_a, coupling.line_b)}
+    left = {bus: {element.id for element in elements} for bus, elements in study.elements_at.items()}
+    open_ends: dict[str, set[str]] = {}
+    found: set[str] = set()
+    leaves = [bus for bus, elements in left.items() if len(elements) == 1]
+    for bus in leaves:
+        for element in map(study.element.__getitem__, tuple(left[bus])):
+            if element.id in coupled or not _is_passive(element):
+                continue
+            ends = open_ends.setdefault(element.id, set(element.buses))
+            ends.discard(bus)
+            if len(ends) == 1:
+                found.add(element.id)
+                left[root := next(iter(ends))].discard(element.id)
+                if len(left[root]) == 1:
+                    leaves.append(root)
+    return found
+
+
+def _is_passive(element: Element) -> bool:
+    if isinstance(element, Transformer):
+        return not element.auto and not any(winding.earthed or winding.auto for winding in element.windings)
+    return isinstance(element, Line | Switch)

@@ -1,0 +1,281 @@
+"""Solves many faults at once, each only for the relays that are asked about."""
+
+import cmath
+from collections.abc import Sequence
+from math import sqrt
+from threading import RLock
+
+import numpy as np
+
+from ...model import Fault, InputError, Line, Relay, Study, Transformer
+from ...model.arrays import Bools, Complexes, Ints, padded
+from ...model.records import FAULT_TYPES, FaultType
+from ...model.zones import Zone
+from ...wording import Text
+from ..modes.operating_modes import Modes
+from ..networks.circuit import Circuit
+from ..networks.closed_form import ClosedForm
+from ..networks.impedances import base_a, base_ohm, winding_pu
+from ..networks.netlists import wire
+from ..networks.ports import NO_PORT, Layout
+from ..networks.switching import switch
+from . import phasors as row
+from .missing_data import lines_without_x0
+from .tracks import Cases, Probe, Tracks
+from .zone_spans import ZoneSpans, zone_spans
+
+_BUSES_PER_BLOCK = 24
+# A distance relay's memory: it gives a fault at zero volts a direction.
+_MEMORY_PU = 1e-9
+
+
+class Grid:
+    """A study's network, ready for faults. It knows no settings, and is safe to share among threads."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.layout = layout = Layout(study)
+        self.modes = Modes(study)
+        self.spans = layout.spans
+        self.relay_number = {relay.id: number for number, relay in enumerate(study.relays)}
+        self.without_x0 = [
+            e.id for e in study.lines if e.x0_ohm is None and (e.in_service or e.id in layout.couplings)
+        ]
+        self._lock = RLock()
+        self._circuits: dict[str, tuple[Circuit, Circuit]] = {}
+        self._span_ports = (
+            np.array([(s.start_port, s.end_port) for s in self.spans], np.intp).reshape(-1, 2).T
+        )
+        self._span_node = np.array([layout.node[span.bus] for span in self.spans], np.intp)
+        kv = [study.bus[span.bus].calculation_kv for span in self.spans]
+        # What one per unit is at each span.
+        self.span_a, self.span_ohm = np.array([*map(base_a, kv)]), np.array([*map(base_ohm, kv)])
+        places: dict[tuple[bool, str, str | None], int] = {}
+        keys = ((n < len(layout.node), span.on, span.toward) for n, span in enumerate(self.spans))
+        numbered = zip((places.setdefault(key, len(places)) for key in keys), self.spans, strict=True)
+        # For each span: a number for its bus, element or winding, and its start and end there.
+        self.span_places = np.array([(n, s.start, s.end) for n, s in numbered], float).reshape(-1, 3).T
+        # The last entry serves relay -1.
+        breakers = [layout.breaker.get((relay.element, relay.bus), NO_PORT) for relay in study.relays]
+        self._breaker = np.array([*breakers, *layout.breaker.values(), NO_PORT], np.intp)
+        # Numbers for `open_relays` that open any end of an element, with or without a relay.
+        self.end_number = {end: number for number, end in enumerate(layout.breaker, len(breakers))}
+        self._relay_node = np.array([*(layout.node[relay.bus] for relay in study.relays), 0], np.intp)
+        first_spans = [layout.spans_on.get(relay.element, (0,))[0] for relay in study.relays]
+        self._relay_span = np.array([*first_spans, 0], np.intp)
+        constants = [*map(self._constants, study.relays), (0, 0, 0, 1)]
+        self._amperes, self._k, self._siemens, self._line_angle = np.array(constants, complex).T
+
+    def _constants(self, relay: Relay) -> tuple[complex, complex, complex, complex]:
+        element, kv = self.study.element[relay.element], self.study.bus[relay.bus].calculation_kv
+        z1, k = 1j, 0j
+        if isinstance(element, Line):
+            z1, z0 = element.z1_ohm or 1j, element.z0_ohm
+            k = cmath.nan if z0 is None else (z0 - z1) / (3 * z1)  # 7.2.2.8
+        elif isinstance(element, Transformer):
+            legs = winding_pu(element)
+            z1 = legs[0] + legs[-1]
+        angle = z1 / abs(z1)
+        amperes = base_a(kv) * (1 if relay.faces == "element" else -1)
+        return amperes * angle, k, sqrt(3) / (kv * 1000), angle
+
+    def locate(self, on: str, at: float = 0.0, toward: str | None = None) -> tuple[int, float]:
+        """The span of a fault's place, and `t` along it. An element's id wins over a bus's."""
+        layout = self.layout
+        if not 0 <= at <= 1:
+            raise InputError(Text.of("faults.position", at=at))
+        element = self.study.element.get(on)
+        if element is None or (toward == on and on in layout.node):
+            if on not in layout.node:
+                raise InputError(Text.of("faults.no_such_place", on=on))
+            return layout.node[on], 0.0
+        if not element.in_service:
+            raise InputError(Text.of("faults.out_of_service", on=on))
+        if isinstance(element, Transformer):
+            toward = toward or element.lv_bus
+            if toward not in element.buses[1:]:
+                raise InputError(Text.of("faults.toward", on=on, toward=toward, buses=element.buses[1:]))
+        else:
+            toward = None
+        spans = ((number, self.spans[number]) for number in layout.spans_on[on])
+        for number, span in spans:
+            if span.toward == (toward if at > 0.5 else None) and span.start <= at <= span.end > span.start:
+                return number, (at - span.start) / (span.end - span.start)
+        return layout.spans_on[on][0], 0.0
+
+    def place(self, fault: Fault, relays: list[int]) -> tuple[Cases, float]:
+        """A case of this fault for each of the relays, and its `t`."""
+        if fault.type not in FAULT_TYPES:
+            raise InputError(Text.of("faults.type", type=fault.type, known=FAULT_TYPES))
+        if not 0 <= fault.resistance_ohm < cmath.inf:
+            raise InputError(Text.of("faults.resistance", value=fault.resistance_ohm))
+        span, t = self.locate(fault.on, fault.at, fault.toward)
+        mode = self.modes.number(fault.mode)
+        if self.is_out(np.array([mode]), np.array([span]))[0]:
+            raise InputError(Text.of("faults.out_in_mode", on=fault.on, mode=self.modes[mode].id))
+        opened = [self.relay_number[self.study.require_relay(relay).id] for relay in fault.open]
+        same = np.ones(len(relays), np.intp)
+        open_relays = np.array(opened, np.intp)[:, None] * same
+        return Cases(0 * same, span * same, mode * same, np.array([relays], np.intp), open_relays), t
+
+    def zone_spans(self, zone: Zone) -> ZoneSpans:
+        return zone_spans(self.layout, zone)
+
+    def lines_without_x0(self, bus: str) -> tuple[str, ...]:
+        return lines_without_x0(self.layout, bus)
+
+    def fault(self, cases: Cases, case: int, type: FaultType, t: float) -> Fault:
+        """One case at `t`, as `calculate` takes it."""
+        number = cases.span[case]
+        span = self.spans[number]
+        at, toward = round(span.start + float(t) * (span.end - span.start), 9), span.toward
+        if toward and at == 0.5:
+            at += 1e-9  # the star point itself counts to the high side
+        elif number < len(self.layout.node) and span.on in self.study.element:
+            toward = span.on  # a bus that is named as an element is
+        opened = tuple(self.study.relays[r].id for r in cases.open_relays[:, case].tolist() if r >= 0)
+        mode = self.modes[cases.mode[case]].id
+        return Fault(on=span.on, at=at, type=type, mode=mode, open=opened, toward=toward)
+
+    def cases(self, probes: Sequence[Probe]) -> Cases:
+        """Every mode, opening and span of each probe, in that order, but for faults on what is out."""
+        number = self.relay_number
+        shape = np.array([(len(p.modes), len(p.openings), len(p.spans)) for p in probes], np.intp).reshape(
+            -1, 3
+        )
+        sizes = shape.prod(1)
+        probe = np.repeat(np.arange(len(probes)), sizes)
+        within = np.arange(len(probe)) - (np.cumsum(sizes) - sizes)[probe]
+        first, counts = (np.cumsum(shape, 0) - shape)[probe].T, shape[probe].T
+        rest, span = np.divmod(within, counts[2])
+        mode, opening = np.divmod(rest, counts[1])
+        openings = padded([[number[r] for r in each] for p in probes for each in p.openings], -1)
+        cases = Cases(
+            probe,
+            np.array([s for p in probes for s in p.spans], np.intp)[first[2] + span],
+            np.array([m for p in probes for m in p.modes], np.intp)[first[0] + mode],
+            padded([[number[r] for r in p.relays] for p in probes], -1)[:, probe],
+            openings[:, first[1] + opening],
+        )
+        return cases.take(~self.is_out(cases.mode, cases.span))
+
+    def is_out(self, modes: Ints, spans: Ints) -> Bools:
+        """Whether each mode takes out the element of the span beside it."""
+        count, spans_on = len(self.spans), self.layout.spans_on
+        gone = [
+            number * count + span
+            for number in np.unique(modes).tolist()
+            for element in self.modes[number].out + self.modes[number].earthed
+            for span in spans_on.get(element, ())
+        ]
+        return np.isin(modes * count + spans, gone)
+
+    def is_closed(self, cases: Cases, relays: Ints) -> Bools:
+        """Whether the breaker of `relays[case]` is closed in that case, and its element in service."""
+        breakers = self._breaker[relays]
+        opened = (self._breaker[cases.open_relays] == breakers).any(0)
+        return (breakers != NO_PORT) & ~opened & ~self.is_out(cases.mode, self._relay_span[relays])
+
+    def tracks(self, cases: Cases, *, earth: Bools | None = None) -> Tracks:
+        """`earth` marks the cases that earth faults will be asked of; by default all. It saves time."""
+        earth = np.ones(len(cases), bool) if earth is None else earth
+        slots = len(cases.relays)
+        coefficients = np.zeros((row.FAULT_ROWS + slots * row.RELAY_ROWS, len(cases)), complex)
+        live, unknown = np.zeros(len(cases), bool), np.zeros(len(cases), bool)
+        if len(cases):
+            numbers, which = np.unique(cases.mode, return_inverse=True)
+            modes = [self.modes[number] for number in numbers.tolist()]
+            weak = np.array([mode.sources == "weak" for mode in modes])[which]
+            outages = padded([self.mode_ports(mode.out, mode.earthed) for mode in modes], NO_PORT)
+            opened = np.concatenate([outages[:, which], self._breaker[cases.open_relays]])
+            opened = -np.sort(-opened, axis=0)
+            for strength in (False, True):
+                if len(part := np.flatnonzero(weak == strength)):
+                    solved = self._solve(cases.take(part), opened[:, part], strength, earth[part])
+                    coefficients[:, part], live[part], unknown[part] = solved
+        return Tracks(cases, coefficients, live, unknown)
+
+    def mode_ports(self, out: tuple[str, ...], earthed: tuple[str, ...]) -> list[int]:
+        layout, ports = self.layout, []
+        for name in dict.fromkeys(out + earthed):
+            element = self.study.element[name]
+            if element.in_service:
+                buses = element.buses if isinstance(element, Transformer) else element.buses[:1]
+                ports.extend(layout.breaker[name, bus] for bus in buses)
+        return ports + [layout.earthing[name] for name in dict.fromkeys(earthed) if name in layout.earthing]
+
+    def circuits(self, name: str) -> tuple[Circuit, Circuit]:
+        """The strong and weak `positive` or `zero` circuit, or `zero'` with another guess at missing x0."""
+        with self._lock:
+            if name not in self._circuits:
+                wiring = wire(self.layout, zero=name != "positive", guess=3.0 if name == "zero" else 6.0)
+                try:
+                    strong = Circuit(wiring, weak=False)
+                    self._circuits[name] = strong, Circuit(wiring, weak=True) if wiring.has_weak else strong
+                except RuntimeError as error:
+                    raise InputError(Text("faults.singular")) from error
+            return self._circuits[name]
+
+    def prepare(self, *, earth: bool) -> None:
+        """Factorise now, so that workers that are forked later need not each do it."""
+        for name in ("positive", "zero", "zero'")[: 1 + earth + (earth and bool(self.without_x0))]:
+            self.circuits(name)
+
+    def _solve(self, cases: Cases, opened: Ints, weak: bool, earth: Bools) -> tuple[Complexes, Bools, Bools]:
+        node, relay_nodes = self._span_node[cases.span], self._relay_node[cases.relays]
+        watched = np.concatenate(
+            [self._span_ports[:, cases.span], self._breaker[cases.relays], 1 + relay_nodes]
+        )
+        block = self.layout.rank[node] // _BUSES_PER_BLOCK
+        order = np.argsort(block, kind="stable")
+
+        def sequence(name: str, wanted: Ints) -> ClosedForm:
+            circuit = self.circuits(name)[weak]
+            groups = np.split(wanted, np.flatnonzero(np.diff(block[wanted])) + 1) if len(wanted) else []
+            by_place = {block.item(group[0]): group for group in groups}
+            return ClosedForm.of(
+                switch(circuit, watched, opened, by_place), circuit, cases.span, node, relay_nodes
+            )
+
+        earthy = order[earth[order]]
+        positive, zero = sequence("positive", order), sequence("zero", earthy)
+        live = positive.tied
+        unknown = np.zeros_like(live)
+        if self.without_x0:
+            unknown = live & zero.differs(sequence("zero'", earthy))
+        hours = (self.layout.clock[node] - self.layout.clock[relay_nodes]) % 12
+        # Two hours of the clock only rename and reverse the phases, so an odd hour is all that counts.
+        odd = np.where(hours % 2, cmath.exp(-1j * cmath.pi / 6), 1)
+        zero_turn = odd * (1 - 2 * (hours // 2 % 2)) * live
+        amperes = self._amperes[cases.relays] * live
+
+        relays = np.empty((len(cases.relays), row.RELAY_ROWS, len(cases)), complex)
+        relays[:, row.I1 : row.I1 + 2] = positive.current * amperes[:, None]
+        relays[:, row.U1 : row.U1 + 2] = positive.voltage * live
+        relays[:, row.I0 : row.I0 + 2] = zero.current * (amperes * zero_turn)[:, None]
+        relays[:, row.U0 : row.U0 + 2] = zero.voltage * zero_turn[:, None]
+        relays[:, row.PREFAULT] = positive.relay_tied + _MEMORY_PU
+        relays[:, row.TURN] = odd * odd
+        relays[:, row.SHARES_NEUTRAL] = zero.shares_island * live
+        relays[:, row.K] = self._k[cases.relays]
+        relays[:, row.SIEMENS] = self._siemens[cases.relays]
+        relays[:, row.LINE_ANGLE] = self._line_angle[cases.relays]
+        earthed = np.where(unknown | ~earth, np.nan, zero.tied)[None]
+        parts = [positive.driving, zero.driving, earthed, relays.reshape(-1, len(cases))]
+        return np.concatenate(parts), live, unknown
+
+
+_NETWORK = ("buses", "sources", "lines", "couplings", "transformers", "earthing_transformers", "switches")
+_recent: list[Grid] = []
+
+
+def grid_for(study: Study) -> Grid:
+    """A recent grid again if the study has its very network, as after a change of settings."""
+    for grid in _recent[:]:
+        same = all(
+            getattr(grid.study, name) is getattr(study, name) for name in (*_NETWORK, "relays", "modes")
+        )
+        if same and grid.study.options.outages == study.options.outages:
+            return grid
+    _recent[:] = [grid := Grid(study), *_recent[:2]]
+    return grid

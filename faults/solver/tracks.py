@@ -1,0 +1,122 @@
+"""What is asked of the solver, and the closed forms that it answers with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Bools, Complexes, Floats, Ints
+from ...model.records import FaultType
+from ..networks.impedances import BASE_MVA
+from . import phasors as row
+from .phasors import FaultFlow, Phasors
+
+# With less of the fault current than this, a relay has no source behind it.
+_LEAST_SHARE = 1e-3
+
+
+class Probe(NamedTuple):
+    """Asks what `relays` measure for faults on `spans`, in every one of `modes` and `openings`.
+
+    An opening names relays whose breakers are open. All probes of a batch have as many relays.
+    """
+
+    relays: tuple[str, ...]
+    spans: Sequence[int]
+    modes: Sequence[int]
+    openings: Sequence[tuple[str, ...]] = ((),)
+
+
+@dataclass(frozen=True)
+class Cases:
+    """One network state and span in each column: `relays[slot, case]`, `open_relays[any, case]`.
+
+    Relays are numbered as in `Study.relays`, and -1 is none. `probe` is the caller's own label.
+    """
+
+    probe: Ints
+    span: Ints
+    mode: Ints
+    relays: Ints
+    open_relays: Ints
+
+    def __len__(self) -> int:
+        return len(self.span)
+
+    def take(self, which: Ints | Bools) -> "Cases":
+        return Cases(*(values[..., which] for values in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """The closed form of each case along its span. A case that is not `live` has no source.
+
+    Where `earth_unknown`, earth faults depend on a missing `x0_ohm`, and their measures are NaN.
+    """
+
+    cases: Cases
+    coefficients: Complexes
+    live: Bools
+    earth_unknown: Bools
+
+    def take(self, which: Ints | Bools) -> "Tracks":
+        coefficients = self.coefficients[:, which]
+        return Tracks(self.cases.take(which), coefficients, self.live[which], self.earth_unknown[which])
+
+    def distinct(self, label: Ints, *, earth: bool) -> Ints:
+        """The first of each set of cases that have one label and give the same results.
+
+        Many outages change nothing at a given place. Without `earth`, the zero sequence may differ.
+        """
+        values = self.coefficients[row.varying_rows(len(self.cases.relays), earth)]
+        sums = np.cos(np.arange(len(values))) @ (values.real + 0.7 * values.imag)
+        order = np.lexsort((sums, label))
+        values = values[:, order]
+        near = np.abs(np.diff(values, axis=1)) <= 1e-10 * np.abs(values[:, 1:]) + 1e-11
+        same = near.all(0) & (np.diff(label[order]) == 0)
+        return (
+            np.sort(np.minimum.reduceat(order, np.flatnonzero(np.r_[True, ~same]))) if len(order) else order
+        )
+
+    def flow(self, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0) -> FaultFlow:
+        """The fault at `t`, from 0 at the span's start to 1 at its end: one for each case, or [n, case]."""
+        return FaultFlow(self.coefficients, type, t, resistance_pu)
+
+    def carries(self, slot: int, *, earth: bool) -> Bools:
+        """Whether any of the fault's current passes this relay. Without `earth`, 3I0 does not count."""
+        first = row.FAULT_ROWS + slot * row.RELAY_ROWS
+        rows = (row.I1, row.I1 + 1, row.I0, row.I0 + 1) if earth else (row.I1, row.I1 + 1)
+        return np.asarray(self.coefficients[[first + each for each in rows]].any(0))
+
+    def feeds(self, cases: Ints, t: Floats) -> Bools:
+        """Whether the first relay of these cases feeds the fault at `t`, the way that it faces."""
+        own = (row.FAULT_ROWS + each for each in (row.I1, row.I1 + 1, row.SIEMENS))
+        rows = [row.Z1, row.Z1 + 1, row.Z1 + 2, *own]
+        *z, start, slope, siemens = (self.coefficients[each].take(cases) for each in rows)
+        transfer, driving = start + t * slope, z[0] + t * (z[1] + t * z[2])
+        forward = (transfer * driving.conj()).real > 0
+        enough = np.abs(transfer) > _LEAST_SHARE * BASE_MVA * 1e6 / 3 * siemens.real
+        return self.live[cases] & forward & enough
+
+    def of_relay(self, slot: int, cases: Ints) -> "RelayTracks":
+        first = row.FAULT_ROWS + slot * row.RELAY_ROWS
+        if len(self.coefficients) == row.FAULT_ROWS + row.RELAY_ROWS:
+            return RelayTracks(self.coefficients.take(cases, axis=1))
+        parts = self.coefficients[: row.FAULT_ROWS], self.coefficients[first : first + row.RELAY_ROWS]
+        return RelayTracks(np.concatenate([part.take(cases, axis=1) for part in parts]))
+
+
+class RelayTracks(NamedTuple):
+    """Some cases for one relay alone: light enough to be cut down at every step of a search."""
+
+    coefficients: Complexes
+
+    def take(self, which: Ints) -> "RelayTracks":
+        return RelayTracks(self.coefficients[:, which])
+
+    def flow(self, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0) -> FaultFlow:
+        return FaultFlow(self.coefficients, type, t, resistance_pu)
+
+    def seen(self, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0) -> Phasors:
+        return self.flow(type, t, resistance_pu).at(0)

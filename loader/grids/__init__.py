@@ -1,0 +1,6 @@
+"""Other programs' grids, one package each.
+
+Takes that program's file.
+Gives a `Study`, and what was left out or assumed.
+May touch `files` and `values`, and no other importer.
+"""

@@ -1,0 +1,102 @@
+"""Decides which table each sheet holds: by its name, or else by its headings."""
+
+import re
+from functools import cache
+from pathlib import PurePath
+
+from ..files.sheet import Sheet
+from ..problems import Problem
+from ..spelling import key, nearest
+from ..study_format.columns import Table
+from ..study_format.tables import ITEM_ROWS, RELAY_ROWS, TABLES
+from ..values.item_names import parse_item
+from .blocks import blocks
+from .headings import Layout, find_layout
+
+_ASIDE = re.compile(
+    r"(?:填写|填表|使用|编制)?说明|备注|封面|目录|修改记录|修订记录|notes?|readme|cover|contents|instructions|about"
+    r"|changes|points|calculation|report"
+)
+_DECORATION = re.compile(
+    r"^[\d.]+(?:kv)?|(?:参数|数据|清单|一览|台账|信息|列表|table|data|list)*表?(?:[\d.]+kv|[一二]次值?)?$"
+)
+_SETTING_FORMS = (TABLES["stages"], ITEM_ROWS, RELAY_ROWS)
+_ALL_FORMS = (*TABLES.values(), ITEM_ROWS, RELAY_ROWS)
+
+
+def is_aside(name: str) -> bool:
+    """Notes, and what relaygraph itself writes beside a study."""
+    return bool(_ASIDE.fullmatch(key(name)))
+
+
+@cache
+def _by_name() -> dict[str, Table]:
+    tables = (*TABLES.values(), ITEM_ROWS)
+    return {key(name): table for table in tables for name in (table.name, *table.spellings.split())}
+
+
+def named_tables(name: str) -> tuple[Table, ...]:
+    """The forms that a sheet of this name may take."""
+    word = key(name)
+    table = _by_name().get(word) or _by_name().get(_DECORATION.sub("", word))
+    if table is TABLES["stages"] or table is ITEM_ROWS or "定值单" in word or "settingsheet" in word:
+        return _SETTING_FORMS
+    return (table,) if table else ()
+
+
+def _best(sheet: Sheet, tables: tuple[Table, ...]) -> Layout | None:
+    layouts = []
+    for table in tables:
+        if layout := find_layout(sheet, table):
+            if layout.is_whole and not layout.unknown:
+                return layout
+            layouts.append(layout)
+    return max(layouts, key=lambda each: (each.is_whole, each.score), default=None)
+
+
+def recognise(sheets: list[Sheet], errors: list[Problem], warnings: list[Problem]) -> list[Layout]:
+    layouts, unnamed = [], []
+    for sheet in sheets:
+        if sheet.name and is_aside(sheet.name):
+            continue
+        tables = named_tables(sheet.name or "") or named_tables(PurePath(sheet.file or "").stem)
+        if not any(str(cell).strip() for row in sheet.rows for cell in row):
+            if tables and not sheet.name:
+                warnings.append(sheet.problem("empty_file"))
+            continue
+        if not tables:
+            unnamed.append(sheet)
+        elif layout := _best(sheet, tables):
+            layouts.append(layout)
+        else:
+            errors.append(sheet.problem("no_headings", columns=tables[0].required))
+    # A copy such as 'lines (old)' must not be read beside the table itself.
+    taken = {layout.table for layout in layouts if layout.table.name in TABLES}
+    for sheet in unnamed:
+        found = [each for table in _ALL_FORMS if (each := find_layout(sheet, table))]
+        found = sorted((each for each in found if each.is_whole), key=lambda each: -each.score)
+        # Nor as another table that it also fits, as lines would fit the switches.
+        copy = found and found[0].table in taken and not found[0].items
+        copy = copy and all(each.score < found[0].score for each in found if each.table not in taken)
+        found = [each for each in found if each.table not in taken]
+        if found and not copy and _is_clear(found):
+            layouts.append(found[0])
+            if found[0].table.name in TABLES:
+                warnings.append(sheet.problem("read_as", table=found[0].table.name))
+        else:
+            name = sheet.name or PurePath(sheet.file or "").stem
+            known = [table.title(lang) for table in TABLES.values() for lang in ("en", "zh")]
+            warnings.append(sheet.problem("sheet_left", nearest=nearest(name, known, 0)))
+    return [block for layout in layouts for block in blocks(layout)]
+
+
+def _is_clear(found: list[Layout]) -> bool:
+    """One table fits best, and is none of those whose few columns any list might have."""
+    best = found[0]
+    if best.table.name in ("options", "ceilings", "pairs", "plan_points", "waivers"):
+        return False
+    if best.table is ITEM_ROWS:
+        index = next(heading.index for heading in best.headings if heading.column.name == "item")
+        return any(parse_item(str(row[index])) for row in best.sheet.rows[best.first :] if len(row) > index)
+    fits = best.score >= max(2, len(best.unknown)) or bool(best.items)
+    return fits and (len(found) == 1 or best.score > found[1].score)

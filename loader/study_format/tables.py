@@ -1,0 +1,281 @@
+"""The study format. Parsing, validation, the template and the reference page all follow from it."""
+
+from ... import model
+from ...model.devices import KINDS
+from ..spelling import CLOSED, CURVES, DIRECTIONAL, ENABLED, FUNCTIONS, IN_SERVICE, SIDES, YES_NO, Vocabulary
+from .columns import Column, Table, impedance, number, positive, reference, word
+
+
+def _id(thing: str, others: str = "") -> Column:
+    names = " ".join(f"{each}名称 {each}编号 {each}名 {each}id {each}号 {each}" for each in thing.split())
+    return Column("id", f"{names} 名称 编号 name {others}", "id")
+
+
+_BUS = reference(
+    "bus",
+    "母线 所在母线 接入母线 安装母线 母线名称 母线编号 安装位置 安装地点 安装处 装设母线 连接母线 所属母线 所接母线 保护安装处 安装处母线 节点 busid busname",
+    "buses",
+)
+_FROM = reference(
+    "from_bus",
+    "首端母线 始端母线 起点母线 起始母线 送端母线 首母线 始端节点 起点节点 起始节点 母线1 bus1 首端 始端 起点 首端节点 I侧母线 from",
+    "buses",
+)
+_TO = reference(
+    "to_bus",
+    "末端母线 终端母线 终点母线 终止母线 受端母线 末母线 终点节点 终止节点 母线2 bus2 末端 终点 末端节点 J侧母线 to",
+    "buses",
+)
+_RELAY_NAMES = (
+    "保护名称 保护 保护编号 保护名 保护装置 保护装置名称 装置名称 装置 继电器 继电器名称 relayid relayname"
+)
+_RELAY = reference("relay", _RELAY_NAMES, "relays")
+_BACKUP = reference("backup", "上级保护 后备保护 上一级保护 整定保护 backuprelay upstreamrelay", "relays")
+_PRIMARY = reference(
+    "primary",
+    "下级保护 主保护 下一级保护 配合保护 被配合保护 primaryrelay mainrelay downstreamrelay",
+    "relays",
+)
+_FUNCTION = Column(
+    "function", "保护类型 保护功能 功能 类型 保护种类 保护原理 type", "function", words=FUNCTIONS
+)
+_STAGE = Column("stage", "段 段号 段别 段数 保护段 段位 zone step", "stage")
+_IN_SERVICE = word("in_service", "运行状态 投运 是否投运 状态 投运状态 投退 status", IN_SERVICE)
+_R1, _R0 = number("r1_ohm", "正序电阻 电阻 r"), number("r0_ohm", "零序电阻")
+_X1, _X0 = positive("x1_ohm", "正序电抗 电抗 x"), positive("x0_ohm", "零序电抗")
+_RATING = positive("sn_mva", "额定容量 容量 rating ratedpower")
+_REASON, _APPROVER = Column("reason", "原因 理由 备案原因"), Column("approved_by", "批准人 审批人 批准")
+_BASE = positive("base_mva", "基准容量 sb")
+_CT = Column("ct_ratio", "CT变比 CT TA 电流变比 相CT变比 ctr taratio", "ratio", "A", "positive")
+_VT = Column("vt_ratio", "PT变比 PT TV VT 电压变比 ptratio tvratio vtr ptr", "ratio", "kV", "positive")
+_EARTH_CT = Column(
+    "earth_ct_ratio", "零序CT变比 零序CT 零序TA earthct earthfaultctratio", "ratio", "A", "positive"
+)
+_UNIT = Column("unit", "单位 量纲 units")
+_SIDE = word(
+    "side",
+    "一次/二次 一二次 一次或二次 一次值/二次值 定值类型 数值类型 primary/secondary primaryorsecondary",
+    SIDES,
+)
+_STRENGTH = Vocabulary({"strong": "大方式 大 强 最大 max maximum", "weak": "小方式 小 弱 最小 min minimum"})  # fmt: skip
+_WAY = Vocabulary({"forward": "正向 正方向 正 fwd f", "reverse": "反向 反方向 反 rev r"})
+_SOURCE_KINDS = Vocabulary(
+    {"grid": "系统 电网 等值系统", "generator": "发电机 机组", "converter": "变流器 逆变器 风电 光伏 储能 inverter wind solar pv"}
+)  # fmt: skip
+_LINE_KINDS = Vocabulary({"overhead": "架空线 架空 架空线路 ohl", "cable": "电缆 电缆线路", "mixed": "混合 混合线路 架空电缆混合"})  # fmt: skip
+_TRACTION = Vocabulary(
+    {"single-phase": "单相", "vv": "VV接线", "vx": "VX接线", "balanced": "平衡变压器 平衡"}
+)
+_FACES = Vocabulary({"element": "设备 线路 变压器 指向设备 指向线路 指向变压器 line", "bus": "母线 指向母线"})
+_SHAPES = Vocabulary({"mho": "圆特性 圆 方向圆 姆欧", "quadrilateral": "四边形 四边形特性 多边形 quad"})
+_VERDICTS = Vocabulary({"none": "不配合", "unknown": "无法校核", "partial": "不完全配合", "full": "完全配合"})
+_TYPES = Vocabulary(
+    {
+        "3ph": "三相短路 三相 threephase 3phase 3p lll abc k3",
+        "2ph": "两相短路 两相 相间 相间短路 二相短路 twophase 2phase phasephase phasetophase bc ll k2",
+        "1ph": "单相接地 单相 单相短路 单相接地短路 singlephase 1phase phaseearth phasetoearth ag slg lg k1",
+        "2ph-earth": "两相接地 两相接地短路 两相短路接地 twophaseearth 2phg bcg llg dlg k11",
+    }
+)
+_SIDE_PAIRS = (("hl", "高低"), ("hm", "高中"), ("ml", "中低"))
+_WINDINGS = (("hv", "高压侧"), ("mv", "中压侧"), ("lv", "低压侧"))
+
+
+def _uk(sides: str, name: str) -> Column:
+    names = " ".join(f"{name}{term} {term}{name}" for term in ("短路电压", "阻抗电压", "短路阻抗", "uk"))
+    names += {"hl": " uk13", "hm": " uk12", "ml": " uk23"}[sides]
+    return positive(
+        f"uk_{sides}_pct", names + (" 短路电压 阻抗电压 短路阻抗 uk ud vk impedance" if sides == "hl" else "")
+    )
+
+
+def _in_modes(name: str, terms: str, plain: str = "") -> tuple[tuple[str, str], tuple[str, str]]:
+    """The name and spellings of a source's column in the strong mode, and in the weak one."""
+    strong, weak = (
+        " ".join(f"{mode}{term} {term}{mode}" for term in terms.split() for mode in modes.split())
+        for modes in ("大方式 最大 max maximum strong", "小方式 最小 min minimum weak")
+    )
+    return (name, f"{terms} {strong} {plain}"), (f"weak_{name}", weak)
+
+
+_Z1, _WEAK_Z1 = _in_modes("z1_ohm", "正序阻抗 系统阻抗 等值阻抗 阻抗 z1", "impedance")
+_Z0, _WEAK_Z0 = _in_modes("z0_ohm", "零序阻抗 z0")
+_SOURCE_AIDS = (
+    _BASE,
+    impedance(*_Z1, "r1_ohm", "x1_ohm"),
+    impedance(*_Z0, "r0_ohm", "x0_ohm"),
+    impedance(*_WEAK_Z1, "", "weak_x1_ohm"),
+    impedance(*_WEAK_Z0, "", "weak_x0_ohm"),
+    *(
+        positive(*column)
+        for level in (
+            (
+                "sk_mva",
+                "短路容量 三相短路容量 系统短路容量 sk ssc faultlevel shortcircuitpower shortcircuitcapacity",
+            ),
+            ("ik_ka", "三相短路电流 短路电流 ik ik3 isc faultcurrent shortcircuitcurrent"),
+            ("ik1_ka", "单相短路电流 单相接地电流 单相接地短路电流 ik1 earthfaultcurrent"),
+        )
+        for column in _in_modes(*level)
+    ),
+)
+_LINE_AIDS = (
+    _BASE,
+    impedance("z1_ohm", "正序阻抗 阻抗 线路阻抗 线路正序阻抗 z impedance", "r1_ohm", "x1_ohm"),
+    impedance("z0_ohm", "零序阻抗 线路零序阻抗", "r0_ohm", "x0_ohm"),
+    positive("z1_angle_deg", "正序阻抗角 阻抗角 线路阻抗角 正序灵敏角 angle"),
+    positive("z0_angle_deg", "零序阻抗角 零序灵敏角"),
+)
+
+# fmt: off
+_TABLES = (
+    Table("buses", "母线 节点 bus busbars", model.Bus, (
+        _id("母线 节点 bus"),
+        positive("kv", "电压等级 电压 母线电压 额定电压 标称电压 voltage un vn", "kV"),
+        positive("base_kv", "基准电压 平均电压 平均额定电压 计算电压 basevoltage"),
+        Column("substation", "变电站 厂站 所属变电站 所属厂站 变电站名称 厂站名称 站名 station"),
+        Column("region", "区域 地区 所属区域 片区 area"),
+        number("load_mw", "负荷 有功负荷 最大负荷"),
+        number("priority", "重要度 负荷权重 权重 优先级"),
+    ), key=("id",)),
+    Table("sources", "电源 等值电源 系统阻抗 source", model.Source, (
+        _id("电源 source"), _BUS,
+        positive("x1_ohm", "正序电抗 大方式正序电抗 正序电抗大方式 正序电抗大 大方式电抗 电抗 系统电抗 等值电抗 大方式系统电抗 大方式x1 strongx1"),
+        number("r1_ohm", "正序电阻 大方式正序电阻 电阻"),
+        positive("x0_ohm", "零序电抗 大方式零序电抗 零序电抗大方式 零序电抗大 大方式x0 strongx0"),
+        number("r0_ohm", "零序电阻 大方式零序电阻"),
+        positive("weak_x1_ohm", "小方式正序电抗 小方式系统电抗 小方式x1 正序电抗小方式 正序电抗小 小方式电抗 x1weak"),
+        positive("weak_x0_ohm", "小方式零序电抗 小方式x0 零序电抗小方式 零序电抗小 x0weak"),
+        word("kind", "电源类型 类型", _SOURCE_KINDS), _RATING,
+        positive("current_limit_pu", "限流倍数"), Column("plant", "电厂 所属电厂"), _IN_SERVICE,
+    ), _SOURCE_AIDS, ("id",)),
+    Table("lines", "线路 line", model.Line, (
+        _id("线路 line"), _FROM, _TO, number("length_km", "长度 线路长度 全长"), _X1, _R1, _X0, _R0,
+        positive("max_load_a", "最大负荷电流 负荷电流 maxloadcurrent"), _IN_SERVICE,
+        word("kind", "线路类型 类型", _LINE_KINDS), word("collector", "汇集线路", YES_NO),
+        positive("thermal_limit_a", "热稳电流 载流量 最大输送电流"), number("capacitive_current_a", "电容电流"),
+    ), _LINE_AIDS, ("id",), ("id", "from_bus", "to_bus")),
+    Table("couplings", "互感 零序互感 线路互感 coupling mutuals", model.Coupling, (
+        reference("line_a", "线路A 线路1 线路一 线路甲 line1", "lines"),
+        reference("line_b", "线路B 线路2 线路二 线路乙 line2", "lines"),
+        number("x0m_ohm", "零序互感电抗 互感电抗 零序互感 零序互电抗 互感抗 xm0 xm", "any"),
+        number("r0m_ohm", "零序互感电阻 互感电阻 零序互电阻 rm0 rm", "any"),
+        word("same_tower", "同杆并架 同杆 同塔 是否同杆", YES_NO),
+        *(number(f"{end}_{line}", f"线路{line.upper()}{name}", "fraction", "")
+          for line in "ab" for end, name in (("start", "起点"), ("end", "终点"))),
+    ), (_BASE, impedance("z0m_ohm", "零序互感阻抗 零序互阻抗 互感阻抗 互阻抗 zm0 zm", "r0m_ohm", "x0m_ohm"))),
+    Table("transformers", "变压器 主变 主变压器 transformer", model.Transformer, (
+        _id("变压器 主变 transformer"),
+        *(reference(f"{side}_bus", f"{name}母线 {name} {name[:2]}母线 {side}", "buses") for side, name in _WINDINGS),
+        _RATING,
+        Column("vector_group", "联结组别 连接组别 接线组别 联接组别 联结组 联结组标号 连接组标号 连接组 接线组 接线方式", "vector_group"),
+        *(_uk(sides, name) for sides, name in _SIDE_PAIRS),
+        *(number(f"ur_{sides}_pct", f"{name}电阻电压") for sides, name in _SIDE_PAIRS),
+        *(positive(f"uk0_{sides}_pct", f"{name}零序短路电压") for sides, name in _SIDE_PAIRS),
+        positive("x0_magnetising_pct", "零序励磁电抗"),
+        *(number(f"{side}_{part}n_ohm", f"{name}中性点{what}")
+          for side, name in _WINDINGS for part, what in (("r", "电阻"), ("x", "电抗"))),
+        word("auto", "自耦 自耦变 是否自耦 autotransformer", YES_NO), word("traction", "牵引变接线", _TRACTION),
+        positive("withstand_pu", "热稳定电流倍数"), positive("max_load_mva", "最大负荷"), _IN_SERVICE,
+    ), key=("id",)),
+    Table("earthing_transformers", "接地变 接地变压器", model.EarthingTransformer, (
+        _id("接地变 接地变压器"), _BUS, number("x0_ohm", "零序电抗"), _R0,
+        number("rn_ohm", "中性点电阻 接地电阻"), number("xn_ohm", "中性点电抗"), _RATING, _IN_SERVICE,
+    ), key=("id",)),
+    Table("switches", "开关 母联 分段 母联开关 switch couplers", model.Switch, (
+        _id("开关 母联 switch"), _FROM, _TO, word("closed", "分合状态 状态 位置 status", CLOSED),
+    ), key=("id",)),
+    Table("relays", "保护 保护装置 继电器 保护配置 relay", model.Relay, (
+        Column("id", f"{_RELAY_NAMES} 名称 编号 name relay", "id"), _BUS,
+        reference("element", "被保护设备 被保护元件 保护对象 被保护线路 被保护对象 保护设备 保护线路 所在设备 所保护设备 所在线路 设备 元件 线路 线路名称 line", "elements"),
+        word("faces", "指向 保护方向 朝向", _FACES), _CT, _VT, _EARTH_CT,
+        number("time_ceiling_s", "时间上限 时间限额"), positive("time_resolution_s", "时间步长"),
+        positive("tms_resolution", "时间系数步长"),
+    ), key=("id",), takes_items=True),
+    Table("stages", "定值 保护定值 整定值 保护段 stage settings", model.Stage, (
+        _RELAY, _FUNCTION, _STAGE,
+        number("pickup_a", "电流定值 动作电流 整定电流 启动电流 电流整定值 电流 current pickupcurrent"),
+        number("reach_ohm", "阻抗定值 动作阻抗 整定阻抗 阻抗整定值 阻抗 impedance"),
+        number("time_s", "时间 动作时间 时间定值 时限 延时 动作时限 整定时间 delay timedelay"),
+        word("curve", "反时限曲线 曲线 反时限特性 曲线类型", CURVES),
+        positive("tms", "时间系数 时间常数 时间倍数 tds timemultiplier timedial"),
+        word("directional", "方向 带方向 方向元件 是否带方向 经方向 direction", DIRECTIONAL),
+        word("enabled", "投退 投入 状态 投退状态 投入/退出 是否投入 控制字 inservice status", ENABLED),
+        word("dependable", "长期投入 可依赖", YES_NO), word("shape", "阻抗特性 特性", _SHAPES),
+        positive("resistance_ohm", "电阻定值"),
+        positive("undervoltage_pu", "低电压闭锁 低电压定值 低压闭锁"),
+        positive("negative_voltage_pu", "负序电压闭锁 负序电压定值"),
+        word("swing_blocking", "振荡闭锁 经振荡闭锁", YES_NO),
+        number("coupler_time_s", "跳母联时间 跳分段时间"), number("all_sides_time_s", "跳各侧时间 跳三侧时间"),
+        reference("while_closed", "合位条件保护", "relays"), word("locked", "锁定", YES_NO),
+    ), (Column("setting", "定值 整定值 动作值 value", "raw"), _UNIT, _SIDE, _CT, _VT, _EARTH_CT),
+        ("relay", "function", "stage"), ("relay", "function")),
+    Table("modes", "运行方式 方式 mode", model.Mode, (
+        _id("方式 运行方式 mode"), word("sources", "电源方式 电源运行方式 电源强度 系统方式 大小方式 电源", _STRENGTH),
+        Column("out", "停运设备 停运 检修设备 停运元件 停运线路 退出设备", "references", target="elements"),
+        Column("earthed", "停运并接地线路 接地 接地线路 检修接地 挂地线 两端接地", "references", target="lines"),
+    ), key=("id",)),
+    Table("accepted", "不配合点备案 不配合点 不配合点清单 备案", model.Accepted, (
+        _BACKUP, _PRIMARY, _FUNCTION, _STAGE, Column("clause", "条款 依据条款 依据"), _REASON, _APPROVER,
+        Column("review_by", "复核日期 复核期限 复审日期", "date"),
+        word("status", "状态 审批状态", Vocabulary({"approved": "已批准 批准", "proposed": "待批准 建议 拟定"})),
+        Column("accepted_on", "备案日期", "date"), word("verdict", "备案时结论", _VERDICTS),
+        number("margin_s", "备案时级差", "any"),
+    )),
+    Table("devices", "其他装置 自动装置 安全自动装置", model.Device, (
+        _id("装置 device"),
+        word("kind", "装置类型 类型", Vocabulary({n: (k.title.say("zh"), *k.spellings) for n, k in KINDS.items()})),
+        reference("relay", "保护名称 保护 所在保护", "relays"), _BUS,
+    ), key=("id",)),
+    Table("device_settings", "装置定值 其他装置定值", model.DeviceSetting, (
+        reference("device", "装置名称 装置", "devices"), Column("item", "定值项 定值名称 项目"),
+        Column("value", "定值 整定值 数值", "raw"),
+    ), (_UNIT, _SIDE), ("device", "item")),
+    Table("waivers", "规则豁免 豁免", model.Waiver, (
+        Column("code", "规则代码 规则 代码 rule"), reference("subject", "对象", "subjects"), _REASON, _APPROVER,
+    )),
+    Table("fault_results", "短路计算结果 短路电流 短路结果 故障计算结果", model.FaultResult, (
+        Column("mode", "运行方式 方式 方式名称 case scenario operatingmode", "id"), reference("element", "故障设备 故障元件 故障点 故障线路 on faultedelement faultedline", "places"),
+        number("position", "故障位置 位置 at location faultlocation faultposition", "fraction"), word("type", "故障类型 短路类型 faulttype", _TYPES), _RELAY,
+        number("phase_current_a", "相电流 最大相电流 短路电流 故障电流 current faultcurrent ik"), number("earth_current_a", "零序电流 3I0 零序电流3I0"),
+        number("phase_impedance_ohm", "相间测量阻抗"), number("earth_impedance_ohm", "接地测量阻抗"),
+        word("direction", "方向", _WAY), word("earth_direction", "零序方向", _WAY),
+        Column("open", "已跳开保护 已跳开", "references", target="relays"), reference("toward", "故障侧母线", "buses"),
+    ), key=("mode", "element", "position", "type", "relay", "open", "toward")),
+    Table("pairs", "配合关系 配合对", model.PairOverride, (
+        _BACKUP, _PRIMARY, word("action", "操作", Vocabulary({"add": "增加 添加 新增 include", "remove": "删除 去除 取消 delete exclude"})),
+    ), key=("backup", "primary")),
+    Table("ceilings", "时间限额 时间上限", model.Ceiling, (
+        positive("kv", "电压等级", "kV"), number("time_s", "时间上限 时间"),
+    ), key=("kv",)),
+    Table("plan_points", "规划约束", model.PlanPoint, (
+        _BACKUP, _PRIMARY, word("action", "要求", Vocabulary({"pin": "指定 必须", "forbid": "禁止"})),
+    )),
+    Table("options", "选项 计算选项", None, (
+        Column("name", "选项 名称 参数 option"), Column("value", "值 数值", "raw"),
+    ), key=("name",), needs=("name",)),
+)
+TABLES = {table.name: table for table in _TABLES}
+
+# The rows of the `options` table.
+OPTIONS = Table("option", "选项", model.Options, (
+    number("time_step_s", "时间级差 级差"), number("current_factor", "电流配合系数"),
+    number("phase_line_factor", "相间距离本线可靠系数"), number("earth_line_factor", "接地距离本线可靠系数"),
+    number("distance_factor", "距离配合可靠系数"), number("transformer_factor", "变压器可靠系数"),
+    number("outages", "停运重数"),
+    word("positions", "故障位置", Vocabulary({"all": "全线", "close-in": "出口"})),
+    number("swing_angle_deg", "摇摆角 振荡角"),
+))
+
+# A setting sheet with one item to a row, and one with one relay to a row.
+ITEM_ROWS = Table("setting_sheet", "定值单 整定单 定值通知单 保护定值单 settingsheets", None, (
+    _RELAY, Column("item", "定值项 定值名称 定值项目 整定项目 项目 项目名称 名称 定值项名称 控制字名称 name parameter settingname"),
+    Column("value", "定值 整定值 数值 值 新定值 现定值 setting", "raw"), _UNIT, _SIDE, _CT, _VT, _EARTH_CT,
+    number("time_s", "时间 动作时间 时间定值 时限 延时 delay"), word("enabled", "投退 投退状态 是否投入 投入/退出", ENABLED),
+), needs=("item", "value"))
+RELAY_ROWS = Table("setting_sheet", ITEM_ROWS.spellings, None, (
+    reference("relay", f"{_RELAY_NAMES} 名称 id name", "relays"), _SIDE, _CT, _VT, _EARTH_CT,
+), needs=("relay",), takes_items=True)
+# fmt: on
+
+ELEMENT_TABLES = ("lines", "transformers", "switches", "sources", "earthing_transformers")

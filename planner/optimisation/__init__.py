@@ -1,0 +1,6 @@
+"""Mixed-integer programmes on HiGHS.
+
+Takes variables, constraints and a time limit.
+Gives the best values found, and whether they are proved.
+Touches no protection logic.
+"""

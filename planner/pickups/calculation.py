@@ -1,0 +1,177 @@
+"""Works out pickups and reaches: every stage I, then the others in break-point order."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ...checker.pairs.pairing import Pairing, pairing
+from ...model import Pair, Stage, StageKey, Study
+from ...wording import Text
+from ..calculation_sheet import Calculation, Candidate, setting_column
+from ..dials import is_instantaneous
+from ..results import secondary
+from .choice import Choice, Role, judged, rounded
+from .formulas import Formulas
+from .readings import Beyond, Ends, beyond, own_ends
+
+_ALL = 99
+# The primary's stages to try in turn, as the highest number that counts.
+_LEVELS = {"fast": (0,), "graded": (1,), "delayed": (1, 2), "last": (2, _ALL)}
+_DEEPEST = 8
+
+
+class Pickups:
+    """`study` has the stages in `wanted` set, and `sheet` says how. `limits` are those of other rules."""
+
+    def __init__(
+        self,
+        study: Study,
+        pairs: Sequence[Pair],
+        order: Sequence[Sequence[str]],
+        wanted: Collection[StageKey],
+        limits: Mapping[StageKey, Sequence[Candidate]],
+    ) -> None:
+        self.study = study
+        self.sheet: list[Calculation] = []
+        self._pending, self._limits = set(wanted), limits
+        self._pairs: dict[str, list[Pair]] = defaultdict(list)
+        for pair in pairs:
+            self._pairs[pair.backup].append(pair)
+        self._backups = self._chain_lengths(order)
+        self._set_blinders()
+        in_service = (relay.id for relay in study.relays if study.element[relay.element].in_service)
+        self._ends = own_ends(self.study, self._stages(sorted(in_service)))
+        self._set([stage for stage in self._stages(sorted(study.relay)) if self._role(stage) == "fast"])
+        for relays in order:
+            self._set(self._stages(relays))
+
+    def _stages(self, relays: Iterable[str]) -> list[Stage]:
+        return [s for relay in relays for s in self.study.stages_of[relay] if s.key in self._pending]
+
+    def _chain_lengths(self, order: Sequence[Sequence[str]]) -> dict[str, int]:
+        """How many relays with an earth current stage must be graded, one over another, behind each."""
+        lengths: dict[str, int] = {}
+        for relays in reversed(order):
+            for relay in relays:
+                own = lengths.setdefault(relay, 0)
+                if any(stage.function == "earth_current" for stage in self.study.stages_of[relay]):
+                    for pair in self._pairs[relay]:
+                        if not pair.behind:
+                            lengths[pair.primary] = min(max(lengths.get(pair.primary, 0), own + 1), _DEEPEST)
+        return lengths
+
+    def _siblings(self, stage: Stage) -> list[Stage]:
+        return [s for s in self.study.stages_of[stage.relay] if s.enabled and s.function == stage.function]
+
+    def _role(self, stage: Stage) -> Role:
+        if is_instantaneous(self.study, stage):
+            return "fast"
+        numbers = [each.stage for each in self._siblings(stage)]
+        if stage.curve or (stage.stage == numbers[-1] and (stage.stage > 2 or not stage.is_distance)):
+            return "last"
+        return "graded" if stage.stage == 2 and {3, 4} <= {*numbers} else "delayed"
+
+    def _levels(self, stage: Stage) -> tuple[int, ...]:
+        role = self._role(stage)
+        if role == "delayed" and stage.stage > 2:
+            return 1, 2, 3
+        return (_ALL,) if role == "last" and stage.function == "phase_current" else _LEVELS[role]
+
+    def _pairing(self, pair: Pair, level: int) -> Pairing | None:
+        """With the primary's stages up to this level. None while one of them has yet to be set."""
+        found = pairing(self.study, pair)
+        covering = [s for s in found.covering if level and (s.stage <= level or s.function == "unit")]
+        if any(s.function != "unit" and (s.key in self._pending or not s.setting) for s in covering):
+            return None
+        if level and not covering and found.zone.kind == "transformer":
+            # Whatever protects the transformer, the stage should stop short of its other sides.
+            covering = [Stage(relay=pair.primary, function="unit", stage=1)]
+        checked = tuple(s for s in found.checked if s.key in self._pending and level in self._levels(s))
+        return replace(found, checked=checked, covering=tuple(covering))
+
+    def _set(self, stages: Sequence[Stage]) -> None:
+        keys, found = {stage.key for stage in stages}, {}
+        pairs = [pair for relay in sorted({stage.relay for stage in stages}) for pair in self._pairs[relay]]
+        unset: set[tuple[str, str, int]] = set()
+        for level in sorted({level for stage in stages for level in self._levels(stage)}):
+            pairings = []
+            for pair in pairs:
+                if not (each := self._pairing(pair, level)):
+                    unset.add((pair.backup, pair.primary, level))
+                elif checked := tuple(stage for stage in each.checked if stage.key in keys):
+                    pairings.append(replace(each, checked=checked))
+            found |= {(*key, level): value for key, value in beyond(self.study, pairings).items()}
+        done: dict[StageKey, Stage] = {}
+        for stage in stages:
+            levels, primaries = self._levels(stage), [pair.primary for pair in self._pairs[stage.relay]]
+            each = [[found[key] for n in levels if (key := (stage.key, p, n)) in found] for p in primaries]
+            skipped = tuple(p for p in primaries if (stage.relay, p, levels[-1]) in unset)
+            before = [done.get(s.key, s) for s in self._siblings(stage) if s.stage < stage.stage]
+            done[stage.key] = self._choose(
+                stage, list(filter(None, each)), skipped, before[-1] if before else None
+            )
+        self.study = self.study.with_stages(done.values())
+        self._pending -= keys
+
+    def _choose(
+        self, stage: Stage, levels: list[list[Beyond]], skipped: tuple[str, ...], earlier: Stage | None
+    ) -> Stage:
+        role, ends = self._role(stage), self._ends.get(stage.key, Ends())
+        choice = Choice(
+            stage, Formulas(self.study, stage, last=role == "last"), self._limits.get(stage.key, ())
+        )
+        if skipped:
+            choice.notes.append(Text.of("settings.not_set_yet", primaries=skipped))
+        if doubtful := tuple(own[0].pairing.primary.id for own in levels if any(e.lacks_data for e in own)):
+            choice.notes.append(Text.of("settings.primary_lacks_data", primaries=doubtful))
+        if role == "fast" and (stage.is_distance or not ends.lacks_data):
+            choice.fast(ends, [own[0] for own in levels])
+        elif not ends.lacks_data:
+            choice.delayed(role, ends, levels, earlier, self._backups[stage.relay])
+        value, tried = choice.result()
+        if value is None:
+            why = Text("settings.lacks_data" if ends.lacks_data else "settings.sees_nothing")
+            choice.notes = [Text.of("settings.kept" if stage.setting else "settings.blank", why=why)]
+        return self._record(stage, setting_column(stage), value or stage.setting, tried, choice.notes)
+
+    def _set_blinders(self) -> None:
+        """A quadrilateral's resistance is kept while it is clear of the load."""
+        done = []
+        for stage in self._stages(sorted(self.study.relay)):
+            if not stage.is_distance or stage.shape != "quadrilateral":
+                continue
+            limit, value = Formulas(self.study, stage, last=True).blinder(), stage.resistance_ohm
+            if limit:
+                kept = value is not None and value <= limit.value
+                value = value if value and kept else rounded(limit, 100)
+                done.append(
+                    self._record(stage, "resistance_ohm", value, (judged(limit, value, not kept),), ())
+                )
+            else:
+                note = Text.of(
+                    "settings.kept" if value else "settings.blank", why=Text("settings.lacks_load")
+                )
+                self._record(stage, "resistance_ohm", value, (), (note,))
+        self.study = self.study.with_stages(done)
+
+    def _record(
+        self,
+        stage: Stage,
+        column: str,
+        value: float | None,
+        tried: tuple[Candidate, ...],
+        notes: Iterable[Text],
+    ) -> Stage:
+        self.sheet.append(
+            Calculation(
+                relay=stage.relay,
+                function=stage.function,
+                stage=stage.stage,
+                column=column,
+                value=value,
+                secondary=secondary(self.study.relay[stage.relay], stage, column, value),
+                candidates=tried,
+                notes=tuple(notes),
+            )
+        )
+        return replace(stage, **{column: value})

@@ -1,0 +1,146 @@
+"""What a stage measures where its formulas need it: on its own element, and where the next stage ends."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checker.pairs.batch import Batch, solver_for
+from ...checker.pairs.pairing import Pairing, pairing
+from ...checker.pairs.positions import samples
+from ...checker.pairs.scenarios import EARTH_TYPES, PHASE_TYPES
+from ...checker.pairs.worst_cases import WorstCases
+from ...checker.relays.characteristics import NO_STAGE
+from ...checker.verdicts.witness import Witnesses, measure
+from ...model import Fault, Pair, Stage, StageKey, Study
+
+_AT_ONCE = 500
+# A probe picks up for next to nothing and waits for everything, so only reach decides.
+_PROBE_A, _PROBE_OHM, _PROBE_S = 1e6, 0.01, 100.0
+# Below 1 A, or beyond 10,000 ohm, a relay does not see the fault.
+_SEES = 1e-6
+
+
+class Reading(NamedTuple):
+    """In the stage's amperes or ohms."""
+
+    value: float
+    fault: Fault | None = None
+
+
+class Ends(NamedTuple):
+    """At the far ends of the own element, the fault seen most and least; and that seen most close in."""
+
+    most: Reading | None = None
+    least: Reading | None = None
+    close_in: Reading | None = None
+    lacks_data: bool = False
+
+
+class Beyond(NamedTuple):
+    """`clear_of` is the worst fault that the covering stages leave, `remote` the least seen at a far end."""
+
+    pairing: Pairing
+    clear_of: Reading | None
+    remote: Reading | None
+    lacks_data: bool
+
+
+def _probe(stage: Stage) -> Stage:
+    return Stage(
+        relay=stage.relay,
+        function=stage.function,
+        stage=stage.stage,
+        pickup_a=None if stage.is_distance else _PROBE_A,
+        reach_ohm=_PROBE_OHM if stage.is_distance else None,
+        time_s=_PROBE_S,
+        directional=stage.directional,
+        shape=stage.shape,
+        resistance_ohm=stage.resistance_ohm or 1 / _SEES,
+        while_closed=stage.while_closed,
+    )
+
+
+def own_ends(study: Study, stages: Sequence[Stage]) -> dict[StageKey, Ends]:
+    """Over every mode and fault type, with the far breaker closed and open (7.1.6)."""
+    whole_lines = replace(study, options=replace(study.options, positions="all"))
+    found: dict[StageKey, Ends] = {}
+    for first in range(0, len(stages), 4 * _AT_ONCE):
+        by_relay: dict[str, list[Stage]] = {}
+        for stage in stages[first : first + 4 * _AT_ONCE]:
+            by_relay.setdefault(stage.relay, []).append(_probe(stage))
+        pairings = [
+            replace(pairing(study, Pair(backup=relay, primary=relay)), checked=tuple(own), covering=())
+            for relay, own in by_relay.items()
+        ]
+        found |= _own_ends(Batch(solver_for(study), whole_lines, pairings))
+    return found
+
+
+def _own_ends(batch: Batch) -> dict[StageKey, Ends]:
+    scenarios, size = batch.scenarios, len(batch.checks)
+    # A case with the far breaker open has no `far`, but shares its place with one that has.
+    place = list(
+        zip(scenarios.pair.tolist(), scenarios.place.tolist(), scenarios.start.tolist(), strict=True)
+    )
+    far_of = {key: t for key, t in zip(place, scenarios.far.tolist(), strict=True) if t >= 0}
+    far = np.array([far_of.get(key, -1) for key in place], np.intp)
+    best: list[list[tuple[float, Fault] | None]] = [[None] * size for _ in range(3)]
+    lacking = np.zeros(size + 1, bool)
+    for type in PHASE_TYPES + EARTH_TYPES:
+        for rows in batch.rows(type):
+            for found, where, sign in ((best[0], far, 1), (best[1], far, -1), (best[2], scenarios.near, 1)):
+                t = where[rows.cases]
+                ratio = rows.sample(np.maximum(t, 0.0)[None]).backup[:, 0]
+                here = (t >= 0) & (rows.backup != NO_STAGE)
+                lacking[rows.backup[here & np.isnan(ratio)]] = True
+                slot, row = np.nonzero(here & (ratio > _SEES))
+                checks, score = rows.backup[slot, row], sign * ratio[slot, row]
+                order = np.lexsort((row, -score.round(12), checks))
+                for each in order[np.unique(checks[order], return_index=True)[1]].tolist():
+                    check, at = checks.item(each), row.item(each)
+                    if score.item(each) > (found[check] or (-inf,))[0] + 1e-12:
+                        found[check] = (
+                            score.item(each),
+                            scenarios.fault(rows.cases.item(at), type, t.item(at)),
+                        )
+    return {
+        stage.key: Ends(lacks_data=True)
+        if lacking[check]
+        else Ends(
+            *((top := found[check]) and Reading(measure(stage, abs(top[0])), top[1]) for found in best),
+            lacks_data=False,
+        )
+        for check, (_, stage) in enumerate(batch.checks)
+    }
+
+
+def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Beyond]:
+    """By backup stage and primary. Pairings with the same primary must have the same covering stages."""
+    found = {}
+    for first in range(0, len(pairings), _AT_ONCE):
+        own = pairings[first : first + _AT_ONCE]
+        probes = [
+            replace(
+                each,
+                checked=tuple(map(_probe, each.checked)),
+                covering=tuple(replace(stage, time_s=0.0, curve=None) for stage in each.covering),
+            )
+            for each in own
+        ]
+        batch = Batch(solver_for(study), study, probes)
+        worst = WorstCases(batch, with_full=True)
+        for sample, has_ends in samples(batch, with_full=True):
+            worst.add(sample, has_ends)
+        witnesses = Witnesses(worst).witness
+        for check, (place, stage) in enumerate(batch.checks):
+            ratio, far, witness = worst.ratio.item(check), worst.far.item(check), witnesses.get(check)
+            found[stage.key, own[place].primary.id] = Beyond(
+                own[place],
+                Reading(measure(stage, ratio), witness and witness.fault) if ratio > _SEES else None,
+                Reading(measure(stage, far)) if far < inf else None,
+                worst.doubt.item(check) >= 0,
+            )
+    return found

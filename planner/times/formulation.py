@@ -1,0 +1,203 @@
+"""One part of the problem as a mixed-integer programme."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+from math import ceil, floor
+from typing import Any
+
+import networkx as nx
+
+from ...model import StageKey
+from ..dials import EPSILON, Dial
+from ..loops import shortest_loops
+from ..optimisation.solver import Programme
+from .grading import Grading
+from .needs import Need, Option, PairKey, Values, hull
+from .problem import BASE_COST, Part
+
+COST, STAGES, NOT_FULL, CHANGES, DELAY = range(5)
+# A column's value for given dials, and the needs that they leave unmet.
+_Reading = Callable[[Values, set[int]], float]
+
+
+def _grouped(numbers: list[int], key: Callable[[int], Any]) -> dict[Any, list[int]]:
+    groups = defaultdict(list)
+    for number in numbers:
+        groups[key(number)].append(number)
+    return groups
+
+
+class Formulation:
+    """`objectives` are in the order of `Score`. `given_up` has each pair's column, 1 where it is `none`."""
+
+    def __init__(self, part: Part) -> None:
+        self.part, self.programme = part, Programme()
+        self.objectives: list[dict[int, float]] = [{} for _ in range(DELAY + 1)]
+        self.given_up: dict[PairKey, int] = {}
+        self._readings: list[_Reading] = []
+        self._up: dict[StageKey, int] = {}
+        self._down: dict[StageKey, int] = {}
+        self._dial = {key: self._add_dial(key, dial) for key, dial in part.dials.items()}
+        # By the number of a need: the column that lets it go unmet.
+        self._waiver: dict[int, int] = {}
+        by_pair: dict[PairKey, list[int]] = defaultdict(list)
+        for number, need in enumerate(part.needs):
+            if need.reach and not need.primary:
+                self._waiver[number] = self._any_unmet([number])
+                self.objectives[NOT_FULL][self._waiver[number]] = 1.0
+            elif not part.is_hard(need):
+                by_pair[need.pair].append(number)
+        for pair, numbers in by_pair.items():
+            self._add_pair(pair, numbers)
+        for number, need in enumerate(part.needs):
+            self._add_need(need, self._waived(number))
+        self._add_loops()
+
+    def encode(self, values: Values) -> list[float]:
+        unmet = {number for number, need in enumerate(self.part.needs) if not need.is_met(values)}
+        return [float(reading(values, unmet)) for reading in self._readings]
+
+    def decode(self, columns: list[float]) -> Values | None:
+        """The solver's choices, with the dials worked out again exactly and no higher than they must be."""
+        part = self.part
+        met = [
+            need
+            for number, need in enumerate(part.needs)
+            if all(columns[column] < 0.5 for column, _ in self._waived(number))
+        ]
+        kept = {
+            key: dial.now
+            for key, dial in part.dials.items()
+            if dial.now is not None and abs(columns[self._dial[key]] - dial.now) < 1e-5
+        }
+        grading = Grading(part.dials, met, kept)
+        return None if grading.failed else grading.values
+
+    def choices(self, values: Values) -> dict[int, float]:
+        """The columns that say which needs go unmet, as these dials have them."""
+        columns = self.encode(values)
+        return {column: columns[column] for column in self._waiver.values()}
+
+    def _waived(self, number: int) -> list[tuple[int, float]]:
+        return [(self._waiver[number], 1.0)] if number in self._waiver else []
+
+    def _column(self, reading: _Reading, low: float = 0.0, high: float = 1.0, *, whole: bool = True) -> int:
+        self._readings.append(reading)
+        return self.programme.column(low, high, whole=whole)
+
+    def _add_dial(self, key: StageKey, dial: Dial) -> int:
+        column = self._column(lambda values, _: values[key], dial.low, dial.high, whole=False)
+        self.objectives[DELAY][column] = dial.seconds
+        if dial.fixed:
+            return column
+        now, moved, at_least = dial.now, [], self.programme.at_least
+        if now is not None:
+            up = self._up[key] = self._column(lambda values, _: values[key] > now + EPSILON)
+            down = self._down[key] = self._column(lambda values, _: values[key] < now - EPSILON)
+            moved = [up, down]
+            self.objectives[CHANGES] |= dict.fromkeys(moved, 1.0)
+            at_least(-now, [(column, -1), (up, dial.high - now)])
+            at_least(now, [(column, 1), (down, now - dial.low)])
+            at_least(-1, [(up, -1), (down, -1)])
+        if grid := dial.grid:
+            # The present value may lie off the grid, by `rest`.
+            rest = 0.0 if now is None else round(now / grid - floor((now + EPSILON) / grid), 9)
+            ends = floor(dial.low / grid), ceil(dial.high / grid)
+            steps = self._column(lambda values, _: floor((values[key] + EPSILON) / grid), *ends)
+            terms = [(column, 1 / grid), (steps, -1.0), *((each, rest) for each in moved if rest)]
+            at_least(rest, terms)
+            at_least(-rest, [(each, -weight) for each, weight in terms])
+        return column
+
+    def _any_unmet(self, numbers: list[int]) -> int:
+        return self._column(lambda _, unmet: not unmet.isdisjoint(numbers))
+
+    def _waive(self, numbers: list[int], within: int) -> int:
+        """A waiver for these needs, which can be used only with the wider one."""
+        waiver = self._any_unmet(numbers)
+        self._waiver |= dict.fromkeys(numbers, waiver)
+        self.programme.at_least(0, [(within, 1), (waiver, -1)])
+        return waiver
+
+    def _add_pair(self, pair: PairKey, numbers: list[int]) -> None:
+        part = self.part
+        if timed := [number for number in numbers if not part.needs[number].reach]:
+            point = self.given_up[pair] = self._any_unmet(timed)
+            self.objectives[COST][point] = BASE_COST
+            for own in _grouped(timed, lambda number: part.needs[number].backup).values():
+                self.objectives[STAGES][self._waive(own, point)] = 1.0
+            if part.prices[pair].weighted_mw:
+                self._add_exposure(pair, point, timed)
+        if part.aim_full and pair not in part.hopeless:
+            short = self._any_unmet(numbers)
+            self.objectives[NOT_FULL][short] = 1.0
+            self._waiver |= {number: short for number in numbers if number not in timed}
+            if timed:
+                self.programme.at_least(0, [(short, 1), (self.given_up[pair], -1)])
+
+    def _add_exposure(self, pair: PairKey, point: int, numbers: list[int]) -> None:
+        """The length from the first exposed position to the last is the sum of the cells between them."""
+        price, needs, at_least = self.part.prices[pair], self.part.needs, self.programme.at_least
+        alike = _grouped(
+            numbers, lambda number: (needs[number].backup, price.stretches(needs[number].exposed))
+        )
+        if len(distinct := {exposed for _, exposed in alike}) == 1:
+            self.objectives[COST][point] = price.cost(distinct.pop())
+            return
+        on_element: dict[str, list[tuple[float, float, int, list[int]]]] = defaultdict(list)
+        for (_, exposed), own in alike.items():
+            waiver = self._waive(own, self._waiver[own[0]])
+            for on, first, last in exposed:
+                on_element[on].append((first, last, waiver, own))
+        for on, stretches in on_element.items():
+            for start, end in pairwise(sorted({at for each in stretches for at in each[:2]})):
+
+                def inside(_: Values, unmet: set[int], cell=(on, start, end), all_=stretches) -> bool:  # noqa: ANN001
+                    open_ = hull((cell[0], a, b) for a, b, _, own in all_ if not unmet.isdisjoint(own))
+                    return hull((*open_, cell)) == open_
+
+                cell = self._column(inside, whole=False)
+                self.objectives[COST][cell] = price.weighted_mw * price.km.get(on, 1.0) * (end - start)
+                for first, last, waiver, _ in stretches:
+                    if first <= start and last >= end:
+                        at_least(0, [(cell, 1), (waiver, -1)])
+                    elif last <= start:
+                        for later, _, other, _ in stretches:
+                            if later >= end:
+                                at_least(-1, [(cell, 1), (waiver, -1), (other, -1)])
+
+    def _add_need(self, need: Need, waived: list[tuple[int, float]]) -> None:
+        dials, at_least = self.part.dials, self.programme.at_least
+        own, chosen = dials[need.backup], []
+        for option in need.options:
+            slack = max(option.at(dials[option.stage].high) - own.low, 0.0)
+            terms = [(self._dial[need.backup], 1.0), (self._dial[option.stage], -option.slope)]
+            if len(need.options) == 1:
+                at_least(option.offset, terms + [(column, slack) for column, _ in waived])
+            else:
+                chosen.append((self._holds(need.backup, option), 1.0))
+                at_least(option.offset - slack, [*terms, (chosen[-1][0], -slack)])
+        if len(need.options) != 1:
+            at_least(1, chosen + waived)
+        # Implied, but it spares the solver a search: a need that is unmet now takes a change.
+        stages = [option.stage for option in need.options]
+        now = {key: value for key in (need.backup, *stages) if (value := dials[key].now) is not None}
+        if len(now) == len({need.backup, *stages}) and not need.is_met(now):
+            moves = [self._up.get(need.backup), *map(self._down.get, stages)]
+            at_least(1, waived + [(column, 1.0) for column in moves if column is not None])
+
+    def _holds(self, backup: StageKey, option: Option) -> int:
+        return self._column(lambda values, _: values[backup] >= option.at(values[option.stage]) - EPSILON)
+
+    def _add_loops(self) -> None:
+        """Implied too: definite delays cannot all wait for each other round a loop."""
+        graph = nx.DiGraph()
+        for number, need in enumerate(self.part.needs):
+            if len(need.options) == 1 and need.options[0].slope == 1:
+                edge = need.backup, need.options[0].stage
+                if not graph.has_edge(*edge) or not need.reach:
+                    graph.add_edge(*edge, number=number)
+        for loop in shortest_loops(graph):
+            numbers = [graph.edges[edge]["number"] for edge in pairwise((*loop, loop[0]))]
+            self.programme.at_least(1, dict(term for each in numbers for term in self._waived(each)).items())

@@ -1,0 +1,69 @@
+"""The least dials that meet a set of needs.
+
+Raising a dial never helps a backup of it, so one least answer exists, and raising each dial only as far
+as it must go finds it. No choice is made here: that is the solver's part.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+
+from ...model import StageKey
+from ..dials import EPSILON, Dial
+from .needs import Need, Option, Values
+
+
+class Grading:
+    """`failed` is the first need that took a dial past its range. With `clip` such a dial stops there."""
+
+    def __init__(
+        self,
+        dials: Mapping[StageKey, Dial],
+        needs: Sequence[Need],
+        floors: Values | None = None,
+        *,
+        clip: bool = False,
+    ) -> None:
+        self.values = {key: dial.low for key, dial in dials.items()} | dict(floors or {})
+        self.failed: Need | None = None
+        self._cause: dict[StageKey, tuple[Need, Option]] = {}
+        waiting: dict[StageKey, list[int]] = defaultdict(list)
+        for number, need in enumerate(needs):
+            for option in need.options:
+                waiting[option.stage].append(number)
+        queue, queued = deque(range(len(needs))), set(range(len(needs)))
+        while queue:
+            queued.remove(number := queue.popleft())
+            need, values = needs[number], self.values
+            if need.is_met(values):
+                continue
+            dial = dials[need.backup]
+            value = dial.up_to(min(need.asks(values), dial.high + 1))
+            if value > dial.high + EPSILON and not clip:
+                self.failed = need
+                return
+            if (value := min(value, dial.high)) > values[need.backup]:
+                if need.options:
+                    self._cause[need.backup] = need, self._fastest(need.options)
+                values[need.backup] = value
+                fresh = [other for other in waiting[need.backup] if other not in queued]
+                queue.extend(fresh)
+                queued.update(fresh)
+
+    def _fastest(self, options: Iterable[Option]) -> Option:
+        return min(options, key=lambda option: option.at(self.values[option.stage]))
+
+    def chain(self) -> tuple[list[Need], list[StageKey], bool]:
+        """The needs behind the failure, the stages that wait for each other, and whether they are a loop."""
+        assert self.failed
+        needs, stages = [self.failed], [self.failed.backup]
+        option = self._fastest(self.failed.options) if self.failed.options else self.failed.wish
+        while option:
+            if option.stage in stages:
+                first = stages.index(option.stage)
+                return needs[first:], stages[first:], True
+            stages.append(option.stage)
+            if option.stage not in self._cause:
+                break
+            need, option = self._cause[option.stage]
+            needs.append(need)
+        return needs, stages, False

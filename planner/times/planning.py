@@ -1,0 +1,125 @@
+"""Chooses the stage times, and the pairs to give up."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+from ...checker import Auditor
+from ...checker.verdicts.demands import CheckDemands, demands
+from ...model import InputError, Pair, StageKey, Study
+from ...wording import Language, Text
+from ..dials import LEAST_TMS, Dial, dial_of, dials, with_dial
+from ..optimisation.clock import TIME_LIMIT_S, Clock
+from ..results import Plan, changes
+from ..rule_limits import outlasted
+from .needs import Need, Values, feeder_order
+from .objectives import DELAY, search
+from .points import Points, with_register
+from .problem import Problem
+from .reasons import require_consistent
+
+Aim = Literal["none", "full"]
+_CURVE_ROUNDS = 20
+_FEW_CHANGES = 200
+
+
+def plan(
+    study: Study,
+    *,
+    aim: Aim = "none",
+    time_limit_s: float | None = TIME_LIMIT_S,
+    afresh: bool = False,
+    least_tms: float = LEAST_TMS,
+    lang: Language = "en",
+) -> Plan:
+    """The plan that costs least, then changes fewest settings, then has the least total delay.
+
+    With `aim="full"`, making most pairs `full` comes second. `afresh` gives no weight to present times.
+    `time_limit_s` bounds the search, and `lang` is that of the reasons entered in `accepted`.
+    """
+    from ...queries import find_pairs
+
+    if aim not in ("none", "full"):
+        raise InputError(Text.of("planner.aim", value=aim))
+    Clock(time_limit_s)
+    pairs = find_pairs(study)
+    ranges = dials(study, pairs, afresh=afresh, least_tms=least_tms)
+    return graded(study, pairs, ranges, aim == "full", time_limit_s, lang)[0]
+
+
+def graded(
+    study: Study,
+    pairs: Sequence[Pair],
+    ranges: Mapping[StageKey, Dial],
+    aim_full: bool,
+    time_limit_s: float | None,
+    lang: Language,
+) -> tuple[Plan, Sequence[Need]]:
+    """The plan, and the needs that it was made to."""
+    auditor = Auditor(study)
+    before = auditor.audit
+    # A blank time would hide the stage from the checker.
+    blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}
+    filled = with_dials(study, blank)
+    checks, by_rules = demands(filled, pairs), feeder_order(study, ranges, outlasted(filled, pairs))
+    clock = Clock(time_limit_s)
+    tried: list[Values] = []
+    present = {key: dial_of(filled.stage(key)) or 0.0 for key in ranges}
+    share = 0.4 if any(stage.curve for stage in study.stages) else 1.0
+    while True:
+        problem = Problem(study, pairs, ranges, checks, aim_full, by_rules, tried)
+        require_consistent(problem.whole)
+        searches = search(problem.parts(), clock.part(share), tried[-1] if tried else present)
+        values = dict(problem.whole.as_now().values)
+        for each in searches:
+            values |= each.values
+        planned = with_dials(study, values)
+        spare_s, changed = clock.left_s, [new for new in planned.stages if new != study.stage(new.key)]
+        after = auditor.copy().change(*changed) if len(changed) <= _FEW_CHANGES else Auditor(planned).audit
+        # Curves can come closest between the faults examined. Those places are added for another round.
+        missed = problem.missed(values, after)
+        if not missed or not clock.left_s or values in tried or len(tried) == _CURVE_ROUNDS:
+            break
+        tried.append(values)
+        checks = _merged(checks, demands(planned, [p for p in pairs if (p.backup, p.primary) in missed]))
+    for backup, primary in sorted(missed & problem.whole.kept):
+        if after.pair[backup, primary].verdict == "none":
+            raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
+
+    points = Points(study, problem, searches, after)
+    if spare_s:
+        points.add_next_best(Clock(spare_s))
+    found, planned = tuple(points.found.values()), points.declared(planned, lang)
+    cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
+    least = sum(each.score.cost if each.proved else each.least_cost for each in searches)
+    exact = not missed and all(each.proved for each in searches)
+    result = Plan(
+        study=planned,
+        points=found,
+        changes=changes(study, planned),
+        cost=round(cost, 3),
+        gap=0.0 if exact or not cost else round(max(1 - least / cost, 0.0), 6),
+        optimal=exact and all(each.proved > DELAY for each in searches),
+        before=before,
+        after=with_register(after, planned),
+    )
+    return result, problem.whole.needs
+
+
+def with_dials(study: Study, values: Values) -> Study:
+    stages = ((study.stage(key), value) for key, value in values.items())
+    return study.with_stages(
+        with_dial(stage, value)
+        for stage, value in stages
+        if stage.function != "unit" and dial_of(stage) != value
+    )
+
+
+def _merged(known: list[CheckDemands], more: list[CheckDemands]) -> list[CheckDemands]:
+    checks = {(check.backup, check.primary): check for check in known}
+    for check in more:
+        old = checks.get((check.backup, check.primary), check)
+        checks[check.backup, check.primary] = replace(
+            check, in_time=old.in_time + check.in_time, in_full=old.in_full + check.in_full
+        )
+    return list(checks.values())

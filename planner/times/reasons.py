@@ -1,0 +1,97 @@
+"""Why a pair is given up, and why constraints cannot hold together."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import networkx as nx
+
+from ...model import InputError, StageKey
+from ...wording import Text
+from ..dials import Dial, name
+from ..results import Cause
+from .grading import Grading
+from .needs import Need, PairKey, Values
+from .problem import Part
+
+
+class Reason(NamedTuple):
+    cause: Cause
+    why: Text
+    forced: bool = False
+
+
+UNPROVED = Reason("unproved", Text("planner.why_unproved"))
+
+
+def pair_name(pair: PairKey) -> Text:
+    return Text.of("planner.pair", backup=pair[0], primary=pair[1])
+
+
+def require_consistent(whole: Part) -> None:
+    grading = Grading(whole.dials, whole.hard)
+    if grading.failed:
+        needs, _, _ = grading.chain()
+        pairs = tuple(map(pair_name, dict.fromkeys(need.pair for need in needs if need.primary)))
+        key = "planner.contradiction" if pairs else "planner.order_contradiction"
+        raise InputError(Text.of(key, pairs=pairs, why=_failure(whole.dials, grading).why))
+
+
+class Reasons:
+    """For one part's plan. `dials` have their whole ranges, which the part's own may not."""
+
+    def __init__(self, part: Part, dials: Mapping[StageKey, Dial], values: Values) -> None:
+        self._part, self._values = part, values
+        self._dials = {key: dials[key] for key in part.dials}
+        self._all_dials = dials
+
+    @cached_property
+    def _met(self) -> list[Need]:
+        return [need for need in self._part.needs if not need.reach and need.is_met(self._values)]
+
+    @cached_property
+    def _waits(self) -> nx.DiGraph:
+        """From each stage to the ones that it waits for in the plan."""
+        graph = nx.DiGraph()
+        graph.add_nodes_from(self._dials)
+        for need in self._met:
+            fastest = min(need.options, key=lambda option: option.at(self._values[option.stage]))
+            if not self._dials[fastest.stage].fixed:
+                graph.add_edge(need.backup, fastest.stage)
+        return graph
+
+    def of(self, unmet: Sequence[Need]) -> Reason:
+        """What happens if these needs of one pair are met beside all that the plan meets."""
+        if hopeless := sorted((need for need in unmet if not need.options), key=lambda need: bool(need.wish)):
+            return _failure(self._all_dials, Grading(self._dials, hopeless[:1]))._replace(forced=True)
+        grading = Grading(self._dials, [*self._met, *unmet])
+        if not grading.failed:
+            return UNPROVED
+        # A long loop runs into a ceiling before it closes, yet no ceiling would be high enough.
+        for need in unmet:
+            if all(nx.has_path(self._waits, option.stage, need.backup) for option in need.options):
+                path = nx.bidirectional_shortest_path(self._waits, need.options[0].stage, need.backup)
+                if all(self._dials[key].seconds == 1 for key in path):
+                    return _loop([need.backup, *path[:-1]])
+        return _failure(self._all_dials, grading)
+
+
+def _loop(stages: Sequence[StageKey]) -> Reason:
+    return Reason("loop", Text.of("planner.why_loop", stages=tuple(map(name, stages))))
+
+
+def _failure(dials: Mapping[StageKey, Dial], grading: Grading) -> Reason:
+    needs, stages, is_loop = grading.chain()
+    if is_loop:
+        return _loop(stages)
+    first, limit = name(stages[0]), dials[stages[0]].limit
+    if len(stages) == 1:
+        return Reason("reach", Text.of("planner.why_reach", stage=first, primary=needs[0].primary))
+    chain = tuple(map(name, stages[1:]))
+    if limit.key == "planner.instant":
+        return Reason("instantaneous", Text.of("planner.why_instant", stage=first, chain=chain))
+    if dials[stages[-1]].limit.key == "planner.locked":
+        chain = (*chain[:-1], Text.of("planner.locked_stage", stage=chain[-1]))
+    if limit.key == "planner.locked":
+        return Reason("locked", Text.of("planner.why_locked", stage=first, chain=chain))
+    return Reason("ceiling", Text.of("planner.why_ceiling", stage=first, chain=chain, limit=limit))

@@ -1,0 +1,61 @@
+"""What the embedded database and the server have in common."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from importlib.resources import files
+from typing import Any, Protocol
+
+from ...model import InputError
+from ...wording import Text
+from .schema import FORMAT, NODES
+
+Row = Sequence[Any]
+Tables = Mapping[str, Sequence[Row]]
+
+
+class StoreError(InputError):
+    """The store cannot be reached, or does not hold what was asked for."""
+
+
+class Transaction(Protocol):
+    def run(self, query: str, /, **parameters: Any) -> Sequence[Row]: ...
+
+    def load(self, tables: Tables) -> None:
+        """Add nodes and relationships in bulk, with their columns in the order of `schema`."""
+
+
+class Database(Protocol):
+    location: str
+
+    def read(self) -> AbstractContextManager[Transaction]: ...
+
+    def write(self) -> AbstractContextManager[Transaction]:
+        """All or nothing, and one writer at a time."""
+        ...
+
+    def scratch(self) -> AbstractContextManager[Transaction]:
+        """A place to load and query a graph that leaves nothing behind."""
+        ...
+
+    def close(self) -> None: ...
+
+
+@cache
+def cypher(package: str | None, name: str) -> str:
+    """The query in NAME.cypher, which stands in its user's own package."""
+    return (files(package or "") / f"{name}.cypher").read_text("utf-8")
+
+
+def nodes_first(tables: Tables) -> list[tuple[str, Sequence[Row]]]:
+    return sorted(((name, rows) for name, rows in tables.items() if rows), key=lambda t: t[0] not in NODES)
+
+
+def require_format(transaction: Transaction, location: str) -> None:
+    for (found,) in transaction.run("MATCH (store:RgStore) RETURN store.format"):
+        if found > FORMAT:
+            raise StoreError(Text.of("store.newer_format", store=location, found=found, known=FORMAT))
+
+
+def first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__

@@ -1,0 +1,64 @@
+"""The report as one self-contained page that prints well."""
+
+from collections.abc import Iterator, Sequence
+from importlib.resources import files
+
+from ...checker.workers import Progress
+from ...model import Audit
+from ...wording import say
+from ..audits import audit_tables
+from ..audits.explanation import calculation
+from ..audits.phrases import COLOURS, Phrases
+from ..audits.selection import Point, findings, points
+from ..drawings.charts import point_chart
+from ..drawings.svg import svg
+from ..tables import Table, shown
+
+
+def html_report(
+    words: Phrases, audit: Audit, tables: Sequence[Table], limits: Sequence[str], progress: Progress
+) -> str:
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(autoescape=True, undefined=StrictUndefined)
+    environment.filters["shown"] = shown
+    template = environment.from_string((files(__package__ or "") / "report.html.j2").read_text("utf-8"))
+    return template.render(
+        lang=words.lang,
+        title=say("report.title", words.lang),
+        name=words.study.name,
+        nothing=words.say("nothing"),
+        colours=COLOURS,
+        conclusion=[*audit_tables.conclusion(words, audit), *limits],
+        scope=audit_tables.scope_table(words, audit, limits),
+        summaries=[
+            audit_tables.summary_table(words, audit),
+            *(audit_tables.counts_table(words, audit, by) for by in ("kv", "function")),
+        ],
+        tables=tables,
+        points_title=say("report.points", words.lang),
+        points=_sections(words, points(audit), progress),
+        findings=_narrowed(audit_tables.findings_table(words, findings(audit))),
+        register=audit_tables.register_table(words, audit),
+        signatures=audit_tables.signatures_table(words),
+    )
+
+
+def _narrowed(table: Table) -> Table:
+    """Without value, limit and unit, which the detail says again."""
+    rows = [[*row[:-4], row[-1]] for row in (table.headings, *table.rows)]
+    return table._replace(headings=list(map(str, rows[0])), rows=rows[1:])
+
+
+def _sections(words: Phrases, found: list[Point], progress: Progress) -> Iterator[dict[str, object]]:
+    for done, point in enumerate(found):
+        progress(done, len(found))
+        chart = point_chart(words, point)
+        yield {
+            "verdict": point.verdict,
+            "label": words.verdict(point.verdict),
+            "title": words.title(point) + (f" ({words.status(point)})" if point.accepted else ""),
+            "why": words.why(point),
+            "chart": svg(chart) if chart else "",
+            "lines": calculation(words, point.pair, point.check) if point.check else [],
+        }

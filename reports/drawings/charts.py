@@ -1,0 +1,245 @@
+"""What a pair's charts show, apart from how they are drawn."""
+
+import cmath
+from dataclasses import dataclass, field
+from itertools import groupby
+from math import radians, sin, tan
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...checker import Profile, pair_profile
+from ...checker.relays.curves import CURVES
+from ...checker.verdicts.profile import ProfileSegment
+from ...model import Fault, Stage, StageKey
+from ...wording import say
+from ..audits.phrases import Phrases
+from ..audits.selection import Point, bus_of
+
+Role = Literal["backup", "primary", "other", "locus", "witness"]
+XY = tuple[float, float]
+ROLE_COLOURS: dict[Role, str] = {
+    "backup": "#1F5FA8", "primary": "#1B7F5C", "other": "#9DB4CF", "locus": "#444444", "witness": "#C62828",
+}  # fmt: skip
+_LONGEST_S = 10.0
+
+
+class Series(NamedTuple):
+    """Each of `runs` is drawn as one line, or as a mark if it has one point."""
+
+    name: str
+    role: Role
+    runs: list[list[XY]]
+
+
+@dataclass
+class Chart:
+    """`bands` are shaded ranges of x; `ticks` replace the numbers on the x axis."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x_range: XY
+    y_range: XY
+    series: list[Series] = field(default_factory=list)
+    bands: list[XY] = field(default_factory=list)
+    band_name: str = ""
+    ticks: list[tuple[float, str]] = field(default_factory=list)
+    scale: Literal["linear", "log", "equal"] = "linear"
+
+
+def scenario_of(point: Point) -> Fault:
+    """The witness, or where there is none a plain fault of the stage's kind."""
+    if point.check and point.check.witness:
+        return point.check.witness.fault
+    return Fault(on="", type="1ph" if point.check and point.check.function.startswith("earth") else "3ph")
+
+
+def profile_of(words: Phrases, point: Point, fault: Fault) -> Profile:
+    pair = point.pair
+    return pair_profile(
+        words.study, pair.backup, pair.primary, mode=fault.mode, type=fault.type, open=fault.open,
+        toward=fault.toward, on=fault.on or None, behind=pair.behind,
+    )  # fmt: skip
+
+
+def _key(point: Point) -> StageKey | None:
+    return point.check and StageKey(point.pair.backup, point.check.function, point.check.stage)
+
+
+def _axis(profile: Profile) -> list[list[float]]:
+    """Each segment's x. Short lines, transformers and buses get room enough to be seen."""
+    longest = max(segment.length_km for segment in profile.segments) or 1.0
+    start, found = 0.0, []
+    for segment in profile.segments:
+        width = max(segment.length_km, longest * (0.15 if len(segment.at) == 1 else 0.5))
+        found.append(np.linspace(start, start + width, max(len(segment.at), 2)).tolist())
+        start += width
+    return found
+
+
+def _runs(points: list[tuple[float, float | None]]) -> list[list[XY]]:
+    """The stretches that have a value, without the inner points of a level."""
+    runs = []
+    for known, group in groupby(points, key=lambda point: point[1] is not None):
+        if known:
+            run = [(x, y or 0.0) for x, y in group]
+            inner = zip(run, run[1:], run[2:], strict=False)
+            runs.append([run[0], *(b for a, b, c in inner if not a[1] == b[1] == c[1]), run[-1]])
+    return runs
+
+
+def time_distance(words: Phrases, point: Point, profile: Profile) -> Chart:
+    """The standard's picture (3.1): both staircases along both elements."""
+    key, xs = _key(point), _axis(profile)
+
+    def along(pick) -> list[tuple[float, float | None]]:  # noqa: ANN001
+        values = (pick(segment) for segment in profile.segments)
+        return [(x, y) for row, ys in zip(xs, values, strict=True) for x, y in zip(row, ys * 2, strict=False)]
+
+    def own(segment: ProfileSegment, column: str) -> tuple:
+        found = (getattr(each, column) for each in segment.backup.stages if each.stage == key)
+        return next(found, (None,) * len(segment.at))
+
+    series = [
+        Series(words.say("all_of", relay=profile.backup), "other", _runs(along(lambda s: s.backup.time_s))),
+        Series(
+            profile.primary,
+            "primary",
+            _runs(along(lambda s: s.primary.time_s if s.of_primary else (None,) * len(s.at))),
+        ),
+    ]
+    if key:
+        series.append(Series(words.named(key), "backup", _runs(along(lambda s: own(s, "time_s")))))
+    crossed = _runs(along(lambda s: tuple(each or None for each in own(s, "uncovered"))))
+    top_s = (
+        min(max((y for each in series for run in each.runs for _, y in run), default=1.0), _LONGEST_S) or 0.5
+    )
+    ticks = {0.0: profile.segments[0].start_bus}
+    for segment, row in zip(profile.segments, xs, strict=True):
+        middle = f"{segment.length_km:g} km" if segment.length_km else segment.on * (len(segment.at) > 1)
+        ticks |= {(row[0] + row[-1]) / 2: middle, row[-1]: segment.end_bus * (len(segment.at) > 1)}
+    chart = Chart(
+        _label(words, "time_distance"),
+        "",
+        _label(words, "time_s"),
+        (0, xs[-1][-1]),
+        (-0.06 * top_s, 1.15 * top_s),
+    )
+    chart.series, chart.bands = series, [(run[0][0], run[-1][0]) for run in crossed]
+    chart.band_name, chart.ticks = words.term("none"), [(x, name) for x, name in ticks.items() if name]
+    seen = point.check and point.check.witness
+    if seen and (seen.fault.mode, seen.fault.type, seen.fault.open) == (
+        profile.mode,
+        profile.type,
+        profile.open,
+    ):
+        for segment, row in zip(profile.segments, xs, strict=True):
+            if segment.of_primary and segment.on == seen.fault.on:
+                x = row[int(np.argmin(np.abs(np.array(segment.at) - seen.fault.at)))]
+                label = _label(words, "closest_fault" if point.verdict == "full" else "worst_fault")
+                series.append(Series(label, "witness", [[(x, min(seen.backup.time_s or 0.0, top_s))]]))
+    return chart
+
+
+def _label(words: Phrases, name: str) -> str:
+    return say(f"report.{name}", words.lang)
+
+
+def _stages(words: Phrases, relay: str, function: str) -> list[Stage]:
+    return [s for s in words.study.stages_of[relay] if s.function == function and s.enabled and not s.blanks]
+
+
+def _time_s(stage: Stage, current_a: float) -> float | None:
+    ratio = current_a / (stage.pickup_a or 1)
+    if ratio <= 1:
+        return None
+    if not stage.curve:
+        return max(stage.time_s or 0.0, 0.02)  # a log axis has no zero
+    a, p, b = CURVES[stage.curve]
+    return (stage.tms or 0.0) * (a / (ratio**p - 1) + b)
+
+
+def time_current(words: Phrases, point: Point, profile: Profile) -> Chart | None:
+    """Both relays' curves in amperes at the backup's voltage, with what the backup sees along the element."""
+    key, study = _key(point), words.study
+    if key is None or not key.function.endswith("current"):
+        return None
+    column = "earth_current_a" if key.function == "earth_current" else "phase_current_a"
+    seen = [a for s in profile.segments if s.of_primary for a in getattr(s.backup, column) if a and a > 1]
+    kvs = [bus_of(study, relay).calculation_kv for relay in (profile.backup, profile.primary)]
+    sides: list[tuple[str, Role, float]] = [
+        (profile.backup, "backup", 1.0),
+        (profile.primary, "primary", kvs[1] / kvs[0]),
+    ]
+    pickups = [
+        (s.pickup_a or 1) * ratio for relay, _, ratio in sides for s in _stages(words, relay, key.function)
+    ]
+    if not pickups:
+        return None
+    low, high = min(pickups) / 2, max(pickups + seen) * 2
+    currents = sorted(
+        [*np.geomspace(low, high, 120).tolist(), *(a * f for a in pickups for f in (1, 1.0001))]
+    )
+    x_label = words.say("amperes_at", kv=bus_of(study, profile.backup).kv)
+    # The primary may cover with stages of another kind, which this chart cannot show.
+    title = words.say("only_function", title=_label(words, "time_current"), function=words.term(key.function))
+    chart = Chart(title, x_label, _label(words, "time_s"), (low, high), (0.01, 100), scale="log")
+    for relay, role, ratio in sides:
+        stages = _stages(words, relay, key.function)
+        times = ([t for s in stages if (t := _time_s(s, a / ratio))] for a in currents)
+        runs = _runs([(a, min(t, default=None)) for a, t in zip(currents, times, strict=True)])
+        # The upright shows where the lowest stage picks up.
+        runs = [[(run[0][0], max(run[0][1], chart.y_range[1])), *run] for run in runs]
+        chart.series.append(Series(relay, role, runs))
+    chart.bands, chart.band_name = [(min(seen), max(seen))] if seen else [], _label(words, "fault_currents")
+    return chart
+
+
+def _outline(stage: Stage, angle: float) -> list[XY]:
+    reach = cmath.rect(stage.reach_ohm or 0.0, angle)
+    if stage.shape == "mho":
+        centre, radius = (reach / 2, abs(reach) / 2) if stage.is_directional else (0j, abs(reach))
+        corners = [centre + cmath.rect(radius, radians(degrees)) for degrees in range(0, 361, 4)]
+    else:
+        r = stage.resistance_ohm or 0.0
+        corners = [reach + r, reach - r, -reach - r, -reach + r, reach + r]
+        if stage.is_directional:
+            right = cmath.rect(r * sin(angle) / sin(angle + radians(15)), radians(-15))
+            left = cmath.rect(r * sin(angle) / sin(radians(115) - angle), radians(115))
+            top = complex(reach.imag / tan(radians(115)), reach.imag)
+            corners = [0j, right, reach + r, *([reach - r, left] if left.imag < reach.imag else [top]), 0j]
+    return [(z.real, z.imag) for z in corners]
+
+
+def impedance_plane(words: Phrases, point: Point, profile: Profile) -> Chart | None:
+    """The backup's zones, and the impedance that it measures as the fault moves."""
+    key = _key(point)
+    stages = _stages(words, key.relay, key.function) if key and key.function.endswith("distance") else []
+    if key is None or not stages:
+        return None
+    angle = radians(profile.segments[0].backup.line_angle_deg)
+    series = [
+        Series(words.stage(*s.key[1:]), "backup" if s.key == key else "other", [_outline(s, angle)])
+        for s in stages
+    ]
+    xs, ys = zip(*(xy for each in series for xy in each.runs[0]), strict=True)
+    for segment in profile.segments:
+        loops = (
+            segment.backup.earth_loop_ohm
+            if key.function == "earth_distance"
+            else segment.backup.phase_loop_ohm
+        )
+        run = [(z.real, z.imag) for z in loops if z is not None]
+        name = words.say("faults_on", on=segment.on)
+        series.append(Series(name, "primary" if segment.of_primary else "locus", [run] if run else []))
+    pad = 0.12 * (max(ys) - min(ys))
+    ranges = (min(xs) - pad, max(xs) + pad), (min(ys) - pad, max(ys) + pad)
+    return Chart(_label(words, "impedance_plane"), "R (Ω)", "X (Ω)", *ranges, series=series, scale="equal")
+
+
+def point_chart(words: Phrases, point: Point) -> Chart | None:
+    """Time against distance at the witness, where there is something to draw."""
+    if words.study.fault_results or point.check is None or point.check.witness is None:
+        return None
+    return time_distance(words, point, profile_of(words, point, scenario_of(point)))

@@ -1,0 +1,164 @@
+"""A plan, and a set of break points, as tables and as JSON."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...model import Audit, Finding
+from ...model.records import VERDICTS
+from ...planner import BreakPoints, Plan, Point, Proposal
+from ...wording import Language, Text, say
+from ..audits.audit_tables import conclusion
+from ..audits.phrases import Phrases
+from ..data import plain, summary_data
+from ..documents.files import write_report
+from ..tables import Table, figure
+from .calculation_sheet import calculation_table
+from .headings import table
+
+
+def plan_tables(plan: Plan, lang: Language = "en") -> tuple[Table, ...]:
+    """The outcome, the points and the changes; for proposed settings also the calculation sheet."""
+    tables = outcome_table(plan, lang), points_table(plan, lang), changes_table(plan, lang)
+    return (*tables, calculation_table(plan, lang)) if isinstance(plan, Proposal) else tables
+
+
+def write_plan_report(path: str | Path, plan: Plan, lang: Language, limits: Sequence[str] = ()) -> None:
+    limits = [say("phrases.of_plan", lang), *limits]
+    write_report(path, plan.study, plan.after, lang=lang, tables=plan_tables(plan, lang), limits=limits)
+
+
+def standing(plan: Plan, lang: Language) -> str:
+    """A best plan may still not be clean."""
+    words = Phrases(plan.study, lang)
+    return words.sentences([words.say("after_plan"), *conclusion(words, plan.after)])
+
+
+def _broken(audit: Audit) -> dict[tuple[object, ...], Finding]:
+    failed = (each for each in audit.findings if each.status == "fail" and each.level == "mandatory")
+    return {(each.code, each.subject, each.function, each.stage): each for each in failed}
+
+
+def newly_broken(plan: Plan) -> list[Finding]:
+    """The mandatory rules that fail after the plan and did not before."""
+    before = _broken(plan.before)
+    return [finding for key, finding in _broken(plan.after).items() if key not in before]
+
+
+def outcome_table(plan: Plan, lang: Language) -> Table:
+    words, (before, after) = Phrases(plan.study, lang), map(summary_data, (plan.before, plan.after))
+    rows = [[words.verdict(verdict), before[verdict], after[verdict]] for verdict in VERDICTS]
+    rows += [
+        [Text(f"planner_tables.{n}"), before[n], after[n]] for n in ("mandatory_broken", "advisory_broken")
+    ]
+    rows.append([Text("planner_tables.total_cost"), None, plan.cost])
+    rows.append([proof(plan), None, None])
+    return table("outcome", "item before after", rows, lang)
+
+
+def proof(plan: Plan) -> Text:
+    if plan.optimal:
+        return Text("planner_tables.optimal")
+    return Text.of("planner_tables.gap" if plan.gap else "planner_tables.cost_proved", gap=100 * plan.gap)
+
+
+def remarks(plan: Plan, top: int) -> list[Text]:
+    """What is left for the engineer to do, with the first `top` newly broken rules and stale entries."""
+    found = [
+        Text.of("planner_tables.newly_broken", code=each.code, subject=each.subject, detail=each.detail)
+        for each in newly_broken(plan)[:top]
+    ]
+    found += [notice.text for notice in plan.after.notices if notice.kind in ("not_needed", "worse")][:top]
+    sheet = plan.calculations if isinstance(plan, Proposal) else ()
+    counts = {
+        "left_blank": sum(each.value is None for each in sheet),
+        "ungraded": 0 if sheet else sum(s.enabled and bool(s.blanks) for s in plan.study.stages),
+        "to_check": sum(bool(each.notes and each.candidates) for each in sheet),
+        "awaiting": sum(entry.status == "proposed" for entry in plan.study.accepted),
+    }
+    return found + [
+        Text.of(f"planner_tables.{entry}", count=count) for entry, count in counts.items() if count
+    ]
+
+
+def _next_best(point: Point) -> Text | None:
+    if point.next_best_cost is not None:
+        pairs = tuple(Text.of("planner.pair", backup=a, primary=b) for a, b in point.next_best)
+        extra = figure(round(point.next_best_cost - point.cost, 3))
+        return Text.of("planner_tables.instead", extra=extra, pairs=pairs)
+    if point.cause in ("pinned", "accepted"):
+        return None
+    return Text("planner_tables.forced" if point.forced else "planner_tables.not_worked_out")
+
+
+def _lost(point: Point) -> Text:
+    if not point.lost_buses:
+        return Text("planner_tables.nothing_lost")
+    load = "" if point.lost_mw is None else figure(point.lost_mw)
+    return Text.of(
+        "planner_tables.lost_load" if load else "planner_tables.lost_buses", mw=load, buses=point.lost_buses
+    )
+
+
+def points_table(plan: Plan, lang: Language) -> Table:
+    words = Phrases(plan.study, lang)
+    rows = [
+        [
+            point.backup,
+            point.primary,
+            words.say("list", items=tuple(words.stage(*key[1:]) for key in point.stages)),
+            point.why,
+            point.clause,
+            _lost(point),
+            point.exposed_km,
+            point.cost,
+            _next_best(point),
+        ]
+        for point in plan.points
+    ]
+    return table("points", "backup primary stages why clause lost exposed_km cost next_best", rows, lang)
+
+
+def changes_table(plan: Plan, lang: Language) -> Table:
+    words = Phrases(plan.study, lang)
+
+    def cell(value: float | None) -> object:
+        return Text(f"planner_tables.{'yes' if value else 'no'}") if isinstance(value, bool) else value
+
+    rows = [
+        [
+            change.relay,
+            words.stage(change.function, change.stage),
+            Text(f"planner_tables.{change.column}"),
+            *map(cell, (change.before, change.after, change.before_secondary, change.after_secondary)),
+        ]
+        for change in plan.changes
+    ]
+    return table("changes", "relay stage setting before after before_secondary after_secondary", rows, lang)
+
+
+def plan_data(plan: Plan, lang: Language = "en") -> dict[str, Any]:
+    """The document that `relaygraph plan` and `relaygraph settings` print as JSON."""
+    more = ("break_points", "calculations") if isinstance(plan, Proposal) else ()
+    return {
+        **{
+            name: plain(getattr(plan, name), lang)
+            for name in ("optimal", "gap", "cost", "points", "changes", *more)
+        },
+        "before": summary_data(plan.before),
+        "after": summary_data(plan.after),
+        "newly_broken": plain(newly_broken(plan), lang),
+    }
+
+
+def break_point_tables(found: BreakPoints, lang: Language = "en") -> tuple[Table, Table]:
+    chosen = set(found.relays)
+    loops = [
+        [" → ".join((*loop, loop[0])), _listed(sorted(chosen.intersection(loop)))] for loop in found.loops
+    ]
+    order = [[number, _listed(relays)] for number, relays in enumerate(found.order, 1)]
+    return table("loops", "loop broken_at", loops, lang), table("order", "round relays", order, lang)
+
+
+def _listed(items: Sequence[str]) -> Text:
+    return Text.of("phrases.list", items=tuple(items))
