@@ -7,13 +7,14 @@ from dataclasses import replace
 from datetime import date
 
 from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
+from ..model.zones import on_breaker
 from ..queries.arrangements.clause_six import Arrangement
 from ..queries.facts import find_pairs, graph_facts
 from ..wording import Text
 from .neighbourhood_audit import PairKey, StudyChecks
 from .neighbourhoods import relay_neighbourhoods
-from .pairs.pairing import on_breaker, require_sound
 from .register import notices
+from .relays.soundness import require_sound
 from .rule_engine import RelayFindings, RuleSet, findings_by_relay, study_findings
 from .workers import Progress, can_fork, run_all, workers
 

@@ -109,3 +109,9 @@ def ways(study: Study, relay: Relay) -> dict[str, Way]:
         found.setdefault(part.buses[part.buses[0] == entry], Way(km, ohm))
     del found[relay.bus]
     return found
+
+
+def on_breaker(study: Study, relay: Relay) -> tuple[str, ...]:
+    """This relay, then the others that trip its breaker and face the same way."""
+    others = study.relays_on[relay.element, relay.bus]
+    return (relay.id, *(other.id for other in others if other.faces == relay.faces and other is not relay))

@@ -12,12 +12,12 @@ from ...model.arrays import Bools, Floats, Ints
 from ...model.records import FaultType
 from ...model.zones import own_zone
 from ..relays.characteristics import NO_STAGE, StageTable
+from .clearance import clear_ratios
 from .imported_scenarios import ImportedScenarios
-from .pairing import Pairing, clear_ratios
+from .pairing import Pairing
 from .scenarios import EARTH_TYPES, CalculatedScenarios, Scenarios
 
 Solver = Grid | GivenFaults
-TIME_TOLERANCE_S = 1e-6
 _NEVER_S = 1e12
 _ROWS_AT_ONCE = 6000
 
@@ -136,6 +136,8 @@ def _trimmed(stages: Ints) -> Ints:
 class Sample(NamedTuple):
     """`rows` at the positions `t[node, row]`. The other arrays are `[slot, node, row]`, or broadcast to it.
 
+    `backup` and `primary` are the stages' ratios to their settings, and `backup_s` and `primary_s` their
+    times; a backup's is given whether or not it picks up. `curve` is the backup's time per unit of dial.
     `needed_s[node, row]` is the least time at which a backup may trip: a step after the primary.
     """
 
@@ -148,9 +150,23 @@ class Sample(NamedTuple):
     curve: Floats
     backup_s: Floats
 
+    def ends(self, where: Ints) -> "Ends":
+        """`where[case]` is the `t`, 0 or 1, of a place at the end of its span, or negative for none."""
+        t = where[self.rows.cases]
+        row = np.flatnonzero(t >= 0)
+        return Ends(row=row, node=-t[row])
+
     @property
-    def covered(self) -> Bools:
-        return self.needed_s <= self.backup_s + TIME_TOLERANCE_S
+    def primary_unknown(self) -> Bools:
+        """`[row]`: some stage of the primary lacks data."""
+        return np.asarray(np.isnan(self.primary.max(1)).any(0))
+
+
+class Ends(NamedTuple):
+    """The rows of a sample that hold some place, and its node in each: the first (0) or the last (-1)."""
+
+    row: Ints
+    node: Ints
 
 
 @dataclass(frozen=True)
@@ -183,5 +199,12 @@ class Rows:
         backup_s = np.minimum(batch.dial[self.backup][:, None] * curve, _NEVER_S)
         needed_s = primary_s.min(0) + batch.step_s
         return Sample(
-            self, np.broadcast_to(t, needed_s.shape), backup, primary, primary_s, needed_s, curve, backup_s
+            rows=self,
+            t=np.broadcast_to(t, needed_s.shape),
+            backup=backup,
+            primary=primary,
+            primary_s=primary_s,
+            needed_s=needed_s,
+            curve=curve,
+            backup_s=backup_s,
         )

@@ -8,9 +8,9 @@ from ...faults.batch import GivenFaults, spelt_outage
 from ...model import Fault, Stage, Study, Transformer
 from ...model.arrays import Bools, Ints
 from ...model.records import FaultType
-from ...model.zones import Zone, zone_without
+from ...model.zones import Zone, on_breaker, zone_without
 from ...wording import Text
-from .pairing import Pairing, on_breaker
+from .pairing import Pairing
 from .scenarios import EARTH_TYPES, PHASE_TYPES
 
 _COLUMNS = {

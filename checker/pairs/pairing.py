@@ -1,23 +1,11 @@
 """What the check of one pair works with: its stages, its zone and its factors."""
 
 from dataclasses import dataclass
-from math import inf, isnan, nan
-from typing import get_args
+from math import isnan, nan
 
-import numpy as np
+from ...model import Line, Pair, Relay, Stage, Study, Switch, Transformer
+from ...model.zones import Way, Zone, busbar, on_breaker, own_zone, ways
 
-from ...model import InputError, Line, Options, Pair, Relay, Stage, Study, Switch, Transformer
-from ...model.arrays import Floats, Ints
-from ...model.protection import Function, stage_name
-from ...model.zones import Way, Zone, busbar, own_zone, ways
-from ...wording import Text
-from ..relays.characteristics import StageTable
-from ..relays.curves import CURVES
-
-# A setting made exactly by the standard's formula passes, also when it was rounded.
-TOLERANCE = 2e-5
-# Whatever the factors, a stage that is clear of a fault does not pick up for it.
-_BELOW_PICKUP = 0.9999
 _OUT_OF_REACH_OHM = 1e6
 
 
@@ -42,31 +30,6 @@ class Pairing:
     beyond_factor: float
     voltage_ratio: float
     primary_is_own_coupler: bool
-
-
-def on_breaker(study: Study, relay: Relay) -> tuple[str, ...]:
-    """This relay, then the others that trip its breaker and face the same way."""
-    others = study.relays_on[relay.element, relay.bus]
-    return (relay.id, *(other.id for other in others if other.faces == relay.faces and other is not relay))
-
-
-def require_sound(study: Study, stage: Stage) -> None:
-    """Refuse, in a stage that never went through the loader, what would otherwise pass unseen."""
-    study.require_relay(stage.relay)
-    if stage.while_closed:
-        study.require_relay(stage.while_closed)
-    wrong: dict[str, object] = {} if stage.function in get_args(Function) else {"function": stage.function}
-    if stage.curve and (stage.curve not in CURVES or stage.is_distance):
-        wrong["curve"] = stage.curve
-    for column in ("pickup_a", "reach_ohm", "tms", "resistance_ohm", "stage", "time_s", "coupler_time_s"):
-        value = getattr(stage, column)
-        if value is not None and not (0 < value < inf or (value == 0 and column.endswith("_s"))):
-            wrong[column] = value
-    for column, value in wrong.items():
-        name = stage.function if column == "function" else stage_name(stage.function, stage.stage)
-        raise InputError(
-            Text.of("checker.unsound", relay=stage.relay, stage=name, column=column, value=value)
-        )
 
 
 def checked_stages(study: Study, pair: Pair) -> tuple[Stage, ...]:
@@ -142,34 +105,3 @@ def _close_in_ohm(study: Study, backup: Relay, primary: Relay, zone: Zone) -> fl
     results = (each for each in study.results_of.get((backup.id, on), ()) if each.position == at)
     measured = (each.phase_impedance_ohm for each in results if each.direction == "forward")
     return min((ohm for ohm in measured if ohm and ohm < _OUT_OF_REACH_OHM), default=nan)
-
-
-def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:
-    """The factor of tables 1 to 4, and for a distance stage the one for its own line."""
-    options = study.options
-    if not stage.is_distance:
-        return options.current_factor, None
-    if stage.is_earth:
-        return options.distance_factor, options.earth_line_factor
-    return pairing.beyond_factor, options.phase_line_factor
-
-
-def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> float:
-    """The least pickup, or the greatest reach, that is clear of a fault where the stage measures this."""
-    factor, line_factor = factors(study, pairing, stage)
-    if line_factor is None:
-        return measured * max(factor, 1 / _BELOW_PICKUP)
-    by_table = line_factor * pairing.line_ohm + factor * (measured - pairing.line_ohm)
-    return min(by_table, measured * _BELOW_PICKUP)
-
-
-def clear_ratios(
-    options: Options, table: StageTable, stages: Ints, line_ohm: Floats, beyond_factor: Floats
-) -> Floats:
-    """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure."""
-    line_factor = np.where(table.earth[stages], options.earth_line_factor, options.phase_line_factor)
-    beyond_factor = np.where(table.earth[stages], options.distance_factor, beyond_factor)
-    reach_ohm = np.nan_to_num(table.gain[stages], nan=1.0)
-    ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / beyond_factor
-    ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / options.current_factor)
-    return np.minimum(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)

@@ -5,14 +5,16 @@ span. Nodes bracket those places, and each is then solved for on the closed form
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...faults.batch import Tracks
 from ...model.arrays import Bools, Floats, Ints
-from ..relays.characteristics import PICKUP
+from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
 from ..relays.crossings import Brackets, Meter, crossings, peaks, turning
-from .batch import TIME_TOLERANCE_S, Batch, Rows, Sample
+from . import time_test
+from .batch import Batch, Rows, Sample
 from .scenarios import EARTH_TYPES, PHASE_TYPES
 
 Points = list[tuple[Ints, Floats]]
@@ -71,7 +73,7 @@ def _places(coarse: Sample, floor: Floats | float, any_times: bool, inverse: boo
     levels = 1.0, batch.clear[rows.backup]
     points += backup.solve([backup.brackets(t, coarse.backup, each, exposed, humps, 1) for each in levels])
     if inverse:
-        late, lateness = _Lateness(rows, 0, rows.backup), _lateness(coarse)
+        late, lateness = _Lateness(rows, 0, rows.backup), time_test.lateness(coarse)
         closest = late.turns(t, lateness, high[:, 1:-1], 1)
         points += [
             (closest.row, closest.t),
@@ -90,6 +92,15 @@ class _Turns:
     def __init__(self, slot: Ints, node: Ints, row: Ints) -> None:
         self.slot, self.node, self.row = slot, node, row
         self.t, self.value = np.empty(len(row)), np.empty(len(row))
+
+
+class _Crossings(NamedTuple):
+    """Each of a `slot` in a `row`. `scale` is the inverse of the level, so the brackets' values cross 1."""
+
+    slot: Ints
+    row: Ints
+    scale: Floats
+    brackets: Brackets
 
 
 class _Side:
@@ -120,15 +131,13 @@ class _Side:
         for members, meter in self.meters(slot, row):
             at = turns.node[members]
             start = harm * values[slot[members], at, row[members]]
-            found = peaks(
-                lambda *where, meter=meter: harm * meter(*where), t[at - 1], t[at], t[at + 1], start
-            )
-            turns.t[members], turns.value[members] = found[0], harm * found[1]
+            peak = peaks(lambda *where, meter=meter: harm * meter(*where), t[at - 1], t[at], t[at + 1], start)
+            turns.t[members], turns.value[members] = peak.t, harm * peak.value
         return turns
 
     def brackets(
         self, t: Floats, values: Floats, level: Floats | float, wanted: Bools, turns: _Turns, harm: int
-    ) -> tuple[np.ndarray, ...]:
+    ) -> _Crossings:
         """Where the values cross the level, between nodes or at a turn."""
         level = np.broadcast_to(level, self.stages.shape)
         above = values >= level[:, None]
@@ -144,12 +153,20 @@ class _Side:
             inside_t = np.r_[inside_t, np.tile(turns.t[turned], 2)]
             inside_value = np.r_[inside_value, np.tile(turns.value[turned], 2)]
         scale = 1 / level[slot, row]
-        ends = t[outside], values[slot, outside, row] * scale, inside_t, inside_value * scale
-        return slot, row, scale, *ends
+        brackets = Brackets(
+            outside=t[outside],
+            outside_value=values[slot, outside, row] * scale,
+            inside=inside_t,
+            inside_value=inside_value * scale,
+        )
+        return _Crossings(slot=slot, row=row, scale=scale, brackets=brackets)
 
-    def solve(self, found: list[tuple[np.ndarray, ...]]) -> Points:
+    def solve(self, found: list[_Crossings]) -> Points:
         """A point on the harmful side of each crossing."""
-        slot, row, scale, *ends = map(np.concatenate, zip(*found, strict=True))
+        slot, row, scale = (
+            np.concatenate([getattr(each, name) for each in found]) for name in ("slot", "row", "scale")
+        )
+        brackets = Brackets._make(map(np.concatenate, zip(*(each.brackets for each in found), strict=True)))
         points: Points = []
         for members, meter in self.meters(slot, row):
 
@@ -158,13 +175,8 @@ class _Side:
             ) -> Floats:
                 return meter(open_, t) * scale[open_]
 
-            points.append((row[members], crossings(scaled, Brackets(*(end[members] for end in ends)))))
+            points.append((row[members], crossings(scaled, brackets.take(members))))
         return points
-
-
-def _lateness(sample: Sample) -> Floats:
-    """The time that a backup needs over the time that it has: above 1, it is not covered."""
-    return np.minimum(sample.needed_s, 1e15) / (sample.backup_s + 2 * TIME_TOLERANCE_S)
 
 
 class _Lateness(_Side):
@@ -175,7 +187,7 @@ class _Lateness(_Side):
             rows = self.rows.take(row[open_])
             own = rows.backup[slot[open_], np.arange(len(open_))][None]
             rows = Rows(rows.batch, rows.type, rows.cases, rows.tracks, own, rows.primary)
-            return _lateness(rows.sample(np.atleast_2d(t)))[0].reshape(t.shape)
+            return time_test.lateness(rows.sample(np.atleast_2d(t)))[0].reshape(t.shape)
 
         if len(row):
             yield np.arange(len(row)), meter

@@ -16,6 +16,9 @@ from .curves import CURVES, CurveConstants
 
 NO_STAGE = -1
 PICKUP = 1 - 1e-9
+TIME_TOLERANCE_S = 1e-6
+# A setting made exactly by the standard's formula passes, also when it was rounded.
+TOLERANCE = 2e-5
 _FUNCTIONS = ("phase_current", "earth_current", "phase_distance", "earth_distance")
 # A kind is 2 * function + directional; these follow.
 _UNIT, _NOTHING, _QUADRILATERAL = 8, 9, 10

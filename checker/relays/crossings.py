@@ -26,6 +26,14 @@ class Brackets(NamedTuple):
     inside: Floats
     inside_value: Floats
 
+    def take(self, which: Ints) -> "Brackets":
+        return Brackets._make(column[which] for column in self)
+
+
+class Peaks(NamedTuple):
+    t: Floats
+    value: Floats
+
 
 def _straightened(value: Floats) -> Floats:
     """The inverse of a current or an admittance is close to linear in the position."""
@@ -59,7 +67,7 @@ def crossings(meter: Meter, brackets: Brackets) -> Floats:
     return np.clip(np.round(found + np.sign(brackets.inside - brackets.outside) * _BEYOND, 7), 0, 1)
 
 
-def peaks(meter: Meter, left: Floats, middle: Floats, right: Floats, value: Floats) -> tuple[Floats, Floats]:
+def peaks(meter: Meter, left: Floats, middle: Floats, right: Floats, value: Floats) -> Peaks:
     """The highest point between `left` and `right`, where `middle` has a `value` above theirs."""
     everyone = np.arange(len(left))
     for _ in range(3):
@@ -73,7 +81,7 @@ def peaks(meter: Meter, left: Floats, middle: Floats, right: Floats, value: Floa
         )
         section = (right - left) / (len(_FINE) - 1)
         left, right = np.maximum(left, middle - section), np.minimum(right, middle + section)
-    return middle, value
+    return Peaks(t=middle, value=value)
 
 
 def turning(values: Floats, sign: int) -> Bools:

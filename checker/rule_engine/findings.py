@@ -11,7 +11,7 @@ from ...faults.batch import GivenFaults, Grid
 from ...model import Finding, InputError, Pair, Relay, Study
 from ...model.protection import stage_name
 from ...wording import Text
-from ..pairs.pairing import TOLERANCE
+from ..relays.characteristics import TOLERANCE
 from ..rule_inputs.checked_device import CheckedDevice
 from ..rule_inputs.measurement import Measurements
 from ..rule_inputs.outcome import Outcome, Quantity

@@ -10,8 +10,8 @@ from ...faults.batch import GivenFaults, Grid, Measures, Probe, RelayTracks, Tra
 from ...model import Fault, Line, Study, Transformer
 from ...model.arrays import Bools, Floats, Ints
 from ...model.records import FaultType
+from ...model.zones import on_breaker
 from ...wording import Text
-from ..pairs.pairing import on_breaker
 from .plant import Side
 
 

@@ -10,7 +10,7 @@ from ...model import Stage, Study
 from ...model.arrays import Ints, padded
 from ...model.lazy import lazy
 from ..relays.characteristics import NO_STAGE, StageTable
-from ..verdicts.witness import rounded
+from ..relays.figures import rounded
 from .checked_relay import CheckedRelay, Location
 from .fault_cases import FaultCases, ImportedCases, Target, calculate
 from .fault_locations import LOCATIONS

@@ -2,5 +2,5 @@
 
 Takes faults.
 Gives `TripSequence`s, and the cost of each point.
-May touch `relays` and `pairs`.
+May touch `relays`; it knows no pair test.
 """

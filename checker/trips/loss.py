@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from ...faults.batch import Grid
 from ...model import Check, Loss, StageKey, Study
-from ...model.zones import own_zone
-from ..pairs.batch import TIME_TOLERANCE_S
-from ..pairs.pairing import on_breaker
+from ...model.zones import on_breaker, own_zone
+from ..relays.characteristics import TIME_TOLERANCE_S
 from .supply import supply_for
 from .timers import Run, Stepper
 

@@ -12,8 +12,7 @@ from ...model import Fault, Relay, Stage, Study, Switch, Transformer
 from ...model.arrays import padded
 from ...model.records import FAULT_TYPES
 from ...model.zones import own_zone
-from ..pairs.batch import TIME_TOLERANCE_S
-from ..relays.characteristics import NO_STAGE, PICKUP, StageTable
+from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
 from .supply import End, supply_for
 
 Action = Literal["breaker", "coupler", "all_sides", "breaker_failure"]
@@ -98,7 +97,9 @@ class Stepper:
         while going:
             measured = self._measure(going)
             going = [
-                each for each, found in zip(going, measured, strict=True) if self._advance(each[0], *found)
+                each
+                for each, (current_a, picked) in zip(going, measured, strict=True)
+                if self._advance(each[0], current_a, picked)
             ]
 
     def _stages(self, run: Run, name: str, span: int, mode: int) -> list[Stage]:

@@ -10,8 +10,8 @@ from ...model import Fault, InputError, Stage, StageKey, Study
 from ...model.protection import stage_name
 from ...model.zones import own_zone
 from ...wording import Text
-from ..pairs.batch import TIME_TOLERANCE_S
-from ..verdicts.witness import measure
+from ..relays.characteristics import TIME_TOLERANCE_S
+from ..relays.figures import measure
 from .supply import supply_for
 from .timers import Action, Interval, Run, Stepper, Timer
 

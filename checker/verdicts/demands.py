@@ -12,7 +12,7 @@ from ..neighbourhoods import pair_neighbourhoods
 from ..pairs.batch import Batch, Sample, solver_for
 from ..pairs.pairing import is_active, pairing
 from ..pairs.positions import samples
-from ..pairs.worst_cases import end_of_reach
+from ..pairs.reach_test import end_of_reach
 from ..relays.characteristics import NO_STAGE, PICKUP
 
 

@@ -11,10 +11,9 @@ from ...model.arrays import Floats
 from ...model.records import FaultType
 from ...model.zones import Zone, own_zone
 from ...wording import Text
-from ..pairs.batch import TIME_TOLERANCE_S
 from ..pairs.pairing import pairing
 from ..pairs.scenarios import EARTH_TYPES
-from ..relays.characteristics import NO_STAGE, PICKUP, StageTable
+from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
 
 _POINTS = 201
 

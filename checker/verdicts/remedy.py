@@ -7,9 +7,10 @@ from typing import Literal
 from ...model import Check, InputError, Remedy, Stage, StageKey, Study
 from ...model.protection import stage_name
 from ...wording import Text
-from ..pairs.pairing import TOLERANCE, limit
+from ..pairs.clearance import limit
 from ..pairs.worst_cases import WorstCases
-from .witness import measure
+from ..relays.characteristics import TOLERANCE
+from ..relays.figures import measure
 
 # Lets 1.1 x 926 A stay 1018.6 A, where the last bits would round it up.
 _SLACK = TOLERANCE / 4

@@ -1,35 +1,16 @@
 """Picks each check's witness and stretches from the evidence, and puts numbers to them."""
 
 from collections import defaultdict
-from math import isfinite
 
 import numpy as np
 
 from ...model import Line, Reading, Stage, Stretch, Witness
 from ...model.arrays import Floats, Ints
 from ...model.records import FAULT_TYPES
-from ..pairs.pairing import factors, limit
+from ..pairs.clearance import factors, limit
 from ..pairs.worst_cases import FULL, NONE, Evidence, WorstCases
 from ..relays.characteristics import NO_STAGE
-
-_FAR_AWAY = 1e9
-
-
-def rounded(values: Floats) -> Floats:
-    """Seven significant digits: the last bits depend on what else was in the batch."""
-    with np.errstate(all="ignore"):
-        scale = 10.0 ** np.clip(6 - np.floor(np.log10(np.abs(values))), 0, 6)
-        return np.where(np.isfinite(values) & (values != 0), np.round(values * scale) / scale, values)
-
-
-def numbers(values: Floats) -> list[float | None]:
-    return [value if isfinite(value) else None for value in rounded(values).tolist()]
-
-
-def measure(stage: Stage, ratio: float) -> float:
-    """The amperes or ohms at which the stage has this ratio."""
-    setting = stage.setting or 0.0
-    return setting / max(ratio, 1 / _FAR_AWAY) if stage.is_distance else setting * ratio
+from ..relays.figures import FAR_AWAY, numbers, rounded
 
 
 class Witnesses:
@@ -131,7 +112,7 @@ class Witnesses:
         gain = table.gain[stages]
         with np.errstate(all="ignore"):
             measured = np.where(table.distance[stages], gain / ratio, ratio / gain)
-        return np.where(table.is_unit(stages) | (measured > _FAR_AWAY), np.nan, measured)
+        return np.where(table.is_unit(stages) | (measured > FAR_AWAY), np.nan, measured)
 
 
 def _take(evidence: Evidence, which: np.ndarray) -> Evidence:

@@ -1,4 +1,4 @@
-"""The tables of docs/study-format.md. `python -m relaygraph.loader.reference_page FILE` renews them."""
+"""The tables of docs/study-format.md. Run as a module, with that file as its argument, to renew them."""
 
 import sys
 from pathlib import Path
@@ -7,7 +7,7 @@ from ..files.atomic import atomic_path
 from ..study_format.columns import Table
 from ..study_format.tables import OPTIONS, TABLES
 
-MARK = "<!-- The rest of this page is generated from loader/tables.py. -->"
+MARK = "<!-- The rest of this page is generated from loader/study_format/tables.py. -->"
 
 
 def _columns(table: Table) -> list[str]:

@@ -3,7 +3,7 @@
 from cmath import phase
 from math import cos, inf, radians, sin, sqrt, tan
 
-from ...checker.pairs.pairing import factors, limit
+from ...checker.pairs.clearance import factors, limit
 from ...model import Line, Stage, Study, Transformer
 from ...model.zones import own_zone
 from ...wording import Text

@@ -13,7 +13,8 @@ from ...checker.pairs.positions import samples
 from ...checker.pairs.scenarios import EARTH_TYPES, PHASE_TYPES
 from ...checker.pairs.worst_cases import WorstCases
 from ...checker.relays.characteristics import NO_STAGE
-from ...checker.verdicts.witness import Witnesses, measure
+from ...checker.relays.figures import measure
+from ...checker.verdicts.witness import Witnesses
 from ...model import Fault, Pair, Stage, StageKey, Study
 
 _AT_ONCE = 500

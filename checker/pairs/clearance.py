@@ -1,0 +1,45 @@
+"""pickup >= K m, or reach <= K_line Z1 + K (m - Z1): when a stage is clear of a fault (tables 1 to 4).
+
+m is what the stage measures for that fault, and Z1 the impedance of its own line.
+"""
+
+import numpy as np
+
+from ...model import Options, Stage, Study
+from ...model.arrays import Floats, Ints
+from ..relays.characteristics import TOLERANCE, StageTable
+from .pairing import Pairing
+
+# Whatever the factors, a stage that is clear of a fault does not pick up for it.
+_BELOW_PICKUP = 0.9999
+
+
+def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:
+    """The factor of tables 1 to 4, and for a distance stage the one for its own line."""
+    options = study.options
+    if not stage.is_distance:
+        return options.current_factor, None
+    if stage.is_earth:
+        return options.distance_factor, options.earth_line_factor
+    return pairing.beyond_factor, options.phase_line_factor
+
+
+def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> float:
+    """The least pickup, or the greatest reach, that is clear of a fault where the stage measures this."""
+    factor, line_factor = factors(study, pairing, stage)
+    if line_factor is None:
+        return measured * max(factor, 1 / _BELOW_PICKUP)
+    by_table = line_factor * pairing.line_ohm + factor * (measured - pairing.line_ohm)
+    return min(by_table, measured * _BELOW_PICKUP)
+
+
+def clear_ratios(
+    options: Options, table: StageTable, stages: Ints, line_ohm: Floats, beyond_factor: Floats
+) -> Floats:
+    """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure."""
+    line_factor = np.where(table.earth[stages], options.earth_line_factor, options.phase_line_factor)
+    beyond_factor = np.where(table.earth[stages], options.distance_factor, beyond_factor)
+    reach_ohm = np.nan_to_num(table.gain[stages], nan=1.0)
+    ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / beyond_factor
+    ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / options.current_factor)
+    return np.minimum(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)
