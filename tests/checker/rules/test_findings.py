@@ -20,7 +20,7 @@ from support.cli import run
 from support.random_settings import random_study
 
 from .grids import (
-    B_LEAST,
+    B_LEAST_A,
     RADIAL,
     RESISTOR,
     TWO_PHASE,
@@ -35,7 +35,10 @@ from .grids import (
 from .grids import buses as new_buses
 
 INVERSE = {"curve": "iec-si", "tms": 1.0}
-INSENSITIVE = RADIAL.add(stage("RA pc2", 1300), stage("RB pc2", 900))
+INSENSITIVE = RADIAL.add(
+    stage(relay="RA", function="phase_current", number=2, pickup_a=1300),
+    stage(relay="RB", function="phase_current", number=2, pickup_a=900),
+)
 
 
 def only(net, code):
@@ -58,10 +61,15 @@ def test_radial_case_gives_the_textbook_sensitivities():
 
 def test_a_sound_study_audits_clean_without_a_finding():
     net = RADIAL.drop("T", "LF", "RT", "RL", "RF").add(
-        stage("RA pc1", 3900), stage("RA pc2", 1200, 0.8), stage("RA pc3", 500, 1.4),
-        stage("RB pc1", 1950), stage("RB pc2", 700), stage("RB pc3", 300),
-        stage("RA ec3", 300, 1.4), stage("RB ec3", 200),
-    )  # fmt: skip
+        stage(relay="RA", function="phase_current", number=1, pickup_a=3900),
+        stage(relay="RA", function="phase_current", number=2, pickup_a=1200, time_s=0.8),
+        stage(relay="RA", function="phase_current", number=3, pickup_a=500, time_s=1.4),
+        stage(relay="RB", function="phase_current", number=1, pickup_a=1950),
+        stage(relay="RB", function="phase_current", number=2, pickup_a=700),
+        stage(relay="RB", function="phase_current", number=3, pickup_a=300),
+        stage(relay="RA", function="earth_current", number=3, pickup_a=300, time_s=1.4),
+        stage(relay="RB", function="earth_current", number=3, pickup_a=200),
+    )
     result = audit(net.study, ignore=["PC04"])
     assert (result.findings, result.clean) == ((), True)
 
@@ -69,7 +77,10 @@ def test_a_sound_study_audits_clean_without_a_finding():
 def test_only_mandatory_failures_spoil_an_audit():
     study = (
         RADIAL.drop("BC", "T", "LF", "RB", "RT", "RL", "RF")
-        .add(stage("RA pc1", 3900), stage("RA pc2", 1300))
+        .add(
+            stage(relay="RA", function="phase_current", number=1, pickup_a=3900),
+            stage(relay="RA", function="phase_current", number=2, pickup_a=1300),
+        )
         .study
     )
     assert not audit(study).clean
@@ -106,7 +117,7 @@ def test_waivers(subject, waived):
     found = findings(net, "PC06", passed=False)
     assert [finding.relay for finding in found] == ["RA", "RB"]
     assert [f.relay for f in found if (f.status, f.waiver) == ("waived", "Pilot protection")] == waived
-    assert found[0].value == pytest.approx(B_LEAST / 1300, rel=1e-5)
+    assert found[0].value == pytest.approx(B_LEAST_A / 1300, rel=1e-5)
 
 
 def test_a_waiver_of_no_rule_is_refused():
@@ -117,42 +128,138 @@ def test_a_waiver_of_no_rule_is_refused():
 @pytest.mark.parametrize(
     ("code", "net", "named"),
     [
-        ("PC10", RADIAL.edit("AB", max_load_a=None).add(stage("RA pc3", 500)), "'AB' lacks max_load_a"),
-        ("EC04", RADIAL.edit("AB", x0_ohm=None).add(stage("RA ec2", 100)), "x0_ohm is missing for: AB"),
-        ("ED02", RADIAL.edit("AB", x0_ohm=None).add(stage("RA ed2", 99)), "x0_ohm is missing for: AB"),
-        ("PC06", RADIAL.add(stage("RA pc2")), "lacks pickup_a"),
-        ("PD01", RADIAL.add(stage("RA pd1")), "lacks reach_ohm"),
-        ("PC06", RADIAL.edit("S", in_service=False).add(stage("RA pc2", 900)), "No source feeds 'AB'"),
+        (
+            "PC10",
+            RADIAL.edit("AB", max_load_a=None).add(
+                stage(relay="RA", function="phase_current", number=3, pickup_a=500)
+            ),
+            "'AB' lacks max_load_a",
+        ),
+        (
+            "EC04",
+            RADIAL.edit("AB", x0_ohm=None).add(
+                stage(relay="RA", function="earth_current", number=2, pickup_a=100)
+            ),
+            "x0_ohm is missing for: AB",
+        ),
+        (
+            "ED02",
+            RADIAL.edit("AB", x0_ohm=None).add(
+                stage(relay="RA", function="earth_distance", number=2, reach_ohm=99)
+            ),
+            "x0_ohm is missing for: AB",
+        ),
+        ("PC06", RADIAL.add(stage(relay="RA", function="phase_current", number=2)), "lacks pickup_a"),
+        ("PD01", RADIAL.add(stage(relay="RA", function="phase_distance", number=1)), "lacks reach_ohm"),
+        (
+            "PC06",
+            RADIAL.edit("S", in_service=False).add(
+                stage(relay="RA", function="phase_current", number=2, pickup_a=900)
+            ),
+            "No source feeds 'AB'",
+        ),
         (
             "GE06",
-            RADIAL.add(stage("RT pc3", 300), replace(stage("RF pc3", 300), time_s=None)),
+            RADIAL.add(
+                stage(relay="RT", function="phase_current", number=3, pickup_a=300),
+                replace(stage(relay="RF", function="phase_current", number=3, pickup_a=300), time_s=None),
+            ),
             "blank at: RF",
         ),
-        ("TR05", RADIAL.add(stage("RT pc3", 300, 2.5)), "'T' lacks withstand_pu"),
-        ("CA04", RADIAL.device("capacitor", "L", overcurrent_a=300), "lacks rated_a"),
-        ("CA04", RADIAL.device("capacitor", "L", rated_a=200), "lacks overcurrent_a"),
+        (
+            "TR05",
+            RADIAL.add(stage(relay="RT", function="phase_current", number=3, pickup_a=300, time_s=2.5)),
+            "'T' lacks withstand_pu",
+        ),
+        ("CA04", RADIAL.device(kind="capacitor", at="L", overcurrent_a=300), "lacks rated_a"),
+        ("CA04", RADIAL.device(kind="capacitor", at="L", rated_a=200), "lacks overcurrent_a"),
         (
             "CA15",
-            RADIAL.device("capacitor", "L", bridge_a=1, parallel_units=4, series_groups=1),
+            RADIAL.device(kind="capacitor", at="L", bridge_a=1, parallel_units=4, series_groups=1),
             "no such bank",
         ),
-        ("AT03", RADIAL.device("auto_transfer", "B", time_s=2), "'RA' has no settings"),
-        ("AT03", RADIAL.add(stage("RA unit")).device("auto_transfer", "B", time_s=2), "supply of bus 'B'"),
-        ("GE04", RADIAL.add(stage("RB pc3", 300)), "'RA' has no settings"),
-        ("GE06", RADIAL.add(stage("RT pc3", 300)), "'RF' has no settings"),
-        ("LR08", RESISTOR.add(stage("RZ ec2", 60)), "'RF' has no settings"),
-        ("GE16", RADIAL.add(stage("RA ec3", 300)), "no phase current stage"),
-        ("EC08", RADIAL.add(stage("RA ed2", 15)), "no earth current stage"),
-        ("TR08", RADIAL.edit("T", vector_group="YNd11").add(stage("RT pc3", 300)), "no earth current stage"),
-        ("GE17", RADIAL.add(stage("RF ec2", 20)), "no solid or resistive neutral"),
-        ("GE17", RESISTOR.edit("Z", rn_ohm=0, xn_ohm=100).add(stage("RF ec2", 20)), "no solid or resistive"),
-        ("GE09", RADIAL.edit("RA", time_ceiling_s=1).add(stage("RA pc3", 300, **INVERSE)), "inverse-time"),
-        ("TR05", RADIAL.add(stage("RT pc1", 1300), stage("RT pc3", 300, **INVERSE)), "lacks withstand_pu"),
-        ("CA05", RADIAL.device("capacitor", "L", overcurrent_a=300), "lacks overcurrent_time_s"),
-        ("AR07", RADIAL.device("reclosing", "RA", synchronism_check=1), "lacks angle_deg"),
-        ("FR01", RADIAL.device("fault_recorder", "RA"), "lacks step_current_a"),
-        ("SW02", TWO_SOURCES.add(stage("RA pd1", 8)), "lacks swing_blocking"),
-        ("SW04", TWO_SOURCES.options(swing_angle_deg=60).add(stage("RA ec3", 300)), "duration_s"),
+        ("AT03", RADIAL.device(kind="auto_transfer", at="B", time_s=2), "'RA' has no settings"),
+        (
+            "AT03",
+            RADIAL.add(stage(relay="RA", function="unit", number=1)).device(
+                kind="auto_transfer", at="B", time_s=2
+            ),
+            "supply of bus 'B'",
+        ),
+        (
+            "GE04",
+            RADIAL.add(stage(relay="RB", function="phase_current", number=3, pickup_a=300)),
+            "'RA' has no settings",
+        ),
+        (
+            "GE06",
+            RADIAL.add(stage(relay="RT", function="phase_current", number=3, pickup_a=300)),
+            "'RF' has no settings",
+        ),
+        (
+            "LR08",
+            RESISTOR.add(stage(relay="RZ", function="earth_current", number=2, pickup_a=60)),
+            "'RF' has no settings",
+        ),
+        (
+            "GE16",
+            RADIAL.add(stage(relay="RA", function="earth_current", number=3, pickup_a=300)),
+            "no phase current stage",
+        ),
+        (
+            "EC08",
+            RADIAL.add(stage(relay="RA", function="earth_distance", number=2, reach_ohm=15)),
+            "no earth current stage",
+        ),
+        (
+            "TR08",
+            RADIAL.edit("T", vector_group="YNd11").add(
+                stage(relay="RT", function="phase_current", number=3, pickup_a=300)
+            ),
+            "no earth current stage",
+        ),
+        (
+            "GE17",
+            RADIAL.add(stage(relay="RF", function="earth_current", number=2, pickup_a=20)),
+            "no solid or resistive neutral",
+        ),
+        (
+            "GE17",
+            RESISTOR.edit("Z", rn_ohm=0, xn_ohm=100).add(
+                stage(relay="RF", function="earth_current", number=2, pickup_a=20)
+            ),
+            "no solid or resistive",
+        ),
+        (
+            "GE09",
+            RADIAL.edit("RA", time_ceiling_s=1).add(
+                stage(relay="RA", function="phase_current", number=3, pickup_a=300, **INVERSE)
+            ),
+            "inverse-time",
+        ),
+        (
+            "TR05",
+            RADIAL.add(
+                stage(relay="RT", function="phase_current", number=1, pickup_a=1300),
+                stage(relay="RT", function="phase_current", number=3, pickup_a=300, **INVERSE),
+            ),
+            "lacks withstand_pu",
+        ),
+        ("CA05", RADIAL.device(kind="capacitor", at="L", overcurrent_a=300), "lacks overcurrent_time_s"),
+        ("AR07", RADIAL.device(kind="reclosing", at="RA", synchronism_check=1), "lacks angle_deg"),
+        ("FR01", RADIAL.device(kind="fault_recorder", at="RA"), "lacks step_current_a"),
+        (
+            "SW02",
+            TWO_SOURCES.add(stage(relay="RA", function="phase_distance", number=1, reach_ohm=8)),
+            "lacks swing_blocking",
+        ),
+        (
+            "SW04",
+            TWO_SOURCES.options(swing_angle_deg=60).add(
+                stage(relay="RA", function="earth_current", number=3, pickup_a=300)
+            ),
+            "duration_s",
+        ),
     ],
 )
 def test_missing_data_are_named(code, net, named):
@@ -164,7 +271,9 @@ def test_missing_data_are_named(code, net, named):
 def given(*results):
     common = {"mode": "weak", "relay": "RA", "element": "AB", "position": 1}
     rows = [FaultResult(**common | result) for result in results]
-    return RADIAL.edit("AB", x1_ohm=None).add(stage("RA pc2", 1000), fault_results=rows)
+    return RADIAL.edit("AB", x1_ohm=None).add(
+        stage(relay="RA", function="phase_current", number=2, pickup_a=1000), fault_results=rows
+    )
 
 
 def test_given_results_take_the_place_of_the_calculation():
@@ -190,20 +299,29 @@ def test_a_three_phase_result_can_fail_a_sensitivity_but_not_pass_it():
 
 def test_the_far_end_counts_both_closed_and_open():
     """On a double circuit, half of 60 kV / 25 Ω while the far end is closed, and 60 kV / 30 Ω after."""
-    net = doubled(RADIAL).add(stage("RA pc2", 500), relays=[relay("RA2", "B", "AB")])
+    net = doubled(RADIAL).add(
+        stage(relay="RA", function="phase_current", number=2, pickup_a=500),
+        relays=[relay(name="RA2", bus="B", element="AB")],
+    )
     finding = only(net, "PC06")
     assert (finding.value, finding.witness.open) == (pytest.approx(TWO_PHASE * 1200 / 500, rel=1e-5), ())
     # The load end feeds a fault at A only once RA has opened: 60 kV over 20 + 10 + 10 Ω.
-    finding = only(doubled(RADIAL).add(stage("RA2 pc2", 500), relays=[relay("RA2", "B", "AB")]), "PC06")
+    finding = only(
+        doubled(RADIAL).add(
+            stage(relay="RA2", function="phase_current", number=2, pickup_a=500),
+            relays=[relay(name="RA2", bus="B", element="AB")],
+        ),
+        "PC06",
+    )
     assert (finding.value, finding.witness.open) == (pytest.approx(TWO_PHASE * 1500 / 500, rel=1e-5), ("RA",))
 
 
 def test_a_tee_takes_the_nearest_end_for_reach_and_the_farthest_for_sensitivity():
     net = RADIAL.drop("RB", "T", "RT", "RL").add(
-        stage("RA pd1", 12),
-        stage("RA pd2", 40),
-        buses=new_buses(110, "D"),
-        lines=[line("BD", "B", "D", 10, 4)],
+        stage(relay="RA", function="phase_distance", number=1, reach_ohm=12),
+        stage(relay="RA", function="phase_distance", number=2, reach_ohm=40),
+        buses=new_buses(kv=110, names="D"),
+        lines=[line(name="BD", from_bus="B", to_bus="D", length_km=10, x1_ohm=4)],
     )
     assert only(net, "PD01").limit == pytest.approx(0.85 * 14)
     assert (only(net, "PD02").value, only(net, "PD02").limit) == (pytest.approx(40 / 30, rel=1e-5), 1.3)
@@ -213,44 +331,72 @@ def test_a_stage_that_waits_on_the_other_circuit_is_set_for_the_double_line():
     """One phase at B: half of 180 kV / (30 + 32.5), or beside an earthed circuit 180 kV / (40 + 32.5)."""
     net = doubled(RADIAL)
     gated, always = (
-        only(net.add(stage("RA ec1", 2000, directional=True, while_closed=x)), "EC01") for x in ("RP", None)
+        only(
+            net.add(
+                stage(
+                    relay="RA",
+                    function="earth_current",
+                    number=1,
+                    pickup_a=2000,
+                    directional=True,
+                    while_closed=x,
+                )
+            ),
+            "EC01",
+        )
+        for x in ("RP", None)
     )
     assert always.limit == pytest.approx(1.3 * 180_000 / 72.5, rel=1e-5)
     assert gated.limit == pytest.approx(1.3 * 180_000 / 62.5 / 2, rel=1e-5)
 
 
 @pytest.mark.parametrize(
-    ("code", "spec", "column"), [("PC01", "RA pc1", "out"), ("EC01", "RA ec1", "earthed")]
+    ("code", "function", "column"), [("PC01", "phase_current", "out"), ("EC01", "earth_current", "earthed")]
 )
-def test_stage_one_is_not_passed_without_the_mode_that_its_clause_names(code, spec, column):
-    net = doubled(RADIAL).add(stage(spec, 3900), modes=[Mode(id="both")])
+def test_stage_one_is_not_passed_without_the_mode_that_its_clause_names(code, function, column):
+    net = doubled(RADIAL).add(
+        stage(relay="RA", function=function, number=1, pickup_a=3900), modes=[Mode(id="both")]
+    )
     assert [finding.status for finding in findings(net, code)] == ["pass", "unknown"]
     assert only(net.add(modes=[Mode(id="single", **{column: ("AB2",)})]), code).status == "pass"
 
 
 def test_the_last_feeders_overcurrent_needs_no_delay():
-    net = RADIAL.add(stage("RB pc1", 1950), stage("RB pc3", 300, 0))
+    net = RADIAL.add(
+        stage(relay="RB", function="phase_current", number=1, pickup_a=1950),
+        stage(relay="RB", function="phase_current", number=3, pickup_a=300, time_s=0),
+    )
     assert (only(net, "PC01").stage, only(net, "PC01").status) == (1, "pass")
     assert only(net, "PC07").value == pytest.approx(TWO_PHASE * 60_000 / 50 / 300, rel=1e-5)
 
 
 def test_results_without_sources_do_not_make_a_line_radial():
     net = given({"type": "2ph", "phase_current_a": 1450}).drop("S")
-    net = net.add(stage("RA pc3", 500, directional=True), stage("RA pd1", 8, swing_blocking=True))
+    net = net.add(
+        stage(relay="RA", function="phase_current", number=3, pickup_a=500, directional=True),
+        stage(relay="RA", function="phase_distance", number=1, reach_ohm=8, swing_blocking=True),
+    )
     assert findings(net, "GE14", "SW01") == []
 
 
 def test_a_differential_on_an_unearthed_66_kv_line_is_held_to_phase_faults():
-    net = RADIAL.edit("S", x0_ohm=None, weak_x0_ohm=None).device("line_differential", "RA", pickup_a=600)
+    net = RADIAL.edit("S", x0_ohm=None, weak_x0_ohm=None).device(
+        kind="line_differential", at="RA", pickup_a=600
+    )
     buses = tuple(replace(bus, kv=66) if bus.kv == 110 else bus for bus in net.study.buses)
-    assert only(Net(replace(net.study, buses=buses)), "LD01").value == pytest.approx(B_LEAST / 600, rel=1e-5)
+    assert only(Net(replace(net.study, buses=buses)), "LD01").value == pytest.approx(
+        B_LEAST_A / 600, rel=1e-5
+    )
 
 
 def test_a_blocked_or_slow_stage_need_not_clear_the_open_phase():
-    net = TWO_SOURCES.options(swing_angle_deg=60).add(stage("RA ec2", 300, 0.5), stage("RA ec3", 300, 1.5))
-    found = findings(net.device("open_phase", "RA", duration_s=1), "SW04")
+    net = TWO_SOURCES.options(swing_angle_deg=60).add(
+        stage(relay="RA", function="earth_current", number=2, pickup_a=300, time_s=0.5),
+        stage(relay="RA", function="earth_current", number=3, pickup_a=300, time_s=1.5),
+    )
+    found = findings(net.device(kind="open_phase", at="RA", duration_s=1), "SW04")
     assert [(finding.stage, finding.status) for finding in found] == [(2, "fail"), (3, "pass")]
-    found = findings(net.device("open_phase", "RA", duration_s=1, blocks_2=1), "SW04")
+    found = findings(net.device(kind="open_phase", at="RA", duration_s=1, blocks_2=1), "SW04")
     assert [(finding.stage, finding.status) for finding in found] == [(3, "pass")]
 
 
@@ -315,7 +461,13 @@ def test_any_study_gets_worded_findings_whatever_its_row_order(seed):
 def test_devices_beside_given_results_are_worded():
     study = with_every_device(given({"type": "2ph", "phase_current_a": 1450}).study, random.Random(0), 4)
     assert_well_formed(
-        findings(Net(study).add(stage("RA pc1", 4000), stage("RA ed1", 7), stage("RT pc3", 300)))
+        findings(
+            Net(study).add(
+                stage(relay="RA", function="phase_current", number=1, pickup_a=4000),
+                stage(relay="RA", function="earth_distance", number=1, reach_ohm=7),
+                stage(relay="RT", function="phase_current", number=3, pickup_a=300),
+            )
+        )
     )
 
 

@@ -5,10 +5,57 @@ import pytest
 from relaygraph.checker.rules import RULES
 from relaygraph.wording import LANGUAGES
 
-from . import device_fixtures, stage_fixtures, study_fixtures
+from .fixtures import (
+    arrangements,
+    collectors,
+    distance,
+    earth_current,
+    general,
+    low_resistance,
+    phase_current,
+    swings,
+    transformers,
+)
+from .fixtures.devices import (
+    auto_transfer,
+    breaker_failure,
+    busbars,
+    capacitors,
+    distributed_generation,
+    earth_fault_selectors,
+    fault_recorders,
+    lines,
+    neutral_gaps,
+    reactors,
+    reclosing,
+    separation,
+)
 from .grids import findings
 
-FIXTURES = [*stage_fixtures.FIXTURES, *study_fixtures.FIXTURES, *device_fixtures.FIXTURES]
+CHAPTERS = (
+    arrangements,
+    collectors,
+    distance,
+    earth_current,
+    general,
+    low_resistance,
+    phase_current,
+    swings,
+    transformers,
+    auto_transfer,
+    breaker_failure,
+    busbars,
+    capacitors,
+    distributed_generation,
+    earth_fault_selectors,
+    fault_recorders,
+    lines,
+    neutral_gaps,
+    reactors,
+    reclosing,
+    separation,
+)
+FIXTURES = [fixture for chapter in CHAPTERS for fixture in chapter.FIXTURES]
 
 
 def test_every_rule_has_a_passing_and_a_failing_fixture():

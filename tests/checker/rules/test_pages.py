@@ -17,7 +17,7 @@ STANDARD = ROOT.parent / "shared" / "reference" / "dlt-584-2017.txt"
 
 @pytest.mark.parametrize("name", PAGES)
 def test_page_is_current(name):
-    assert (DOCS / name).read_text("utf-8") == PAGES[name](), "run: python tests/rules/pages.py"
+    assert (DOCS / name).read_text("utf-8") == PAGES[name](), "run: python tests/checker/rules/pages.py"
 
 
 def test_every_clause_has_rules_or_a_reason():
