@@ -1,8 +1,9 @@
 """ratio(backup) <= clear, at (a) every uncovered fault and (b) the end of one covering stage's reach.
 
-A ratio is measured over pickup, or reach over measured, and `clear` is the greatest that `clearance`
-allows. Part (a) applies that bound to `time_test.uncovered_ratio`. Part (b) starts from the closed far
-end of the primary's element (7.2.1.9); its arrays are `[backup slot, primary slot, far end]`.
+A ratio is measured over pickup, or reach over measured. `clear` is the greatest that the formulas in
+clearance.py allow, as 1 / 1.1 for a current. Part (a) holds `time_test.uncovered_ratio[slot, node, row]` to
+it. Part (b) starts from each far end of the primary's element whose breaker is still closed (7.2.1.9); its
+arrays are `[backup slot, primary slot, far end]`.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """t_backup >= t_primary + step, at every fault for which the backup picks up (3.1.3, 5.5.5).
 
-Where that holds, the primary *covers* the fault. Arrays are `[slot, node, row]`: a slot is one of the
-backup's stages, a node a position along the span, and a row one scenario of one pair.
+Where that holds, the primary *covers* the fault. Arrays are `[slot, node, row]`: a slot is one of a
+relay's stages, a node a position along the span, and a row one scenario of one pair.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ def in_time(needed_s: Floats, backup_s: Floats) -> Bools:
 
 
 def uncovered_ratio(sample: Sample) -> Floats:
-    """The backup's ratio where no primary stage covers, else 0. The test fails where this reaches 1."""
+    """The backup's ratio where no primary stage covers, else 0. The time test fails where this reaches 1."""
     return sample.backup * ~in_time(sample.needed_s, sample.backup_s)
 
 

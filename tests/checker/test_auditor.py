@@ -106,6 +106,7 @@ def part(self, relays):
 
 part.__module__, part.__qualname__ = neighbourhood_audit.__name__, "StudyChecks.of_neighbourhood"
 neighbourhood_audit.StudyChecks.of_neighbourhood = part
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 sys.argv[0] = "relaygraph"
 cli.main()
 """

@@ -25,7 +25,8 @@ RADIAL = CASES / "radial-35kv" / "study"
 CLIENT = f"""
 import sys
 from relaygraph.loader import load_study
-from relaygraph.queries import open_store, store as module
+from relaygraph.queries import open_store
+from relaygraph.queries.store import store as module
 study, store = load_study({str(RADIAL)!r}), open_store(sys.argv[1])
 def pause(*_):
     print(flush=True)
