@@ -22,9 +22,9 @@ from .workers import Progress, can_fork, run_all, workers
 class Auditor:
     """Audits a study, and keeps what it needs to audit it again at once when settings change.
 
-    `outages` and `time_step_s` override the study's options. `select` and `ignore` take rule codes,
-    their prefixes or clauses, and `passed` keeps the findings that pass. The parts of the study run in
-    `jobs` processes, or on `executor`; `progress(done, total)` hears of each.
+    `outages`, `time_step_s` and `fault_resistance_ohm` override the study's options. `select` and `ignore`
+    take rule codes, their prefixes or clauses, and `passed` keeps the findings that pass. The neighbourhoods
+    run in `jobs` processes, or on `executor`; `progress(done, total)` hears of each.
     """
 
     def __init__(
@@ -34,6 +34,7 @@ class Auditor:
         store: object = None,
         outages: int | None = None,
         time_step_s: float | None = None,
+        fault_resistance_ohm: float | None = None,
         select: Iterable[str] = (),
         ignore: Iterable[str] = (),
         passed: bool = False,
@@ -44,7 +45,11 @@ class Auditor:
         jobs = 1 if jobs is None else jobs
         if jobs < 1:
             raise InputError(Text.of("checker.jobs", jobs=jobs))
-        overrides = {"outages": outages, "time_step_s": time_step_s}
+        overrides = {
+            "outages": outages,
+            "time_step_s": time_step_s,
+            "fault_resistance_ohm": fault_resistance_ohm,
+        }
         if overrides := {name: value for name, value in overrides.items() if value is not None}:
             study = replace(study, options=replace(study.options, **overrides))
         rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
@@ -167,6 +172,7 @@ def audit(
     store: object = None,
     outages: int | None = None,
     time_step_s: float | None = None,
+    fault_resistance_ohm: float | None = None,
     select: Iterable[str] = (),
     ignore: Iterable[str] = (),
     passed: bool = False,
@@ -177,7 +183,8 @@ def audit(
     """Check every pair and apply every rule. The arguments are those of `Auditor`."""
     return Auditor(
         study, store=store, outages=outages, time_step_s=time_step_s, select=select, ignore=ignore,
-        passed=passed, jobs=jobs, executor=executor, progress=progress,
+        fault_resistance_ohm=fault_resistance_ohm, passed=passed, jobs=jobs, executor=executor,
+        progress=progress,
     ).audit  # fmt: skip
 
 

@@ -8,6 +8,7 @@ May touch `wording` alone; no I/O.
 from .audit import (
     Audit,
     Check,
+    Clearing,
     Fault,
     Finding,
     Loss,
@@ -17,7 +18,9 @@ from .audit import (
     Reading,
     Remedy,
     Stretch,
+    Uncleared,
     Witness,
+    WrongTripTest,
 )
 from .errors import InputError
 from .network import Bus, Coupling, EarthingTransformer, Line, Mode, Source, Switch, Transformer
@@ -31,6 +34,7 @@ __all__ = [
     "Bus",
     "Ceiling",
     "Check",
+    "Clearing",
     "Coupling",
     "Device",
     "DeviceSetting",
@@ -58,6 +62,8 @@ __all__ = [
     "Study",
     "Switch",
     "Transformer",
+    "Uncleared",
     "Waiver",
     "Witness",
+    "WrongTripTest",
 ]

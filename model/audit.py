@@ -16,7 +16,8 @@ class Pair:
     """`primary` is the first relay that `backup` meets, ahead of it or `behind` it.
 
     Behind, only non-directional stages count, and only those that a source ahead can feed: phase
-    stages if `phase_fed`, earth stages if `earth_fed`.
+    stages if `phase_fed`, earth stages if `earth_fed`. A non-directional relay on a switch is the
+    primary for both its buses: `primary_buses` are those that lie beyond it as seen from this backup.
     """
 
     backup: str
@@ -24,6 +25,7 @@ class Pair:
     behind: bool = False
     phase_fed: bool = True
     earth_fed: bool = True
+    primary_buses: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,10 +71,14 @@ class Witness:
     end of that stage's reach. `compared` is what the backup measures at the place that it must
     clear, and `limit` the pickup or reach that clears it. A distance limit is
     `line_factor * line_ohm + factor * (compared - line_ohm)`, a current limit `factor * compared`.
+
+    `sequence`: as the fault is stepped through its trips, the backup trips at `event_s`, or resets then
+    with only `left_s` to go. The readings are those just before, when the breakers of the relays in
+    `opened` are open. Their times count from the fault's start, and say when each stage is due.
     """
 
     fault: Fault
-    test: Literal["time", "uncovered", "end_of_reach"]
+    test: Literal["time", "uncovered", "end_of_reach", "sequence"]
     backup: Reading
     primary: Reading
     branch_factor: float | None
@@ -82,6 +88,9 @@ class Witness:
     line_factor: float | None = None
     line_ohm: float | None = None
     sensitivity: float | None = None
+    event_s: float | None = None
+    left_s: float | None = None
+    opened: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,7 +157,10 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class PairResult:
-    """`accepted` holds when the register covers every check that is `unknown` or has the pair's verdict."""
+    """`accepted` holds when the register covers every check that is `unknown` or has the pair's verdict.
+
+    A `distant` pair are no neighbours, and has only the checks that the wrong-trip test fails.
+    """
 
     backup: str
     primary: str
@@ -157,6 +169,7 @@ class PairResult:
     accepted: bool = False
     checks: tuple[Check, ...] = ()
     missing: tuple[Text, ...] = ()
+    distant: bool = False
 
     @property
     def blocks(self) -> bool:
@@ -199,14 +212,56 @@ class Notice:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Clearing:
+    """The slowest fault on one line, transformer or bus, with all equipment healthy.
+
+    `time_s` is None if that fault is never cleared.
+    """
+
+    fault: Fault
+    time_s: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncleared:
+    """A fault that keeps a source for ever: with all equipment healthy, or when `failed_relay` is silent."""
+
+    fault: Fault
+    failed_relay: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WrongTripTest:
+    """What the wrong-trip test covered, and how long faults last.
+
+    `modes` are the `listed` ones, `every` automatic one of the study, or the automatic ones `near` each
+    fault. `places` counts the lines, transformers and buses. `missing` names what kept faults from being
+    followed to their end. `uncleared` has one fault for each place, or for each place and failed relay.
+    """
+
+    modes: Literal["listed", "every", "near"]
+    places: int
+    clearing: tuple[Clearing, ...] = ()
+    uncleared: tuple[Uncleared, ...] = ()
+    missing: tuple[Text, ...] = ()
+
+
+Conclusion = Literal["not_clean", "uncleared", "incomplete", "awaiting_approval", "clean"]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Audit:
-    """Pairs are ordered by backup, then primary. `given_faults_only`: a `fault_results` table was used."""
+    """Pairs are ordered by backup, then primary. `given_faults_only`: a `fault_results` table was used.
+
+    `wrong_trip_test` is None where it did not run: with given results, or for close-in faults only.
+    """
 
     pairs: tuple[PairResult, ...] = ()
     findings: tuple[Finding, ...] = ()
     notices: tuple[Notice, ...] = ()
     options: Options = field(default_factory=Options)
     given_faults_only: bool = False
+    wrong_trip_test: WrongTripTest | None = None
 
     @cached_property
     def pair(self) -> Mapping[tuple[str, str], PairResult]:
@@ -225,3 +280,27 @@ class Audit:
         return not any(pair.blocks for pair in self.pairs) and not any(
             finding.status == "fail" and finding.level == "mandatory" for finding in self.findings
         )
+
+    @property
+    def complete(self) -> bool:
+        """Every check and mandatory rule had its data, and every fault was followed."""
+        test = self.wrong_trip_test
+        unknown = any(
+            each.status == "unknown" and each.level == "mandatory" for each in self.findings
+        ) or any(point.verdict == "unknown" for pair in self.pairs for point in pair.checks or (pair,))
+        return bool(self.pairs and test and not test.missing and not unknown)
+
+    @property
+    def conclusion(self) -> Conclusion:
+        """The first that applies. Only `clean` is a promise: `Audit.clean` asks less."""
+        test = self.wrong_trip_test
+        if not self.clean:
+            return "not_clean"
+        if test and any(each.failed_relay is None for each in test.uncleared):
+            return "uncleared"
+        if not self.complete:
+            return "incomplete"
+        proposed = any(
+            check.proposed for pair in self.pairs for check in pair.checks if check.verdict == "none"
+        )
+        return "awaiting_approval" if proposed else "clean"

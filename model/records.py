@@ -111,12 +111,16 @@ OPTION_RANGES = {
     "transformer_factor": (0.1, 1.0),
     "outages": (0, 2),
     "swing_angle_deg": (0.0, 180.0),
+    "fault_resistance_ohm": (0.0, 1000.0),
 }
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
-    """The factors are those of tables 1 to 4. `outages` replaces the modes table by automatic modes."""
+    """The factors are those of tables 1 to 4. `outages` replaces the modes table by automatic modes.
+
+    With `fault_resistance_ohm`, the wrong-trip test is repeated through that resistance.
+    """
 
     time_step_s: float = 0.3
     current_factor: float = 1.1
@@ -127,6 +131,7 @@ class Options:
     outages: int | None = None
     positions: Literal["all", "close-in"] = "all"
     swing_angle_deg: float | None = None
+    fault_resistance_ohm: float = 0.0
 
     def __post_init__(self) -> None:
         for name, (least, most) in OPTION_RANGES.items():

@@ -264,7 +264,7 @@ OPTIONS = Table("option", "选项", model.Options, (
     number("distance_factor", "距离配合可靠系数"), number("transformer_factor", "变压器可靠系数"),
     number("outages", "停运重数"),
     word("positions", "故障位置", Vocabulary({"all": "全线", "close-in": "出口"})),
-    number("swing_angle_deg", "摇摆角 振荡角"),
+    number("swing_angle_deg", "摇摆角 振荡角"), number("fault_resistance_ohm", "过渡电阻 故障电阻"),
 ))
 
 # A setting sheet with one item to a row, and one with one relay to a row.
