@@ -2,15 +2,35 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from .program import BAD_INPUT
 from .session import Session
 
+if TYPE_CHECKING:
+    from ..model import Study
+
 __all__ = ["Session", "audit_options", "common", "cores", "study_options"]
+
+step_option = click.option(
+    "--time-step", "time_step_s", type=float, help="Seconds: 0.3 by default, at least 0.2."
+)
+resistance_option = click.option(
+    "--fault-resistance",
+    "fault_resistance_ohm",
+    type=float,
+    metavar="OHM",
+    help="Repeat the wrong-trip test through this resistance.",
+)
+strict_option = click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit 1 also if incomplete, awaiting approval, or a fault is never cleared.",
+)
 
 
 def common(command: Callable[..., int | None]) -> Callable[..., int | None]:
@@ -44,12 +64,15 @@ def cores() -> int:
 
 
 def study_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds `outages` and `time_step_s`, which override the study's options."""
-    step = click.option(
-        "--time-step", "time_step_s", type=float, help="Seconds: 0.3 by default, at least 0.2."
-    )
+    """Adds `outages`, `time_step_s` and `fault_resistance_ohm`, which override the study's options."""
     outages = click.option("--outages", type=click.IntRange(0, 2), help="Automatic modes with so many out.")
-    return outages(step(command))
+    return outages(step_option(resistance_option(command)))
+
+
+def with_options(study: "Study", **options: object) -> "Study":
+    """The study with those of these options that were given."""
+    given = {name: value for name, value in options.items() if value is not None}
+    return replace(study, options=replace(study.options, **given)) if given else study
 
 
 def audit_options(command: Callable[..., Any]) -> Callable[..., Any]:

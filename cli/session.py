@@ -120,11 +120,14 @@ class Session:
         width = None if sys.stdout.isatty() else 1000
         return Console(markup=False, emoji=False, highlight=False, width=width)
 
-    def say(self, text: "Text | str" = "", *, style: str | None = None, indent: int = 0) -> None:
+    def say(
+        self, text: "Text | str" = "", *, style: str | None = None, indent: int = 0, wrap: bool = True
+    ) -> None:
+        """A command that is to be copied must not `wrap`."""
         from .layout import wrapped
 
         content = _printable(text if isinstance(text, str) else text.say(self.lang))
-        lines = wrapped(content, self.console.width - indent)
+        lines = wrapped(content, self.console.width - indent) if wrap else [content]
         self._print([" " * indent + line for line in lines], style)
 
     def _print(self, lines: list[str], style: str | None = None) -> None:

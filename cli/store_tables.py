@@ -71,7 +71,7 @@ def show_answer(
 
 def limits(session: Session, audit: StoredAudit, *, stale: bool) -> list[str]:
     """Says in a report which stored audit it shows, which rules that left out, and if its register is old."""
-    lines = [session.words(f"only_{which}", names=codes) for which, codes in _rules(audit)]
+    lines = [say(f"report.only_{which}", session.lang, names=codes) for which, codes in _rules(audit)]
     if stale:
         lines.append(say("store_cli.other_register", session.lang))
     return [_origin(session, audit), *lines]

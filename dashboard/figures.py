@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from ..reports.drawings.charts import ROLE_COLOURS, XY, Chart
+from ..reports.drawings.chart import ROLE_COLOURS, XY, Chart
 
 CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 _LOG_TICKS = [round(digit * 10.0**power, 2) for power in range(-2, 6) for digit in (1, 3)]
@@ -50,20 +50,21 @@ def draw(chart: Chart, key: str, height: int = 380) -> None:
         traces.append(joined(boxes) | shade | {"name": label(chart.band_name)})
     for name, role, runs in chart.series:
         colour, alone = ROLE_COLOURS[role], bool(runs) and all(len(run) == 1 for run in runs)
-        line = {
-            "color": colour,
-            "width": 3 if role == "backup" else 2,
-            "dash": "dash" if role == "primary" else "solid",
-        }
+        pixels, dashed = chart.line(role)
+        line = {"color": colour, "width": pixels, "dash": "dash" if dashed else "solid"}
         style = {
             "mode": "markers" if alone else "lines",
             "line": line,
             "cliponaxis": False,  # a mark at the far end stays whole
             "marker": {"color": colour, "size": 11},
         }
-        traces.append(
-            joined(runs) | style | {"name": label(name), "hoverinfo": "y+name" if chart.ticks else "x+y"}
-        )
+        hover = "x+name" if chart.rows else "y+name" if chart.ticks else "x+y"
+        traces.append(joined(runs) | style | {"name": label(name), "hoverinfo": hover})
+    if chart.rows:
+        captions = {"text": [" " + label(text) for _, text in chart.rows], "textposition": "middle right"}
+        quiet = {"mode": "text", "showlegend": False, "hoverinfo": "skip"}
+        traces.append(joined([[(0.0, y + 0.3) for y, _ in chart.rows]]) | captions | quiet)
+        height = 130 + 42 * len(chart.rows)
     axes = []
     for title, ends in ((chart.x_label, chart.x_range), (chart.y_label, chart.y_range)):
         axis = {"title": {"text": label(title)}, "range": ends, "automargin": True, "gridcolor": "#ECEEF1"}
@@ -81,6 +82,8 @@ def draw(chart: Chart, key: str, height: int = 380) -> None:
             "ticktext": [label(name) for _, name in chart.ticks],
             "ticklabeloverflow": "allow",
         }
+    if chart.rows:
+        axes[1] |= {"visible": False}
     if chart.scale == "equal":
         axes[1] |= {"scaleanchor": "x"}
     st.plotly_chart(figure(traces, height, xaxis=axes[0], yaxis=axes[1]), key=key, theme=None, config=CONFIG)

@@ -11,6 +11,7 @@ import orjson
 from ..checker.rules import RULES
 from ..loader import checksum
 from ..model import Audit, Check, Fault, Finding, PairResult, Reading, Study
+from ..model.audit import WrongTripTest
 from ..model.version import program_version
 from ..wording import Language, Text
 
@@ -51,6 +52,7 @@ def summary_data(audit: Audit) -> dict[str, Any]:
         "advisory_broken": sum(each.status == "fail" and each.level == "advisory" for each in findings),
         "rules_unknown": sum(each.status == "unknown" for each in findings),
         "clean": audit.clean,
+        "conclusion": audit.conclusion,
     }
 
 
@@ -67,6 +69,17 @@ def audit_data(study: Study, audit: Audit, *, lang: Language = "en") -> dict[str
         "pairs": [pair_data(pair, lang) for pair in audit.pairs],
         "findings": [_finding(finding, titles[finding.code], lang) for finding in audit.findings],
         "notices": plain(audit.notices, lang),
+        "wrong_trip_test": audit.wrong_trip_test and _wrong_trip_test(audit.wrong_trip_test, lang),
+    }
+
+
+def _wrong_trip_test(test: WrongTripTest, lang: Language) -> dict[str, Any]:
+    return {
+        "modes": test.modes,
+        "places": test.places,
+        "clearing": [_fault(each.fault) | {"time_s": each.time_s} for each in test.clearing],
+        "uncleared": [_fault(each.fault) | {"failed_relay": each.failed_relay} for each in test.uncleared],
+        "missing": [text.say(lang) for text in test.missing],
     }
 
 
@@ -77,6 +90,7 @@ def pair_data(pair: PairResult, lang: Language) -> dict[str, Any]:
         "verdict": pair.verdict,
         "accepted": pair.accepted,
         "behind": pair.behind,
+        "distant": pair.distant,
         "missing": [text.say(lang) for text in pair.missing],
         "checks": [_check(check, lang) for check in pair.checks],
     }
@@ -100,7 +114,7 @@ def _check(check: Check, lang: Language) -> dict[str, Any]:
     witness = _flat(check.witness)
     if witness:
         readings = {side: _reading(witness[side]) for side in ("backup", "primary")}
-        witness = _fault(witness.pop("fault")) | witness | readings
+        witness = _fault(witness.pop("fault")) | witness | readings | {"opened": list(witness["opened"])}
     return data | {
         "proposed": check.proposed,
         "clause": check.clause,
@@ -116,7 +130,7 @@ def _check(check: Check, lang: Language) -> dict[str, Any]:
 def _fault(fault: Fault) -> dict[str, Any]:
     """Named as the flags of `relaygraph fault`."""
     return {"on": fault.on, "at": fault.at, "type": fault.type, "mode": fault.mode, "open": list(fault.open),
-            "toward": fault.toward}  # fmt: skip
+            "toward": fault.toward, "resistance_ohm": fault.resistance_ohm}  # fmt: skip
 
 
 def _reading(reading: Reading) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ...model import Audit, Check, Finding, Options, PairResult, Study
+from ...model import Audit, Check, Fault, Finding, Options, PairResult, Study
 from ...model.protection import Function
 from ...model.records import Verdict
 from ..register import Standing
@@ -18,9 +18,9 @@ KINDS: tuple[Kind, ...] = ("new", "worse", "better", "gone")
 _STRETCH_TOLERANCE = 0.01  # of the element's length
 _VALUE_TOLERANCE = 1e-4
 # The options that are stricter when greater (1) or when smaller (-1).
-_STRICTER = dict.fromkeys(("time_step_s", "current_factor", "outages", "swing_angle_deg"), 1) | dict.fromkeys(
-    ("phase_line_factor", "earth_line_factor", "distance_factor", "transformer_factor"), -1
-)
+_STRICTER = dict.fromkeys(
+    ("time_step_s", "current_factor", "outages", "swing_angle_deg", "fault_resistance_ohm"), 1
+) | dict.fromkeys(("phase_line_factor", "earth_line_factor", "distance_factor", "transformer_factor"), -1)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -55,12 +55,22 @@ class FindingChange:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class UnclearedChange:
+    """An element's `fault` is no longer cleared (`worse`), or now is (`gone`), when `failed_relay` fails."""
+
+    kind: Kind
+    fault: Fault
+    failed_relay: str | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Diff:
     """`settings` are the edits of stages and device settings, `edits` those of all other tables.
 
     A point is `new` if it was `full` or absent, and `gone` if it now is. It is `worse` or `better`
     by its verdict, else by the margin of a `none` and the stretch affected. A check that went with its
-    stage, relay or pair is `worse`. `laxer` names the options and tables by which less is checked.
+    stage, relay or pair is `worse`, but a distant pair exists only while it fails, and is then `gone`.
+    `laxer` names the options and tables by which less is checked.
     """
 
     settings: tuple[Edit, ...] = ()
@@ -68,15 +78,16 @@ class Diff:
     points: tuple[PointChange, ...] = ()
     findings: tuple[FindingChange, ...] = ()
     laxer: tuple[str, ...] = ()
+    uncleared: tuple[UnclearedChange, ...] = ()
 
     @property
     def summary(self) -> dict[Kind, int]:
-        counts = Counter(change.kind for change in (*self.points, *self.findings))
+        counts = Counter(change.kind for change in (*self.points, *self.findings, *self.uncleared))
         return {kind: counts[kind] for kind in KINDS}
 
     @property
     def got_worse(self) -> bool:
-        changes = (*self.points, *self.findings)
+        changes = (*self.points, *self.findings, *self.uncleared)
         return bool(self.laxer) or any(change.kind in ("new", "worse") for change in changes)
 
 
@@ -91,7 +102,20 @@ def compare(before: Study, after: Study, before_audit: Audit, after_audit: Audit
         points=_in_order(_point_changes(before_audit, after_audit, dropped)),
         findings=_in_order(_finding_changes(before_audit.findings, after_audit.findings, dropped)),
         laxer=tuple(_laxer(before, edits, before_audit.options, after_audit.options)),
+        uncleared=_in_order(_uncleared_changes(before_audit, after_audit)),
     )
+
+
+def _uncleared_changes(before: Audit, after: Audit) -> Iterator[UnclearedChange]:
+    if not (before.wrong_trip_test and after.wrong_trip_test):
+        return
+    old, new = before.wrong_trip_test.uncleared, after.wrong_trip_test.uncleared
+    for kind, these, those in (("worse", new, old), ("gone", old, new)):
+        known = {(each.fault.on, each.failed_relay) for each in those}
+        for each in these:
+            # What stays on with all equipment healthy does so whichever relay fails.
+            if known.isdisjoint({(each.fault.on, each.failed_relay), (each.fault.on, None)}):
+                yield UnclearedChange(kind=kind, fault=each.fault, failed_relay=each.failed_relay)
 
 
 def _laxer(before: Study, edits: Sequence[Edit], old: Options, new: Options) -> Iterator[str]:
@@ -160,9 +184,11 @@ def _points(pairs: Iterable[PairResult]) -> dict[tuple[Any, ...], Check | PairRe
 
 def _point_changes(before: Audit, after: Audit, dropped: _Dropped) -> Iterator[PointChange]:
     old, new = map(_points, unshared(before.pairs, after.pairs))
+    distant = {(pair.backup, pair.primary) for pair in before.pairs if pair.distant}
     for key in old | new:
         was, now = old.get(key), new.get(key)
-        if kind := "worse" if now is None and dropped.point(*key) else _point_kind(was, now):
+        unchecked = now is None and key[:2] not in distant and dropped.point(*key)
+        if kind := "worse" if unchecked else _point_kind(was, now):
             backup, primary, function, stage = key
             yield PointChange(
                 kind=kind,

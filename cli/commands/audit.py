@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from ..options import Session, audit_options, common
+from ..options import Session, audit_options, common, strict_option
 
 VERDICTS = ("none", "unknown", "partial", "full")
 
@@ -20,10 +20,16 @@ VERDICTS = ("none", "unknown", "partial", "full")
     "--select", multiple=True, metavar="RULE", help="Only these rules: a code, its start, or a clause."
 )
 @click.option("--ignore", multiple=True, metavar="RULE", help="Not these rules.")
-@click.option("--all", "everything", is_flag=True, help="List every point and finding, the passed ones too.")
+@click.option(
+    "--all",
+    "everything",
+    is_flag=True,
+    help="List every point, finding and clearing time, the passed rules too.",
+)
 @click.option(
     "--top", type=click.IntRange(0), default=10, help="How many points and findings to print. Default: 10."
 )
+@strict_option
 @audit_options
 @common
 def command(session: Session, study: str, **flags: Any) -> int:

@@ -15,7 +15,8 @@ def command(session: Session, before: str, after: str, out: str | None, **option
     """Audit BEFORE and AFTER, two studies or revisions, and show what changed.
 
     The exit status is 1 if a point or a broken mandatory rule is new or worse, accepted or not,
-    or if less is checked: a stage, relay, pair or mode is dropped, or an option is laxer.
+    if a fault is no longer cleared, or if less is checked: a stage, relay, pair or mode is dropped, or an
+    option is laxer.
     """
     from ...checker import audit, compare
     from ...reports.audits.diff import conclusion, diff_data, diff_tables

@@ -1,8 +1,6 @@
-from dataclasses import replace
-
 import click
 
-from ..options import Session, common, study_options
+from ..options import Session, common, study_options, with_options
 
 
 @click.command("explain")
@@ -18,15 +16,15 @@ def command(session: Session, source: str, backup: str, primary: str, **options:
     from ...reports.audits.phrases import Phrases
     from ...reports.data import pair_data
 
-    study = session.study(source)
-    study = replace(
-        study, options=replace(study.options, **{k: v for k, v in options.items() if v is not None})
-    )
-    pair, words = check_pair(study, backup, primary, store=session.store), Phrases(study, session.lang)
+    study = with_options(session.study(source), **options)
+    named = (source, "--store", session.store) if session.revision and session.store else (source,)
+    pair, words = check_pair(study, backup, primary, store=session.store), Phrases(study, session.lang, named)
     text = explanation_text(words, pair) + ("\n\n" + words.say("given_only")) * bool(study.fault_results)
     if session.wants_json:
         session.json(pair_data(pair, session.lang) | {"explanation": text})
     else:
         for line in text.split("\n"):
             inner = line.startswith(" ")
-            session.say(line.strip(), style=None if inner else "bold", indent=2 * inner)
+            session.say(
+                line.strip(), style=None if inner else "bold", indent=2 * inner, wrap="--sequence" not in line
+            )

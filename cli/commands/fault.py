@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from ..options import Session, common
+from ..options import Session, common, step_option, with_options
 
 
 @click.command("fault")
@@ -21,6 +21,7 @@ from ..options import Session, common
 @click.option(
     "--fail-relay", multiple=True, metavar="RELAY", help="In the sequence, it alone does not pick up."
 )
+@step_option
 @common
 def command(
     session: Session,
@@ -28,6 +29,7 @@ def command(
     sequence: bool,
     fail: tuple[str, ...],
     fail_relay: tuple[str, ...],
+    time_step_s: float | None,
     **where: Any,
 ) -> None:
     """Calculate what every relay of STUDY measures for one fault."""
@@ -38,7 +40,7 @@ def command(
     from ...reports.audits.phrases import Phrases
     from ...reports.data import plain
 
-    study = session.study(source, blank_settings=True)
+    study = with_options(session.study(source, blank_settings=True), time_step_s=time_step_s)
     result = calculate(study, Fault(**where))
     steps = None
     if sequence or fail or fail_relay:

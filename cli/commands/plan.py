@@ -73,7 +73,9 @@ def run_planner(
     if out and Path(out).suffix.lower() in _REPORTS:
         out, reports = None, [out, *reports]
     _require_places(session, out, reports)
-    options = {name: flags.pop(name) for name in ("outages", "time_step_s", "positions")}
+    options = {
+        name: flags.pop(name) for name in ("outages", "time_step_s", "fault_resistance_ohm", "positions")
+    }
     rows = [PlanPoint(backup=backup, primary=primary, action="pin") for backup, primary in pins]
     rows += [PlanPoint(backup=backup, primary=primary, action="forbid") for backup, primary in forbids]
     study = replace(

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..options import Session, common
+from ..options import Session, common, study_options, with_options
 
 if TYPE_CHECKING:
     from ...queries import Store
@@ -143,6 +143,7 @@ def ask(session: Session, name: str, query: str, subject: str | None) -> None:
 @click.option("--reason", required=True, help="Why the point is accepted.")
 @click.option("--review-by", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD", help="When it is due.")
 @click.option("--by", "--approved-by", metavar="PERSON", help="Who approves it.")
+@study_options
 @common
 def accept(session: Session, name: str, by: str | None, review_by: Any, **cells: Any) -> None:
     """Add a point of NAME to its register, with its present verdict and margin."""
@@ -150,9 +151,11 @@ def accept(session: Session, name: str, by: str | None, review_by: Any, **cells:
     from ...checker.register import point_name, recorded
     from ...model import Accepted
 
+    options = {key: cells.pop(key) for key in ("outages", "time_step_s", "fault_resistance_ohm")}
     entry = Accepted(approved_by=by or None, review_by=review_by and review_by.date(), **cells)
     with _opened(session) as store:
-        entry = recorded(entry, check_pair(store.load(name), entry.backup, entry.primary))
+        study = with_options(store.load(name), **options)
+        entry = recorded(entry, check_pair(study, entry.backup, entry.primary))
         decision = store.accept(name, entry, by=by)
     _tell(session, decision, "accepted", point=point_name(entry))
 

@@ -1,8 +1,12 @@
 """Where the region is not selective, why, and what to change."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from ...reports.audits import audit_tables
+from ...reports.audits import audit_tables, clearing_tables
+from ...reports.audits.conclusion import conclusion
+from ...reports.audits.selection import by_stage
 from .. import network, widgets
 from ..workspace import Workspace
 
@@ -12,27 +16,33 @@ _WORST = 3
 def show(space: Workspace) -> None:
     words, audit = space.words, space.audit
     st.subheader(space.say("overview"), anchor=False)
-    style = "bad" if not audit.clean else "note" if audit_tables.has_gaps(audit) else "good"
-    widgets.text("\n".join(audit_tables.conclusion(words, audit)), style)
+    style = {"not_clean": "bad", "uncleared": "bad", "clean": "good"}.get(audit.conclusion, "note")
+    widgets.text("\n".join(conclusion(words, audit)), style)
     for column, (verdict, count) in zip(st.columns(4), audit.summary.items(), strict=True):
         column.metric(
             space.say("pairs_that", verdict=words.verdict(verdict)), count, help=space.say(f"means_{verdict}")
         )
 
-    if worst := [point for point in space.points[:_WORST] if not point.accepted]:
+    if worst := by_stage(point for point in space.points if not point.accepted)[:_WORST]:
         st.markdown(f"##### {space.say('worst')}", anchors=False)
-    for place, point in enumerate(worst):
+    for place, item in enumerate(worst):
+        point = item[0]
         about, action = st.container(border=True).columns([9, 1], vertical_alignment="center")
         with about.container(gap=None):
             widgets.headline(point.verdict, words.verdict(point.verdict), words.title(point))
-            widgets.text(
-                words.sentences([words.why(point), words.loss(point.check), words.remedy(point.check)])
-            )
+            widgets.text(words.account(point))
+            if item[1:]:
+                widgets.text(words.further(item[1:]), "soft")
         action.button(
             space.say("open"), key=f"open_{place}", on_click=space.show, args=(point,), width="stretch"
         )
 
     _broken_rules(space)
+    if test := audit.wrong_trip_test:
+        healthy = replace(test, uncleared=tuple(u for u in test.uncleared if u.failed_relay is None))
+        if healthy.uncleared:
+            st.markdown(f"##### {space.say('report.uncleared')}", anchors=False)
+            widgets.small_table(clearing_tables.uncleared_table(words, healthy), 6)
 
     st.markdown(f"##### {space.say('network')}", anchors=False)
     widgets.text(space.say("network_hint"), "soft")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from ...checker import remedied, trip_sequence
 from ...faults.batch import grid_for
-from ...model import Check, Fault, PairResult
+from ...model import Check, Fault, Line, PairResult, Transformer
 from ...model.records import FAULT_TYPES, VERDICTS
 from ...model.zones import own_zone
 from ...reports.audits import fault_tables
@@ -27,7 +27,7 @@ def show(space: Workspace) -> None:
     title = words.title(point) + f" ({words.status(point)})" * point.accepted
     widgets.headline(point.verdict, words.verdict(point.verdict), title, "title")
     if point.verdict != "full":
-        widgets.text(words.sentences([words.why(point), words.loss(point.check), words.remedy(point.check)]))
+        widgets.text(words.account(point))
     if point.verdict != point.pair.verdict:
         widgets.text(space.say("pair_is", verdict=words.verdict(point.pair.verdict)), "note")
     if point.check is None:
@@ -35,8 +35,14 @@ def show(space: Workspace) -> None:
     _remedies(space, point.pair, point.check)
     if len(space.history) > 1:
         edits.last_effect(space)
-    fault = None if space.study.fault_results else _scenario(space, point)
-    if fault:
+    seen = point.wrong_trip
+    fault = seen.fault if seen else None if space.study.fault_results else _scenario(space, point)
+    if seen:
+        with widgets.refusals(space):
+            if chart := space.remember(("timeline", point.key), lambda: charts.point_chart(words, point)):
+                widgets.text(chart.title, "soft")
+                figures.draw(chart, "timeline")
+    elif fault:
         with widgets.refusals(space):
             _charts(space, point, fault)
     else:
@@ -177,7 +183,7 @@ def _charts(space: Workspace, point: Point, fault: Fault) -> None:
 
 def _sequence(space: Workspace, point: Point, fault: Fault) -> None:
     words, left, right = space.words, *st.columns(2, vertical_alignment="bottom")
-    on_bus = own_zone(space.study, space.study.relay[point.pair.primary]).kind == "bus"
+    on_bus = not isinstance(space.study.element.get(fault.on), Line | Transformer)
     percent = left.number_input(
         space.say("position"), 0.0, 100.0, fault.at * 100, 5.0, key=f"at{space.epoch}", disabled=on_bus
     )
@@ -186,6 +192,7 @@ def _sequence(space: Workspace, point: Point, fault: Fault) -> None:
     fail = (point.pair.primary,) * stuck
     sequence = space.remember((fault, fail), lambda: trip_sequence(space.study, fault, fail=fail))
     widgets.text(words.say("for_fault", fault=words.fault(sequence.fault)), "soft")
-    good = sequence.cleared and not sequence.excess_buses and not sequence.missing
+    wrong = point.wrong_trip and point.wrong_trip.fault == fault  # it may lose no bus, and still be wrong
+    good = sequence.cleared and not (sequence.excess_buses or sequence.missing or wrong)
     widgets.text("\n".join(fault_tables.sequence_outcome(words, sequence)), "good" if good else "bad")
     widgets.small_table(fault_tables.sequence_table(words, sequence), 60)

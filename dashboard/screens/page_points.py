@@ -9,7 +9,8 @@ from ...checker.rules import RULES
 from ...model import Finding
 from ...reports import write_report
 from ...reports.audits import audit_tables
-from ...reports.audits.selection import Point, Scope, findings, points
+from ...reports.audits.clearing_tables import clearing_tables
+from ...reports.audits.selection import Point, Scope, by_stage, findings, numbered, points
 from ...reports.documents.files import SUFFIXES, write_tables
 from ...reports.tables import Table
 from .. import widgets
@@ -50,13 +51,25 @@ def show(space: Workspace) -> None:
             if matches(f.code, f.clause, words.subject(f), RULES[f.code].title.say(space.lang))
         ]
     groups: dict[str, Sequence[Any]] = {
-        "open_points": [point for point in found if not point.accepted],
-        "accepted_points": [point for point in found if point.accepted],
+        "open_points": [point for _, point in numbered(p for p in found if not p.accepted)],
+        "accepted_points": [point for _, point in numbered(p for p in found if p.accepted)],
         "open_findings": [each for each in remarks if each.status != "waived"],
         "waived_findings": [each for each in remarks if each.status == "waived"],
     }
-    tabs = st.tabs([f"{space.say(name)} ({len(rows)})" for name, rows in groups.items()])
-    for tab, (name, rows) in zip(tabs, groups.items(), strict=True):
+    counts = {name: len(by_stage(rows) if name.endswith("points") else rows) for name, rows in groups.items()}
+    tables = [
+        table._replace(rows=[row for row in table.rows if matches(*row)]) if search else table
+        for table in space.remember(("clearing", scope), lambda: clearing_tables(words, audit))
+    ]
+    titles = [f"{space.say(name)} ({count})" for name, count in counts.items()]
+    tabs = st.tabs([*titles, *(f"{table.title} ({len(table.rows)})" for table in tables)])
+    for tab, table in zip(tabs[len(groups) :], tables, strict=True):
+        with tab:
+            if table.rows:
+                widgets.small_table(table)
+            else:
+                widgets.text(words.say("nothing"), "soft")
+    for tab, (name, rows) in zip(tabs, groups.items(), strict=False):
         with tab:
             _listing(space, name, rows)
             if name == "accepted_points" and (register := audit_tables.register_table(words, audit)).rows:
@@ -96,7 +109,7 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
     hint = space.say("row_hint" if name.endswith("points") else "finding_hint")
     widgets.text(words.sentences([hint, *hints]), "soft")
     table = make(words, rows[:_MOST_ROWS])
-    hidden = {space.say("report.register"), space.say("report.number")} if name == "open_points" else set()
+    hidden = {space.say("report.register")} if name == "open_points" else set()
     order = [heading for heading in table.headings if heading not in hidden]
     clicked = widgets.grid(
         table,

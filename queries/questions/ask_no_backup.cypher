@@ -1,4 +1,5 @@
 // The relays in service that no other relay looks towards with an enabled current or distance stage.
+// `behind` is null for a distant pair, which is no backup.
 MATCH (relay:RgRelay {graph: $graph})
 WHERE relay.breaker IS NOT NULL
   AND NOT EXISTS {

@@ -90,7 +90,14 @@ class Store:
             options = to_json(audit.options), to_json({"select": list(select), "ignore": list(ignore)})
             row = key, graph, number, *stamp(by), *options, *audit.summary.values(), audit.clean
             records.run(cypher(__package__, "store_clear_pairs"), graph=graph)
-            records.load({"RgAudit": [row], "backs_up": verdict_rows(keys, audit.pairs, number)})
+            # A distant pair lies neither ahead nor behind. Its null keeps it out of walks among neighbours.
+            pairs = [
+                (backup, primary, None if pair.distant else behind, *rest)
+                for pair, (backup, primary, behind, *rest) in zip(
+                    audit.pairs, verdict_rows(keys, audit.pairs, number), strict=True
+                )
+            ]
+            records.load({"RgAudit": [row], "backs_up": pairs})
             records.put(Kept(audit, study.accepted), key, graph, number)
             return records.audit(found, number)
 

@@ -6,45 +6,13 @@ from datetime import date
 
 from ...checker.rules import RULES
 from ...loader import checksum
-from ...model import Audit, Finding, StageKey
+from ...model import Audit, Finding, PairResult, StageKey
 from ...model.records import VERDICTS, worst_verdict
 from ...model.version import program_version
 from ...wording import Text, say
-from ..data import summary_data
 from ..tables import Table, worded
 from .phrases import Phrases
-from .selection import Point, bus_of
-
-
-def has_gaps(audit: Audit) -> bool:
-    """Whether something went unchecked that does not alone keep the audit from being clean."""
-    unknown = any(each.status == "unknown" and each.level == "mandatory" for each in audit.findings)
-    return unknown or not audit.pairs
-
-
-def conclusion(words: Phrases, audit: Audit) -> list[str]:
-    """What a signature vouches for, in a few sentences."""
-    counts = summary_data(audit)
-    blocking = sum(pair.blocks for pair in audit.pairs)
-    if audit.clean:
-        lines = [words.say("incomplete" if has_gaps(audit) else "clean")]
-    else:
-        lines = [words.say("not_clean", count=blocking, **counts)]
-    if not audit.pairs:
-        lines.append(words.say("no_pairs"))
-    if counts["advisory_broken"] or counts["rules_unknown"]:
-        lines.append(words.say("other_findings", **counts))
-    if audit.clean and any(pair.verdict != "full" for pair in audit.pairs):
-        lines.append(words.say("not_all_full", **counts))
-    if proposed := sum(
-        check.proposed for pair in audit.pairs if pair.verdict != "full" for check in pair.checks
-    ):
-        lines.append(words.say("some_proposed", count=proposed))
-    if audit.given_faults_only:
-        lines.append(words.say("given_only"))
-    if audit.options.positions == "close-in":
-        lines.append(words.say("close_in_only"))
-    return lines
+from .selection import Point, bus_of, numbered
 
 
 def scope_table(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> Table:
@@ -69,11 +37,14 @@ def scope_table(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> Tab
     else:
         modes = words.say(f"outages_{1 if options.outages is None else options.outages}")
     factors = {name: getattr(options, name) for name in options.__dataclass_fields__}
+    assumptions = [words.say("given_only" if audit.given_faults_only else "assumptions")]
+    if audit.wrong_trip_test and options.fault_resistance_ohm:
+        assumptions.append(words.say("also_resistive", ohm=options.fault_resistance_ohm))
     rows = {
         "study": study.name,
         "scope": words.sentences([words.say("sizes", **sizes), *limits]),
         "modes": modes,
-        "assumptions": words.say("given_only" if audit.given_faults_only else "assumptions"),
+        "assumptions": words.sentences(assumptions),
         "factors": words.say("factors", **factors),
         "standard": "DL/T 584-2017",
         "checksum": checksum(study),
@@ -111,8 +82,9 @@ def counts_table(words: Phrases, audit: Audit, by: str) -> Table:
 
 
 def points_table(words: Phrases, points: Sequence[Point]) -> Table:
+    """A row for each point, in the order of `numbered`."""
     study, rows = words.study, []
-    for number, point in enumerate(points, 1):
+    for number, point in numbered(points):
         (pair, check), bus = point, bus_of(study, point.pair.backup)
         row: list[object] = [number, words.verdict(point.verdict), words.status(point), pair.backup]
         stage = check and study.stage(StageKey(pair.backup, check.function, check.stage))
@@ -120,12 +92,16 @@ def points_table(words: Phrases, points: Sequence[Point]) -> Table:
         row += [bus.region, bus.substation, bus.kv, stage and words.setting(stage), check and check.margin_s]
         row += [words.why(point), check and check.witness and words.fault(check.witness.fault)]
         row += [check and words.stretches(check.stretches), words.remedy(check), words.loss(check)]
-        rows.append([*row, check and check.clause, check and ", ".join(check.allowances)])
+        rows.append([*row, check and check.clause, check and ", ".join(check.allowances), _distant(pair)])
     columns = (
         "number verdict register backup stage primary excess_mw region substation kv setting margin_s why "
-        "worst_fault stretch remedy loss clause allowances"
+        "worst_fault stretch remedy loss clause allowances distant"
     )
     return worded("points", columns, rows, words.lang)
+
+
+def _distant(pair: PairResult) -> Text | None:
+    return Text("report.yes") if pair.distant else None
 
 
 def findings_table(words: Phrases, findings: Sequence[Finding]) -> Table:
@@ -176,10 +152,16 @@ def register_table(words: Phrases, audit: Audit) -> Table:
 
 def pairs_table(words: Phrases, audit: Audit) -> Table:
     rows = [
-        (pair.backup, pair.primary, words.verdict(pair.verdict), words.status(Point(pair, None)))
+        (
+            pair.backup,
+            pair.primary,
+            words.verdict(pair.verdict),
+            words.status(Point(pair, None)),
+            _distant(pair),
+        )
         for pair in audit.pairs
     ]
-    return worded("all_pairs", "backup primary verdict register", rows, words.lang)
+    return worded("all_pairs", "backup primary verdict register distant", rows, words.lang)
 
 
 def signatures_table(words: Phrases) -> Table:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...checker.comparison.diff import Diff, FindingChange, PointChange, lacks_data
+from ...checker.comparison.diff import Diff, FindingChange, PointChange, UnclearedChange, lacks_data
 from ...checker.comparison.edits import Edit
 from ...checker.register import Standing
 from ...checker.rules import RULES
@@ -35,6 +35,7 @@ def diff_tables(diff: Diff, lang: Language = "en") -> list[Table]:
         ("edits", "table row column before after", [[edit.table, *_edit(edit)] for edit in diff.edits]),
         ("points", "change backup stage primary before after register", list(map(_point, diff.points))),
         ("findings", "change code rule subject before after", list(map(_finding, diff.findings))),
+        ("uncleared", "change element failed_relay before after", list(map(_uncleared, diff.uncleared))),
     )
     return [_table(name, columns, rows, lang) for name, columns, rows in sections if rows]
 
@@ -100,6 +101,17 @@ def _finding(change: FindingChange) -> list[object]:
     rule = some.code, RULES[some.code].title
     states = _state(change.before), _dropped(change) or _state(change.after)
     return [Text(f"store_diff.{change.kind}"), *rule, subject, *states]
+
+
+def _uncleared(change: UnclearedChange) -> list[object]:
+    states = [Text("store_diff.not_open"), Text("phrases.never")]
+    relay = change.failed_relay or Text("phrases.all_healthy")
+    return [
+        Text(f"store_diff.{change.kind}"),
+        change.fault.on,
+        relay,
+        *(states if change.kind == "worse" else states[::-1]),
+    ]
 
 
 def _dropped(change: PointChange | FindingChange) -> Text | None:

@@ -1,12 +1,14 @@
 """A pair's calculation with its numbers, as an engineer would write it for a reviewer."""
 
 from collections.abc import Iterator
+from math import isfinite
 
 from ...checker import check_pair
 from ...model import Check, PairResult, Reading, Stage, StageKey, Study, Witness
 from ...wording import Language, say
 from ..tables import figure
 from .phrases import Phrases
+from .replay import replay_command
 from .selection import Point
 
 Line = tuple[str, str]  # a label and its text
@@ -44,12 +46,12 @@ def _calculation(words: Phrases, pair: PairResult, check: Check) -> Iterator[Lin
         yield "time_test", _time_test(words, check, None) if check.verdict == "full" else ""
         return
     yield "closest_fault" if check.verdict == "full" else "worst_fault", words.fault(seen.fault)
-    yield "backup", _reading(words, seen.backup)
-    yield "primary", _reading(words, seen.primary)
-    if seen.branch_factor is not None:
-        yield "infeed_factor" if stage.is_distance else "branch_factor", _branch_factor(words, stage, seen)
-    yield "time_test", _time_test(words, check, seen)
-    yield "reach_test", _reach_test(words, stage, check, seen)
+    point = Point(pair, check)
+    yield from (
+        _wrong_trip(words, point, stage, seen)
+        if point.wrong_trip
+        else _tests(words, point, check, stage, seen)
+    )
     if check.verdict == "full":
         return
     yield "stretch", words.stretches(check.stretches)
@@ -66,37 +68,66 @@ def _calculation(words: Phrases, pair: PairResult, check: Check) -> Iterator[Lin
             )
 
 
+def _tests(words: Phrases, point: Point, check: Check, stage: Stage, seen: Witness) -> Iterator[Line]:
+    only = "_earth" * point.earth_only
+    yield "backup", _reading(words, seen.backup) or words.say("no_stage")
+    reading = _reading(words, seen.primary) or words.say(f"no_stage{only}")
+    yield "primary", words.sentences([reading, only and words.say("earth_only")])
+    yield _branch_factor(words, stage, seen)
+    yield "time_test", _time_test(words, check, seen, alone=f"time_alone{only}")
+    yield "reach_test", _reach_test(words, stage, check, seen)
+
+
+def _wrong_trip(words: Phrases, point: Point, stage: Stage, seen: Witness) -> Iterator[Line]:
+    primary = point.pair.primary
+    yield "condition", words.say("opened_before", relays=seen.opened) if seen.opened else ""
+    yield "backup", _reading(words, seen.backup, "due")
+    idle = "" if primary in seen.opened else words.say("primary_idle", primary=primary)
+    yield "primary", _reading(words, seen.primary, "due") or idle
+    yield _branch_factor(words, stage, seen)
+    yield "time_test", words.say("sequence_resets" if seen.left_s else "sequence_trips", **words.race(seen))
+    if isfinite(seen.limit) and seen.limit > 0:
+        amounts = {"measured": seen.compared, "limit": seen.limit, "setting": stage.setting or 0.0}
+        values = {name: words.amount(stage, value) for name, value in amounts.items()}
+        bound = words.say("at_most" if stage.is_distance else "at_least")
+        yield "reach_test", words.say("clear_of", bound=bound, **values)
+    yield "replay", replay_command(words.source, seen.fault, words.study.options)
+
+
 def _secondary(words: Phrases, stage: Stage) -> str | None:
     value = stage.setting and words.study.relay[stage.relay].secondary(stage.function, stage.setting)
     return words.say("secondary", value=words.amount(stage, value)) if value else None
 
 
-def _reading(words: Phrases, reading: Reading) -> str:
+def _reading(words: Phrases, reading: Reading, entry: str = "trips") -> str:
+    """Empty if it has no stage."""
     if reading.stage is None:
-        return words.say("no_stage")
+        return ""
     stage = next((s for s in words.study.stages_of[reading.stage.relay] if s.key == reading.stage), None)
     if stage is None:
-        return words.say("no_stage")
+        return ""
     name = f"{words.named(stage.key)} ({words.setting(stage)})"
-    acts = (
-        words.say("stays") if reading.time_s is None else words.say("trips", time_s=round(reading.time_s, 4))
-    )
+    acts = words.say("stays") if reading.time_s is None else words.say(entry, time_s=round(reading.time_s, 4))
     if reading.measured is None:
         return words.say("acts", name=name, acts=acts)
     return words.say("measures", name=name, measured=words.amount(stage, reading.measured), acts=acts)
 
 
-def _branch_factor(words: Phrases, stage: Stage, seen: Witness) -> str:
+def _branch_factor(words: Phrases, stage: Stage, seen: Witness) -> Line:
+    label = "infeed_factor" if stage.is_distance else "branch_factor"
     column = "earth_current_a" if stage.function == "earth_current" else "phase_current_a"
-    currents = [figure(getattr(side, column)) for side in (seen.backup, seen.primary)]
+    amperes = [getattr(side, column) for side in (seen.backup, seen.primary)]
+    if seen.branch_factor is None or None in amperes:
+        return label, ""
+    currents = list(map(figure, amperes))
     over, under = currents[::-1] if stage.is_distance else currents
-    factor = seen.branch_factor or 0.0
+    factor = seen.branch_factor
     ratio = factor / (float(over) / float(under)) if float(over) and float(under) else 1.0
     across = "" if abs(ratio - 1) < 0.01 else " " + words.say("referred")
-    return f"{'K_Z' if stage.is_distance else 'K_F'} = {over} A / {under} A{across} = {figure(factor)}"
+    return label, f"{'K_Z' if stage.is_distance else 'K_F'} = {over} A / {under} A{across} = {figure(factor)}"
 
 
-def _time_test(words: Phrases, check: Check, seen: Witness | None) -> str:
+def _time_test(words: Phrases, check: Check, seen: Witness | None, alone: str = "time_alone") -> str:
     step_s = words.study.options.time_step_s
     if check.verdict != "none" or seen is None:
         margin_s = check.margin_s and round(check.margin_s, 3)
@@ -106,7 +137,7 @@ def _time_test(words: Phrases, check: Check, seen: Witness | None) -> str:
             else words.say("time_holds", margin_s=margin_s, step_s=step_s)
         )
     if seen.backup.time_s is None or seen.primary.time_s is None:
-        return words.say("time_alone")
+        return words.say(alone)
     times = {"backup_s": round(seen.backup.time_s, 4), "primary_s": round(seen.primary.time_s, 4)}
     return words.say(
         "time_fails", lead_s=round(seen.backup.time_s - seen.primary.time_s, 4), step_s=step_s, **times
@@ -125,6 +156,8 @@ def _reach_test(words: Phrases, stage: Stage, check: Check, seen: Witness) -> st
         steps.append(
             words.say("end_of_reach", s=s, formula=f"{formula} = {words.amount(stage, seen.compared)}")
         )
+    elif seen.test == "end_of_reach":
+        steps.append(words.say("end_of_cover", measured=words.amount(stage, seen.compared)))
     if stage.is_distance:
         formula = f"Z_op ≤ {figure(seen.line_factor or 0.0)} × {z1} + {factor} × ({at} − {z1})"
     else:

@@ -1,9 +1,9 @@
 """Faults, settings, reasons and remedies in words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ...faults.batch import spelt_items
-from ...model import Check, Fault, Finding, Line, Stage, StageKey, Stretch, Study, Transformer
+from ...model import Check, Fault, Finding, Line, Stage, StageKey, Stretch, Study, Transformer, Witness
 from ...model.protection import stage_name
 from ...model.records import Verdict
 from ...wording import Language, Text, say
@@ -21,8 +21,10 @@ COLOURS: dict[Verdict, str] = {
 
 
 class Phrases:
-    def __init__(self, study: Study, lang: Language) -> None:
-        self.study = study
+    """`source` are the arguments by which a command names the study."""
+
+    def __init__(self, study: Study, lang: Language, source: Sequence[str] = ("STUDY",)) -> None:
+        self.study, self.source = study, source
         self.lang: Language = lang
         self._listed = {mode.id for mode in study.modes}
 
@@ -48,10 +50,24 @@ class Phrases:
     def named(self, key: StageKey) -> str:
         return f"{key.relay} {self.stage(key.function, key.stage)}"
 
-    def title(self, point: Point) -> str:
+    def _backup(self, point: Point) -> str:
         pair, check = point
-        backup = self.named(StageKey(pair.backup, check.function, check.stage)) if check else pair.backup
-        return self.say("behind" if pair.behind else "over", backup=backup, primary=pair.primary)
+        return self.named(StageKey(pair.backup, check.function, check.stage)) if check else pair.backup
+
+    def title(self, point: Point) -> str:
+        entry = "over_distant" if point.pair.distant else "behind" if point.pair.behind else "over"
+        return self.say(entry, backup=self._backup(point), primary=point.pair.primary)
+
+    def item_title(self, item: Sequence[Point]) -> str:
+        """Of one backup stage with its points."""
+        if item[1:]:
+            return self.say("over_several", backup=self._backup(item[0]), count=len(item))
+        return self.title(item[0])
+
+    def further(self, points: Sequence[Point], most: int = 8) -> str:
+        """Names the primaries of the points that a short list leaves out."""
+        names = (*(point.pair.primary for point in points[:most]), *"…" * (len(points) > most))
+        return self.say("more_pairs", count=len(points), names=names) if points else ""
 
     def amount(self, stage: Stage | Check | StageKey, value: float) -> str:
         return f"{figure(value)} {'Ω' if stage.function.endswith('distance') else 'A'}"
@@ -85,9 +101,9 @@ class Phrases:
         return self.say("at", on=fault.on)
 
     def fault(self, fault: Fault) -> str:
-        text = self.say(
-            "fault", type=self.term(fault.type), place=self.place(fault), mode=self.mode(fault.mode)
-        )
+        type = self.term(fault.type)
+        type = self.say("through", type=type, ohm=fault.resistance_ohm) if fault.resistance_ohm else type
+        text = self.say("fault", type=type, place=self.place(fault), mode=self.mode(fault.mode))
         return self.say("with_open", fault=text, relays=fault.open) if fault.open else text
 
     def stretches(self, stretches: Iterable[Stretch]) -> str:
@@ -110,12 +126,15 @@ class Phrases:
         if check is None or check.witness is None:
             return self.sentences((check or pair).missing)
         seen = check.witness
+        if point.wrong_trip:
+            return self.sentences([*self._wrong_trip(point, seen), *check.missing])
         stage = self.study.stage(StageKey(pair.backup, check.function, check.stage))
         values: dict[str, object] = {"backup": pair.backup, "primary": pair.primary}
         if seen.primary.stage and seen.primary.time_s is not None:
             values["primary"] = self.named(seen.primary.stage)
         if seen.test == "time":
-            entry = "why_alone" if seen.primary.time_s is None else "why_late"
+            alone = "why_alone_earth" if point.earth_only else "why_alone"
+            entry = alone if seen.primary.time_s is None else "why_late"
             times = {"backup_s": seen.backup.time_s, "primary_s": seen.primary.time_s}
             values |= {name: value and round(value, 3) for name, value in times.items()}
             values["step_s"] = self.study.options.time_step_s
@@ -124,7 +143,34 @@ class Phrases:
             amounts = {"measured": seen.compared, "limit": seen.limit, "setting": stage.setting or 0.0}
             values |= {name: self.amount(check, value) for name, value in amounts.items()}
             values["bound"] = self.say("at_most" if stage.is_distance else "at_least")
-        return self.sentences([self.say(entry, **values), *check.missing])
+        note = self.say("earth_only") if point.earth_only else None
+        return self.sentences([self.say(entry, **values), note, *check.missing])
+
+    def race(self, seen: Witness) -> dict[str, float]:
+        """The times of a wrong trip, as its sentences name them."""
+        times = {"event_s": seen.event_s, "left_s": seen.left_s, "step_s": self.study.options.time_step_s}
+        return {name: round(value or 0.0, 4) for name, value in times.items()}
+
+    def _wrong_trip(self, point: Point, seen: Witness) -> list[str]:
+        backup, primary = point.pair.backup, point.pair.primary
+        lines = [self.say("wrong_reset" if seen.left_s else "wrong_trip", backup=backup, **self.race(seen))]
+        if seen.opened:
+            lines.append(self.say("opened_before", relays=seen.opened))
+        if primary in seen.opened:
+            return lines
+        if seen.primary.time_s is None:
+            return [*lines, self.say("primary_idle", primary=primary)]
+        name = self.named(seen.primary.stage) if seen.primary.stage else primary
+        return [*lines, self.say("primary_due", primary=name, time_s=round(seen.primary.time_s, 4))]
+
+    def account(self, point: Point) -> str:
+        """Why, at what cost, and the cure. A wrong trip's fault may lie anywhere, so it is named."""
+        fault = self.shown_by(point) if point.wrong_trip else None
+        return self.sentences([self.why(point), fault, self.loss(point.check), self.remedy(point.check)])
+
+    def shown_by(self, point: Point) -> str:
+        seen = point.check and point.check.witness
+        return self.say("for_fault", fault=self.fault(seen.fault)) if seen else ""
 
     def remedy(self, check: Check | None) -> str:
         if check is None or (cure := check.remedy) is None:

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ...model import Audit, Bus, Check, Finding, InputError, PairResult, Study
+from ...model import Audit, Bus, Check, Finding, InputError, PairResult, Study, Witness
 from ...model.records import VERDICTS, Verdict
 from ...wording import Language, Text, say
 
 _STATUSES = ("fail", "unknown", "waived", "pass")
+_EARTH_ONLY_CLAUSE = "7.2.1.1 c"
 
 
 class Point(NamedTuple):
@@ -31,6 +32,17 @@ class Point(NamedTuple):
         return (self.check or self.pair).accepted
 
     @property
+    def wrong_trip(self) -> Witness | None:
+        """The witness, if only the wrong-trip test fails this check."""
+        seen = self.check and self.check.witness
+        return seen if seen and seen.test == "sequence" else None
+
+    @property
+    def earth_only(self) -> bool:
+        """Whether the stage was graded against the primary's earth current stages alone."""
+        return bool(self.check and self.check.clause == _EARTH_ONLY_CLAUSE and not self.wrong_trip)
+
+    @property
     def excess_mw(self) -> float | None:
         return self.check.loss.excess_mw if self.check and self.check.loss else None
 
@@ -48,6 +60,19 @@ def points(audit: Audit) -> list[Point]:
     )
 
 
+def by_stage(found: Iterable[Point]) -> list[list[Point]]:
+    """The items of a list: each backup stage with its points, at the place of its first."""
+    items: dict[tuple[object, ...], list[Point]] = {}
+    for point in found:
+        items.setdefault((point.pair.backup, *point.key[2:]), []).append(point)
+    return list(items.values())
+
+
+def numbered(found: Iterable[Point]) -> list[tuple[int, Point]]:
+    """Those of one stage follow one another, and share a number."""
+    return [(number, point) for number, item in enumerate(by_stage(found), 1) for point in item]
+
+
 def findings(audit: Audit) -> list[Finding]:
     return sorted(audit.findings, key=lambda each: (_STATUSES.index(each.status), each.level != "mandatory"))
 
@@ -58,7 +83,7 @@ def bus_of(study: Study, relay: str) -> Bus:
 
 @dataclass(frozen=True)
 class Scope:
-    """A pair is within it if either of its relays is. Empty filters take everything."""
+    """A pair is within it if either relay is, or the fault of a wrong trip. Empty filters take everything."""
 
     regions: tuple[str, ...] = ()
     substations: tuple[str, ...] = ()
@@ -101,13 +126,32 @@ class Scope:
         elements = {name for name, element in study.element.items() if not buses.isdisjoint(element.buses)}
         devices = {device.id for device in study.devices if device.relay in relays or device.bus in buses}
         subjects = buses | elements | devices
+
+        def within(pair: PairResult) -> bool:
+            wrong = (Point(pair, check).wrong_trip for check in pair.checks)
+            return bool({pair.backup, pair.primary} & relays) or any(
+                seen and seen.fault.on in subjects for seen in wrong
+            )
+
+        pairs = tuple(filter(within, audit.pairs))
+        kept = {(pair.backup, pair.primary) for pair in pairs}
+        if test := audit.wrong_trip_test:
+            # The scope's relays were still tried on the faults of every place.
+            test = replace(
+                test,
+                clearing=tuple(each for each in test.clearing if each.fault.on in subjects),
+                uncleared=tuple(u for u in test.uncleared if u.fault.on in subjects),
+            )
         return replace(
             audit,
-            pairs=tuple(pair for pair in audit.pairs if pair.backup in relays or pair.primary in relays),
+            pairs=pairs,
+            wrong_trip_test=test,
             findings=tuple(
                 f for f in audit.findings if (f.relay in relays if f.relay else f.subject in subjects)
             ),
-            notices=tuple(each for each in audit.notices if each.backup in relays or each.primary in relays),
+            notices=tuple(
+                n for n in audit.notices if {n.backup, n.primary} & relays or (n.backup, n.primary) in kept
+            ),
         )
 
 

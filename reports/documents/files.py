@@ -34,6 +34,8 @@ def write_report(
 ) -> None:
     """Write .xlsx, .csv, .json or .html. `tables` are added, and `limits` say how the audit was narrowed."""
     from ..audits import audit_tables, selection
+    from ..audits.clearing_tables import clearing_tables
+    from ..audits.conclusion import conclusion
     from ..audits.phrases import Phrases
     from . import page, workbook
 
@@ -53,11 +55,12 @@ def write_report(
         )
     else:
         summary = audit_tables.summary_table(words, audit)
-        lines = [[line] for line in audit_tables.conclusion(words, audit)]
+        lines = [[line] for line in conclusion(words, audit, limits)]
         sections = [
             audit_tables.points_table(words, selection.points(audit)),
             audit_tables.findings_table(words, selection.findings(audit)),
             *tables,
+            *clearing_tables(words, audit),
             audit_tables.register_table(words, audit),
             summary._replace(rows=[*summary.rows, *lines]),
             audit_tables.scope_table(words, audit, limits),

@@ -7,9 +7,11 @@ from ...checker.workers import Progress
 from ...model import Audit
 from ...wording import say
 from ..audits import audit_tables
+from ..audits.clearing_tables import clearing_tables
+from ..audits.conclusion import conclusion
 from ..audits.explanation import calculation
 from ..audits.phrases import COLOURS, Phrases
-from ..audits.selection import Point, findings, points
+from ..audits.selection import Point, by_stage, findings, points
 from ..drawings.charts import point_chart
 from ..drawings.svg import svg
 from ..tables import Table, shown
@@ -29,7 +31,7 @@ def html_report(
         name=words.study.name,
         nothing=words.say("nothing"),
         colours=COLOURS,
-        conclusion=[*audit_tables.conclusion(words, audit), *limits],
+        conclusion=conclusion(words, audit, limits),
         scope=audit_tables.scope_table(words, audit, limits),
         summaries=[
             audit_tables.summary_table(words, audit),
@@ -37,7 +39,8 @@ def html_report(
         ],
         tables=tables,
         points_title=say("report.points", words.lang),
-        points=_sections(words, points(audit), progress),
+        items=_items(words, by_stage(points(audit)), progress),
+        clearing=clearing_tables(words, audit),
         findings=_narrowed(audit_tables.findings_table(words, findings(audit))),
         register=audit_tables.register_table(words, audit),
         signatures=audit_tables.signatures_table(words),
@@ -50,15 +53,19 @@ def _narrowed(table: Table) -> Table:
     return table._replace(headings=list(map(str, rows[0])), rows=rows[1:])
 
 
-def _sections(words: Phrases, found: list[Point], progress: Progress) -> Iterator[dict[str, object]]:
-    for done, point in enumerate(found):
-        progress(done, len(found))
-        chart = point_chart(words, point)
-        yield {
-            "verdict": point.verdict,
-            "label": words.verdict(point.verdict),
-            "title": words.title(point) + (f" ({words.status(point)})" if point.accepted else ""),
-            "why": words.why(point),
-            "chart": svg(chart) if chart else "",
-            "lines": calculation(words, point.pair, point.check) if point.check else [],
-        }
+def _items(words: Phrases, items: list[list[Point]], progress: Progress) -> Iterator[dict[str, object]]:
+    for done, item in enumerate(items):
+        progress(done, len(items))
+        yield {"title": words.item_title(item), "points": [_section(words, point) for point in item]}
+
+
+def _section(words: Phrases, point: Point) -> dict[str, object]:
+    chart = point_chart(words, point)
+    return {
+        "verdict": point.verdict,
+        "label": words.verdict(point.verdict),
+        "title": words.title(point) + (f" ({words.status(point)})" if point.accepted else ""),
+        "why": words.why(point),
+        "chart": svg(chart) if chart else "",
+        "lines": calculation(words, point.pair, point.check) if point.check else [],
+    }

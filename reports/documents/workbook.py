@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,12 @@ from ...loader.files.grid_writer import new_workbook, width, write_sheet
 from ...model import Audit
 from ...wording import say
 from ..audits import audit_tables
+from ..audits.clearing_tables import clearing_tables
+from ..audits.conclusion import conclusion
 from ..audits.phrases import Phrases
-from ..audits.selection import Point, findings, points
-from ..drawings.charts import ROLE_COLOURS, Chart, point_chart
+from ..audits.selection import Point, findings, numbered, points
+from ..drawings.chart import ROLE_COLOURS, Chart
+from ..drawings.charts import point_chart
 from ..tables import Table
 
 # Excel slows to a halt with thousands of charts.
@@ -20,7 +24,7 @@ MOST_CHARTS = 200
 _CHART_ROWS = 17
 
 
-def add_table(book: Any, table: Table) -> None:
+def add_table(book: Any, table: Table) -> Any:
     name = re.sub(r"[\[\]:*?/\\']", " ", table.name)[:28]
     if book.get_worksheet_by_name(name):
         name += f" {len(book.worksheets())}"
@@ -30,6 +34,7 @@ def add_table(book: Any, table: Table) -> None:
     _for_print(sheet, landscape=True)
     sheet.fit_to_pages(1 + len(table.headings) // 13, 0)
     sheet.repeat_columns(0)
+    return sheet
 
 
 def _for_print(sheet: Any, *, landscape: bool) -> None:
@@ -51,15 +56,26 @@ def write_workbook(
     found = points(audit)
     with new_workbook(path) as book:
         _cover(book, words, audit, limits)
+        for table in tables:
+            add_table(book, table)
+        _points(book, audit_tables.points_table(words, found))
         for table in (
-            *tables,
-            audit_tables.points_table(words, found),
             audit_tables.findings_table(words, findings(audit)),
+            *clearing_tables(words, audit),
             audit_tables.register_table(words, audit),
             audit_tables.pairs_table(words, audit),
         ):
             add_table(book, table)
         _charts(book, words, found, progress)
+
+
+def _points(book: Any, table: Table) -> None:
+    """A stage's further pairs fold under its first, whose number they share."""
+    sheet = add_table(book, table)
+    sheet.outline_settings(True, False)
+    for row, (above, cells) in enumerate(pairwise(table.rows), 2):
+        if cells[0] == above[0]:
+            sheet.set_row(row, None, None, {"level": 1})
 
 
 def _cover(book: Any, words: Phrases, audit: Audit, limits: Sequence[str]) -> None:
@@ -80,7 +96,7 @@ def _cover(book: Any, words: Phrases, audit: Audit, limits: Sequence[str]) -> No
         sheet.set_row(row, 16 * (1 + sum(map(width, text)) // (24 * (4 - first))))
 
     row = 2
-    for row, line in enumerate([*audit_tables.conclusion(words, audit), *limits], 2):
+    for row, line in enumerate(conclusion(words, audit, limits), 2):
         across(row, 0, line)
     scope, signatures = audit_tables.scope_table(words, audit, limits), audit_tables.signatures_table(words)
     sheet.write_string(row + 2, 0, scope.title, bold)
@@ -103,8 +119,8 @@ def _charts(book: Any, words: Phrases, found: list[Point], progress: Progress) -
     if len(found) > MOST_CHARTS:
         sheet.write_string(0, 0, words.say("first_charts", count=MOST_CHARTS))
     bold, row, tops = book.add_format({"bold": True}), 0, []
-    for number, point in enumerate(found[:MOST_CHARTS], 1):
-        progress(number, min(len(found), MOST_CHARTS))
+    for done, (number, point) in enumerate(numbered(found)[:MOST_CHARTS], 1):
+        progress(done, min(len(found), MOST_CHARTS))
         if chart := point_chart(words, point):
             tops.append(1 + len(tops) * _CHART_ROWS)
             sheet.write_string(
@@ -128,13 +144,18 @@ def _chart(book: Any, data: Any, row: int, chart: Chart) -> tuple[Any, int]:
         for place, xy in enumerate(cells, row):
             data.write_row(place, 0, xy or ())
         x, y = ([name, row, column, row + len(cells) - 2, column] for column in (0, 1))
-        line = {"color": ROLE_COLOURS[role], "width": 2.25 if role == "backup" else 1.25}  # type: ignore[index]
+        pixels, dashed = chart.line(role)  # type: ignore[arg-type]
+        line = {"color": ROLE_COLOURS[role], "width": 0.75 * pixels}  # type: ignore[index]
         marker = {"type": "circle" if len(cells) == 2 else "none", "fill": {"color": line["color"]}}
-        line["dash_type"] = "dash" if role == "primary" else "solid"
+        line["dash_type"] = "dash" if dashed else "solid"
         drawn.add_series(
             {"name": [name, row, 2], "categories": x, "values": y, "line": line, "marker": marker}
         )
         row += len(cells)
+    drawn.set_size({"width": 760, "height": 300})
+    drawn.show_hidden_data()
+    if chart.rows:
+        return drawn, _timeline(drawn, data, row, chart)
     # A leading space keeps a name that starts with = from being taken for a formula.
     way = " " + "  –  ".join(label for _, label in chart.ticks)
     drawn.set_x_axis(
@@ -151,6 +172,20 @@ def _chart(book: Any, data: Any, row: int, chart: Chart) -> tuple[Any, int]:
         {"name": chart.y_label, "major_gridlines": grid, "min": max(low, 0), "max": round(high + 0.05, 1)}
     )
     drawn.set_legend({"position": "top"})
-    drawn.set_size({"width": 760, "height": 300})
-    drawn.show_hidden_data()
     return drawn, row
+
+
+def _timeline(drawn: Any, data: Any, row: int, chart: Chart) -> int:
+    """The words above each bar are the name of a series with one unseen point."""
+    name, first = data.get_name(), len(drawn.series)
+    for place, (y, text) in enumerate(chart.rows, row):
+        data.write_row(place, 0, (0, y + 0.4))
+        data.write_string(place, 2, text)
+        cells = {key: [name, place, n, place, n] for n, key in enumerate(("categories", "values", "name"))}
+        label = {"series_name": True, "position": "right", "font": {"size": 8}}
+        drawn.add_series(cells | {"line": {"none": True}, "marker": {"type": "none"}, "data_labels": label})
+    drawn.set_x_axis({"name": chart.x_label, "min": 0, "max": chart.x_range[1], "name_font": {"bold": False}})
+    low, high = chart.y_range
+    drawn.set_y_axis({"visible": False, "major_gridlines": {"visible": False}, "min": low, "max": high})
+    drawn.set_legend({"position": "top", "delete_series": list(range(first, len(drawn.series)))})
+    return row + len(chart.rows)

@@ -1,51 +1,22 @@
-"""What a pair's charts show, apart from how they are drawn."""
+"""A pair's charts: time against distance and against current, and the R-X plane."""
 
 import cmath
-from dataclasses import dataclass, field
 from itertools import groupby
 from math import radians, sin, tan
-from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...checker import Profile, pair_profile
+from ...checker import Profile, pair_profile, trip_sequence
 from ...checker.relays.curves import CURVES
 from ...checker.verdicts.profile import ProfileSegment
 from ...model import Fault, Stage, StageKey
 from ...wording import say
 from ..audits.phrases import Phrases
 from ..audits.selection import Point, bus_of
+from .chart import XY, Chart, Role, Series
+from .timeline import timeline
 
-Role = Literal["backup", "primary", "other", "locus", "witness"]
-XY = tuple[float, float]
-ROLE_COLOURS: dict[Role, str] = {
-    "backup": "#1F5FA8", "primary": "#1B7F5C", "other": "#9DB4CF", "locus": "#444444", "witness": "#C62828",
-}  # fmt: skip
 _LONGEST_S = 10.0
-
-
-class Series(NamedTuple):
-    """Each of `runs` is drawn as one line, or as a mark if it has one point."""
-
-    name: str
-    role: Role
-    runs: list[list[XY]]
-
-
-@dataclass
-class Chart:
-    """`bands` are shaded ranges of x; `ticks` replace the numbers on the x axis."""
-
-    title: str
-    x_label: str
-    y_label: str
-    x_range: XY
-    y_range: XY
-    series: list[Series] = field(default_factory=list)
-    bands: list[XY] = field(default_factory=list)
-    band_name: str = ""
-    ticks: list[tuple[float, str]] = field(default_factory=list)
-    scale: Literal["linear", "log", "equal"] = "linear"
 
 
 def scenario_of(point: Point) -> Fault:
@@ -101,13 +72,19 @@ def time_distance(words: Phrases, point: Point, profile: Profile) -> Chart:
         found = (getattr(each, column) for each in segment.backup.stages if each.stage == key)
         return next(found, (None,) * len(segment.at))
 
+    def primary(segment: ProfileSegment) -> tuple:
+        idle = (None,) * len(segment.at)
+        if not (segment.of_primary and point.earth_only):
+            return segment.primary.time_s if segment.of_primary else idle
+        earth = (each.time_s for each in segment.primary.stages if each.stage.function == "earth_current")
+        return tuple(min(set(times) - {None}, default=None) for times in zip(idle, *earth, strict=True))  # type: ignore[type-var]
+
+    name = profile.primary
+    if point.earth_only:
+        name = words.say("only_function", title=name, function=words.term("earth_current"))
     series = [
         Series(words.say("all_of", relay=profile.backup), "other", _runs(along(lambda s: s.backup.time_s))),
-        Series(
-            profile.primary,
-            "primary",
-            _runs(along(lambda s: s.primary.time_s if s.of_primary else (None,) * len(s.at))),
-        ),
+        Series(name, "primary", _runs(along(primary))),
     ]
     if key:
         series.append(Series(words.named(key), "backup", _runs(along(lambda s: own(s, "time_s")))))
@@ -160,38 +137,61 @@ def _time_s(stage: Stage, current_a: float) -> float | None:
     return (stage.tms or 0.0) * (a / (ratio**p - 1) + b)
 
 
+def _branch_factors(profile: Profile, column: str, ratio: float) -> tuple[list[float], list[float]]:
+    """The primary's currents along its element, rising, and the backup's current as a share of each.
+
+    Where they never both carry current, the share is `ratio`, that of their voltages.
+    """
+    shares = {
+        theirs: ours / theirs
+        for s in profile.segments
+        if s.of_primary
+        for ours, theirs in zip(getattr(s.backup, column), getattr(s.primary, column), strict=True)
+        if ours and theirs and min(ours, theirs) > 1
+    } or {1.0: ratio}
+    return sorted(shares), [shares[current_a] for current_a in sorted(shares)]
+
+
 def time_current(words: Phrases, point: Point, profile: Profile) -> Chart | None:
-    """Both relays' curves in amperes at the backup's voltage, with what the backup sees along the element."""
+    """Both relays' curves against the backup's current, with what it sees along the element.
+
+    The primary's curve is shifted by the branch factor of the fault that draws each current. Beyond the
+    element's ends the factor stays that of the end, as in the standard's formulas.
+    """
     key, study = _key(point), words.study
     if key is None or not key.function.endswith("current"):
         return None
     column = "earth_current_a" if key.function == "earth_current" else "phase_current_a"
     seen = [a for s in profile.segments if s.of_primary for a in getattr(s.backup, column) if a and a > 1]
     kvs = [bus_of(study, relay).calculation_kv for relay in (profile.backup, profile.primary)]
-    sides: list[tuple[str, Role, float]] = [
-        (profile.backup, "backup", 1.0),
-        (profile.primary, "primary", kvs[1] / kvs[0]),
+    sides: list[tuple[str, Role, list[float], list[float]]] = [
+        (profile.backup, "backup", [1.0], [1.0]),
+        (profile.primary, "primary", *_branch_factors(profile, column, kvs[1] / kvs[0])),
     ]
     pickups = [
-        (s.pickup_a or 1) * ratio for relay, _, ratio in sides for s in _stages(words, relay, key.function)
+        (s.pickup_a or 1) * float(np.interp(s.pickup_a or 1, amperes, shares))
+        for relay, _, amperes, shares in sides
+        for s in _stages(words, relay, key.function)
     ]
     if not pickups:
         return None
     low, high = min(pickups) / 2, max(pickups + seen) * 2
-    currents = sorted(
-        [*np.geomspace(low, high, 120).tolist(), *(a * f for a in pickups for f in (1, 1.0001))]
-    )
     x_label = words.say("amperes_at", kv=bus_of(study, profile.backup).kv)
     # The primary may cover with stages of another kind, which this chart cannot show.
     title = words.say("only_function", title=_label(words, "time_current"), function=words.term(key.function))
     chart = Chart(title, x_label, _label(words, "time_s"), (low, high), (0.01, 100), scale="log")
-    for relay, role, ratio in sides:
+    for relay, role, amperes, shares in sides:
         stages = _stages(words, relay, key.function)
-        times = ([t for s in stages if (t := _time_s(s, a / ratio))] for a in currents)
-        runs = _runs([(a, min(t, default=None)) for a, t in zip(currents, times, strict=True)])
+        steps = ((s.pickup_a or 1) * f for s in stages for f in (1, 1.0001))
+        currents = sorted([*np.geomspace(low / max(shares), high / shares[-1], 120).tolist(), *steps])
+        xs = (np.interp(currents, amperes, shares) * currents).tolist()
+        times = ([t for s in stages if (t := _time_s(s, a))] for a in currents)
+        runs = _runs([(x, min(t, default=None)) for x, t in zip(xs, times, strict=True)])
+        factors = "–".join(dict.fromkeys(f"{share:.3g}" for share in (min(shares), max(shares))))
+        name = relay if factors == "1" else words.say("shifted", relay=relay, factors=factors)
         # The upright shows where the lowest stage picks up.
         runs = [[(run[0][0], max(run[0][1], chart.y_range[1])), *run] for run in runs]
-        chart.series.append(Series(relay, role, runs))
+        chart.series.append(Series(name, role, runs))
     chart.bands, chart.band_name = [(min(seen), max(seen))] if seen else [], _label(words, "fault_currents")
     return chart
 
@@ -239,7 +239,9 @@ def impedance_plane(words: Phrases, point: Point, profile: Profile) -> Chart | N
 
 
 def point_chart(words: Phrases, point: Point) -> Chart | None:
-    """Time against distance at the witness, where there is something to draw."""
+    """A wrong trip's timeline, else time against distance at the witness, if there is one."""
     if words.study.fault_results or point.check is None or point.check.witness is None:
         return None
+    if (seen := point.wrong_trip) and (key := _key(point)):
+        return timeline(words, key, point.pair.primary, seen, trip_sequence(words.study, seen.fault))
     return time_distance(words, point, profile_of(words, point, scenario_of(point)))

@@ -8,7 +8,7 @@ from ...model import Audit, Finding
 from ...model.records import VERDICTS
 from ...planner import BreakPoints, Plan, Point, Proposal
 from ...wording import Language, Text, say
-from ..audits.audit_tables import conclusion
+from ..audits.conclusion import conclusion
 from ..audits.phrases import Phrases
 from ..data import plain, summary_data
 from ..documents.files import write_report

@@ -1,0 +1,54 @@
+"""What a signature vouches for: the headline, what was proved, and what was not."""
+
+from collections.abc import Iterator, Sequence
+
+from ...model import Audit
+from ...model.audit import WrongTripTest
+from ..data import summary_data
+from .phrases import Phrases
+
+_MOST_MISSING = 3
+
+
+def conclusion(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> list[str]:
+    """`limits` say how the audit was narrowed. They close it, and qualify a clean headline."""
+    counts, test = summary_data(audit), audit.wrong_trip_test
+    headline = "clean_within" if limits and audit.conclusion == "clean" else audit.conclusion
+    lines = [words.say(headline, count=sum(pair.blocks for pair in audit.pairs), **counts)]
+    lines += _proof(words, audit, test) if test else [words.say("no_wrong_trip_test")]
+    if not audit.pairs:
+        lines.append(words.say("no_pairs"))
+    if counts["advisory_broken"] or counts["rules_unknown"]:
+        lines.append(words.say("other_findings", **counts))
+    if audit.clean and any(pair.verdict != "full" for pair in audit.pairs):
+        lines.append(words.say("not_all_full", **counts))
+    if proposed := sum(
+        check.proposed for pair in audit.pairs if pair.verdict != "full" for check in pair.checks
+    ):
+        lines.append(words.say("some_proposed", count=proposed))
+    if audit.given_faults_only:
+        lines.append(words.say("given_only"))
+    if audit.options.positions == "close-in":
+        lines.append(words.say("close_in_only"))
+    return [*lines, *limits]
+
+
+def _proof(words: Phrases, audit: Audit, test: WrongTripTest) -> Iterator[str]:
+    ohm = audit.options.fault_resistance_ohm
+    kind = "resistive" if ohm else "metallic"
+    tested = words.say(
+        "tested", faults=words.say(kind, ohm=ohm), places=test.places, modes=words.say(f"modes_{test.modes}")
+    )
+    unknown = any(each.verdict == "unknown" for pair in audit.pairs for each in pair.checks or (pair,))
+    stages = {(p.backup, c.function, c.stage) for p in audit.pairs for c in p.checks if c.verdict == "none"}
+    entry = "not_proved" if unknown or test.missing else "proved_but" if stages else "proved"
+    proved = words.say(entry, tested=tested, step_s=audit.options.time_step_s, count=len(stages))
+    yield words.sentences([proved, words.say(f"beyond_{kind}")])
+    if test.missing:
+        more = len(test.missing) - _MOST_MISSING
+        named = [*test.missing[:_MOST_MISSING], words.say("more_missing", count=more) if more > 0 else None]
+        yield words.say("test_lacks", what=words.sentences(named))
+    if test.uncleared:
+        healthy = {each.fault.on for each in test.uncleared if each.failed_relay is None}
+        failed = {each.fault.on for each in test.uncleared} - healthy
+        yield words.say("uncleared_counts", healthy=len(healthy), failed=len(failed))
