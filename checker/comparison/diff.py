@@ -101,16 +101,27 @@ def compare(before: Study, after: Study, before_audit: Audit, after_audit: Audit
         edits=tuple(edit for edit in edits if edit.table not in settings),
         points=_in_order(_point_changes(before_audit, after_audit, dropped)),
         findings=_in_order(_finding_changes(before_audit.findings, after_audit.findings, dropped)),
-        laxer=tuple(_laxer(before, edits, before_audit.options, after_audit.options)),
+        laxer=(
+            *_laxer(before, edits, before_audit.options, after_audit.options),
+            *_less_tested(before_audit, after_audit),
+        ),
         uncleared=_in_order(_uncleared_changes(before_audit, after_audit)),
     )
+
+
+def _less_tested(before: Audit, after: Audit) -> Iterator[str]:
+    """A wrong trip also goes when the data to follow its fault do."""
+    old, new = before.wrong_trip_test, after.wrong_trip_test
+    if old and new and len(new.missing) > len(old.missing):
+        yield "wrong_trip_test"
 
 
 def _uncleared_changes(before: Audit, after: Audit) -> Iterator[UnclearedChange]:
     if not (before.wrong_trip_test and after.wrong_trip_test):
         return
     old, new = before.wrong_trip_test.uncleared, after.wrong_trip_test.uncleared
-    for kind, these, those in (("worse", new, old), ("gone", old, new)):
+    for kind in ("worse", "gone"):
+        these, those = (new, old) if kind == "worse" else (old, new)
         known = {(each.fault.on, each.failed_relay) for each in those}
         for each in these:
             # What stays on with all equipment healthy does so whichever relay fails.

@@ -66,6 +66,8 @@ def _choose(space: Workspace) -> Point:
     words, audit = space.words, space.audit
     first = space.points[0] if space.points else Point(audit.pairs[0], None)
     if space.chosen is None or space.chosen[:2] not in audit.pair:
+        if space.chosen:  # as a distant pair is, once it is cured
+            widgets.text(space.say("pair_gone", backup=space.chosen[0], primary=space.chosen[1]), "note")
         space.chosen = first.key
     backup, primary, function, stage = space.chosen
     of_backup: dict[str, list[PairResult]] = {}

@@ -10,6 +10,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from ...model import Options
 from ...wording import Text
 from ..databases.database import StoreError
 
@@ -50,7 +51,12 @@ def _plain(value: Any) -> Any:
     if not is_dataclass(value):
         return value.item()  # one of numpy's numbers
     # Blanks are left out, so an older release can read a study that does not use a newer column.
-    return {name: cell for name, blank in _blanks(type(value)) if (cell := getattr(value, name)) is not blank}
+    cells = {
+        name: cell for name, blank in _blanks(type(value)) if (cell := getattr(value, name)) is not blank
+    }
+    if isinstance(value, Options) and not value.fault_resistance_ohm:
+        del cells["fault_resistance_ohm"]  # its blank is a zero
+    return cells
 
 
 @cache

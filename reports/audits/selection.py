@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ...checker.verdicts.clauses import LAST_EARTH_CLAUSE
 from ...model import Audit, Bus, Check, Finding, InputError, PairResult, Study, Witness
 from ...model.records import VERDICTS, Verdict
 from ...wording import Language, Text, say
 
 _STATUSES = ("fail", "unknown", "waived", "pass")
-_EARTH_ONLY_CLAUSE = "7.2.1.1 c"
 
 
 class Point(NamedTuple):
@@ -40,7 +40,7 @@ class Point(NamedTuple):
     @property
     def earth_only(self) -> bool:
         """Whether the stage was graded against the primary's earth current stages alone."""
-        return bool(self.check and self.check.clause == _EARTH_ONLY_CLAUSE and not self.wrong_trip)
+        return bool(self.check and self.check.clause == LAST_EARTH_CLAUSE and not self.wrong_trip)
 
     @property
     def excess_mw(self) -> float | None:

@@ -7,9 +7,10 @@ from math import radians, sin, tan
 import numpy as np
 
 from ...checker import Profile, pair_profile, trip_sequence
+from ...checker.pairs.pairing import sees_through_resistance
 from ...checker.relays.curves import CURVES
 from ...checker.verdicts.profile import ProfileSegment
-from ...model import Fault, Stage, StageKey
+from ...model import Fault, InputError, Stage, StageKey
 from ...wording import say
 from ..audits.phrases import Phrases
 from ..audits.selection import Point, bus_of
@@ -76,12 +77,16 @@ def time_distance(words: Phrases, point: Point, profile: Profile) -> Chart:
         idle = (None,) * len(segment.at)
         if not (segment.of_primary and point.earth_only):
             return segment.primary.time_s if segment.of_primary else idle
-        earth = (each.time_s for each in segment.primary.stages if each.stage.function == "earth_current")
+        earth = (
+            each.time_s
+            for each in segment.primary.stages
+            if sees_through_resistance(words.study.stage(each.stage))
+        )
         return tuple(min(set(times) - {None}, default=None) for times in zip(idle, *earth, strict=True))  # type: ignore[type-var]
 
     name = profile.primary
     if point.earth_only:
-        name = words.say("only_function", title=name, function=words.term("earth_current"))
+        name = words.say("earth_stages", relay=name)
     series = [
         Series(words.say("all_of", relay=profile.backup), "other", _runs(along(lambda s: s.backup.time_s))),
         Series(name, "primary", _runs(along(primary))),
@@ -244,4 +249,8 @@ def point_chart(words: Phrases, point: Point) -> Chart | None:
         return None
     if (seen := point.wrong_trip) and (key := _key(point)):
         return timeline(words, key, point.pair.primary, seen, trip_sequence(words.study, seen.fault))
-    return time_distance(words, point, profile_of(words, point, scenario_of(point)))
+    try:
+        profile = profile_of(words, point, scenario_of(point))
+    except InputError:  # the witness's mode takes out a part of the way; the point is still reported
+        return None
+    return time_distance(words, point, profile)

@@ -76,7 +76,7 @@ def timeline(words: Phrases, wrong: StageKey, primary: str, seen: Witness, seque
         bar, y = bars[key], float(len(keys) - place)
         rows.append((y, _caption(words, key, bar)))
         parts: list[tuple[Role, float, float]] = [("other", at, at + left) for at, left in bar.resets]
-        parts += [("backup" if key == wrong else "primary", *span) for span in bar.spans]
+        parts.extend(("backup" if key == wrong else "primary", *span) for span in bar.spans)
         for role, start_s, end_s in parts:
             if start_s < last_s:  # an instantaneous stage still gets a stub
                 runs[role].append([(start_s, y), (min(max(end_s, start_s + last_s / 200), last_s), y)])

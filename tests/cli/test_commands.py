@@ -13,6 +13,7 @@ from support.cli import run
 from support.small_study import TABLES, write
 
 RADIAL = CASES / "radial-35kv" / "study"
+LINES = "id,from_bus,to_bus,length_km,x1_ohm,x0_ohm\nAB,A,B,20,8,24\nBC,B,C,10,4,12"
 SOUND = "relay,function,stage,pickup_a,time_s\nR1,phase_current,3,600,0.9\nR2,phase_current,3,500,0.6"
 
 
@@ -35,12 +36,13 @@ def test_help_imports_nothing_heavy():
 
 
 def test_exit_status(tmp_path):
-    assert run("audit", write(tmp_path, stages=SOUND)).exit_code == 0
-    assert run("audit", write(tmp_path, stages=SOUND.replace("0.9", "0.6"))).exit_code == 1
+    assert run("audit", write(tmp_path, lines=LINES, stages=SOUND)).exit_code == 0
+    assert run("audit", write(tmp_path, lines=LINES, stages=SOUND.replace("0.9", "0.6"))).exit_code == 1
     accepted = run(
         "audit",
         write(
             tmp_path,
+            lines=LINES,
             stages=SOUND.replace("0.9", "0.6"),
             accepted="backup,primary,clause,reason\nR1,R2,5.3.2 b,why",
         ),

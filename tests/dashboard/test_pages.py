@@ -11,6 +11,7 @@ from relaygraph.dashboard import launch
 from relaygraph.faults import fault_results
 from relaygraph.loader import demo_study, load_study
 from relaygraph.queries import find_pairs
+from support.built_audits import INDUCED
 from support.small_study import write
 
 
@@ -60,6 +61,19 @@ def test_every_page_of_an_odd_study(tmp_path, monkeypatch, odd, told):
         user.press(label)
         seen += user.text
     assert told in seen
+
+
+def test_a_wrong_trip_on_every_page(monkeypatch):
+    user = Visitor(load_study(INDUCED), monkeypatch)
+    assert "RC earth current III over RA, not its neighbour" in user.text
+    user.press("Points")
+    assert any(tab.label.startswith("Faults never cleared") for tab in user.app.tabs)
+    user.space.chosen = "RC", "RA", "earth_current", 3
+    user.press("Pair")
+    assert "Stages against time" in user.text
+    assert "--sequence" in user.text
+    user.press("What if")
+    assert any("RC earth current III over RA" in each for each in user.widget("selectbox", "Point").options)
 
 
 def test_an_outage_ends_the_plan_but_not_its_constraints(user):

@@ -8,7 +8,9 @@ from relaygraph.checker import audit, compare
 from relaygraph.loader import write_study
 from relaygraph.model import Audit, Check, Finding, Options, PairOverride, PairResult, StageKey, Stretch
 from relaygraph.reports.audits.diff import diff_tables
+from relaygraph.wording import Text
 from support import CASES
+from support.built_audits import built
 from support.cli import run
 
 RADIAL = CASES / "radial-35kv" / "study"
@@ -40,6 +42,43 @@ def test_points(radial, radial_audit, relay, number, values, expected):
     assert [(e.row, e.column, e.after) for e in diff.settings] == [
         ((relay, "phase_current", number), column, value)
     ]
+
+
+def test_wrong_trips_and_uncleared_faults():
+    study, bad = built()
+    good = replace(bad, pairs=bad.pairs[:1], wrong_trip_test=replace(bad.wrong_trip_test, uncleared=()))
+    off = study.with_stages([replace(study.stage(StageKey("RC", "earth_current", 3)), enabled=False)])
+    assert compare(study, off, bad, good).summary == {"new": 0, "worse": 0, "better": 0, "gone": 3 + 3}
+    diff = compare(study, study, good, replace(bad, pairs=good.pairs))
+    assert diff.got_worse
+    assert diff_tables(diff)[-1].rows[1] == [
+        "worse",
+        "E",
+        "all equipment healthy",
+        "no finding",
+        "never cleared",
+    ]
+
+
+def test_a_fault_that_now_needs_a_failed_relay_to_stay_on_is_no_worse():
+    study, before = built()
+    test = before.wrong_trip_test
+    failing = tuple(replace(each, failed_relay=each.failed_relay or "RB") for each in test.uncleared)
+    diff = compare(study, study, before, replace(before, wrong_trip_test=replace(test, uncleared=failing)))
+    assert [(each.kind, each.fault.on) for each in diff.uncleared] == [("gone", "E")]
+
+
+def test_a_wrong_trip_that_goes_with_its_data_is_no_gain():
+    study, before = built()
+    test = replace(before.wrong_trip_test, missing=(Text.of("checker.no_stages", relay="RA"),))
+    diff = compare(study, study, before, replace(before, pairs=before.pairs[:1], wrong_trip_test=test))
+    assert (diff.laxer, diff.got_worse) == (("wrong_trip_test",), True)
+
+
+def test_a_lower_fault_resistance_is_laxer(radial):
+    high, low = (Audit(options=Options(fault_resistance_ohm=ohm)) for ohm in (30, 10))
+    assert compare(radial, radial, high, low).laxer == ("fault_resistance_ohm",)
+    assert compare(radial, radial, low, high).laxer == ()
 
 
 def test_the_order_of_rows_is_no_change(radial, radial_audit):

@@ -10,9 +10,9 @@ from typing import get_args, get_type_hints
 
 import pytest
 
-from relaygraph.model import Study
+from relaygraph.model import Options, Study
 from relaygraph.queries import StoreError, open_store
-from relaygraph.queries.store.documents import from_json
+from relaygraph.queries.store.documents import from_json, to_json
 from relaygraph.queries.store.records import Kept
 from relaygraph.reports import write_report
 from relaygraph.wording import Text
@@ -37,6 +37,11 @@ def test_a_store_of_format_1_still_opens_and_grows(tmp_path, radial, radial_audi
 def test_a_column_of_a_newer_release_is_refused_rather_than_dropped():
     with pytest.raises(StoreError, match=r"newer relaygraph.*'colour'"):
         from_json(Study, '{"buses": [{"id": "A", "kv": 10, "colour": "red"}]}')
+
+
+def test_an_option_that_is_not_used_is_left_out_for_older_releases():
+    assert "resistance" not in to_json(Options())
+    assert from_json(Options, to_json(Options(fault_resistance_ohm=30))).fault_resistance_ohm == 30
 
 
 def stored_fields(kind):
