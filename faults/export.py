@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model import Fault, FaultResult, InputError, Pair, Study
 from ..model.records import FAULT_TYPES
-from ..model.zones import own_zone
+from ..model.zones import Zone, pair_zone
 from ..wording import Text
 from .single_fault import mho_reach_ohm
 from .solver.grid import Grid
@@ -26,14 +26,14 @@ def fault_results(
     grid = Grid(study)
     # A fault with a row for one relay of a pair needs one for the other, so an element's pairs share modes.
     modes: dict[frozenset[str], dict[int, None]] = defaultdict(dict)
-    wanted: dict[tuple[str, str], frozenset[str]] = {}
+    wanted: dict[tuple[Zone, str], frozenset[str]] = {}
     for pair in pairs:
-        parts = frozenset(part for part, _ in own_zone(study, study.relay[pair.primary]).parts)
+        zone = pair_zone(study, pair)
+        parts = frozenset(part for part, _ in zone.parts)
         modes[parts] |= dict.fromkeys(grid.modes.for_relays(pair.backup, pair.primary))
-        wanted[pair.primary, pair.backup] = wanted[pair.primary, pair.primary] = parts
+        wanted[zone, pair.backup] = wanted[zone, pair.primary] = parts
     probes = []
-    for (primary, relay), parts in wanted.items():
-        zone = own_zone(study, study.relay[primary])
+    for (zone, relay), parts in wanted.items():
         probes.append(Probe((relay,), grid.zone_spans(zone).spans, [*modes[parts]], zone.openings))
     cases = grid.cases(probes)
     rows = len(cases) * len(FAULT_TYPES) * max(positions, 2)

@@ -1,10 +1,11 @@
 """A relay's own element: the line with its tees, the transformer, or the bus that it faces."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from math import nan
 from typing import Literal, NamedTuple
 
+from .audit import Pair
 from .network import Line, Switch, Transformer
 from .protection import Relay
 from .study import Study
@@ -34,6 +35,39 @@ def own_zone(study: Study, relay: Relay) -> Zone:
     if relay.id not in known:
         known[relay.id] = _own_zone(study, relay)
     return known[relay.id]
+
+
+def pair_zone(study: Study, pair: Pair) -> Zone:
+    """The primary's own element, which for a non-directional relay on a switch depends on the backup."""
+    if not pair.primary_buses:
+        return own_zone(study, study.relay[pair.primary])
+    buses = tuple((bus, bus) for bus in pair.primary_buses)
+    return Zone("bus", buses, buses)
+
+
+class WalkRole(NamedTuple):
+    """What a relay's stages make of it in the walk that finds pairs.
+
+    It `ends` a walk that comes from behind it, if it has a backup stage or its stages are missing. It is
+    `two_way`, the primary for both buses of its switch, if a stage is non-directional; and if all its backup
+    stages are, it is `undirected`: it ends a walk from either side, and its own goes both ways.
+    """
+
+    ends: bool
+    two_way: bool
+    undirected: bool
+
+
+def walk_role(study: Study, relay_id: str) -> WalkRole:
+    stages = study.stages_of[relay_id]
+    directed = [stage.is_directional for stage in stages if stage.enabled and stage.function != "unit"]
+    two_way = not all(directed) and isinstance(study.element[study.relay[relay_id].element], Switch)
+    return WalkRole(bool(directed) or not stages, two_way, two_way and not any(directed))
+
+
+def walk_signature(study: Study, relay_id: str) -> Hashable:
+    """The latent pairs stay as they are while a change of this relay's stages leaves this the same."""
+    return walk_role(study, relay_id)
 
 
 def zone_without(study: Study, relay: Relay, out: Collection[str]) -> Zone:

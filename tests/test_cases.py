@@ -52,6 +52,11 @@ def test_verdicts(case):
         (r["backup"], r["primary"], r["function"], r["stage"]): r["verdict"]
         for r in expected(case, "verdicts")
     }
+    # The expected verdicts are those of the pair tests, which know nothing of wrong trips.
+    for p in pairs:
+        for c in p["checks"]:
+            if (c.get("witness") or {}).get("test") == "sequence":
+                rows.pop((p["backup"], p["primary"], c["function"], str(c["stage"])), None)
     assert {key: found.get(key) for key in rows} == rows
 
 

@@ -14,7 +14,7 @@ from ...model.zones import own_zone
 from ..relays.characteristics import NO_STAGE, StageTable
 from .clearance import clear_ratios
 from .imported_scenarios import ImportedScenarios
-from .pairing import Pairing
+from .pairing import Pairing, sees_through_resistance
 from .scenarios import EARTH_TYPES, CalculatedScenarios, Scenarios
 
 Solver = Grid | GivenFaults
@@ -58,6 +58,14 @@ class Batch:
         self.dial = np.where(of_coupler, table.breaker_dial[own], table.first_dial[own])
         self.has_inverse: Bools = np.asarray(table.inverse[np.r_[self._checked, self._covering]].any(0))
         self._gated = np.array([*(bool(stage.while_closed) for stage in stages), False])
+        self.grid = solver if isinstance(solver, Grid) else None
+        # The checks whose primary has stages that 7.2.1.1 c does not let cover.
+        self._robust = np.array([*map(sees_through_resistance, stages), True])
+        mixed = (~self._robust[self._covering]).any(0).tolist()
+        self.last_earth: Bools = np.array(
+            [*(mixed[pair] and pairings[pair].is_last_earth(stage) for pair, stage in self.checks), False]
+        )
+        self._two_way = np.array([bool(each.pair.primary_buses) for each in pairings])
         self.scenarios: Scenarios = (
             CalculatedScenarios(solver, study, pairings)
             if isinstance(solver, Grid)
@@ -66,9 +74,17 @@ class Batch:
 
     def rows(self, type: FaultType) -> Iterable["Rows"]:
         """The cases of this fault type, in groups of pairs that need the same work."""
+        scenarios, checked = self.scenarios, self._checked
+        wanted = self._picks_up(checked, type)
+        if type in EARTH_TYPES:
+            repeats = ~scenarios.earthed | (self.table.distance[checked] & scenarios.as_2ph)
+            wanted &= self.table.earth[checked] | ~repeats
+        for last_earth in (False, True):
+            if (some := wanted & (self.last_earth[checked] == last_earth)).any():
+                yield from self._rows(type, _kept(checked, some), self.covering(type, last_earth=last_earth))
+
+    def _rows(self, type: FaultType, backup: Ints, primary: Ints) -> Iterable["Rows"]:
         table = self.table
-        backup = _kept(self._checked, table.earth[self._checked] == (type in EARTH_TYPES))
-        primary = self.covering(type)
         distance = table.distance[backup].any(0) | table.distance[primary].any(0)
         sort = np.where(backup[0] != NO_STAGE, 2 * self.has_inverse + distance, -1)
         if type == "2ph" and self.scenarios.sliding:
@@ -98,12 +114,26 @@ class Batch:
         ]
         return alike.all(0) & np.array(direct, bool)
 
-    def covering(self, type: FaultType) -> Ints:
-        """`[slot, pair]`: the primaries' stages that can pick up for this type."""
-        earth, distance = self.table.earth[self._covering], self.table.distance[self._covering]
-        return _kept(self._covering, np.where(earth, type in EARTH_TYPES, ~distance | (type != "1ph")))
+    def _picks_up(self, stages: Ints, type: FaultType) -> Bools:
+        earth, distance = self.table.earth[stages], self.table.distance[stages]
+        return np.where(earth, type in EARTH_TYPES, ~distance | (type != "1ph")) & (stages != NO_STAGE)
+
+    def covering(self, type: FaultType, *, last_earth: bool = False) -> Ints:
+        """`[slot, pair]`: the primaries' stages that can pick up for this type, and may cover."""
+        stages = self._covering
+        return _kept(stages, self._picks_up(stages, type) & (self._robust[stages] | (not last_earth)))
+
+    def may_cover(self, checks: Ints, primary: Ints) -> Ints:
+        """Of the stages `primary[slot, row]`, those that count against `checks[row]`."""
+        return np.where(self.last_earth[checks] & ~self._robust[primary], NO_STAGE, primary)
 
     def select(self, type: FaultType, cases: Ints, backup: Ints, primary: Ints) -> "Rows":
+        if (two_way := self._two_way[self.scenarios.pair[cases]]).any():
+            # A switch's unit stage sees only the bus that it faces.
+            for slot, row in np.argwhere(self.table.is_unit(primary) & two_way).tolist():
+                relay = self.pairings[self.scenarios.pair[cases[row]]].primary
+                if self.scenarios.where(cases[row])[0] != own_zone(self.study, relay).parts[0][0]:
+                    primary[slot, row] = NO_STAGE
         for stages in (backup, primary):
             slot, row = np.nonzero(self._gated[stages])
             if len(row):
@@ -180,16 +210,27 @@ class Rows:
     backup: Ints
     primary: Ints
 
+    @property
+    def own_kind(self) -> Bools:
+        """The backup stages whose sensitivity is judged by this type: phase stages by phase faults alone."""
+        return (self.batch.table.earth[self.backup] == (self.type in EARTH_TYPES)) & (self.backup != NO_STAGE)
+
     def take(self, which: Ints | slice) -> "Rows":
         tracks = self.tracks.take(which)  # type: ignore[arg-type]
         return Rows(
             self.batch, self.type, self.cases[which], tracks, self.backup[:, which], self.primary[:, which]
         )
 
+    def flow(self, t: Floats, resistance_pu: Floats | float = 0.0):  # noqa: ANN201
+        """Given results have no resistance to choose."""
+        if isinstance(self.tracks, Tracks):
+            return self.tracks.flow(self.type, t, resistance_pu)
+        return self.tracks.flow(self.type, t)
+
     @np.errstate(invalid="ignore")  # a blank multiplier
-    def sample(self, t: Floats) -> Sample:
+    def sample(self, t: Floats, resistance_pu: Floats | float = 0.0) -> Sample:
         """`t` is `[node, row]`, or `[node, 1]` for the same positions in every row."""
-        batch, flow = self.batch, self.tracks.flow(self.type, t)
+        batch, flow = self.batch, self.flow(t, resistance_pu)
         backup, primary = (
             batch.table.ratio(flow.at(0), self.backup),
             batch.table.ratio(flow.at(1), self.primary),

@@ -38,10 +38,12 @@ class ImportedScenarios:
                 for fault in given.on(part, relays):
                     if not (self._out(fault).isdisjoint(own) and set(fault.open).isdisjoint(relays)):
                         continue
-                    zone = zone_without(study, pairing.primary, self._out(fault))
+                    zone = pairing.zone
+                    if zone.kind == "line":
+                        zone = zone_without(study, pairing.primary, self._out(fault))
                     if all(part != left for left, _ in zone.parts):
                         continue
-                    near = not fault.open and self._is_at(fault, zone, *zone.parts[0])
+                    near = not fault.open and (zone.kind == "bus" or self._is_at(fault, zone, *zone.parts[0]))
                     if near or study.options.positions == "all":
                         far = any(
                             self._is_at(fault, zone, *end) and self._is_shut(fault, end)
@@ -52,6 +54,7 @@ class ImportedScenarios:
                         cases.append((fault, *sides))
                         numbers.append((pair, near - 1, far - 1, place))
         self._cases = cases
+        self.earthed, self.as_2ph = np.ones(len(pairings), bool), np.zeros(len(pairings), bool)
         self.pair, self.near, self.far, self.place = np.array(numbers, np.intp).reshape(-1, 4).T
         self.start = self.end = np.array([fault.at for fault, *_ in cases], float)
         self._types = np.array([fault.type for fault, *_ in cases], str)
@@ -96,7 +99,8 @@ class ImportedScenarios:
             closed.append(in_service and self._is_shut(fault, (relay.element, relay.bus)))
         return np.array(closed, bool)
 
-    def lacking(self, pair: int, earth: bool) -> Text | None:
+    def lacking(self, pair: int, stage: Stage) -> Text | None:
+        earth = stage.is_earth
         if (pair, earth) in self._present:
             return None
         pairing = self._pairings[pair]

@@ -1,10 +1,11 @@
 """What the check of one pair works with: its stages, its zone and its factors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isnan, nan
 
 from ...model import Line, Pair, Relay, Stage, Study, Switch, Transformer
-from ...model.zones import Way, Zone, busbar, on_breaker, own_zone, ways
+from ...model.zones import Way, Zone, busbar, on_breaker, own_zone, pair_zone, ways
 
 _OUT_OF_REACH_OHM = 1e6
 
@@ -16,6 +17,7 @@ class Pairing:
     `line_ohm` is Z1 of tables 2 and 3, and `beyond_factor` that of table 3 for what lies beyond it.
     `without_x1` are the lines whose blank impedance leaves Z1 unknown. `apart` says that an impedance
     other than Z1 lies between the relays. `voltage_ratio` is the primary's voltage over the backup's.
+    `last_earth` numbers the backup's earth current stage that only its like may cover (7.2.1.1 c).
     """
 
     pair: Pair
@@ -30,6 +32,15 @@ class Pairing:
     beyond_factor: float
     voltage_ratio: float
     primary_is_own_coupler: bool
+    last_earth: int | None
+
+    def is_last_earth(self, stage: Stage) -> bool:
+        return stage.function == "earth_current" and stage.stage == self.last_earth
+
+
+def sees_through_resistance(stage: Stage) -> bool:
+    """Distance and phase stages may miss an earth fault through resistance."""
+    return stage.function in ("earth_current", "unit")
 
 
 def checked_stages(study: Study, pair: Pair) -> tuple[Stage, ...]:
@@ -51,7 +62,7 @@ def is_active(study: Study, pair: Pair) -> bool:
 
 def pairing(study: Study, pair: Pair) -> Pairing:
     backup, primary = study.relay[pair.backup], study.relay[pair.primary]
-    zone = own_zone(study, primary)
+    zone = pair_zone(study, pair)
     covering: list[Stage] = []
     for relay in on_breaker(study, primary):
         # A relay without settings is missing data, which a stage with blank settings stands for.
@@ -70,6 +81,9 @@ def pairing(study: Study, pair: Pair) -> Pairing:
         parts = (study.element[part] for part, _ in own_zone(study, backup).parts)
         line_ohm, without_x1 = 0.0, tuple(e.id for e in parts if isinstance(e, Line) and e.x1_ohm is None)
     into_transformer = isinstance(other, Transformer) or study.bus[backup.bus].kv != study.bus[primary.bus].kv
+    last_earth = None
+    if on_line and isinstance(other, Line) and zone.kind == "line" and not into_transformer:
+        last_earth = _last_earth(study.stages_of[backup.id]) if _last_earth(covering) else None
     return Pairing(
         pair=pair,
         backup=backup,
@@ -83,7 +97,12 @@ def pairing(study: Study, pair: Pair) -> Pairing:
         beyond_factor=study.options.transformer_factor if into_transformer else study.options.distance_factor,
         voltage_ratio=study.bus[primary.bus].calculation_kv / study.bus[backup.bus].calculation_kv,
         primary_is_own_coupler=isinstance(other, Switch) and backup.bus in other.buses,
+        last_earth=last_earth,
     )
+
+
+def _last_earth(stages: Sequence[Stage]) -> int | None:
+    return max((s.stage for s in stages if s.enabled and s.function == "earth_current"), default=None)
 
 
 def _line_ohm(study: Study, backup: Relay, primary: Relay, along: dict[str, Way]) -> float:

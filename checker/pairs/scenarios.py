@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...model.arrays import Bools, Floats, Ints
 from ...model.records import FaultType
 from ...model.zones import Zone, zone_without
 from ...wording import Text
+from .missing_earth import is_earthed, missing_earth
 from .pairing import Pairing
 
 EARTH_TYPES: tuple[FaultType, ...] = ("1ph", "2ph-earth")
@@ -25,6 +27,8 @@ class Scenarios(Protocol):
     `near` and `far` are the `t` (0 or 1) at which a case lies just in front of the primary or at a
     closed far end, else `NOWHERE`. `place` numbers its element, or its winding; `start` and `end`
     bound it there. Only where `sliding` is there more than the one position at `near`.
+    `earthed[pair]` says that earth faults are more than a repeat of phase faults for its phase stages, and
+    `as_2ph[pair]` that its phase distance stages fare no worse in `2ph-earth` than in `2ph`.
     """
 
     pair: Ints
@@ -34,6 +38,8 @@ class Scenarios(Protocol):
     start: Floats
     end: Floats
     sliding: bool
+    earthed: Bools
+    as_2ph: Bools
 
     @property
     def tracks(self) -> Tracks | GivenTracks: ...
@@ -47,8 +53,8 @@ class Scenarios(Protocol):
         ...
 
     def is_closed(self, cases: Ints, relays: Sequence[str]) -> Bools: ...
-    def lacking(self, pair: int, earth: bool) -> Text | None:
-        """Why the pair has no fault at all to be checked for, if so."""
+    def lacking(self, pair: int, stage: Stage) -> Text | None:
+        """Why faults that this stage must be checked for cannot be had, if so."""
         ...
 
     def missing(self, case: int, stages: Sequence[Stage]) -> list[Text]:
@@ -61,6 +67,7 @@ class CalculatedScenarios:
 
     def __init__(self, grid: Grid, study: Study, pairings: Sequence[Pairing]) -> None:
         self._grid, self._study, self._pairings = grid, study, pairings
+        self._no_earth = missing_earth(study)
         self.sliding = study.options.positions == "all"
         probes, pairs, near, far = [], [], [], []
         # A stage that depends on another breaker may differ between cases that measure the same.
@@ -75,7 +82,9 @@ class CalculatedScenarios:
                 pairs.append(number)
                 near.append(spans.near)
                 if not self.sliding:
-                    probes.append(Probe(relays, [spans.near.span], modes))
+                    probes.append(
+                        Probe(relays, spans.spans if zone.kind == "bus" else [spans.near.span], modes)
+                    )
                     continue
                 for end, place in zip(zone.ends, spans.far, strict=True):
                     # Where an automatic outage cuts the line short, it is as with the far end open.
@@ -85,13 +94,16 @@ class CalculatedScenarios:
                 probes.append(Probe(relays, spans.spans, modes, zone.openings))
         cases = grid.cases(probes)
         self.pair = np.array(pairs, np.intp)[cases.probe]
-        earth = np.array([any(stage.is_earth for stage in each.checked) for each in pairings], bool)
+        self.earthed = np.array([any(is_earthed(grid, bus) for bus in _buses(p)) for p in pairings], bool)
+        self.as_2ph = np.array([*map(_as_2ph, pairings)], bool)
+        self._earth = earth = np.array([*map(self._needs_earth, range(len(pairings)))], bool)
         self.tracks = grid.tracks(cases, earth=earth[self.pair])
         self._fed = np.bincount(self.pair[self.tracks.live], minlength=len(pairings)) > 0
 
         near_span, near_t = np.array(near, np.intp).reshape(-1, 2)[cases.probe].T
         closed = (cases.open_relays < 0).all(0)
         self.near = np.where((cases.span == near_span) & closed, near_t, NOWHERE)
+        self.near[np.array([each.zone.kind == "bus" for each in pairings], bool)[self.pair]] = 0
         self.far = np.full(len(cases), NOWHERE)
         if far:
             probe, span, t, breaker = np.array(far, np.intp).T
@@ -104,9 +116,23 @@ class CalculatedScenarios:
         self.place = self.place.astype(np.intp)
         self._worth = {False: self._distinct(np.ones_like(earth), False), True: self._distinct(earth, True)}
 
+    def _needs_earth(self, pair: int) -> bool:
+        stages = self._pairings[pair].checked
+        if any(stage.is_earth and not self._earth_lacking(pair, stage) for stage in stages):
+            return True
+        phase = (s for s in stages if not s.is_earth and not (s.is_distance and self.as_2ph[pair]))
+        return bool(self.earthed[pair]) and any(phase)
+
+    def _earth_lacking(self, pair: int, stage: Stage) -> Text | None:
+        if not self._no_earth or stage.function == "phase_distance":
+            return None
+        pairing = self._pairings[pair]
+        buses = [*_buses(pairing), *[pairing.backup.bus] * stage.is_earth]
+        return next((self._no_earth[bus] for bus in buses if bus in self._no_earth), None)
+
     def _zones(self, pairing: Pairing, modes: list[int]) -> list[tuple[Zone, list[int]]]:
         """The primary's element as the modes leave it. With no stage to cover it, it stays whole."""
-        if len(pairing.zone.parts) == 1 or not pairing.covering:
+        if len(pairing.zone.parts) == 1 or pairing.zone.kind == "bus" or not pairing.covering:
             return [(pairing.zone, modes)]
         found: dict[Zone, list[int]] = defaultdict(list)
         for number in modes:
@@ -128,6 +154,11 @@ class CalculatedScenarios:
     def fault(self, case: int, type: FaultType, t: float) -> Fault:
         return self._grid.fault(self.tracks.cases, case, type, t)
 
+    def moved(self, cases: Ints, spans: Ints) -> Tracks:
+        """The same relays and states of the network, with the faults on other spans."""
+        moved = replace(self.tracks.cases.take(cases), span=spans)
+        return self._grid.tracks(moved, earth=self._earth[self.pair[cases]])
+
     def where(self, case: int) -> tuple[str, str | None]:
         span = self._grid.spans[self.tracks.cases.span[case]]
         return span.on, span.toward
@@ -136,11 +167,13 @@ class CalculatedScenarios:
         numbers = np.array([self._grid.relay_number[relay] for relay in relays], np.intp)
         return self._grid.is_closed(self.tracks.cases.take(cases), numbers)
 
-    def lacking(self, pair: int, earth: bool) -> Text | None:
+    def lacking(self, pair: int, stage: Stage) -> Text | None:
         pairing = self._pairings[pair]
         if not self._has_modes[pair]:
             return Text.of("checker.no_mode", backup=pairing.backup.id, primary=pairing.primary.id)
-        return None if self._fed[pair] else Text.of("checker.no_source", on=pairing.zone.parts[0][0])
+        if not self._fed[pair]:
+            return Text.of("checker.no_source", on=pairing.zone.parts[0][0])
+        return self._earth_lacking(pair, stage)
 
     def missing(self, case: int, stages: Sequence[Stage]) -> list[Text]:
         study, lines = self._study, {}
@@ -148,7 +181,23 @@ class CalculatedScenarios:
             line = study.element[study.relay[stage.relay].element]
             if stage.function == "earth_distance" and isinstance(line, Line) and line.x0_ohm is None:
                 lines[line.id] = None
-        if self.tracks.earth_unknown[case] and stages[0].is_earth:
+        # With no blank setting to explain the doubt, the gap may also lie beyond the far end.
+        if self.tracks.earth_unknown[case] or not (lines or any(stage.blanks for stage in stages)):
             bus = self._grid.spans[self.tracks.cases.span[case]].bus
             lines |= dict.fromkeys(self._grid.lines_without_x0(bus))
-        return [Text.of("checker.no_x0", lines=tuple(lines))] if lines and stages[0].is_earth else []
+        pair = self.pair[case]
+        matters = stages[0].is_earth or (self._earth[pair] and self.earthed[pair])
+        return [Text.of("checker.no_x0", lines=tuple(lines))] if lines and matters else []
+
+
+def _buses(pairing: Pairing) -> list[str]:
+    """Where the faults lie: the sections of a line are all of one network."""
+    zone = pairing.zone
+    return [zone.parts[0][1], *(bus for _, bus in zone.ends if zone.kind != "line")]
+
+
+def _as_2ph(pairing: Pairing) -> bool:
+    """With no transformer in between, the faulted loop is the same, and the largest phase current no less."""
+    if pairing.apart or pairing.voltage_ratio != 1 or pairing.zone.kind == "transformer":
+        return False
+    return not any(s.undervoltage_pu or s.negative_voltage_pu for s in pairing.checked + pairing.covering)

@@ -6,9 +6,9 @@ relay's stages, a node a position along the span, and a row one scenario of one 
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats
+from ...model.arrays import Bools, Floats, Ints
 from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
-from .batch import Sample
+from .batch import Batch, Sample
 
 
 def in_time(needed_s: Floats, backup_s: Floats) -> Bools:
@@ -25,6 +25,11 @@ def margin_s(sample: Sample) -> Floats:
     """`[slot, row]`: the primary's least lead over the positions at which the backup picks up."""
     lead_s = sample.backup_s - (sample.needed_s - sample.rows.batch.step_s)
     return np.where(sample.backup >= PICKUP, lead_s, np.inf).min(1)
+
+
+def slowed_ratio(batch: Batch, checks: Ints, ratio: Floats, needed_s: Floats) -> Floats:
+    """The ratio that an inverse-time stage must be set clear of, to be slow enough where it has `ratio`."""
+    return ratio * batch.clear[checks] / batch.table.ratio_for(checks, needed_s / batch.dial[checks])
 
 
 def lateness(sample: Sample) -> Floats:

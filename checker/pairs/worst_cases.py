@@ -9,6 +9,9 @@ from ...model.records import FAULT_TYPES
 from ..relays.characteristics import NO_STAGE, PICKUP
 from . import reach_test, time_test
 from .batch import Batch, Sample
+from .cover_ends import NO_SPAN
+from .positions import samples
+from .reach_test import FarEnds
 
 FULL, PARTIAL, NONE = 0, 1, 2
 _SEES = 1e-6
@@ -21,6 +24,7 @@ class Evidence(NamedTuple):
 
     The highest `score` of a check's worst `grade` is its witness; `ratio` is what it must clear there.
     `first` and `last` bound the positions, in `t`, at which the same `grade` holds in that case.
+    Between `unlike` stages the end of cover lies at `at` on `span`, if that is not `NO_SPAN`.
     """
 
     check: Ints
@@ -33,6 +37,17 @@ class Evidence(NamedTuple):
     covering: Ints
     first: Floats
     last: Floats
+    unlike: Bools
+    span: Ints
+    at: Floats
+
+
+def worst_cases(batch: Batch, *, with_full: bool = False) -> "WorstCases":
+    worst = WorstCases(batch, with_full=with_full)
+    for sample, has_ends in samples(batch, with_full=with_full):
+        worst.add(sample, has_ends)
+    worst.finish()
+    return worst
 
 
 class WorstCases:
@@ -48,6 +63,7 @@ class WorstCases:
         self.margin_s, self.near, self.far = (np.full(size, np.inf) for _ in range(3))
         self.doubt = np.full(size, -1)
         self.evidence: list[Evidence] = []
+        self._far: list[FarEnds] = []
 
     @np.errstate(invalid="ignore", divide="ignore")
     def add(self, sample: Sample, has_ends: bool) -> None:
@@ -64,7 +80,25 @@ class WorstCases:
         if has_ends:
             self._least(self.near, sample, batch.scenarios.near)
             self._least(self.far, sample, batch.scenarios.far)
-            self._far_ends(sample, blind)
+            if len((ends := sample.ends(batch.scenarios.far)).row):
+                self._far.append(reach_test.far_ends(sample, ends))
+
+    @np.errstate(invalid="ignore", divide="ignore")
+    def finish(self) -> None:
+        """Judges the far ends. They wait until now, so that faults beyond them are solved all at once."""
+        found, self._far = self._far, []
+        reach_test.follow(self.batch, found, [*map(self._unsettled, found)], with_full=self._with_full)
+        for far in found:
+            self._far_ends(far)
+
+    def _unsettled(self, far: FarEnds) -> Bools:
+        """Where the formulas for like stages are not enough."""
+        clear = self.batch.clear[far.checks]
+        like = far.covers & ~far.unlike
+        unsettled = (far.ratio > clear) & ~(like & (far.ends.ratio <= clear[:, None])).any(1)
+        if self._with_full:
+            unsettled |= (far.ratio > _SEES) & ~(like & ~self.batch.table.is_unit(far.stages)).any(1)
+        return unsettled[:, None]
 
     def _doubt(self, checks: Ints, cases: Ints, doubt: Bools) -> None:
         if doubt.any():
@@ -72,7 +106,7 @@ class WorstCases:
 
     def _least(self, least: Floats, sample: Sample, where: Ints) -> None:
         row, node = sample.ends(where)
-        ratio = sample.backup[:, node, row]
+        ratio = sample.backup[:, node, row] * sample.rows.own_kind[:, row]
         np.minimum.at(
             least, sample.rows.backup[:, row].ravel(), np.where(ratio > _FED, ratio, np.inf).ravel()
         )
@@ -111,6 +145,9 @@ class WorstCases:
                 covering=np.full(len(row), NO_STAGE),
                 first=np.where(affected, t, 1).min(1),
                 last=np.where(affected, t, 0).max(1),
+                unlike=np.zeros(len(row), bool),
+                span=np.full(len(row), NO_SPAN),
+                at=t[each, node],
             )
         )
 
@@ -119,45 +156,45 @@ class WorstCases:
         batch = self.batch
         if not (inverse := batch.table.inverse[checks]).any():
             return ratio
-        in_time = here * batch.clear[checks] / batch.table.ratio_for(checks, needed_s / batch.dial[checks])
+        in_time = time_test.slowed_ratio(batch, checks, here, needed_s)
         return np.where(inverse & np.isfinite(needed_s), np.minimum(ratio, in_time), ratio)
 
-    def _far_ends(self, sample: Sample, blind: Bools) -> None:
+    def _far_ends(self, far: FarEnds) -> None:
         """Part (b) of the reach test."""
-        rows, batch = sample.rows, self.batch
-        row, node = ends = sample.ends(batch.scenarios.far)
-        if not len(row):
-            return
-        far = reach_test.far_ends(sample, ends)
-        checks, best = far.checks, far.if_covering.min(1)
+        batch, checks, ends, if_covering = self.batch, far.checks, far.ends, far.if_covering
+        best = if_covering.min(1)
         covered, clear = np.isfinite(best), batch.clear[checks]
         fails = covered & (best > clear)
-        self._doubt(checks, rows.cases[row], fails & blind[row])
+        blind = far.blind | (far.covers & ends.unknown).any(1)
+        self._doubt(checks, far.cases, fails & blind)
 
-        passes = (far.at_end <= clear[:, None]) & np.isfinite(far.needed_s)
-        dial = np.where(passes, far.needed_s / far.curve[:, None], np.inf).min(1)
+        here = np.where(np.isfinite(far.needed_s), far.needed_s / far.curve[:, None], np.inf)
+        dial = np.maximum(here, ends.least_dial(clear[:, None])).min(1)
         np.maximum.at(self.dial, checks.ravel(), np.where(fails | (far.ratio > clear), dial, 0).ravel())
         to_clear = best
-        if batch.table.inverse[checks].any():
-            never = np.full_like(far.at_end, np.inf)
+        if (inverse := batch.table.inverse[checks]).any():
+            never = np.full_like(ends.ratio, np.inf)
             slowed = self._to_clear(checks[:, None], never, far.ratio[:, None], far.needed_s)
-            to_clear = np.minimum(best, np.maximum(far.at_end, slowed).min(1))
+            to_clear = np.where(inverse, np.minimum(best, np.maximum(ends.to_clear, slowed).min(1)), best)
             covered = covered | np.isfinite(to_clear)
         np.maximum.at(self.ratio, checks.ravel(), np.where(covered, to_clear, 0).ravel())
 
-        slot, at = np.nonzero((fails | (self._with_full & np.isfinite(best) & (best > _SEES))) & ~blind[row])
-        t = sample.t[node[at], row[at]]
+        slot, at = np.nonzero((fails | (self._with_full & np.isfinite(best) & (best > _SEES))) & ~blind)
+        other = np.argmin(if_covering[slot, :, at], axis=1)
         self.evidence.append(
             Evidence(
                 check=checks[slot, at],
                 grade=fails[slot, at].astype(np.intp),
                 score=best[slot, at],
                 ratio=best[slot, at],
-                case=rows.cases[row[at]],
-                type=np.full(len(at), FAULT_TYPES.index(rows.type)),
-                t=t,
-                covering=rows.primary[np.argmin(far.if_covering[slot, :, at], axis=1), row[at]],
-                first=t,
-                last=t,
+                case=far.cases[at],
+                type=np.full(len(at), far.type),
+                t=far.t[at],
+                covering=far.stages[other, at],
+                first=far.t[at],
+                last=far.t[at],
+                unlike=far.unlike[slot, other, at],
+                span=ends.span[slot, other, at],
+                at=ends.t[slot, other, at],
             )
         )

@@ -11,6 +11,8 @@ from ...faults.batch import GivenFaults, Grid
 from ...model import Finding, InputError, Pair, Relay, Study
 from ...model.protection import stage_name
 from ...wording import Text
+from ..pairs.missing_earth import missing_earth
+from ..pairs.scenarios import EARTH_TYPES
 from ..relays.characteristics import TOLERANCE
 from ..rule_inputs.checked_device import CheckedDevice
 from ..rule_inputs.measurement import Measurements
@@ -47,11 +49,12 @@ class Context:
         for rule in rules.chosen():
             self.rules[rule.scope].append(rule)
         self.waivers = waivers_by_code(study)
+        self.no_earth = missing_earth(study)
 
     def with_study(self, study: Study) -> "Context":
         """For a study that differs in its stages alone."""
         context = copy(self)
-        context.study = study
+        context.study, context.no_earth = study, missing_earth(study)
         return context
 
 
@@ -98,10 +101,20 @@ def _apply(
     for scope in scopes:
         for rule in context.rules.get(scope, ()):
             for outcome in rule.check(on):
+                if context.no_earth and (lacking := _earth_lacking(context, outcome)):
+                    outcome = outcome._replace(missing=(*outcome.missing, lacking))
                 status = _status(outcome)
                 if status != "pass" or context.passed:
                     found.append(_finding(context, rule, outcome, status, outcome.subject or subject, relay))
     return found
+
+
+def _earth_lacking(context: Context, outcome: Outcome) -> Text | None:
+    """What is missing, if the outcome rests on an earth fault in a network with no path to earth."""
+    reading, grid = outcome.reading, context.faults
+    if not (reading and reading.type in EARTH_TYPES and isinstance(grid, Grid)):
+        return None
+    return context.no_earth.get(grid.spans[grid.locate(*reading.target.spot)[0]].bus)
 
 
 def _status(outcome: Outcome) -> str:

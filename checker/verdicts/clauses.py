@@ -16,6 +16,7 @@ _LINE_CLAUSES = {
     "phase_distance": ("7.2.3.3", "7.2.3.4", "7.2.3.7"),
     "earth_distance": ("7.2.2.3", "7.2.2.4", "7.2.2.11"),
 }
+LAST_EARTH_CLAUSE = "7.2.1.1 c"
 _INSTANT_S = 0.2  # 7.2.11.6 d
 
 

@@ -10,9 +10,10 @@ from ...model import Pair, StageKey, Study
 from ...model.arrays import Floats, Ints
 from ..neighbourhoods import pair_neighbourhoods
 from ..pairs.batch import Batch, Sample, solver_for
+from ..pairs.cover_ends import CoverEnds
 from ..pairs.pairing import is_active, pairing
 from ..pairs.positions import samples
-from ..pairs.reach_test import end_of_reach
+from ..pairs.reach_test import FarEnds, far_ends, follow
 from ..relays.characteristics import NO_STAGE, PICKUP
 
 
@@ -58,6 +59,7 @@ def demands(study: Study, pairs: Sequence[Pair]) -> list[CheckDemands]:
     return sorted(found, key=lambda each: (each.backup, each.primary))
 
 
+_MOST_FACTOR = 1e6
 _Key = tuple[float, tuple[tuple[int, float], ...]]
 
 
@@ -65,6 +67,7 @@ class _Collector:
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
         self._found: dict[tuple[int, bool], dict[_Key, dict[str, tuple[float, float]]]] = defaultdict(dict)
+        self._far: list[FarEnds] = []
 
     @np.errstate(invalid="ignore", divide="ignore")
     def add(self, sample: Sample, has_ends: bool) -> None:
@@ -75,35 +78,41 @@ class _Collector:
         trips = known & (sample.backup >= PICKUP)
         for full, asked in ((False, trips), (True, known & (sample.backup > clear) & ~trips)):
             slot, node, row = np.nonzero(asked)
-            self._note(sample, full, slot, node, row, factor[:, node, row])
-        if has_ends:
-            far = batch.scenarios.far[rows.cases]
-            at_far = np.flatnonzero(far >= 0)
-            slot, at = np.nonzero((known & (sample.backup > clear))[:, -far[at_far], at_far])
-            row = at_far[at]
-            node, checks = -far[row], rows.backup[slot, row]
-            ratio = end_of_reach(sample, node, row, checks, sample.backup[slot, node, row])
-            self._note(
-                sample,
-                True,
-                slot,
-                node,
-                row,
-                np.where(ratio <= batch.clear[checks], factor[:, node, row], np.inf),
-            )
+            own = np.broadcast_to(sample.curve, sample.backup.shape)[slot, node, row]
+            where = rows.cases[row], sample.t[node, row]
+            self._note(full, rows.backup[slot, row], own, *where, rows.primary[:, row], factor[:, node, row])
+        if has_ends and len((ends := sample.ends(batch.scenarios.far)).row):
+            self._far.append(far_ends(sample, ends))
 
-    def _note(self, sample: Sample, full: bool, slot: Ints, node: Ints, row: Ints, factors: Floats) -> None:
-        if not len(row):
+    @np.errstate(invalid="ignore", divide="ignore")
+    def _add_far_ends(self) -> None:
+        batch = self._batch
+        asked = [~far.blind & (far.ratio > batch.clear[far.checks]) for far in self._far]
+        follow(batch, self._far, [each[:, None] for each in asked])
+        for far, wanted in zip(self._far, asked, strict=True):
+            slot, at = np.nonzero(wanted)
+            checks, own, stages = far.checks[slot, at], far.curve[slot, at], far.stages[:, at]
+            ends = CoverEnds._make(column[slot, :, at].T for column in far.ends)
+            factors = batch.table.curve(stages, far.sensitivity[:, at]) + np.zeros(stages.shape)
+            # A stage that is tightest beyond the far end gets the factor that asks the same dial here.
+            dial = ends.least_dial(batch.clear[checks])
+            beyond = (dial * np.minimum(own, _MOST_FACTOR) - batch.step_s) / batch.table.dial[stages]
+            factors = np.where(batch.table.inverse[stages], np.fmax(factors, beyond), factors)
+            factors[np.isinf(dial) | np.isinf(far.needed_s[:, at])] = np.inf
+            self._note(True, checks, own, far.cases[at], far.t[at], stages, factors)
+
+    def _note(
+        self, full: bool, checks: Ints, own: Floats, cases: Ints, t: Floats, stages: Ints, factors: Floats
+    ) -> None:
+        if not len(checks):
             return
-        scenarios, rows = self._batch.scenarios, sample.rows
-        own = np.minimum(np.broadcast_to(sample.curve, sample.backup.shape)[slot, node, row], 1e6)
-        checks, cases = rows.backup[slot, row], rows.cases[row]
-        stages = np.where(np.isfinite(factors), rows.primary[:, row], NO_STAGE)
+        scenarios, own = self._batch.scenarios, np.minimum(own, _MOST_FACTOR)
+        stages = np.where(np.isfinite(factors), stages, NO_STAGE)
         factors = np.where(stages == NO_STAGE, 0, factors)
         columns = np.vstack([checks, scenarios.place[cases], stages, own.round(6), factors.round(6)])
         order = np.lexsort(columns)
         starts = np.flatnonzero(np.r_[True, np.diff(columns[:, order], axis=1).any(0)])
-        at = scenarios.start[cases] + sample.t[node, row] * (scenarios.end - scenarios.start)[cases]
+        at = scenarios.start[cases] + t * (scenarios.end - scenarios.start)[cases]
         bounds = (
             np.minimum.reduceat(at[order], starts).tolist(),
             np.maximum.reduceat(at[order], starts).tolist(),
@@ -120,6 +129,7 @@ class _Collector:
             places[on] = min(first, before[0]), max(last, before[1])
 
     def finish(self) -> list[CheckDemands]:
+        self._add_far_ends()
         batch = self._batch
         return [
             CheckDemands(

@@ -13,9 +13,8 @@ from ...model.records import Verdict, worst_verdict
 from ...wording import Text
 from ..pairs.batch import Batch, Solver
 from ..pairs.pairing import Pairing, pairing
-from ..pairs.positions import samples
-from ..pairs.worst_cases import FULL, NONE, WorstCases
-from .clauses import Allowances, clause
+from ..pairs.worst_cases import FULL, NONE, worst_cases
+from .clauses import LAST_EARTH_CLAUSE, Allowances, clause
 from .remedy import remedy
 from .witness import Witnesses
 
@@ -27,9 +26,7 @@ def check_pairs(
     if not pairs:
         return []
     batch = Batch(solver, study, [pairing(study, pair) for pair in pairs])
-    worst = WorstCases(batch, with_full=with_full)
-    for sample, has_ends in samples(batch, with_full=with_full):
-        worst.add(sample, has_ends)
+    worst = worst_cases(batch, with_full=with_full)
     found = Witnesses(worst)
     register: dict[tuple[str, str], list[Accepted]] = defaultdict(list)
     for entry in study.accepted:
@@ -59,7 +56,9 @@ def check_pairs(
                 verdict=verdict,
                 accepted=bool(statuses),
                 proposed=statuses == {"proposed"},
-                clause=clause(study, own, stage),
+                clause=LAST_EARTH_CLAUSE
+                if witness and number in found.by_resistance
+                else clause(study, own, stage),
                 margin_s=None if verdict == "unknown" else margin_s,
                 witness=witness,
                 stretches=stretches,
@@ -87,7 +86,7 @@ def _full(function: Function, stage: int, margin_s: float | None) -> Check:
 
 def _missing(batch: Batch, check: int, doubt: int) -> tuple[Text, ...]:
     pair, stage = batch.checks[check]
-    lacking = batch.scenarios.lacking(pair, stage.is_earth)
+    lacking = batch.scenarios.lacking(pair, stage)
     if (lines := batch.pairings[pair].without_x1) and stage.is_distance and not lacking:
         lacking = Text.of("checker.no_x1", lines=lines)
     if doubt < 0 and not lacking and not isnan(batch.table.gain.item(check)):

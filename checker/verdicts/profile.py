@@ -6,13 +6,12 @@ from math import isfinite
 import numpy as np
 
 from ...faults.batch import Cases, Grid, Measures, grid_for
-from ...model import Fault, InputError, Line, Pair, Relay, Stage, StageKey, Study, Transformer
+from ...model import Fault, InputError, Line, Pair, StageKey, Study, Transformer
 from ...model.arrays import Floats
 from ...model.records import FaultType
-from ...model.zones import Zone, own_zone
+from ...model.zones import Zone, own_zone, walk_role
 from ...wording import Text
-from ..pairs.pairing import pairing
-from ..pairs.scenarios import EARTH_TYPES
+from ..pairs.pairing import Pairing, pairing, sees_through_resistance
 from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
 
 _POINTS = 201
@@ -22,8 +21,8 @@ _POINTS = 201
 class ProfileStage:
     """One stage at each of a segment's points. A time is None where it does not pick up.
 
-    `measured` is in its amperes or ohms. `uncovered` marks, for a backup stage that is checked for this
-    fault type, the points on the primary's element where it picks up and no primary stage covers.
+    `measured` is in its amperes or ohms. `uncovered` marks, for a backup stage, the points on the
+    primary's element where it picks up and no primary stage covers.
     """
 
     stage: StageKey
@@ -91,7 +90,10 @@ def pair_profile(
     if study.fault_results:
         raise InputError(Text("checker.no_profile"))
     relays = study.require_relay(backup), study.require_relay(primary)
-    pair, grid = pairing(study, Pair(backup=backup, primary=primary, behind=behind)), grid_for(study)
+    two_way = walk_role(study, primary).two_way and on in study.element[relays[1].element].buses
+    buses = (on,) if on and two_way else ()
+    pair = pairing(study, Pair(backup=backup, primary=primary, behind=behind, primary_buses=buses))
+    grid = grid_for(study)
     if mode is None:
         mode = grid.modes[next(iter(grid.modes.for_relays(backup, primary)), 0)].id
     path = [(*step, True) for step in _path(study, pair.zone, toward or on, on)]
@@ -108,7 +110,7 @@ def pair_profile(
             Fault(on=name, at=x, type=type, mode=mode, open=open, toward=y)
             for x, y in zip(at, side, strict=True)
         ]
-        sides = _sides(grid, study, faults, relays, (pair.checked, pair.covering), of_primary)
+        sides = _sides(grid, study, faults, pair, of_primary)
         element = study.element.get(name)
         segments.append(
             ProfileSegment(
@@ -165,10 +167,11 @@ def _sides(
     grid: Grid,
     study: Study,
     faults: list[Fault],
-    relays: tuple[Relay, Relay],
-    stages: tuple[tuple[Stage, ...], tuple[Stage, ...]],
+    pair: Pairing,
     of_primary: bool,
 ) -> tuple[ProfileSide, ProfileSide]:
+    relays, stages = (pair.backup, pair.primary), (pair.checked, pair.covering)
+    in_zone = of_primary and (not pair.pair.primary_buses or pair.zone == own_zone(study, pair.primary))
     type, each = faults[0].type, np.zeros(len(faults), np.intp)
     first, _ = grid.place(faults[0], [0])
     spans, t = map(np.array, zip(*(grid.locate(f.on, f.at, f.toward) for f in faults), strict=True))
@@ -177,19 +180,21 @@ def _sides(
     flow = grid.tracks(cases).flow(type, t)
     results = []
     for slot, own in enumerate(stages):
-        own = tuple(s for s in own if s.stage and (of_primary or s.function != "unit"))
+        own = tuple(s for s in own if s.stage and (in_zone or s.function != "unit"))
         table, which = StageTable(own), np.arange(len(own))[:, None] + each
         for row, stage in enumerate(own):
             if stage.while_closed:
                 which[row, ~grid.is_closed(cases, each + grid.relay_number[stage.while_closed])] = NO_STAGE
         ratio = table.ratio(flow.at(slot), which)
         results.append((own, table, which, ratio, table.time_s(which, ratio) if own else ratio))
-    needed_s = results[1][4].min(0, initial=np.inf) + study.options.time_step_s
+    covering, *_, primary_s = results[1]
     sides = []
     for slot, (own, table, _, ratio, time_s) in enumerate(results):
         drawn = []
         for row, stage in enumerate(own):
-            checked = of_primary and not slot and stage.is_earth == (type in EARTH_TYPES)
+            checked = of_primary and not slot
+            counts = [sees_through_resistance(other) or not pair.is_last_earth(stage) for other in covering]
+            needed_s = primary_s[np.array(counts, bool)].min(0, initial=np.inf) + study.options.time_step_s
             first_s = time_s[row] - (table.dial[row] - table.first_dial[row])
             with np.errstate(divide="ignore"):
                 measured = (stage.setting or np.nan) * (1 / ratio[row] if stage.is_distance else ratio[row])

@@ -1,26 +1,39 @@
 """Picks each check's witness and stretches from the evidence, and puts numbers to them."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
+from ...faults.batch import Tracks
 from ...model import Line, Reading, Stage, Stretch, Witness
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Bools, Floats, Ints
 from ...model.records import FAULT_TYPES
+from ..pairs.batch import Rows
 from ..pairs.clearance import factors, limit
+from ..pairs.cover_ends import NO_SPAN
+from ..pairs.scenarios import CalculatedScenarios
+from ..pairs.time_test import in_time
 from ..pairs.worst_cases import FULL, NONE, Evidence, WorstCases
-from ..relays.characteristics import NO_STAGE
+from ..relays.characteristics import NO_STAGE, PICKUP
 from ..relays.figures import FAR_AWAY, numbers, rounded
+
+_RESISTANCES_OHM = np.array([1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 300.0])
 
 
 class Witnesses:
-    """`grade[check]`, with the `witness` and `stretches` of those checks that have them."""
+    """`grade[check]`, with the `witness` and `stretches` of those checks that have them.
+
+    `by_resistance` are the checks whose witness a stage would cover, but for 7.2.1.1 c.
+    """
 
     def __init__(self, worst: WorstCases) -> None:
         self._batch = batch = worst.batch
         self.grade = np.full(len(batch.checks), FULL)
         self.witness: dict[int, Witness] = {}
         self.stretches: dict[int, list[Stretch]] = defaultdict(list)
+        self.by_resistance: set[int] = set()
+        worst.finish()
         if not worst.evidence:
             return
         evidence = Evidence(*map(np.concatenate, zip(*worst.evidence, strict=True)))
@@ -35,8 +48,9 @@ class Witnesses:
         keys = evidence.t, evidence.type, evidence.case, evidence.covering != NO_STAGE, evidence.check
         order = np.lexsort(keys)
         chosen = _take(evidence, order[np.unique(evidence.check[order], return_index=True)[1]])
-        for type in np.unique(chosen.type).tolist():
-            self._add_witnesses(_take(chosen, chosen.type == type))
+        group = 2 * chosen.type + (chosen.span != NO_SPAN)
+        for each in np.unique(group).tolist():
+            self._add_witnesses(_take(chosen, group == each))
 
     def _add_stretches(self, evidence: Evidence) -> None:
         scenarios, study = self._batch.scenarios, self._batch.study
@@ -61,9 +75,17 @@ class Witnesses:
         batch, type, each = self._batch, FAULT_TYPES[chosen.type[0]], np.arange(len(chosen.check))
         primaries = batch.covering(type)[:, batch.scenarios.pair[chosen.case]]
         rows = batch.select(type, chosen.case, chosen.check[None].copy(), primaries)
-        sample = rows.sample(chosen.t[None])
+        if chosen.span[0] != NO_SPAN:
+            assert isinstance(batch.scenarios, CalculatedScenarios)
+            rows = replace(rows, tracks=batch.scenarios.moved(chosen.case, chosen.span))
+            chosen = chosen._replace(t=chosen.at)
+        ohm, resistance_pu = self._resistances(rows, chosen)
+        rows = replace(
+            rows, primary=np.where(ohm > 0, rows.primary, batch.may_cover(chosen.check, rows.primary))
+        )
+        sample = rows.sample(chosen.t[None], resistance_pu)
         slot = _telling_slot(rows.primary, sample.primary[:, 0], sample.primary_s[:, 0], chosen.covering)
-        flow = rows.tracks.flow(type, chosen.t)
+        flow = rows.flow(chosen.t, resistance_pu)
         backup_ratio, primary_ratio = sample.backup[0, 0], sample.primary[slot, 0, each]
         times_s = np.where(backup_ratio >= 1, sample.backup_s[0, 0], np.inf), sample.primary_s[slot, 0, each]
         readings = []
@@ -81,9 +103,11 @@ class Witnesses:
                     for key, m, time_s, phase, earth in zip(keys, *map(numbers, columns), strict=True)
                 ]
             )
-        columns = chosen.check, chosen.grade, chosen.case, chosen.t, chosen.covering
-        compared = rounded(self._measures(chosen.check, chosen.ratio)).tolist()
-        for (check, grade, case, t, covering), backup, primary, at, sensitivity in zip(
+        columns = chosen.check, chosen.grade, each, chosen.t, chosen.covering, chosen.unlike, ohm
+        compared = rounded(
+            self._measures(chosen.check, np.where(ohm > 0, backup_ratio, chosen.ratio))
+        ).tolist()
+        for (check, grade, row, t, covering, unlike, resistance_ohm), backup, primary, at, sensitivity in zip(
             zip(*(column.tolist() for column in columns), strict=True),
             *readings,
             compared,
@@ -93,8 +117,12 @@ class Witnesses:
             pair, stage = batch.checks[check]
             pairing = batch.pairings[pair]
             factor, line_factor = factors(batch.study, pairing, stage)
+            if batch.grid and isinstance(rows.tracks, Tracks):
+                fault = batch.grid.fault(rows.tracks.cases, row, type, t)
+            else:
+                fault = batch.scenarios.fault(chosen.case.item(row), type, t)
             self.witness[check] = Witness(
-                fault=batch.scenarios.fault(case, type, t),
+                fault=replace(fault, resistance_ohm=resistance_ohm) if resistance_ohm else fault,
                 test="time" if grade == NONE else "uncovered" if covering == NO_STAGE else "end_of_reach",
                 backup=backup,
                 primary=primary,
@@ -104,8 +132,28 @@ class Witnesses:
                 factor=factor,
                 line_factor=line_factor,
                 line_ohm=None if line_factor is None else round(pairing.line_ohm, 6),
-                sensitivity=None if covering == NO_STAGE else sensitivity,
+                sensitivity=None if covering == NO_STAGE or unlike else sensitivity,
             )
+
+    def _resistances(self, rows: Rows, chosen: Evidence) -> tuple[Floats, Floats]:
+        """In ohms and per unit, a resistance through which a race that only 7.2.1.1 c finds is a real one."""
+        batch, ohm, per_unit = self._batch, np.zeros(len(chosen.t)), np.zeros(len(chosen.t))
+        if not len(row := np.flatnonzero(batch.last_earth[chosen.check])):
+            return ohm, per_unit
+        metallic = rows.take(row).sample(chosen.t[None, row])
+        others = batch.may_cover(chosen.check[row], rows.primary[:, row]) != rows.primary[:, row]
+        covers: Bools = in_time(metallic.primary_s[:, 0] + batch.step_s, metallic.backup_s[0, 0])
+        row = row[(covers & others).any(0)]
+        self.by_resistance.update(chosen.check[row].tolist())
+        if len(row := row[chosen.grade[row] == NONE]) and batch.grid and isinstance(rows.tracks, Tracks):
+            tried_pu = _RESISTANCES_OHM[:, None] / batch.grid.span_ohm[rows.tracks.cases.span[row]]
+            tried = rows.take(row).sample(chosen.t[row] + 0 * tried_pu, tried_pu)
+            races = (tried.backup[0] >= PICKUP) & ~in_time(tried.needed_s, tried.backup_s[0])
+            # The middle one of those that race, so that the witness does not lie on an edge.
+            middle, found = np.argmax(2 * races.cumsum(0) >= races.sum(0), axis=0), races.any(0)
+            ohm[row] = _RESISTANCES_OHM[middle] * found
+            per_unit[row] = tried_pu[middle, np.arange(len(row))] * found
+        return ohm, per_unit
 
     def _measures(self, stages: Ints, ratio: Floats) -> Floats:
         table = self._batch.table

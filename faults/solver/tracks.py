@@ -64,6 +64,24 @@ class Tracks:
         coefficients = self.coefficients[:, which]
         return Tracks(self.cases.take(which), coefficients, self.live[which], self.earth_unknown[which])
 
+    def extended(self, t: Floats, z1_pu: Complexes, z0_pu: Complexes) -> "Tracks":
+        """Faults along a spur with these impedances that starts at `t`. The network sees them all at `t`."""
+        c = self.coefficients.copy()
+        for first, z in ((row.Z1, z1_pu), (row.Z0, z0_pu)):
+            c[first] += t * (c[first + 1] + t * c[first + 2])
+            c[first + 1], c[first + 2] = z, 0
+        for relay in range(row.FAULT_ROWS, len(c), row.RELAY_ROWS):
+            for first in (relay + each for each in (row.I1, row.U1, row.I0, row.U0)):
+                c[first] += t * c[first + 1]
+                c[first + 1] = 0
+        return Tracks(self.cases, c, self.live, self.earth_unknown)
+
+    def driving_pu(self, t: Floats) -> tuple[Complexes, Complexes]:
+        """The positive- and zero-sequence impedance of the network, seen from the fault."""
+        c = self.coefficients
+        z1, z0 = (c[first] + t * (c[first + 1] + t * c[first + 2]) for first in (row.Z1, row.Z0))
+        return z1, z0
+
     def distinct(self, label: Ints, *, earth: bool) -> Ints:
         """The first of each set of cases that have one label and give the same results.
 

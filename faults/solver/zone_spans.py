@@ -24,8 +24,8 @@ class ZoneSpans(NamedTuple):
 
 def zone_spans(layout: Layout, zone: Zone) -> ZoneSpans:
     if zone.kind == "bus":
-        place = Place(layout.node[zone.parts[0][0]], 0)
-        return ZoneSpans([place.span], place, [place])
+        places = [Place(layout.node[bus], 0) for bus, _ in zone.parts]
+        return ZoneSpans([place.span for place in places], places[0], places)
     spans = [span for part, _ in zone.parts for span in layout.spans_on[part]]
     if zone.kind == "transformer":
         del spans[1 + len(zone.ends) :]

@@ -9,10 +9,8 @@ import numpy as np
 
 from ...checker.pairs.batch import Batch, solver_for
 from ...checker.pairs.pairing import Pairing, pairing
-from ...checker.pairs.positions import samples
 from ...checker.pairs.scenarios import EARTH_TYPES, PHASE_TYPES
-from ...checker.pairs.worst_cases import WorstCases
-from ...checker.relays.characteristics import NO_STAGE
+from ...checker.pairs.worst_cases import worst_cases
 from ...checker.relays.figures import measure
 from ...checker.verdicts.witness import Witnesses
 from ...model import Fault, Pair, Stage, StageKey, Study
@@ -95,7 +93,7 @@ def _own_ends(batch: Batch) -> dict[StageKey, Ends]:
             for found, where, sign in ((best[0], far, 1), (best[1], far, -1), (best[2], scenarios.near, 1)):
                 t = where[rows.cases]
                 ratio = rows.sample(np.maximum(t, 0.0)[None]).backup[:, 0]
-                here = (t >= 0) & (rows.backup != NO_STAGE)
+                here = (t >= 0) & rows.own_kind
                 lacking[rows.backup[here & np.isnan(ratio)]] = True
                 slot, row = np.nonzero(here & (ratio > _SEES))
                 checks, score = rows.backup[slot, row], sign * ratio[slot, row]
@@ -132,9 +130,7 @@ def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, st
             for each in own
         ]
         batch = Batch(solver_for(study), study, probes)
-        worst = WorstCases(batch, with_full=True)
-        for sample, has_ends in samples(batch, with_full=True):
-            worst.add(sample, has_ends)
+        worst = worst_cases(batch, with_full=True)
         witnesses = Witnesses(worst).witness
         for check, (place, stage) in enumerate(batch.checks):
             ratio, far, witness = worst.ratio.item(check), worst.far.item(check), witnesses.get(check)

@@ -1,9 +1,11 @@
 """Primary-backup pairs (5.2.2). The database walks; this module remembers where each walk has been."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...model import Pair, Study
+from ...model.zones import own_zone, walk_role
 from ..databases.database import Row, Transaction, cypher
 from ..databases.schema import KEYS_PER_GRAPH as BASE
 
@@ -34,50 +36,106 @@ def _arrive(walk: dict[int, _Visit], zone: int, breaker: int, beyond: int) -> bo
     return visit.unavoidable != before
 
 
-def _walk(transaction: Transaction, graph: int, starts: Sequence[Row]) -> Sequence[Row]:
-    """The keys of each backup and its primaries, stepping on until no walk finds anything new."""
-    if not starts:
-        return ()
+class _Walks:
+    """The relays by their keys, with the part that their stages give them."""
 
-    # Ladybug takes a list of numbers ten times as fast as a list of maps.
-    def place(backup: int, zone: int, only_entry: int = 0) -> int:
-        return (only_entry * BASE + backup - graph) * BASE + zone - graph
+    def __init__(self, transaction: Transaction, graph: int, study: Study) -> None:
+        self._transaction, self._graph, self._study = transaction, graph, study
+        self.relays = relays = dict(enumerate(study.relays, graph))
+        roles = {key: walk_role(study, relay.id) for key, relay in relays.items()}
+        self.undirected = [key for key, role in roles.items() if role.undirected]
+        self._two_way = {key for key, role in roles.items() if role.two_way}
+        # Each breaker with the way, to its element or to its bus, in which it ends a walk.
+        self._ending = {(r.element, r.bus, r.faces == "bus") for key, r in relays.items() if roles[key].ends}
+        self._ending_both = {(relays[key].element, relays[key].bus) for key in self.undirected}
+        self._passable = [
+            key for key, r in relays.items() if (r.element, r.bus, r.faces == "bus") not in self._ending
+        ]
 
-    walks = {backup: {zone: _Visit()} for backup, zone in starts}
-    frontier = {place(backup, zone) for backup, zone in starts}
-    while frontier:
-        steps = transaction.run(
-            cypher(__package__, "pairs_step"), places=list(frontier), graph=graph, base=BASE
-        )
-        frontier = {
-            place(backup, beyond)
-            for backup, zone, breaker, beyond in steps
-            if _arrive(walks[backup], zone, breaker, beyond)
-        }
-    places = [place(key, zone, at.only_entry) for key, walk in walks.items() for zone, at in walk.items()]
-    return transaction.run(cypher(__package__, "pairs"), places=places, graph=graph, base=BASE)
+    def _run(self, name: str, places: list[int], **keys: list[int]) -> Sequence[Row]:
+        if not all(keys.values()):
+            return ()
+        query = cypher(__package__, name)
+        return self._transaction.run(query, places=places, graph=self._graph, base=BASE, **keys)
+
+    def _passes(self, backup: int, passed: int, against: bool) -> bool:
+        relay = self.relays[passed]
+        if (relay.element, relay.bus, (relay.faces == "bus") != against) in self._ending:
+            return False
+        return (relay.element, relay.bus) not in self._ending_both or self._share_element(backup, passed)
+
+    def _share_element(self, one: int, other: int) -> bool:
+        """Relays at the two ends of a switch open the same switch, so neither waits for the other."""
+        return self.relays[one].element == self.relays[other].element
+
+    def _places(self, starts: Sequence[Row]) -> list[int]:
+        """Where each backup gets to, stepping on until no walk finds anything new."""
+
+        # Ladybug takes a list of numbers ten times as fast as a list of maps.
+        def place(backup: int, zone: int, only_entry: int = 0) -> int:
+            return (only_entry * BASE + backup - self._graph) * BASE + zone - self._graph
+
+        walks: dict[int, dict[int, _Visit]] = defaultdict(dict)
+        for backup, zone in starts:
+            walks[backup][zone] = _Visit()
+        frontier = list({place(backup, zone) for backup, zone in starts})
+        while frontier:
+            back = self._run("pairs_step", frontier)
+            onward = self._run("pairs_onward", frontier, passable=self._passable)
+            reached = {
+                place(backup, beyond)
+                for against, steps in ((True, back), (False, onward))
+                for backup, zone, passed, breaker, beyond in steps
+                if self._passes(backup, passed, against) and _arrive(walks[backup], zone, breaker, beyond)
+            }
+            frontier = list(reached)
+        return [place(key, zone, at.only_entry) for key, walk in walks.items() for zone, at in walk.items()]
+
+    def primaries(self, starts: Sequence[Row]) -> dict[tuple[int, int], tuple[str, ...]]:
+        """The keys of each backup and primary, with the `Pair.primary_buses`."""
+        if not starts:
+            return {}
+        places, found = self._places(starts), {}
+        for backup, primary in self._run("pairs", places):
+            found[backup, primary] = self._buses(primary)[:1] if primary in self._two_way else ()
+        for backup, primary in self._run("pairs_couplers", places, two_way=list(self._two_way)):
+            if not self._share_element(backup, primary):
+                buses = {*found.get((backup, primary), ()), self._buses(primary)[1]}
+                found[backup, primary] = tuple(sorted(buses))
+        return found
+
+    def _buses(self, key: int) -> tuple[str, str]:
+        """The bus that a switch's relay faces, and the other."""
+        relay = self.relays[key]
+        ahead, ends = own_zone(self._study, relay).parts[0][0], self._study.element[relay.element].buses
+        return ahead, ends[ends[0] == ahead]
 
 
 def query_pairs(transaction: Transaction, graph: int, study: Study, *, latent: bool) -> tuple[Pair, ...]:
-    ids = dict(enumerate((relay.id for relay in study.relays), graph))
+    walks = _Walks(transaction, graph, study)
+    ids = {key: relay.id for key, relay in walks.relays.items()}
     pairs: dict[tuple[str, str], Pair] = {}
 
     behind = transaction.run(cypher(__package__, "pairs_behind"), graph=graph, latent=latent)
     fed = {key: (phase, earth) for key, _, phase, earth in behind}
-    for backup, primary in _walk(transaction, graph, [row[:2] for row in behind]):
+    for (backup, primary), buses in walks.primaries([row[:2] for row in behind]).items():
         phase, earth = fed[backup]
-        pair = Pair(backup=ids[backup], primary=ids[primary], behind=True, phase_fed=phase, earth_fed=earth)
-        pairs[pair.backup, pair.primary] = pair
+        pairs[ids[backup], ids[primary]] = Pair(
+            backup=ids[backup], primary=ids[primary], behind=True, phase_fed=phase, earth_fed=earth,
+            primary_buses=buses,
+        )  # fmt: skip
 
-    for backup, primary in _walk(
-        transaction, graph, transaction.run(cypher(__package__, "pairs_ahead"), graph=graph)
-    ):
-        pairs[ids[backup], ids[primary]] = Pair(backup=ids[backup], primary=ids[primary])
+    ahead = [*transaction.run(cypher(__package__, "pairs_ahead"), graph=graph)]
+    if walks.undirected:
+        ahead += transaction.run(cypher(__package__, "pairs_both_ways"), relays=walks.undirected)
+    for (backup, primary), buses in walks.primaries(ahead).items():
+        pairs[ids[backup], ids[primary]] = Pair(backup=ids[backup], primary=ids[primary], primary_buses=buses)
 
     for override in study.pairs:
         names = override.backup, override.primary
         if override.action == "remove":
             pairs.pop(names, None)
         elif all(study.element[study.relay[name].element].in_service for name in names):
-            pairs[names] = Pair(backup=override.backup, primary=override.primary)
+            buses = pairs[names].primary_buses if names in pairs else ()
+            pairs[names] = Pair(backup=override.backup, primary=override.primary, primary_buses=buses)
     return tuple(pairs[names] for names in sorted(pairs))

@@ -8,7 +8,9 @@ import networkx as nx
 import numpy as np
 
 from relaygraph.model import Line, Mode, Source, Switch, Transformer
+from relaygraph.queries import find_pairs
 
+from .brute_beyond import Beyond
 from .plain_solver import Solution
 
 EARTH_TYPES = ("1ph", "2ph-earth")
@@ -86,7 +88,10 @@ class OwnElement:
     far_relays: list
 
 
-def own_element(study, relay, gone=()):
+def own_element(study, relay, gone=(), buses=()):
+    """`buses` are those of a switch that lie beyond its non-directional relay."""
+    if buses:
+        return OwnElement("bus", [study.bus[bus] for bus in buses], [(study.bus[b], b) for b in buses], [])
     element = study.element[relay.element]
     others = [bus for bus in element.buses if bus != relay.bus]
     if relay.faces == "bus" or isinstance(element, Switch):
@@ -170,12 +175,12 @@ class BruteForce:
         else:
             yield positions if isinstance(part, Line) else (0.5,), None
 
-    def places(self, backup, primary, own, also):
+    def places(self, backup, primary, own, also, buses):
         """Each (mode, on, positions, open, toward), with the index of a closed far end."""
         openings = {(), tuple(own.far_relays), *((relay,) for relay in own.far_relays)}
         for mode in self.study.modes or automatic_modes(self.study, backup, primary):
             gone = {*mode.out, *mode.earthed}
-            left = own_element(self.study, primary, gone)
+            left = own_element(self.study, primary, gone, buses)
             parts = [] if {backup.element, primary.element} & gone else left.parts
             ends = left.ends if self.study.modes else own.ends
             for part, opened in ((part, opened) for part in parts for opened in sorted(openings)):
@@ -189,11 +194,11 @@ class BruteForce:
                     for at, toward in self.stretches(part, tuple(np.unique(near))):
                         yield (mode, part.id, at, opened, toward), None
 
-    def verdict(self, pair, stage, *, also=None):
+    def verdict(self, pair, stage, *, buses=(), also=None):
         """`also` is a fault whose position is tried beside the regular ones."""
         study = self.study
         backup, primary = study.relay[pair.backup], study.relay[pair.primary]
-        own = own_element(study, primary)
+        own = own_element(study, primary, buses=buses)
         stages = [
             s
             for relay in study.relays_on[primary.element, primary.bus]
@@ -201,10 +206,13 @@ class BruteForce:
             if relay.faces == primary.faces and s.enabled
             if s.function != "unit" or s.dependable or own.kind != "line"
         ]
-        limit = _Limit(study, pair, stage, own)
+        if _is_last_earth(study, pair, stage, stages):
+            stages = [s for s in stages if s.function in ("earth_current", "unit")]
+        limit, every, faced = _Limit(study, pair, stage, own), stages, own_element(study, primary).parts[0].id
         verdict = "full"
-        for place, far in self.places(backup, primary, own, also):
-            for kind in EARTH_TYPES if stage.is_earth else ("3ph", "2ph"):
+        for place, far in self.places(backup, primary, own, also, buses):
+            stages = [s for s in every if s.function != "unit" or not buses or place[1] == faced]
+            for kind in EARTH_TYPES if stage.is_earth else ("3ph", "2ph", *EARTH_TYPES):
                 m, sensitivity, time_s = self.respond(place, stage, kind)
                 answers = [self.respond(place, s, kind)[1:] for s in stages]
                 in_time = time_s - self.options.time_step_s + 1e-9
@@ -214,19 +222,59 @@ class BruteForce:
                     return "none"
                 if not limit.clear(m[uncovered]).all():
                     verdict = "partial"
-                if far is not None and not uncovered[far]:
+                if far is not None and not uncovered[far] and verdict == "full":
                     ours, theirs = (
                         abs(self.seen(place, relay.id, kind).phase_amperes[:, far]).max()
                         for relay in (backup, primary)
                     )
-                    reaches = [
-                        limit.at_end_of_reach(m[far], s[far], other, _ratio(theirs, ours))
-                        for other, (s, _), cover in zip(stages, answers, covers, strict=True)
-                        if cover[far]
-                    ]
-                    if not any(map(limit.clear, reaches)):
+                    found = zip(stages, answers, covers, strict=True)
+                    found = [(other, s[far]) for other, (s, _), cover in found if cover[far]]
+                    if not any(
+                        limit.clear(limit.at_end_of_reach(m[far], s, other, _ratio(theirs, ours)))
+                        if _alike(stage, other)
+                        else limit.clear(m[far]) or self.lasts(pair, own, place, far, kind, limit, other)
+                        for other, s in sorted(found, key=lambda each: not _alike(stage, each[0]))
+                    ):
                         verdict = "partial"
         return verdict
+
+    def lasts(self, pair, own, place, far, kind, limit, other):
+        """Whether an unlike stage covers the faults beyond this far end until the backup is clear."""
+        study, (mode, on, _, opened, toward) = self.study, place
+        backup, primary = study.relay[pair.backup], study.relay[pair.primary]
+        part = next(part for part in own.parts if part.id == on)
+        bus = on if own.kind == "bus" else toward or part.buses[far]
+
+        def solve(longer, on, at, toward):
+            if longer:
+                return Solution(longer, mode, on, at, open=opened)
+            return self.solution(mode, on, at, opened, toward)
+
+        def judge(solution):
+            m, _, time_s = respond(study, limit.stage, solution.seen(backup.id, kind), kind)
+            _, s, other_s = respond(study, other, solution.seen(other.relay, kind), kind)
+            covers = (s >= 1) & (other_s <= time_s - self.options.time_step_s + 1e-9)
+            return s >= 1, covers, limit.clear(m)
+
+        zones = [zone for zone in (own, own_element(study, backup)) if zone.kind != "bus"]
+        barred = {backup.element, primary.element, *(part.id for zone in zones for part in zone.parts)}
+        stops = {backup.bus, *study.element[primary.element].buses} - {bus for _, bus in own.ends}
+        return Beyond(study, solve, self.stretches, judge, barred, stops).lasts(part, bus, mode)
+
+
+def _alike(stage, other):
+    return other.function == "unit" or (
+        stage.function == other.function and not stage.curve and not other.curve
+    )
+
+
+def _is_last_earth(study, pair, stage, covering):
+    """7.2.1.1 c: from a line's relay to that of the next line."""
+    relays = study.relay[pair.backup], study.relay[pair.primary]
+    lines = all(r.faces == "element" and isinstance(study.element[r.element], Line) for r in relays)
+    own = [s for s in study.stages_of[pair.backup] if s.enabled and s.function == "earth_current"]
+    ahead = lines and not pair.behind and len({study.bus[relay.bus].kv for relay in relays}) == 1
+    return ahead and own[-1:] == [stage] and any(s.function == "earth_current" for s in covering)
 
 
 def _real_shares(part):
@@ -298,17 +346,21 @@ def disagreements(study, audit, positions):
     """(backup, primary, stage, audit's verdict, brute force's) wherever the two differ.
 
     Sampling can miss a narrow failure, so a worse verdict may prove itself at its witness. A milder one
-    has no excuse. A stage that the audit leaves out must be `full`.
+    has no excuse. A stage that the audit leaves out must be `full`. Wrong trips are not judged here.
     """
     brute = BruteForce(study, positions)
-    for pair in audit.pairs:
+    beyond = {(pair.backup, pair.primary): pair.primary_buses for pair in find_pairs(study)}
+    for pair in (pair for pair in audit.pairs if not pair.distant):
+        buses = beyond[pair.backup, pair.primary]
         checks = {(check.function, check.stage): check for check in pair.checks}
         for stage in study.stages_of[pair.backup]:
             if stage.function == "unit" or not stage.enabled or (pair.behind and stage.is_directional):
                 continue
             check = checks.get((stage.function, stage.stage))
-            stated, found = check.verdict if check else "full", brute.verdict(pair, stage)
+            if check and check.witness and check.witness.test == "sequence":
+                continue
+            stated, found = check.verdict if check else "full", brute.verdict(pair, stage, buses=buses)
             if stated != found and check and check.witness:
-                found = brute.verdict(pair, stage, also=check.witness.fault)
+                found = brute.verdict(pair, stage, buses=buses, also=check.witness.fault)
             if stated != found:
                 yield pair.backup, pair.primary, stage.key[1:], stated, found

@@ -21,8 +21,13 @@ def audited(seed):
     return Auditor(random_study(seed, automatic=seed % 2 == 0) if seed < 100 else perturbed_mesh(seed))
 
 
+def by_sequence(check):
+    return bool(check.witness) and check.witness.test == "sequence"
+
+
 def some_points(auditor, seed, count):
     found = [(pair, check) for pair in auditor.audit.pairs for check in pair.checks if check.remedy]
+    found = [(pair, check) for pair, check in found if not by_sequence(check)]
     assert found
     return random.Random(seed).sample(found, min(count, len(found)))
 
@@ -46,7 +51,9 @@ def test_each_remedy_makes_its_check_full(seed):
         for by, offered in (("setting", cure.pickup_a or cure.reach_ohm), ("time", cure.time_s or cure.tms)):
             if offered:
                 after = auditor.copy().change(remedied(auditor.study, pair.backup, check, by=by))
-                assert verdicts(after)[pair.backup, pair.primary, check.function, check.stage] == "full"
+                checks = after.pair[pair.backup, pair.primary].checks
+                (now,) = (c for c in checks if (c.function, c.stage) == (check.function, check.stage))
+                assert now.verdict == "full" or by_sequence(now)
 
 
 @pytest.mark.parametrize("seed", [1, 3, 5, 7, 100])
@@ -65,11 +72,13 @@ def test_a_witness_replays_through_the_fault_command(seed, tmp_path):
     write_study(audited(seed).study, tmp_path)
     checks = [(p, c) for p in run("audit", tmp_path, "--format", "json").json["pairs"] for c in p["checks"]]
     checks = [(pair, check["witness"]) for pair, check in checks if check.get("witness")]
+    checks = [(pair, witness) for pair, witness in checks if witness["test"] != "sequence"]
     for pair, witness in random.Random(seed).sample(checks, 10):
         flags = [
             f"--{name}={witness[name]}" for name in ("on", "at", "type", "mode", "toward") if witness[name]
         ]
         flags += [f"--open={relay}" for relay in witness["open"]]
+        flags += [f"--resistance={witness.get('resistance_ohm') or 0}"]
         replayed = {
             each["id"]: each for each in run("fault", tmp_path, *flags, "--format", "json").json["relays"]
         }

@@ -9,7 +9,17 @@ import networkx as nx
 import pytest
 
 from relaygraph.loader import load_study
-from relaygraph.model import EarthingTransformer, Pair, PairOverride, Relay, Source, Stage, Study, Transformer
+from relaygraph.model import (
+    EarthingTransformer,
+    Pair,
+    PairOverride,
+    Relay,
+    Source,
+    Stage,
+    Study,
+    Switch,
+    Transformer,
+)
 from relaygraph.queries import StoreError, find_pairs
 from support import CASES
 from support.random_settings import random_study
@@ -49,12 +59,22 @@ def fed(study, relay, graph, is_feed):
     return any(kind == "element" and is_feed(study.element[id]) for kind, id in beyond)
 
 
+def backup_stages(study, relay):
+    return [s for s in study.stages_of[relay.id] if s.enabled and s.function != "unit"]
+
+
+def on_switch(study, relay, quantifier):
+    """Whether the relay is on a switch, and any or all of its backup stages are non-directional."""
+    stages = [not stage.is_directional for stage in backup_stages(study, relay)]
+    return isinstance(study.element[relay.element], Switch) and bool(stages) and quantifier(stages)
+
+
 def walked(study, latent):
-    """A primary's back can be reached without passing it, the backup, or a third relay that faces away."""
+    """A primary's back can be reached without passing it, the backup, or a third relay that ends the walk."""
     phases, earths = network(study), network(study, earthed_buses)
     relays = [relay for relay in study.relays if study.element[relay.element].in_service]
     ways = phases.to_directed()
-    ways.remove_edges_from(map(sides, relays))
+    ways.remove_edges_from(sides(r) for r in relays if backup_stages(study, r) or not study.stages_of[r.id])
     pairs = []
     for backup in relays:
         phase = fed(study, backup, phases, lambda element: isinstance(element, Source))
@@ -63,14 +83,23 @@ def walked(study, latent):
         feeds = {"earth_current": earth, "earth_distance": earth or phase}
         looks_behind = any(feeds.get(s.function, phase) for s in stages) or (latent and (phase or earth))
         behind, ahead = sides(backup)
+        shut = [sides(r)[::-1] for r in relays if on_switch(study, r, all) and r.element != backup.element]
         for primary in (relay for relay in relays if {*sides(relay)} != {behind, ahead}):
             back, front = sides(primary)
-            rest = nx.restricted_view(ways, [], [(behind, ahead), (ahead, behind), (front, back)])
-            names = {"backup": backup.id, "primary": primary.id}
-            if nx.has_path(rest, ahead, back):
-                pairs.append(Pair(**names))
-            elif looks_behind and nx.has_path(rest, behind, back):
-                pairs.append(Pair(**names, behind=True, phase_fed=phase, earth_fed=earth))
+            barred = [(behind, ahead), (ahead, behind), (front, back), (back, front), *shut]
+            rest, two_way = nx.restricted_view(ways, [], barred), on_switch(study, primary, any)
+            met = {back: None}
+            if two_way:
+                (other,) = {*study.element[primary.element].buses} - {primary.bus}
+                faced, rear = (primary.bus, other) if primary.faces == "bus" else (other, primary.bus)
+                met = {back: faced} | ({front: rear} if primary.element != backup.element else {})
+            forward = [ahead, behind] if on_switch(study, backup, all) else [ahead]
+            backward = {"behind": True, "phase_fed": phase, "earth_fed": earth}
+            for starts, how in ((forward, {}), ([behind] if looks_behind else [], backward)):
+                if buses := {met[node] for node in met for start in starts if nx.has_path(rest, start, node)}:
+                    buses = tuple(sorted(buses - {None}))
+                    pairs.append(Pair(backup=backup.id, primary=primary.id, primary_buses=buses, **how))
+                    break
     return tuple(sorted(pairs, key=lambda pair: (pair.backup, pair.primary)))
 
 
