@@ -16,6 +16,8 @@ from .trips.loss import losses
 from .trips.supply import supply_for
 from .verdicts.clauses import Allowances
 from .verdicts.pair_results import check_pairs
+from .wrong_trips.grid_test import GridTest, PlaceResult, applies_to
+from .wrong_trips.places import Place
 
 PairKey = tuple[str, str]
 
@@ -37,12 +39,15 @@ class StudyChecks:
         self.grid = self.solver if isinstance(self.solver, Grid) else None
         self.allowances = Allowances(study)
         self.context = Context(study, self.grid, (), rules)
+        self.grid_test = GridTest(study, self.grid) if self.grid and applies_to(study) else None
         self.link(pairs)
 
     def prepare(self) -> None:
         """Works out now what needs no pairs, so that workers that are forked later need not each do it."""
         if self.grid:
             self.grid.prepare(earth=any(stage.is_earth for stage in self.study.stages))
+        if self.grid_test:
+            self.grid_test.prepare()
         supply_for(self.study)
         for relay in self.study.relays:
             own_zone(self.study, relay)
@@ -52,6 +57,8 @@ class StudyChecks:
     def link(self, pairs: Sequence[Pair]) -> None:
         self.pairs = pairs
         self.context.plant.link(pairs)
+        if self.grid_test:
+            self.grid_test.link(pairs)
         self.by_primary: dict[str, list[Pair]] = defaultdict(list)
         self.by_backup: dict[str, list[Pair]] = defaultdict(list)
         for pair in pairs:
@@ -75,6 +82,14 @@ class StudyChecks:
     def of_neighbourhood(self, relays: Sequence[str]) -> NeighbourhoodResult:
         pairs = self.check(pair for relay in relays for pair in self.by_primary.get(relay, ()))
         return NeighbourhoodResult(*self.price(pairs), findings_by_relay(self.context, relays))
+
+    def of_task(
+        self, task: Sequence[str] | Sequence[Place]
+    ) -> NeighbourhoodResult | dict[Place, PlaceResult]:
+        """A task is the relays of a neighbourhood, or some places for the wrong-trip test."""
+        if self.grid_test and isinstance(task[0], Place):
+            return self.grid_test.run(self.study, task)  # type: ignore[arg-type]
+        return self.of_neighbourhood(task)  # type: ignore[arg-type]
 
     def check(self, pairs: Iterable[Pair], *, with_full: bool = False) -> list[PairResult]:
         active = [pair for pair in pairs if is_active(self.study, pair)]

@@ -1,12 +1,13 @@
 """The register of accepted points, held against an audit."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Literal, NamedTuple
 
-from ..model import Accepted, InputError, Notice, PairResult, Study
+from ..model import Accepted, Audit, InputError, Notice, PairResult, Study
 from ..model.protection import stage_name
 from ..model.records import VERDICTS, Verdict
 from ..wording import Text
@@ -49,6 +50,50 @@ def notices(study: Study, pairs: Sequence[PairResult], today: date) -> tuple[Not
         for e in study.accepted
         for kind, text in _remarks(e, _standings(e, results.get((e.backup, e.primary))), today)
     )
+
+
+def counts_for(entry: Accepted, verdict: Verdict) -> bool:
+    """An entry stops counting once the verdict is worse than the one that it recorded."""
+    return verdict != "full" and not (
+        entry.verdict and Standing(verdict).is_worse_than(Standing(entry.verdict))
+    )
+
+
+def marked(pair: PairResult, entries: Sequence[Accepted]) -> PairResult:
+    """With the points that these entries, the pair's own, accept. No verdict changes."""
+    if pair.verdict == "full":
+        return pair
+    if not pair.checks:
+        whole = (entry for entry in entries if entry.function is None and entry.stage is None)
+        return replace(pair, accepted=any(counts_for(entry, pair.verdict) for entry in whole))
+    checks = []
+    for check in pair.checks:
+        statuses = {
+            e.status
+            for e in entries
+            if e.matches(check.function, check.stage) and counts_for(e, check.verdict)
+        }
+        marks = {"accepted": bool(statuses), "proposed": statuses == {"proposed"}}
+        checks.append(
+            check if marks == {name: getattr(check, name) for name in marks} else replace(check, **marks)
+        )
+    accepted = all(check.accepted for check in checks if check.verdict in (pair.verdict, "unknown"))
+    return replace(pair, accepted=accepted, checks=tuple(checks))
+
+
+def with_register(audit: Audit, study: Study) -> Audit:
+    """The audit with the study's register, and the remarks on it."""
+    entries: dict[tuple[str, str], list[Accepted]] = defaultdict(list)
+    for entry in study.accepted:
+        entries[entry.backup, entry.primary].append(entry)
+    pairs = tuple(
+        marked(pair, entries.get((pair.backup, pair.primary), ()))
+        if pair.verdict != "full"
+        and ((pair.backup, pair.primary) in entries or any(c.accepted for c in pair.checks))
+        else pair
+        for pair in audit.pairs
+    )
+    return replace(audit, pairs=pairs, notices=notices(study, pairs, date.today()))
 
 
 def recorded(entry: Accepted, pair: PairResult | None) -> Accepted:

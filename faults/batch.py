@@ -5,17 +5,38 @@
     tracks = grid.tracks(cases)                                     their closed forms
     seen = tracks.flow("2ph", t).at(slot)                           a relay's `Measures` at `t`
 
+A `Watch` gives the tracks of many relays in each of some `States`, and `Dips` say how far a fault is felt.
 `GivenFaults` and `GivenTracks` stand in for `Grid` and `Tracks` where the study brings its own results.
 """
 
 from .imported_results import GivenFaults, GivenTracks
 from .modes.operating_modes import Modes, spelt_items, spelt_outage
+from .solver.dips import Dips
 from .solver.grid import Grid, grid_for
 from .solver.open_phase import open_phase_current_a, swing_current_a
 from .solver.phasors import Measures
 from .solver.tracks import Cases, Probe, RelayTracks, Tracks
+from .solver.watch import Bounds, States, Watch, bounds, is_earthed
 
 __all__ = [
-    "Cases", "GivenFaults", "GivenTracks", "Grid", "Measures", "Modes", "Probe", "RelayTracks", "Tracks",
-    "grid_for", "open_phase_current_a", "spelt_items", "spelt_outage", "swing_current_a",
+    "Bounds",
+    "Cases",
+    "Dips",
+    "GivenFaults",
+    "GivenTracks",
+    "Grid",
+    "Measures",
+    "Modes",
+    "Probe",
+    "RelayTracks",
+    "States",
+    "Tracks",
+    "Watch",
+    "bounds",
+    "grid_for",
+    "is_earthed",
+    "open_phase_current_a",
+    "spelt_items",
+    "spelt_outage",
+    "swing_current_a",
 ]  # fmt: skip

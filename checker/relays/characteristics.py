@@ -9,9 +9,10 @@ from math import cos, inf, nan, radians, sin
 
 import numpy as np
 
-from ...faults.batch import Measures
+from ...faults.batch import Bounds, Measures
 from ...model import Stage
 from ...model.arrays import Bools, Floats, Ints
+from ...model.records import FaultType
 from .curves import CURVES, CurveConstants
 
 NO_STAGE = -1
@@ -71,6 +72,7 @@ class StageTable:
         self.inverse: Bools = self._a > 0
         self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
         self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
+        self.directional: Bools = self.kind % 2 > 0
         self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
 
     def is_unit(self, which: Ints) -> Bools:
@@ -95,11 +97,48 @@ class StageTable:
                     continue
                 np.multiply(signal, gain, out=ratio[slot], where=len(present) == 1 or kinds == kind)
             if (supervised := self.supervised[stages]).any():
-                low, negative = seen.least_voltage_pu, seen.negative_voltage_pu
-                released = (low <= self._under_pu[stages]) | (negative >= self._negative_pu[stages])
-                held = np.where(np.isnan(low) & (ratio[slot] > 0), nan, ratio[slot] * released)
+                held = self._held(ratio[slot], stages, seen.least_voltage_pu, seen.negative_voltage_pu)
                 np.copyto(ratio[slot], held, where=supervised)
         return ratio
+
+    def ratios(self, seen: Measures, stages: Ints, cases: Ints) -> Floats:
+        """`[node, row]`, for any number of stages at each case: a row is a stage and the case beside it."""
+        signals, kinds = _Signals(seen), self.kind[stages]
+        ratio = np.ones((seen.shape[0], len(stages)))
+        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+            rows = np.flatnonzero(kinds == kind)
+            if kind >= _QUADRILATERAL:
+                blinder_ohm = self._resistance_ohm[stages[rows]]
+                ratio[:, rows] = signals.quadrilateral(kind - _QUADRILATERAL, blinder_ohm, cases[rows])
+            elif kind != _UNIT:
+                ratio[:, rows] = np.take(signals[kind], cases[rows], axis=1)
+        ratio *= self.gain[stages]
+        if len(rows := np.flatnonzero(self.supervised[stages])):
+            voltages = seen.least_voltage_pu[:, cases[rows]], seen.negative_voltage_pu[:, cases[rows]]
+            ratio[:, rows] = self._held(ratio[:, rows], stages[rows], *voltages)
+        return ratio
+
+    def _held(self, ratio: Floats, stages: Ints, low_pu: Floats, negative_pu: Floats) -> Floats:
+        """The ratio, or 0 where neither voltage releases the stage."""
+        released = (low_pu <= self._under_pu[stages]) | (negative_pu >= self._negative_pu[stages])
+        return np.where(np.isnan(low_pu) & (ratio > 0), nan, ratio * released)
+
+    def excitation(self, stages: Ints, most: Bounds, per_v: Floats, earth_loop_gain: Floats) -> Floats:
+        """Linear in the bounds, and 1 or more wherever the stage can pick up.
+
+        A distance stage needs reach * I >= U, and U is at least 1 less what is lost.
+        """
+        earth, distance, gain = self.earth[stages], self.distance[stages], self.gain[stages]
+        by_current = gain * np.where(earth, 3 * most.zero_a, most.positive_a + most.zero_a)
+        loop_a = most.positive_a + earth * earth_loop_gain * most.zero_a
+        widest_ohm = gain + 1.1 * self._resistance_ohm[stages] * (self.kind[stages] >= _QUADRILATERAL)
+        by_distance = widest_ohm * loop_a * per_v + most.positive_dip + earth * most.zero_dip
+        return np.where(distance, by_distance, by_current)
+
+    def answers(self, which: Ints, type: FaultType) -> Bools:
+        """Whether each stage can pick up for this type of fault at all."""
+        to_earth = type in ("1ph", "2ph-earth")
+        return np.where(self.earth[which], to_earth, ~self.distance[which] | (type != "1ph"))
 
     def curve(self, which: Ints, ratio: Floats) -> Floats:
         """The time per unit of dial. A definite-time stage has 1, whether or not it picks up."""
@@ -153,10 +192,12 @@ class _Signals(dict[int, Floats | float]):
         self[kind] = signal
         return signal
 
-    def quadrilateral(self, kind: int, resistance_ohm: Floats) -> Floats | float:
+    def quadrilateral(
+        self, kind: int, resistance_ohm: Floats, cases: Ints | slice = slice(None)
+    ) -> Floats | float:
         """A level reactance line, blinders parallel to the line, and directional lines at -15 and 115 deg."""
-        angle, signal = self._seen.line_angle, 0.0
-        for loop in self._loops_of(kind):
+        angle, signal = self._seen.line_angle[..., cases], 0.0
+        for loop in (each[..., cases] for each in self._loops_of(kind)):
             # The impedance is z / size; keeping the two apart spares a division by no current.
             z, size = angle * loop.conj(), np.abs(loop) ** 2
             inside = np.abs(z.real - z.imag * angle.real / angle.imag) <= resistance_ohm * size

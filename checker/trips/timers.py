@@ -3,19 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf, isnan
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...faults.batch import Cases, Grid
-from ...model import Fault, Relay, Stage, Study, Switch, Transformer
+from ...model import Fault, Relay, Stage, Study
 from ...model.arrays import padded
 from ...model.records import FAULT_TYPES
-from ...model.zones import own_zone
 from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
-from .supply import End, supply_for
-
-Action = Literal["breaker", "coupler", "all_sides", "breaker_failure"]
+from .breakers import Action, dials, guards, opens
+from .supply import End
 
 
 class Trip(NamedTuple):
@@ -73,19 +71,9 @@ class Run:
     delayed: list[tuple[float, Stage, Action]] = field(default_factory=list)
 
 
-def _dials(stage: Stage) -> list[tuple[Action, float]]:
-    if stage.curve:
-        return [("breaker", stage.tms or 0.0)]
-    others: list[tuple[Action, float | None]] = [
-        ("coupler", stage.coupler_time_s),
-        ("all_sides", stage.all_sides_time_s),
-    ]
-    return [("breaker", stage.time_s or 0.0), *((action, s) for action, s in others if s is not None)]
-
-
 class Stepper:
     def __init__(self, study: Study, grid: Grid) -> None:
-        self._study, self._grid, self._supply = study, grid, supply_for(study)
+        self._study, self._grid = study, grid
 
     def finish(self, runs: list[Run]) -> None:
         grid, relay = self._grid, self._study.relay
@@ -110,13 +98,10 @@ class Stepper:
                 continue
             if stage.while_closed and not self._is_closed(run, study.relay[stage.while_closed], mode):
                 continue
-            if stage.function == "unit":
-                zone, on = own_zone(study, study.relay[name]), self._grid.spans[span].on
-                inside = (span < len(study.buses)) == (zone.kind == "bus") and any(
-                    on == p for p, _ in zone.parts
-                )
-                if not inside or (zone.kind == "line" and not stage.dependable):
-                    continue
+            if stage.function == "unit" and not guards(
+                study, stage, self._grid.spans[span].on, span < len(study.buses)
+            ):
+                continue
             found.append(stage)
         return found
 
@@ -186,14 +171,17 @@ class Stepper:
         ]
         still = {timer.stage for timer in timers}
         resets = [
-            (stage, min(timer.left_s(dial) for _, dial in _dials(stage)))
+            (
+                stage,
+                min(timer.left_s(dial) for action, dial in dials(stage) if (stage, action) not in run.spent),
+            )
             for stage, timer in before.items()
-            if stage not in still and not any((stage, action) in run.spent for action, _ in _dials(stage))
+            if stage not in still and run.spent.isdisjoint([(stage, "breaker"), (stage, "all_sides")])
         ]
         due: list[tuple[float, Stage, Action]] = [
             (run.time_s + timer.left_s(dial), timer.stage, action)
             for timer in timers
-            for action, dial in _dials(timer.stage)
+            for action, dial in dials(timer.stage)
             if timer.rate and (timer.stage, action) not in run.spent
         ]
         if run.amperes:
@@ -221,19 +209,7 @@ class Stepper:
         return all(trip.stage.relay != run.until for trip in trips)
 
     def _trip(self, run: Run, stage: Stage, action: Action, time_s: float) -> Trip:
-        study, relay = self._study, self._study.relay[stage.relay]
-        element, own = study.element[relay.element], (relay.element, relay.bus)
-        unit = stage.function == "unit" and action == "breaker"
-        if action == "coupler":
-            ends = {(each.id, relay.bus) for each in study.elements_at[relay.bus] if isinstance(each, Switch)}
-        elif action == "breaker_failure":
-            ends = self._supply.isolation(relay.bus, is_bus=True)
-        elif unit and own_zone(study, relay).kind == "bus":
-            ends = self._supply.own_breakers(relay)
-        elif (unit or action == "all_sides") and isinstance(element, Transformer):
-            ends = {(element.id, bus) for bus in element.buses}
-        else:
-            ends = {own}
+        ends = opens(self._study, stage, action)
         for end in sorted(run.stuck & ends) if action != "breaker_failure" else ():
             self._start_breaker_failure(run, end, time_s)
         return Trip(stage, action, tuple(sorted(ends - run.stuck - run.open)))

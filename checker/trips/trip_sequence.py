@@ -12,8 +12,9 @@ from ...model.zones import own_zone
 from ...wording import Text
 from ..relays.characteristics import TIME_TOLERANCE_S
 from ..relays.figures import measure
+from .breakers import Action
 from .supply import supply_for
-from .timers import Action, Interval, Run, Stepper, Timer
+from .timers import Interval, Run, Stepper, Timer
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -78,16 +79,26 @@ class TripSequence:
 
 
 def trip_sequence(
-    study: Study, fault: Fault, *, fail: Iterable[str] = (), fail_relay: Iterable[str] = ()
+    study: Study,
+    fault: Fault,
+    *,
+    fail: Iterable[str] = (),
+    fail_relay: Iterable[str] = (),
+    relays: Iterable[str] | None = None,
 ) -> TripSequence:
-    """The breakers of the relays in `fail` stay closed; the relays in `fail_relay` never pick up."""
+    """The breakers of the relays in `fail` stay closed; the relays in `fail_relay` never pick up.
+
+    With `relays`, only those take part.
+    """
     if study.fault_results:
         raise InputError(Text("checker.no_sequence"))
     grid, supply = grid_for(study), supply_for(study)
     fault = calculate(study, fault).fault
     dead = {study.require_relay(name).id for name in fail_relay}
     stuck = frozenset((relay.element, relay.bus) for relay in map(study.require_relay, fail))
-    run = Run(fault, sorted(study.relay), stuck, amperes=[])
+    run = Run(
+        fault, sorted({study.require_relay(name).id for name in relays or study.relay}), stuck, amperes=[]
+    )
     Stepper(study.with_stages(_disabled(study, dead)), grid).finish([run])
 
     mode = grid.modes[grid.modes.number(fault.mode)]

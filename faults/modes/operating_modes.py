@@ -7,7 +7,7 @@ from itertools import combinations
 from threading import Lock
 from typing import NamedTuple
 
-from ...model import InputError, Line, Mode, Source, Study, Transformer
+from ...model import InputError, Line, Mode, Source, Study, Switch, Transformer
 from ...model.zones import busbar, own_zone
 from ...wording import Text
 from .spurs import passive_spurs
@@ -109,7 +109,12 @@ class Modes:
         return self.around(buses, keep, merged, sections)
 
     def around(
-        self, buses: Iterable[str], keep: set[str], merged: bool = False, sections: Iterable[str] = ()
+        self,
+        buses: Iterable[str],
+        keep: set[str],
+        merged: bool = False,
+        sections: Iterable[str] = (),
+        most_out: int = 2,
     ) -> list[int]:
         """The listed modes, or the automatic ones at these buses, that leave `keep` in service.
 
@@ -119,20 +124,22 @@ class Modes:
             listed = enumerate(self._study.modes)
             return [number for number, mode in listed if keep.isdisjoint(mode.out + mode.earthed)]
         coupled = frozenset(line for line in (*keep, *sections) if line in self._partners)
-        key = frozenset(buses), coupled, merged
+        key = frozenset(buses), coupled, merged, min(self._depth, most_out)
         if key not in self._around:
             outages = self._outages_around(*key)
             self._around[key] = [(each.out + each.earthed, self._intern(each)) for each in outages]
         return [number for gone, numbers in self._around[key] if keep.isdisjoint(gone) for number in numbers]
 
-    def _outages_around(self, buses: frozenset[str], coupled: frozenset[str], merged: bool) -> list[_Outage]:
+    def _outages_around(
+        self, buses: frozenset[str], coupled: frozenset[str], merged: bool, depth: int
+    ) -> list[_Outage]:
         found: set[_Outage] = set()
-        if self._depth:
+        if depth:
             found.update(*map(self._outages_at, buses))
             for line in coupled:
                 found.update(*(self._line_outages(other) for other, _ in self._partners[line]))
         outages = sorted(each for each in found if not merged or self._spurs.isdisjoint(each.out))
-        if self._depth == 2:
+        if depth == 2:
             outages += [
                 _Outage(tuple(sorted(a.out + b.out)), tuple(sorted(a.earthed + b.earthed)))
                 for a, b in combinations(outages, 2)
@@ -146,7 +153,7 @@ class Modes:
             for section in busbar(self._study, bus):
                 found.update(self._plants_near.get(section, ()))
                 for element in self._study.elements_at[section]:
-                    if isinstance(element, Line | Transformer | Source):
+                    if isinstance(element, Line | Transformer | Source | Switch):
                         found.update(self._line_outages(element.id))
             self._at[bus] = found
         return self._at[bus]

@@ -18,6 +18,7 @@ EARTH = -1
 # Keeps a loop of switches solvable; 0.13 milliohm at 110 kV.
 LEAST_IMPEDANCE_PU = 1e-6
 _KEPT_ENTRIES = 600_000
+_SOLVING_COST = 120
 
 
 @dataclass
@@ -142,7 +143,8 @@ class Circuit:
         `place` names the neighbourhood, so that the next question about it can use the same work.
         """
         wiring = self._wiring
-        if len(rows) > MOST_ROWS:
+        # A dense inverse costs the cube of its rows, and a solution the size of the whole network.
+        if len(rows) > MOST_ROWS or len(rows) ** 3 > _SOLVING_COST * len(columns) * wiring.size:
             block = self._by_solving(rows, columns)
         else:
             block = self._locally(rows, columns, place)

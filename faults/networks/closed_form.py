@@ -52,7 +52,7 @@ class ClosedForm(NamedTuple):
         """Where a fault with a path to earth gives other results in the two networks."""
         pairs = ((self.driving, other.driving), (self.current, other.current), (self.voltage, other.voltage))
         found = np.zeros_like(self.tied)
-        for one, two in pairs:
+        for one, two in pairs if len(found) else ():
             one, two = one.reshape(-1, len(found)), two.reshape(-1, len(found))
             found |= (np.abs(one - two) > 1e-7 * np.abs(one).max(0, initial=0) + _NOISE).any(0)
         return found & self.tied

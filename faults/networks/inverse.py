@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Complexes, Ints
+from ...model.arrays import Complexes, Ints, ranges
 
 _CUT_EVERY = 11
 MOST_ROWS = 1200
@@ -18,9 +18,7 @@ MOST_ROWS = 1200
 def entries(matrix: Any, majors: Ints) -> tuple[Ints, Ints, Complexes]:
     """The stored entries of some rows of a CSR matrix, or columns of a CSC one: (which, index, value)."""
     first = matrix.indptr[majors]
-    counts = matrix.indptr[majors + 1] - first
-    which = np.arange(len(majors)).repeat(counts)
-    at = np.arange(len(which)) + (first - counts.cumsum() + counts)[which]
+    which, at = ranges(first, matrix.indptr[majors + 1] - first)
     return which, matrix.indices[at], matrix.data[at]
 
 

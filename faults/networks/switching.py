@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Complexes, Ints
+from ...model.arrays import Bools, Complexes, Ints
 from .circuit import Circuit
 from .ports import NO_PORT
 
@@ -58,17 +58,30 @@ def switch(circuit: Circuit, watched: Ints, opened: Ints, groups: dict[int, Ints
         order = np.argsort(-counts, kind="stable")
         group, counts = group[order], counts[order]
         block = gather(circuit, watched[:, group], opened[: counts[0], group], place)
+        bridges = eliminate(block, counts)
         cut = np.zeros((ports, len(group)), np.intp)
-        for step in reversed(range(counts[0])):
-            busy = np.count_nonzero(counts > step)
-            row, column = ports + step, 2 + step
-            pivot, across = block[row, column, :busy], block[:row, column, :busy]
-            bridge = np.abs(pivot) < _NO_LOOP_PU
-            # A bridge carries no current unless the fault is beyond it, and then there is no fault current.
+        for step, bridge in enumerate(bridges):
             beyond = np.flatnonzero(bridge)
-            cut[:, beyond] += (np.abs(across[:ports, beyond].real) > 0.5) << min(step, 60)
-            scale = ~bridge / (pivot + bridge)
-            block[:row, :column, :busy] -= across[:, None] * (block[row, :column, :busy] * scale)
+            cut[:, beyond] += (np.abs(block[:ports, 2 + step, beyond].real) > 0.5) << min(step, 60)
         result.response[..., group] = block[:ports, :2]
         result.cut[:, group] = cut
     return result
+
+
+def eliminate(block: Complexes, counts: Ints) -> Bools:
+    """Opens, in place, the ports of the last rows and columns of `block[row, column, case]`.
+
+    `counts` says how many each case has, the most first. The result marks the bridges, `[port, case]`. A
+    bridge carries no current unless the fault is beyond it, and then there is no fault current; its column
+    is 1 or -1 for the voltage ports beyond it.
+    """
+    steps = block.shape[1] - 2
+    bridges = np.zeros((steps, len(counts)), bool)
+    for step in reversed(range(steps)):
+        busy = np.count_nonzero(counts > step)
+        row, column = len(block) - steps + step, 2 + step
+        pivot, across = block[row, column, :busy], block[:row, column, :busy]
+        bridges[step, :busy] = bridge = np.abs(pivot) < _NO_LOOP_PU
+        scale = ~bridge / (pivot + bridge)
+        block[:row, :column, :busy] -= across[:, None] * (block[row, :column, :busy] * scale)
+    return bridges

@@ -1,7 +1,7 @@
 """Solves many faults at once, each only for the relays that are asked about."""
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import sqrt
 from threading import RLock
 
@@ -42,11 +42,10 @@ class Grid:
             e.id for e in study.lines if e.x0_ohm is None and (e.in_service or e.id in layout.couplings)
         ]
         self._lock = RLock()
+        self._mode_ports: dict[int, list[int]] = {}
         self._circuits: dict[str, tuple[Circuit, Circuit]] = {}
-        self._span_ports = (
-            np.array([(s.start_port, s.end_port) for s in self.spans], np.intp).reshape(-1, 2).T
-        )
-        self._span_node = np.array([layout.node[span.bus] for span in self.spans], np.intp)
+        self.span_ports = np.array([(s.start_port, s.end_port) for s in self.spans], np.intp).reshape(-1, 2).T
+        self.span_node = np.array([layout.node[span.bus] for span in self.spans], np.intp)
         kv = [study.bus[span.bus].calculation_kv for span in self.spans]
         # What one per unit is at each span.
         self.span_a, self.span_ohm = np.array([*map(base_a, kv)]), np.array([*map(base_ohm, kv)])
@@ -57,14 +56,17 @@ class Grid:
         self.span_places = np.array([(n, s.start, s.end) for n, s in numbered], float).reshape(-1, 3).T
         # The last entry serves relay -1.
         breakers = [layout.breaker.get((relay.element, relay.bus), NO_PORT) for relay in study.relays]
-        self._breaker = np.array([*breakers, *layout.breaker.values(), NO_PORT], np.intp)
+        self.breaker_port = np.array([*breakers, *layout.breaker.values(), NO_PORT], np.intp)
         # Numbers for `open_relays` that open any end of an element, with or without a relay.
         self.end_number = {end: number for number, end in enumerate(layout.breaker, len(breakers))}
-        self._relay_node = np.array([*(layout.node[relay.bus] for relay in study.relays), 0], np.intp)
+        self.relay_node = np.array([*(layout.node[relay.bus] for relay in study.relays), 0], np.intp)
         first_spans = [layout.spans_on.get(relay.element, (0,))[0] for relay in study.relays]
         self._relay_span = np.array([*first_spans, 0], np.intp)
         constants = [*map(self._constants, study.relays), (0, 0, 0, 1)]
         self._amperes, self._k, self._siemens, self._line_angle = np.array(constants, complex).T
+        # By relay: amperes for one per unit, per units for one volt, and the weight of I0 in an earth loop.
+        self.relay_a, self.relay_per_v = np.abs(self._amperes), self._siemens.real
+        self.earth_loop_gain = np.nan_to_num(np.abs(1 + 3 * self._k), nan=4.0)
 
     def _constants(self, relay: Relay) -> tuple[complex, complex, complex, complex]:
         element, kv = self.study.element[relay.element], self.study.bus[relay.bus].calculation_kv
@@ -124,18 +126,22 @@ class Grid:
     def lines_without_x0(self, bus: str) -> tuple[str, ...]:
         return lines_without_x0(self.layout, bus)
 
-    def fault(self, cases: Cases, case: int, type: FaultType, t: float) -> Fault:
-        """One case at `t`, as `calculate` takes it."""
-        number = cases.span[case]
+    def position(self, number: int, t: float) -> tuple[str, float, str | None]:
+        """`on`, `at` and `toward` of a fault at `t` along this span: the inverse of `locate`."""
         span = self.spans[number]
         at, toward = round(span.start + float(t) * (span.end - span.start), 9), span.toward
         if toward and at == 0.5:
             at += 1e-9  # the star point itself counts to the high side
         elif number < len(self.layout.node) and span.on in self.study.element:
             toward = span.on  # a bus that is named as an element is
+        return span.on, at, toward
+
+    def fault(self, cases: Cases, case: int, type: FaultType, t: float) -> Fault:
+        """One case at `t`, as `calculate` takes it."""
+        on, at, toward = self.position(cases.span[case], t)
         opened = tuple(self.study.relays[r].id for r in cases.open_relays[:, case].tolist() if r >= 0)
         mode = self.modes[cases.mode[case]].id
-        return Fault(on=span.on, at=at, type=type, mode=mode, open=opened, toward=toward)
+        return Fault(on=on, at=at, type=type, mode=mode, open=opened, toward=toward)
 
     def cases(self, probes: Sequence[Probe]) -> Cases:
         """Every mode, opening and span of each probe, in that order, but for faults on what is out."""
@@ -172,8 +178,8 @@ class Grid:
 
     def is_closed(self, cases: Cases, relays: Ints) -> Bools:
         """Whether the breaker of `relays[case]` is closed in that case, and its element in service."""
-        breakers = self._breaker[relays]
-        opened = (self._breaker[cases.open_relays] == breakers).any(0)
+        breakers = self.breaker_port[relays]
+        opened = (self.breaker_port[cases.open_relays] == breakers).any(0)
         return (breakers != NO_PORT) & ~opened & ~self.is_out(cases.mode, self._relay_span[relays])
 
     def tracks(self, cases: Cases, *, earth: Bools | None = None) -> Tracks:
@@ -183,17 +189,23 @@ class Grid:
         coefficients = np.zeros((row.FAULT_ROWS + slots * row.RELAY_ROWS, len(cases)), complex)
         live, unknown = np.zeros(len(cases), bool), np.zeros(len(cases), bool)
         if len(cases):
-            numbers, which = np.unique(cases.mode, return_inverse=True)
-            modes = [self.modes[number] for number in numbers.tolist()]
-            weak = np.array([mode.sources == "weak" for mode in modes])[which]
-            outages = padded([self.mode_ports(mode.out, mode.earthed) for mode in modes], NO_PORT)
-            opened = np.concatenate([outages[:, which], self._breaker[cases.open_relays]])
-            opened = -np.sort(-opened, axis=0)
+            weak, opened = self.opened_ports(cases.mode, cases.open_relays)
             for strength in (False, True):
                 if len(part := np.flatnonzero(weak == strength)):
                     solved = self._solve(cases.take(part), opened[:, part], strength, earth[part])
                     coefficients[:, part], live[part], unknown[part] = solved
         return Tracks(cases, coefficients, live, unknown)
+
+    def opened_ports(self, modes: Ints, open_relays: Ints) -> tuple[Bools, Ints]:
+        """Whether each case's sources are weak, and its `[port, case]` that are open, padded at the end."""
+        numbers, which = np.unique(modes, return_inverse=True)
+        for number in numbers.tolist():
+            if number not in self._mode_ports:
+                self._mode_ports[number] = self.mode_ports(self.modes[number].out, self.modes[number].earthed)
+        weak = np.array([self.modes[number].sources == "weak" for number in numbers.tolist()], bool)
+        outages = padded([self._mode_ports[number] for number in numbers.tolist()], NO_PORT)
+        opened = -np.sort(-np.concatenate([outages[:, which], self.breaker_port[open_relays]]), axis=0)
+        return weak[which], opened[: np.count_nonzero(opened.any(1))]
 
     def mode_ports(self, out: tuple[str, ...], earthed: tuple[str, ...]) -> list[int]:
         layout, ports = self.layout, []
@@ -222,9 +234,9 @@ class Grid:
             self.circuits(name)
 
     def _solve(self, cases: Cases, opened: Ints, weak: bool, earth: Bools) -> tuple[Complexes, Bools, Bools]:
-        node, relay_nodes = self._span_node[cases.span], self._relay_node[cases.relays]
+        node, relay_nodes = self.span_node[cases.span], self.relay_node[cases.relays]
         watched = np.concatenate(
-            [self._span_ports[:, cases.span], self._breaker[cases.relays], 1 + relay_nodes]
+            [self.span_ports[:, cases.span], self.breaker_port[cases.relays], 1 + relay_nodes]
         )
         block = self.layout.rank[node] // _BUSES_PER_BLOCK
         order = np.argsort(block, kind="stable")
@@ -238,11 +250,20 @@ class Grid:
             )
 
         earthy = order[earth[order]]
-        positive, zero = sequence("positive", order), sequence("zero", earthy)
+        return self.coefficients(
+            cases, earth, lambda name: sequence(name, order if name == "positive" else earthy)
+        )
+
+    def coefficients(
+        self, cases: Cases, earth: Bools, sequence: Callable[[str], ClosedForm]
+    ) -> tuple[Complexes, Bools, Bools]:
+        """Those of `Tracks`, with `live` and `earth_unknown`, from each sequence network's closed form."""
+        node, relay_nodes = self.span_node[cases.span], self.relay_node[cases.relays]
+        positive, zero = sequence("positive"), sequence("zero")
         live = positive.tied
         unknown = np.zeros_like(live)
         if self.without_x0:
-            unknown = live & zero.differs(sequence("zero'", earthy))
+            unknown = live & zero.differs(sequence("zero'"))
         hours = (self.layout.clock[node] - self.layout.clock[relay_nodes]) % 12
         # Two hours of the clock only rename and reverse the phases, so an odd hour is all that counts.
         odd = np.where(hours % 2, cmath.exp(-1j * cmath.pi / 6), 1)
@@ -261,7 +282,7 @@ class Grid:
         relays[:, row.SIEMENS] = self._siemens[cases.relays]
         relays[:, row.LINE_ANGLE] = self._line_angle[cases.relays]
         earthed = np.where(unknown | ~earth, np.nan, zero.tied)[None]
-        parts = [positive.driving, zero.driving, earthed, relays.reshape(-1, len(cases))]
+        parts = [positive.driving, zero.driving, earthed, relays.reshape(len(relays) * row.RELAY_ROWS, len(cases))]
         return np.concatenate(parts), live, unknown
 
 

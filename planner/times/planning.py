@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from ...checker import Auditor
+from ...checker.register import with_register
 from ...checker.verdicts.demands import CheckDemands, demands
 from ...model import InputError, Pair, StageKey, Study
 from ...wording import Language, Text
@@ -14,7 +15,7 @@ from ..results import Plan, changes
 from ..rule_limits import outlasted
 from .needs import Need, Values, feeder_order
 from .objectives import DELAY, search
-from .points import Points, with_register
+from .points import Points
 from .problem import Problem
 from .reasons import require_consistent
 

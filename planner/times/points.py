@@ -4,11 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date
 from functools import cache
 from math import inf
 
-from ...checker.register import notices, recorded
+from ...checker.register import recorded
 from ...checker.trips.supply import supply_for
 from ...model import Accepted, Audit, Check, PairResult, StageKey, Study
 from ...wording import Language, Text
@@ -104,24 +103,6 @@ def _by_pair(entries: Iterable[Accepted]) -> dict[PairKey, list[Accepted]]:
     for entry in entries:
         found[entry.backup, entry.primary].append(entry)
     return found
-
-
-def with_register(after: Audit, study: Study) -> Audit:
-    """The audit with the new register. Entries change no verdict, so nothing is worked out again."""
-    register = _by_pair(study.accepted)
-
-    def marked(pair: PairResult) -> PairResult:
-        if pair.verdict == "full" or not pair.checks:
-            return pair
-        checks, entries = [], register[pair.backup, pair.primary]
-        for c in pair.checks:
-            statuses = {e.status for e in entries if c.verdict != "full" and e.matches(c.function, c.stage)}
-            checks.append(replace(c, accepted=bool(statuses), proposed=statuses == {"proposed"}))
-        accepted = all(check.accepted for check in checks if check.verdict == pair.verdict)
-        return replace(pair, accepted=accepted, checks=tuple(checks))
-
-    pairs = tuple(map(marked, after.pairs))
-    return replace(after, pairs=pairs, notices=notices(study, pairs, date.today()))
 
 
 def _clause(checks: Sequence[Check], reason: Reason) -> str:

@@ -1,0 +1,227 @@
+"""Some places, each with the timers that could run for a fault there: the screen.
+
+A stage is watched if its excitation, from the most voltage that its relay can lose, comes to 1 with a margin.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ...faults.batch import Dips, Grid, Watch
+from ...model import Study
+from ...model.arrays import Bools, Floats, Ints, groups, ranges
+from ..trips.breakers import guards
+from .places import FaultModes, FaultZone, Place, buses_of, fault_zone, spots
+from .timer_table import TimerTable
+
+# The bounds are exact where all impedances have one angle, and only the zone's breakers open.
+MARGIN = 1.25
+# A relay that comes within this factor of being watched is remembered, in case its settings change.
+NEARLY = 2.0
+_BUSES_PER_GROUP = 40
+
+
+class Setup(NamedTuple):
+    """A place, by its number, with its zone in some of its modes."""
+
+    place: int
+    zone: FaultZone
+
+
+class Candidates(NamedTuple):
+    """The timers of each setup, in order. A `foreign` one is outside the zone, and opens a breaker there.
+
+    `bounding` ones are on the breakers around it. `by_phase` ones may pick up for a fault clear of earth.
+    """
+
+    setup: Ints
+    timer: Ints
+    foreign: Bools
+    bounding: Bools
+    by_phase: Bools
+
+
+class Arena:
+    """Without `dips`, every timer of the study is a candidate everywhere. Unless `screened`, all are run."""
+
+    def __init__(
+        self,
+        study: Study,
+        grid: Grid,
+        modes: FaultModes,
+        dips: Dips | None,
+        places: Sequence[Place],
+        *,
+        screened: bool = True,
+    ) -> None:
+        self.study, self.grid, self.modes, self.places = study, grid, modes, places
+        self.screened = screened
+        self.step_s = study.options.time_step_s
+        self.zones = [fault_zone(study, place) for place in places]
+        self.units = [self._units(place, zone) for place, zone in zip(places, self.zones, strict=True)]
+        for number, place in enumerate(places):
+            if place.is_bus and self.units[number]:
+                zone = fault_zone(study, place, has_unit=True)
+                units = map(study.relay.__getitem__, self.units[number])
+                self.zones[number] = zone._replace(bounding=tuple(dict.fromkeys([*units, *zone.bounding])))
+        self.place_modes = [modes.of(place, zone) for place, zone in zip(places, self.zones, strict=True)]
+        self.spots = [spots(grid, place) for place in places]
+        self.setups = [Setup(number, zone) for number, zone in enumerate(self.zones)]
+        self._variants: dict[tuple[int, frozenset[str]], int] = {}
+        rank = grid.layout.rank[[grid.layout.node[buses_of(study, place)[0]] for place in places]]
+        self.group: Ints = np.unique(rank // _BUSES_PER_GROUP, return_inverse=True)[1]
+        self._screen(dips)
+        self._listed = 0
+        self.watch = Watch(grid)
+        self._expect()
+
+    def _expect(self) -> None:
+        """Most of what the races will ask of the solver, so that it works out each group's responses once."""
+        timers, number = self.timers, self.grid.relay_number
+        place = np.arange(len(self.places)).repeat(self._count)
+        soon = timers.earliest_s[self._timer] < self.expected_s[place] + 2 * self.step_s
+        for group in range(self.group.max() + 1):
+            own = np.flatnonzero(self.group == group).tolist()
+            around = {relay.id for n in own for relay in self.zones[n].bounding}
+            around |= {pair.backup for relay in around for pair in self.modes.backups[relay]}
+            acting = np.array([number[relay] for relay in around], np.intp)
+            spans = np.array([span for n in own for span, _, _ in self.spots[n]], np.intp)
+            modes = np.array(list({mode for n in own for mode in self.place_modes[n]}), np.intp)
+            watched = timers.relay[self._timer[soon & (self.group[place] == group)]]
+            self.watch.expect(group, spans, modes, np.union1d(acting, watched), acting)
+
+    def _units(self, place: Place, zone: FaultZone) -> list[str]:
+        """The relays whose unit stages clear a fault here."""
+        study, found = self.study, []
+        for relay in zone.bounding:
+            units = (s for s in study.stages_of[relay.id] if s.function == "unit" and s.enabled)
+            found += [relay.id for stage in units if guards(study, stage, *place)]
+        return sorted({*found})
+
+    def setup(self, place: int, mode: int) -> int:
+        """An outage within the zone may leave some of its breakers outside."""
+        zone, outage = self.zones[place], self.grid.modes[mode]
+        if not zone.through or not (out := zone.through.intersection(outage.out + outage.earthed)):
+            return place
+        if (place, out) not in self._variants:
+            self._variants[place, out] = len(self.setups)
+            self.setups.append(Setup(place, fault_zone(self.study, self.places[place], out)))
+        return self._variants[place, out]
+
+    def _screen(self, dips: Dips | None) -> None:
+        """Sets `timers`, their rows by place, and the relays that are `nearly` watched at each."""
+        study, grid, count = self.study, self.grid, len(self.places)
+        if dips is None:
+            every = np.arange(len(study.relays))
+            self.timers = TimerTable(study, grid, every.tolist())
+            self.nearly = [every] * count
+            place, timer = np.divmod(
+                np.arange(count * len(self.timers.relay)), max(len(self.timers.relay), 1)
+            )
+            self._keep(place, timer, np.ones(len(timer), bool))
+            return
+        buses = [buses_of(study, place) for place in self.places]
+        coupled = [
+            () if p.is_bus else dips.terminals(p.on, zero=True)[len(b) :]
+            for p, b in zip(self.places, buses, strict=True)
+        ]
+        felt = dips.felt(buses, coupled, self.place_modes)
+        sure = [self._on_the_way(dips, number, own) for number, own in enumerate(buses)]
+        sure_place = np.arange(count).repeat([len(each) for each in sure])
+        sure_relay = np.array([relay for each in sure for relay in each], np.intp)
+        self.timers = timers = TimerTable(study, grid, np.union1d(felt.relays, sure_relay).tolist())
+
+        row, timer = ranges(*timers.of_relays(felt.relays))
+        amperes = dips.loop_pu[:, timers.relay[timer]] * grid.relay_a[timers.relay[timer]]
+        weights = MARGIN * (timers.weights[:2, timer] * amperes + timers.weights[2:, timer])
+        # A stage that no current passes needs no watching. Any other that is blank may pick up.
+        weights = np.where(amperes.max(0, initial=0) < 1, 0, np.nan_to_num(weights, nan=10.0)).astype(
+            np.float32
+        )
+        by_phase = felt.positive[row] * weights[0, :, None]
+        excited = by_phase + felt.zero[row] * weights[1, :, None]
+        place, at = np.nonzero(excited.T >= 1 / NEARLY)
+        first, _ = groups(np.r_[place, sure_place], near := np.r_[felt.relays[row[at]], sure_relay])
+        self.nearly = np.split(
+            near[first].astype(np.int32), np.r_[place, sure_place][first].searchsorted(np.arange(1, count))
+        )
+        kept = excited[at, place] >= 1
+        place, at = place[kept], at[kept]
+        which, own = ranges(*timers.of_relays(sure_relay))
+        self._keep(
+            np.r_[sure_place[which], place],
+            np.r_[own, timer[at]],
+            np.r_[np.ones(len(own), bool), by_phase[at, place] >= 1],
+        )
+
+    def _on_the_way(self, dips: Dips, place: int, buses: Sequence[str]) -> list[int]:
+        """The relays around the zone, and those between the core and a fault on a spur."""
+        study = self.study
+        names = {*(relay.id for relay in self.zones[place].bounding), *self.units[place]}
+        for element in {name for bus in buses for name in dips.hanging[bus].path}:
+            names.update(
+                r.id for bus in study.element[element].buses for r in study.relays_on.get((element, bus), ())
+            )
+        return [self.grid.relay_number[name] for name in names]
+
+    def _keep(self, place: Ints, timer: Ints, by_phase: Bools) -> None:
+        timers, number = self.timers, self.grid.relay_number
+        count = len(self.study.relays)
+        guarding = [n * count + number[relay] for n, relays in enumerate(self.units) for relay in relays]
+        units = np.flatnonzero(timers.is_unit[timer])
+        idle = units[~np.isin(place[units] * count + timers.relay[timer[units]], guarding)]
+        place, timer, by_phase = (np.delete(each, idle) for each in (place, timer, by_phase))
+        _, first = np.unique(place * len(timers.relay) + timer, return_index=True)
+        self._timer, self._by_phase = timer[first], by_phase[first] & timers.answers[0, timer[first]]
+        self._count = np.bincount(place[first], minlength=len(self.places))
+
+    def candidates(self) -> tuple[Candidates, Ints, Ints]:
+        """With each setup's first row, and how many it has."""
+        if self._listed < len(self.setups):
+            self._candidates, self._listed = self._by_setup(), len(self.setups)
+        counts = np.bincount(self._candidates.setup, minlength=len(self.setups))
+        return self._candidates, counts.cumsum() - counts, counts
+
+    def _by_setup(self) -> Candidates:
+        timers, ends, size = self.timers, self.grid.end_number, len(self.grid.breaker_port)
+        place = np.array([setup.place for setup in self.setups], np.intp)
+        setup, row = ranges((self._count.cumsum() - self._count)[place], self._count[place])
+        timer = self._timer[row]
+        inside = [n * size + ends[end] for n, each in enumerate(self.setups) for end in each.zone.ends]
+        around = [
+            n * size + ends[r.element, r.bus]
+            for n, each in enumerate(self.setups)
+            for r in each.zone.bounding
+        ]
+        key = setup * size + timers.breaker[timer]
+        foreign = ~np.isin(key, inside) & ~timers.is_unit[timer]
+        couplers = np.array([action == "coupler" for action in timers.actions], bool)
+        for at in np.flatnonzero(foreign & couplers[timer]).tolist():
+            # A timer that opens only the couplers around the zone does what it is there for (7.2.14).
+            touched = {element for element, _ in self.setups[setup[at]].zone.ends}
+            foreign[at] = any(switch not in touched for switch, _ in timers.targets[timers.target[timer[at]]])
+        kept = ~(foreign & timers.blank[timer])
+        bounding = np.isin(key, around) | timers.is_unit[timer]
+        return Candidates(*(each[kept] for each in (setup, timer, foreign, bounding, self._by_phase[row])))
+
+    @cached_property
+    def expected_s(self) -> Floats:
+        """A guess at how long each place's faults last: until its slowest breaker's first delayed stage."""
+        found = []
+        for zone, units in zip(self.zones, self.units, strict=True):
+            delays = (
+                min(
+                    (
+                        inf if s.curve else s.time_s or inf
+                        for s in self.study.stages_of[relay.id]
+                        if s.enabled
+                    ),
+                    default=0.0,
+                )
+                for relay in zone.bounding
+            )
+            found.append(0.0 if units else max(delays, default=0.0))
+        return np.array(found)

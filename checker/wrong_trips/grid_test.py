@@ -1,0 +1,225 @@
+"""The wrong-trip test of a whole study, place by place, and which places a change of settings touches."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+from typing import Literal, NamedTuple
+from zlib import crc32
+
+import numpy as np
+
+from ...faults.batch import Dips, Grid
+from ...model import Clearing, Pair, Stage, StageKey, Study, Uncleared, WrongTripTest
+from ...model.arrays import Ints
+from ...wording import Text
+from ..pairs.missing_earth import missing_earth
+from ..trips.breakers import dials
+from .arena import NEARLY, Arena
+from .evidence import WrongTrip, as_fault, fault_of, wrong_trips
+from .lanes import CUT_SHORT
+from .places import SMALL_STUDY, FaultModes, Place, all_places, buses_of, fault_zone
+from .race import MOST_WRONG
+from .search import Search
+from .timer_table import running_stages
+
+# Which timers are watched. `none` is for tests of the screen; `state` suits a small study.
+Screen = Literal["none", "state", "full"]
+_PLACES_AT_ONCE = 500
+_MOST_NAMED = 8
+
+
+class PlaceResult(NamedTuple):
+    """`stirred` has a code for each stage that came near to picking up, and `nearly` the relays that might.
+
+    No stage whose delay is `horizon_s` or more has mattered, unless `all_ran` after a relay's failure.
+    """
+
+    wrong: list[WrongTrip]
+    clearing: Clearing | None
+    uncleared: list[Uncleared]
+    doubt: bool
+    cut_short: bool
+    stirred: Ints
+    nearly: Ints
+    horizon_s: float
+    all_ran: bool
+
+
+def applies_to(study: Study) -> bool:
+    return not study.fault_results and study.options.positions == "all"
+
+
+class GridTest:
+    """Knows the network and its pairs. The settings come with each question."""
+
+    def __init__(self, study: Study, grid: Grid, screen: Screen | None = None) -> None:
+        small = len(study.relays) <= SMALL_STUDY
+        self._grid, self._screen = grid, screen or ("state" if small else "full")
+        self._modes = FaultModes(grid, study, every=small)
+        self.places = all_places(grid)
+
+    def link(self, pairs: Sequence[Pair]) -> None:
+        self._modes.link(pairs)
+
+    @cached_property
+    def _dips(self) -> Dips | None:
+        return Dips(self._grid) if self._screen == "full" else None
+
+    def prepare(self) -> None:
+        _ = self._dips
+
+    def batches(self, places: Sequence[Place]) -> list[Sequence[Place]]:
+        count = -(-len(places) // _PLACES_AT_ONCE)
+        return [places[n * len(places) // count : (n + 1) * len(places) // count] for n in range(count)]
+
+    def around(self, study: Study, relay: str) -> list[Place]:
+        """The places whose zone this relay bounds."""
+        return [place for place in self.places if study.relay[relay] in fault_zone(study, place).bounding]
+
+    def run(self, study: Study, places: Sequence[Place]) -> dict[Place, PlaceResult]:
+        arena = Arena(study, self._grid, self._modes, self._dips, places, screened=self._screen != "none")
+        search, count = Search(arena), len(places)
+        wrong: list[list[WrongTrip]] = [[] for _ in places]
+        for place, trip in wrong_trips(search):
+            wrong[place].append(trip)
+        doubt, cut_short = np.zeros((2, count), bool)
+        for lanes, _, outcome in search.heats:
+            doubt[lanes.place[outcome.doubt]] = True
+            cut_short[lanes.place[(outcome.fate == CUT_SHORT).any(0)]] = True
+
+        clearing: list[Clearing | None] = [None] * count
+        uncleared: list[list[Uncleared]] = [[] for _ in places]
+        if slowest := search.slowest():
+            lanes, times_s = slowest
+            for place, fault, time_s in zip(
+                lanes.place.tolist(), map(as_fault, fault_of(arena, lanes)), times_s.tolist(), strict=True
+            ):
+                if time_s == inf:
+                    clearing[place], uncleared[place] = (
+                        Clearing(fault=fault, time_s=None),
+                        [Uncleared(fault=fault)],
+                    )
+                elif not (doubt[place] or cut_short[place]):
+                    clearing[place] = Clearing(fault=fault, time_s=time_s)
+            lanes = search.uncleared_after_failure(lanes.place[times_s < inf])
+            for place, fault, failed in zip(
+                lanes.place.tolist(), fault_of(arena, lanes), lanes.failed.tolist(), strict=True
+            ):
+                uncleared[place].append(
+                    Uncleared(fault=as_fault(fault), failed_relay=study.relays[failed].id)
+                )
+
+        place, timer = search.stirred()
+        codes = np.array([_code(stage.key) for stage in arena.timers.stages], np.uint32)
+        stirred = np.split(codes[timer], place.searchsorted(np.arange(1, count)))
+        columns = (
+            doubt.tolist(),
+            cut_short.tolist(),
+            stirred,
+            arena.nearly,
+            search.horizon_s.tolist(),
+            search.all_ran.tolist(),
+        )
+        return dict(zip(places, map(PlaceResult, wrong, clearing, uncleared, *columns), strict=True))
+
+    def touched(
+        self, before: Study, changed: Iterable[Stage], results: Mapping[Place, PlaceResult]
+    ) -> list[Place]:
+        """The places whose result may differ once these stages replace those of `before`."""
+        found: set[Place] = set()
+        for new in changed:
+            own = [stage for stage in before.stages_of[new.relay] if stage.enabled]
+            old = next((stage for stage in own if stage.key == new.key), None)
+            if not before.stages_of[new.relay] or (
+                new.enabled and self._dips and not any(_within(new, each) for each in own)
+            ):
+                return self.places
+            code, relay = _code(new.key), self._grid.relay_number[new.relay]
+            keener = new.enabled and (old is None or _measuring(old) != _measuring(new))
+            sooner = old is not None and _earliest_s(new) < _earliest_s(old)
+            for place, result in results.items():
+                in_time = _earliest_s(new) < result.horizon_s
+                anew = (keener and (in_time or result.all_ran)) or (sooner and in_time)
+                if (anew and relay in result.nearly) or code in result.stirred:
+                    found.add(place)
+        return [place for place in self.places if place in found]
+
+    def summary(self, study: Study, results: Mapping[Place, PlaceResult]) -> WrongTripTest:
+        ordered = [results[place] for place in self._by_name]
+        return WrongTripTest(
+            modes=self._modes.kind,
+            places=len(results),
+            clearing=tuple(each.clearing for each in ordered if each.clearing),
+            uncleared=tuple(
+                fault
+                for each in ordered
+                for fault in sorted(each.uncleared, key=lambda u: u.failed_relay or "")
+            ),
+            missing=tuple(self._missing(study, results)),
+        )
+
+    @cached_property
+    def _by_name(self) -> list[Place]:
+        return sorted(self.places)
+
+    def _missing(self, study: Study, results: Mapping[Place, PlaceResult]) -> Iterator[Text]:
+        yield from sorted({*missing_earth(study).values()}, key=str)
+        with_devices = {device.relay for device in study.devices}
+        suspects = {
+            s.relay
+            for s in study.stages
+            if s.time_s is None or not (s.pickup_a or s.reach_ohm) or s.shape != "mho"
+        }
+        suspects.update(relay for relay, stages in study.stages_of.items() if not stages)
+        blank = [
+            name
+            for name in sorted(suspects)
+            if study.element[study.relay[name].element].in_service
+            and any(stage.blanks for stage in running_stages(study, name, with_devices))
+        ]
+        doubtful = [place for place in self._by_name if results[place].doubt]
+        cut_short = [place.on for place in self._by_name if results[place].cut_short]
+        lines = {
+            line: None
+            for place in doubtful[:_MOST_NAMED]
+            for line in self._grid.lines_without_x0(buses_of(study, place)[0])
+        }
+        for key, names in (
+            ("blank", blank),
+            ("doubt", [each.on for each in doubtful]),
+            ("cut_short", cut_short),
+        ):
+            if names:
+                yield Text.of(
+                    f"wrong_trips.{key}", count=len(names), names=tuple(names[:_MOST_NAMED]), most=MOST_WRONG
+                )
+        if lines and self._grid.without_x0:
+            yield Text.of("checker.no_x0", lines=tuple(lines)[:_MOST_NAMED])
+
+
+def _code(key: StageKey) -> int:
+    """Two stages that share one only cost some work in vain."""
+    return crc32(f"{key.relay} {key.function} {key.stage}".encode(errors="replace"))
+
+
+def _earliest_s(stage: Stage) -> float:
+    return 0.0 if stage.curve else min(dial for _, dial in dials(stage))
+
+
+def _measuring(stage: Stage) -> tuple[object, ...]:
+    """All that decides where it picks up, and what it opens."""
+    return replace(stage, time_s=0.0, tms=0.0, locked=False), bool(stage.blanks)
+
+
+def _within(new: Stage, old: Stage) -> bool:
+    """Whether the screen has remembered every place at which the new stage could pick up."""
+    if new.function != old.function or new.blanks or old.blanks or not (new.setting and old.setting):
+        return False
+    if not new.is_distance:
+        return new.setting * NEARLY >= old.setting
+    return (
+        new.shape == old.shape
+        and new.setting <= NEARLY * old.setting
+        and (new.resistance_ohm or 0) <= NEARLY * (old.resistance_ohm or 0)
+    )

@@ -1,0 +1,149 @@
+"""Makes lanes, and races any number of them, a few thousand at a time."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints, joined, taken
+from ...model.records import FAULT_TYPES
+from ..relays.characteristics import TIME_TOLERANCE_S
+from .arena import Arena
+from .lanes import UNCLEARED, Choice, Events, Lanes, Marks, Outcome, casts_for
+from .race import Race
+
+# Nodes, and timers at a node, that one race takes on.
+_MOST_NODES, _MOST_TIMERS = 60_000, 1_200_000
+
+
+class Heat(NamedTuple):
+    """Lanes with their positions `t[node, lane]`, and what came of them."""
+
+    lanes: Lanes
+    t: Floats
+    outcome: Outcome
+
+
+def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], first_rank: int = 0) -> Lanes:
+    """For each place, its modes and the relay that has failed: all spots and types, with and without resistance."""
+    grid, resistance_ohm = arena.grid, arena.study.options.fault_resistance_ohm
+    rows = [
+        (
+            place,
+            arena.setup(place, mode),
+            span,
+            mode,
+            rank,
+            failed,
+            not (grid.modes[mode].out or grid.modes[mode].earthed),
+            first_t,
+            last_t,
+        )
+        for place, modes, failed in wanted
+        for rank, mode in enumerate(modes, first_rank)
+        for span, first_t, last_t in arena.spots[place]
+    ]
+    each = len(FAULT_TYPES) * (1 + bool(resistance_ohm))
+    table = np.array(rows, float).reshape(-1, 9).T.repeat(each, axis=1)
+    place, setup, span, mode, rank, failed, plain = table[:7].astype(np.intp)
+    resistive, type = np.divmod(np.arange(len(place)) % each, len(FAULT_TYPES))
+    return Lanes(
+        place=place,
+        setup=setup,
+        span=span,
+        mode=mode,
+        rank=rank,
+        type=type,
+        resistance_pu=resistive * resistance_ohm / grid.span_ohm[span],
+        first_t=table[7],
+        last_t=table[8],
+        watch_s=arena.expected_s[place] + arena.step_s - TIME_TOLERANCE_S
+        if arena.screened
+        else np.full(len(place), np.inf),
+        phase_only=np.zeros(len(place), bool),
+        failed=failed,
+        depth=0 * place,
+        plain=(plain > 0) & (arena.modes.kind == "near"),
+    )
+
+
+def race(
+    arena: Arena, lanes: Lanes, nodes: int, choice: Choice | None = None, **how: bool
+) -> tuple[Heat, Floats]:
+    """With, for each lane, the earliest that a timer which was left out could run out. Lanes keep their order."""
+    t = lanes.first_t + np.linspace(0, 1, nodes)[:, None] * (lanes.last_t - lanes.first_t)
+    casts = casts_for(arena, lanes, choice)
+    timers = np.bincount(np.arange(len(casts.entries)).repeat(casts.entries), casts.rows, len(casts.entries))
+    order = np.lexsort((lanes.mode, lanes.span, casts.of_lane))
+    load = np.maximum(
+        nodes / _MOST_NODES, (nodes + 2) * timers[casts.of_lane[order]] / _MOST_TIMERS / 3
+    ).cumsum()
+    parts = np.split(order, np.flatnonzero(np.diff(load.astype(np.intp))) + 1)
+    parts = [part[np.argsort(lanes.type[part], kind="stable")] for part in parts]
+    outcomes = [
+        _renumbered(
+            Race(
+                arena, taken(lanes, part), t[:, part], casts._replace(of_lane=casts.of_lane[part]), **how
+            ).run(),
+            part,
+        )
+        for part in parts
+    ]
+    return Heat(lanes, t, _together(outcomes, np.argsort(np.concatenate(parts)))), casts.next_s
+
+
+def followed(arena: Arena, lanes: Lanes, nodes: int) -> Heat:
+    """Races each lane again with more timers, for as long as its faults outlast those that were watched."""
+    heat, next_s = race(arena, lanes, nodes)
+    while True:
+        lasts_s = lasting_s(arena, heat.outcome).max(0)
+        if not len(again := np.flatnonzero(lasts_s > next_s)):
+            return heat
+        lanes = taken(heat.lanes, again)
+        # A fault that nothing cleared first gets the next timers, and only then all of them.
+        first_time = lanes.watch_s <= arena.expected_s[lanes.place] + arena.step_s
+        watch_s = np.where(
+            np.isinf(lasts_s[again]) & first_time,
+            next_s[again] + arena.step_s - TIME_TOLERANCE_S,
+            lasts_s[again],
+        )
+        # Whole steps keep the number of casts small.
+        watch_s = np.ceil(watch_s * 10) / 10 - TIME_TOLERANCE_S / 2
+        more, next_s[again] = race(arena, lanes._replace(watch_s=watch_s, phase_only=lanes.type < 2), nodes)
+        heat = _replaced(heat, again, more)
+
+
+def lasting_s(arena: Arena, outcome: Outcome) -> Floats:
+    """`[node, lane]`: a timer that cannot run out before this keeps a time step in hand."""
+    return np.where(outcome.fate == UNCLEARED, np.inf, outcome.end_s + arena.step_s - TIME_TOLERANCE_S)
+
+
+def _is_table(column: object) -> bool:
+    return isinstance(column, Events | Marks)
+
+
+def _renumbered(outcome: Outcome, numbers: Ints) -> Outcome:
+    return Outcome._make(
+        each._replace(lane=numbers[each.lane]) if _is_table(each) else each for each in outcome
+    )  # type: ignore[union-attr]
+
+
+def _together(outcomes: Sequence[Outcome], order: Ints) -> Outcome:
+    columns = zip(*outcomes, strict=True)
+    return Outcome._make(
+        joined(each) if _is_table(each[0]) else np.concatenate(each, axis=-1)[..., order] for each in columns
+    )
+
+
+def _replaced(heat: Heat, which: Ints, more: Heat) -> Heat:
+    count = len(heat.lanes.place)
+    order = np.arange(count)
+    order[which] = count + np.arange(len(which))
+    kept = Outcome._make(
+        taken(each, order[each.lane] < count) if _is_table(each) else each for each in heat.outcome
+    )  # type: ignore[union-attr]
+    return Heat(
+        taken(joined([heat.lanes, more.lanes]), order),
+        heat.t,
+        _together([kept, _renumbered(more.outcome, which)], order),
+    )

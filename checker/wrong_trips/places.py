@@ -1,0 +1,151 @@
+"""Where faults are put, in which modes, and which breakers may rightly open for them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple
+
+from ...faults.batch import Grid
+from ...model import Pair, Relay, Source, Study, Switch, Transformer
+from ...model.zones import busbar
+from ..trips.supply import End
+
+# Up to this many relays, every stage is watched for every fault, under every outage.
+SMALL_STUDY = 120
+
+
+class Place(NamedTuple):
+    """A line, a transformer or a bus. An element may have the id of a bus."""
+
+    on: str
+    is_bus: bool
+
+
+class FaultZone(NamedTuple):
+    """What lies within the nearest breakers whose relays face the fault.
+
+    `ends` may open, `bounding` are the relays on those breakers, and `through` the elements by which the
+    zone reaches further `buses`.
+    """
+
+    ends: frozenset[End]
+    bounding: tuple[Relay, ...]
+    buses: frozenset[str]
+    through: frozenset[str]
+
+
+def all_places(grid: Grid) -> list[Place]:
+    """Neighbours stand near each other."""
+    study, layout = grid.study, grid.layout
+    found = [(bus.id, Place(bus.id, True)) for bus in study.buses]
+    found += [(e.buses[0], Place(e.id, False)) for e in (*study.lines, *study.transformers) if e.in_service]
+    rank = layout.rank.tolist()
+    return [place for _, place in sorted(found, key=lambda each: (rank[layout.node[each[0]]], each[1]))]
+
+
+def buses_of(study: Study, place: Place) -> tuple[str, ...]:
+    return (place.on,) if place.is_bus else study.element[place.on].buses
+
+
+def spots(grid: Grid, place: Place) -> list[tuple[int, float, float]]:
+    """Spans, each with the first and the last `t` of its faults. A transformer has them at its terminals."""
+    if place.is_bus:
+        return [(grid.layout.node[place.on], 0.0, 0.0)]
+    spans, element = grid.layout.spans_on[place.on], grid.study.element[place.on]
+    if isinstance(element, Transformer):
+        return [(spans[side], float(side > 0), float(side > 0)) for side in range(len(element.buses))]
+    return [(span, 0.0, 1.0) for span in spans]
+
+
+def fault_zone(study: Study, place: Place, out: Collection[str] = (), *, has_unit: bool = False) -> FaultZone:
+    """The faulted element's own breakers and a coupler's bound it whichever way they face.
+
+    A bus that `has_unit` protection is a zone of its own.
+    """
+    ends: set[End] = set()
+    bounding: list[Relay] = []
+    through: set[str] = set()
+    queue, seen = [place], {place}
+    for here in queue:
+        if here.is_bus:
+            onward = [
+                ((e.id, here.on), Place(e.id, False)) for e in study.elements_at[here.on] if e.id not in out
+            ]
+        else:
+            onward = [((here.on, bus), Place(bus, True)) for bus in study.element[here.on].buses]
+        for end, there in onward:
+            ends.add(end)
+            if there in seen:
+                continue
+            relays, facing = study.relays_on.get(end, ()), "bus" if here.is_bus else "element"
+            own = not place.is_bus and end[0] == place.on
+            if relays and (
+                own or isinstance(study.element[end[0]], Switch) or any(r.faces == facing for r in relays)
+            ):
+                bounding += relays
+            elif not has_unit:
+                seen.add(there)
+                queue.append(there)
+                if there.is_bus:
+                    through.add(here.on)
+    buses = frozenset(each.on for each in queue if each.is_bus)
+    return FaultZone(frozenset(ends), tuple(dict.fromkeys(bounding)), buses, frozenset(through))
+
+
+def is_left_to_its_source(study: Study, place: Place, zone: FaultZone) -> bool:
+    """A source without a relay stands for a grid or a plant whose own protection clears its bus."""
+    return place.is_bus and any(
+        isinstance(element, Source) and (element.id, bus) not in study.relays_on
+        for bus in zone.buses.intersection(busbar(study, place.on))
+        for element in study.elements_at[bus]
+    )
+
+
+class FaultModes:
+    """The modes in which each place is faulted."""
+
+    def __init__(self, grid: Grid, study: Study, *, every: bool) -> None:
+        self._modes, self._study = grid.modes, study
+        self.kind: Literal["listed", "every", "near"] = (
+            "listed" if grid.modes.listed else "every" if every else "near"
+        )
+        # An outage that changes no current may still put a stage out of service.
+        self._merged = not any(stage.while_closed for stage in study.stages)
+        self._has_weak = any(
+            s.kind == "converter" or s.weak_x1_ohm is not None or s.weak_x0_ohm is not None
+            for s in study.sources
+        )
+        self.link(())
+
+    def link(self, pairs: Sequence[Pair]) -> None:
+        self.backups: dict[str, list[Pair]] = defaultdict(list)
+        self.primaries: dict[str, list[Pair]] = defaultdict(list)
+        for pair in pairs:
+            self.backups[pair.primary].append(pair)
+            self.primaries[pair.backup].append(pair)
+
+    def own(self, place: Place, zone: FaultZone, most_out: int = 2) -> list[int]:
+        """With the outages at the place, and at the breakers around it."""
+        return self._around(place, self._buses(place, zone), most_out)
+
+    def of(self, place: Place, zone: FaultZone) -> list[int]:
+        """Those, and the single outages at its backups' buses, or in a small study anywhere."""
+        study, buses = self._study, self._buses(place, zone)
+        if not place.is_bus or self.kind == "every":
+            buses |= {study.relay[pair.backup].bus for r in zone.bounding for pair in self.backups[r.id]}
+        if self.kind == "every":
+            return list(
+                dict.fromkeys([*self._around(place, buses, 2), *self._around(place, study.bus.keys(), 1)])
+            )
+        return list(dict.fromkeys([*self.own(place, zone), *self._around(place, buses, 1)]))
+
+    def beside(self, place: Place, relay: Relay) -> list[int]:
+        """With the single outages at the terminals of a relay's element."""
+        return self._around(place, self._study.element[relay.element].buses, 1)
+
+    def _buses(self, place: Place, zone: FaultZone) -> set[str]:
+        return {*buses_of(self._study, place), *(relay.bus for relay in zone.bounding)}
+
+    def _around(self, place: Place, buses: Collection[str], most_out: int) -> list[int]:
+        keep = set() if place.is_bus else {place.on}
+        found = self._modes.around(buses, keep, self._merged, most_out=most_out)
+        return found if self._has_weak or self._modes.listed else found[::2]

@@ -1,0 +1,394 @@
+"""Steps many faults through their trips at once.
+
+A *lane* is one span, mode and type of fault, at some positions: its nodes. A *visit* is a lane in one state
+of the breakers, by way of given earlier states. Arrays are `[node, row]`, a row being a timer in a visit. A
+visit is measured at all nodes, and `alive` at those whose faults come that way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...faults.batch import States, Tracks, bounds, is_earthed
+from ...model.arrays import Bools, Floats, Ints, groups, joined, ranges, starts, taken
+from ...model.records import FAULT_TYPES
+from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
+from ..relays.crossings import turning
+from .arena import MARGIN, Arena
+from .lanes import CLEARED, CUT_SHORT, IDLE, UNCLEARED, Casts, Events, Lanes, Marks, Outcome
+
+# A fault that has opened this many breakers outside its zone is followed no further.
+MOST_WRONG = 16
+# A reset with so little beyond the time step may hide a late one between the nodes.
+CLOSE_S = 0.05
+# A stage stirs if it comes within this factor of picking up.
+STIRS = 2.5
+_ONE_PHASE, _TWO_TO_EARTH = FAULT_TYPES.index("1ph"), FAULT_TYPES.index("2ph-earth")
+
+
+class _Network(NamedTuple):
+    """A job's state: `ends[any]` are open, `wrong` of them by foreign timers. `mark` tells states apart."""
+
+    job: Ints
+    mark: Ints
+    wrong: Ints
+    ends: Ints
+
+
+class _Visits(NamedTuple):
+    """`cause` is the timer whose trip began the visit, running at `cause_rate`."""
+
+    lane: Ints
+    state: Ints
+    parent: Ints
+    alive: Bools
+    now_s: Floats
+    cause: Ints
+    cause_rate: Floats
+
+
+class _Running(NamedTuple):
+    """Timers that pick up somewhere, by visit and `row` of the cast. `done` counts in dials."""
+
+    visit: Ints
+    row: Ints
+    ratio: Floats
+    forward: Bools
+    rate: Floats
+    done: Floats
+
+
+class Race:
+    """With `ghosts`, foreign timers run but open nothing, which tells how long they would have to wait.
+
+    A `quiet` race tells only what becomes of each fault, and one for `witnesses` also when each timer is due.
+    """
+
+    def __init__(
+        self,
+        arena: Arena,
+        lanes: Lanes,
+        t: Floats,
+        casts: Casts,
+        *,
+        ghosts: bool = False,
+        quiet: bool = False,
+        witnesses: bool = False,
+    ) -> None:
+        self._arena, self._lanes, self._t, self._casts = arena, lanes, t, casts
+        self._ghosts, self._quiet, self._witnesses = ghosts, quiet, witnesses
+        self._marking, self._round = not (ghosts or quiet or witnesses), 0
+        self._timers = arena.timers
+        self._jobs, job = groups(casts.of_lane, lanes.span, lanes.mode)
+        self._earth = np.bincount(job, lanes.type >= _ONE_PHASE) > 0
+        none = np.zeros(len(self._jobs), np.intp)
+        self._network = _Network(np.arange(len(none)), none, none, np.zeros((0, len(none)), np.intp))
+        each, blank = np.arange(len(job)), np.zeros(t.shape)
+        self._visits = _Visits(each, job, each, np.ones(t.shape, bool), blank, each * 0 - 1, blank)
+        self._before: _Running | None = None
+        self._before_ends = np.zeros((0, 0), np.intp)
+        self._end_s, self._fate = np.zeros(t.shape), np.full(t.shape, IDLE, np.int8)
+        self._doubt, self._inverse = np.zeros(len(job), bool), np.zeros(len(job), bool)
+        self._last, self._histories = np.zeros(t.shape, np.intp), []
+        self._events: list[Events] = []
+        self._marks: dict[str, list[Marks]] = {
+            name: [] for name in ("flips", "threats", "turns", "stirred", "tripped", "due")
+        }
+
+    @np.errstate(all="ignore")
+    def run(self) -> Outcome:
+        while len(self._visits.lane):
+            live, running = self._measure()
+            self._carry(running)
+            self._advance(live, running)
+            self._round += 1
+        events = joined(self._events or [Events.none()])
+        if self._witnesses:
+            events = events._replace(
+                final_ends=joined(self._histories).ends[:, self._last[events.node, events.lane]]
+            )
+        marks = {name: joined(found or [Marks.none()]) for name, found in self._marks.items()}
+        return Outcome(self._end_s, self._fate, self._doubt, self._inverse, events, **marks)
+
+    def _measure(self) -> tuple[Bools, _Running]:
+        """Which states have a source, and the timers that pick up in each visit."""
+        lanes, casts, network, visits = self._lanes, self._casts, self._network, self._visits
+        lane = self._jobs[network.job]
+        group = self._arena.group[lanes.place[lane]]
+        states = States(group, lanes.span[lane], lanes.mode[lane], network.ends)
+        state, entry = ranges(casts.first_entry[casts.of_lane[lane]], casts.entries[casts.of_lane[lane]])
+        live, asked, tracks = self._arena.watch.tracks(
+            states, state, casts.relay[entry], self._earth[network.job]
+        )
+        case, row = self._excited(
+            tracks, entry[asked], np.where(lanes.plain[lane], STIRS, MARGIN)[state[asked]]
+        )
+        order = np.argsort(state[asked[case]], kind="stable")
+        case, row = case[order], row[order]
+        own, timer = state[asked[case]], casts.timer[row]
+
+        earthed = np.zeros(len(live), bool)
+        earthed[state[asked]] = is_earthed(tracks)
+        if self._before is None:
+            # With no path to earth one phase draws nothing, and two draw what they do without earth.
+            by_earth = np.bincount(own, self._timers.table.earth[timer], len(live)) > 0
+            type, here = lanes.type[visits.lane], visits.state
+            worth = live[here] & (
+                (type < _ONE_PHASE) | earthed[here] | ((type == _TWO_TO_EARTH) & by_earth[here])
+            )
+            self._visits = visits = taken(visits, worth)
+        found = []
+        for type in np.unique(lanes.type[visits.lane]).tolist():
+            some, kept = np.flatnonzero(lanes.type[visits.lane] == type), self._timers.answers[type, timer]
+            if type == _ONE_PHASE:
+                kept = kept & earthed[own]
+            counts = np.bincount(own[kept], minlength=len(live))
+            which, at = ranges((counts.cumsum() - counts)[visits.state[some]], counts[visits.state[some]])
+            if len(at):
+                found.append(self._picked(tracks, type, some[which], case[kept][at], row[kept][at]))
+        none = np.zeros((len(self._t), 0))
+        return live, joined(found or [_Running(own[:0], own[:0], none, none > 0, none, none)])
+
+    def _excited(self, tracks: Tracks, entry: Ints, boost: Floats) -> tuple[Ints, Ints]:
+        """The cases and rows of the timers that are in service, and that may pick up."""
+        casts, timers, most = self._casts, self._timers, bounds(tracks)
+        case, row = ranges(casts.first_row[entry], casts.rows[entry])
+        timer, weights = casts.timer[row], timers.weights
+        kept = ~timers.blank[timer] | (most.positive_a + most.zero_a >= 1)[case]
+        if self._arena.screened:
+            by_current = (
+                weights[0, timer] * most.positive_a[case] + weights[1, timer] * most.zero_a[case]
+            ) * boost[case]
+            by_voltage = weights[2, timer] * most.positive_dip[case] + weights[3, timer] * most.zero_dip[case]
+            low = (by_current == 0) | (by_current + by_voltage < 1)
+            kept &= ~low | timers.is_unit[timer] | tracks.earth_unknown[case]
+        if len(gated := np.flatnonzero(kept & (timers.gate[timer] >= 0))):
+            kept[gated] = self._arena.grid.is_closed(
+                tracks.cases.take(case[gated]), timers.gate[timer[gated]]
+            )
+        return case[kept], row[kept]
+
+    def _picked(self, tracks: Tracks, type: int, visit: Ints, case: Ints, row: Ints) -> _Running:
+        lanes, table, timer = self._lanes, self._timers.table, self._casts.timer[row]
+        new = np.r_[True, (visit[1:] != visit[:-1]) | (case[1:] != case[:-1])]
+        column, lane = new.cumsum() - 1, self._visits.lane[visit[new]]
+        resistance_pu = lanes.resistance_pu[lane] if lanes.resistance_pu.any() else 0.0
+        seen = tracks.of_relay(0, case[new]).seen(FAULT_TYPES[type], self._t[:, lane], resistance_pu)
+        ratio = table.ratios(seen, timer, column)
+        peak, foreign = ratio.max(0), self._casts.foreign[row]
+        self._doubt[lane[column[np.isnan(peak)]]] = True
+        some = np.flatnonzero(~(peak * STIRS < 1))
+        self._mark("stirred", lane[column[some]], 0 * some, row[some], peak[some])
+        if self._marking:
+            self._note_turns(visit, row, ratio, peak)
+        kept = np.flatnonzero(peak >= PICKUP)
+        ratio, timer, column = ratio[:, kept], timer[kept], column[kept]
+        forward = np.ones(ratio.shape, bool)
+        if not self._quiet and len(some := np.flatnonzero(foreign[kept] & ~table.directional[timer])):
+            by_earth = table.earth[timer[some]] & ~table.distance[timer[some]]
+            forward[:, some] = np.where(
+                by_earth, seen.earth_forward[:, column[some]], seen.phase_forward[:, column[some]]
+            )
+        rate = (ratio >= PICKUP).astype(float)
+        if len(some := np.flatnonzero(table.inverse[timer])):
+            rate[:, some] = 1 / table.curve(timer[None, some], ratio[None, :, some])[0]
+            self._inverse[lane[column[some]]] = True
+        return _Running(visit[kept], row[kept], ratio, forward, rate, np.zeros(ratio.shape))
+
+    def _note_turns(self, visit: Ints, row: Ints, ratio: Floats, peak: Floats) -> None:
+        """The stages that may pick up, or drop off, only between two nodes."""
+        foreign, lane = self._casts.foreign[row], self._visits.lane[visit]
+        if len(ratio) > 2:
+            humps = np.flatnonzero(foreign & (peak > 0.9) & (peak < PICKUP))
+            dips = np.flatnonzero(~foreign & (peak >= PICKUP))
+            dips = dips[np.abs(ratio[:, dips].min(0) - 1.05) <= 0.05]
+            for some, sign in ((humps, 1), (dips, -1)):
+                node, at = np.nonzero(turning(ratio[None, :, some], sign)[0])
+                for cell in (node, node + 1):
+                    self._mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
+
+    def _mark(self, name: str, lane: Ints, cell: Ints, row: Ints, value: Floats) -> None:
+        self._marks[name].append(Marks(lane, cell, self._casts.timer[row], self._casts.foreign[row], value))
+
+    def _carry(self, running: _Running) -> None:
+        """Timers run on from the visit before. A foreign one that does not, with little left, is an event."""
+        before, visits, size = self._before, self._visits, len(self._casts.timer)
+        if before is None or not len(before.row):
+            return
+        earlier = before.visit * size + before.row
+        key = visits.parent[running.visit] * size + running.row
+        at = earlier.searchsorted(key).clip(max=len(earlier) - 1)
+        same = np.flatnonzero(earlier[at] == key)
+        running.done[:, same] = np.where(running.rate[:, same] > 0, before.done[:, at[same]], 0)
+        if self._quiet:
+            return
+        some = np.flatnonzero(self._casts.foreign[before.row])
+        left_s = (
+            self._timers.dial[self._casts.timer[before.row[some]]] - before.done[:, some]
+        ) / before.rate[:, some]
+        node, at = np.nonzero((left_s < self._arena.step_s + CLOSE_S) & (before.rate[:, some] > 0))
+        visit = self._child[node, before.visit[some[at]]]
+        later, key = running.visit * size + running.row, visit * size + before.row[some[at]]
+        match = later.searchsorted(key)
+        runs_on = match < len(later)
+        runs_on[runs_on] = (later[match[runs_on]] == key[runs_on]) & (
+            running.rate[node[runs_on], match[runs_on]] > 0
+        )
+        kept = (visit >= 0) & ~runs_on
+        node, at, visit = node[kept], at[kept], visit[kept]
+        ends = self._before_ends[:, visits.parent[visit]]
+        self._event(
+            before, node, some[at], visit, visits.now_s[node, visit], left_s[node, at], ends, resets=True
+        )
+
+    def _event(
+        self,
+        of: _Running,
+        node: Ints,
+        at: Ints,
+        visit: Ints,
+        time_s: Floats,
+        left_s: Floats,
+        ends: Ints,
+        *,
+        resets: bool,
+    ) -> None:
+        timer, rate, visits = self._casts.timer[of.row[at]], of.rate[node, at], self._visits
+        needed = self._timers.dial[timer] + (self._arena.step_s - left_s) * rate
+        self._events.append(
+            Events(
+                lane=visits.lane[visit],
+                node=node,
+                timer=timer,
+                time_s=time_s,
+                left_s=left_s,
+                ratio=of.ratio[node, at],
+                forward=of.forward[node, at],
+                needed=needed if resets else np.full(len(at), np.inf if self._ghosts else np.nan),
+                cause=visits.cause[visit] if resets else 0 * at - 1,
+                slope=rate / visits.cause_rate[node, visit] if resets else 0 * rate,
+                ends=ends,
+                final_ends=ends[:0],
+                round=0 * at + self._round - resets,
+            )
+        )
+
+    def _advance(self, live: Bools, running: _Running) -> None:
+        """Lets the timers run to the next trip, which begins the next visits."""
+        casts, timers, visits = self._casts, self._timers, self._visits
+        timer, foreign, picked = casts.timer[running.row], casts.foreign[running.row], running.rate > 0
+        left_s = np.where(picked, (timers.dial[timer] - running.done) / running.rate, np.inf)
+        acting_s = np.where(foreign, np.inf, left_s) if self._ghosts else left_s
+        wait_s, first = np.full(visits.alive.shape, np.inf), starts(running.visit)
+        if len(first):
+            wait_s[:, running.visit[first]] = np.minimum.reduceat(acting_s, first, axis=1)
+        going = visits.alive & (wait_s < np.inf)
+        wait_s[~going] = 0
+        self._finish(
+            visits.alive & ~going, visits, np.where(live[visits.state], UNCLEARED, CLEARED), self._network
+        )
+        waited_s = wait_s[:, running.visit]
+        trips = going[:, running.visit] & (acting_s <= waited_s + TIME_TOLERANCE_S)
+        if self._marking:
+            self._note_cells(running, picked, foreign)
+        if self._witnesses:
+            due_s = visits.now_s[0, running.visit] + left_s[0]
+            self._mark("due", visits.lane[running.visit], 0 * timer + self._round, running.row, due_s)
+        if not self._quiet:
+            some = np.flatnonzero(foreign)
+            stuck = (visits.alive & ~going)[:, running.visit[some]] & picked[:, some]
+            node, at = np.nonzero(stuck if self._ghosts else trips[:, some])
+            visit = running.visit[some[at]]
+            time_s, ends = (visits.now_s + wait_s)[node, visit], self._network.ends[:, visits.state[visit]]
+            self._event(running, node, some[at], visit, time_s, 0.0 * at, ends, resets=False)
+        # A timer that has tripped never runs out again.
+        done = np.where(trips, -np.inf, running.done + running.rate * waited_s)
+        self._before, self._before_ends = running._replace(done=done), self._network.ends[:, visits.state]
+        self._branch(running, trips, going, visits.now_s + wait_s)
+
+    def _finish(self, ended: Bools, visits: _Visits, fate: Ints, network: _Network) -> None:
+        node, visit = np.nonzero(ended)
+        lane = visits.lane[visit]
+        self._end_s[node, lane], self._fate[node, lane] = visits.now_s[node, visit], fate[visit]
+        if self._witnesses:
+            self._last[node, lane] = sum(len(each.job) for each in self._histories) + visits.state[visit]
+            self._histories.append(network)
+
+    def _note_cells(self, running: _Running, picked: Bools, foreign: Bools) -> None:
+        """Between neighbouring nodes: the timers that come or go, and the foreign ones that run."""
+        if len(picked) > 1:
+            alive = self._visits.alive[:, running.visit]
+            visited, lane = alive[1:] | alive[:-1], self._visits.lane[running.visit]
+            cell, at = np.nonzero((picked[1:] != picked[:-1]) & visited)
+            self._mark("flips", lane[at], cell, running.row[at], picked[cell, at] * 1.0)
+            some = np.flatnonzero(foreign)
+            cell, at = np.nonzero((picked[1:, some] | picked[:-1, some]) & visited[:, some])
+            self._mark("threats", lane[some[at]], cell, running.row[some[at]], 0.0 * at)
+
+    def _branch(self, running: _Running, trips: Bools, going: Bools, next_s: Floats) -> None:
+        """Neighbouring nodes at which the same breakers open stay together in one visit."""
+        casts, timers, visits, network = self._casts, self._timers, self._visits, self._network
+        self._child = np.full(going.shape, -1)
+        if not going.any():
+            self._visits = taken(visits, slice(0))
+            return
+        rows = np.flatnonzero(trips.any(0))
+        trips, owner, target = (
+            trips[:, rows],
+            running.visit[rows],
+            timers.target[casts.timer[running.row[rows]]],
+        )
+        distinct = starts(owner * len(timers.targets) + target)
+        marks = np.logical_or.reduceat(trips, distinct, axis=1) * timers.target_mark[target[distinct]]
+        mark, first = np.zeros(going.shape, np.intp), starts(owner[distinct])
+        mark[:, owner[distinct[first]]] = np.add.reduceat(marks, first, axis=1)
+        begins = going & np.r_[going[:1], mark[1:] != mark[:-1]]
+        parent, node = np.nonzero(begins.T)
+        child = np.where(going, (begins.T.cumsum().reshape(begins.T.shape) - 1).T, -1)
+
+        counts = np.bincount(owner, minlength=going.shape[1])
+        which, at = ranges((counts.cumsum() - counts)[parent], counts[parent])
+        kept = trips[node[which], at]
+        which, at = which[kept], rows[at[kept]]
+        cause = at[starts(which)]
+        if self._marking:
+            self._mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at], 0.0 * at)
+        before = visits.state[parent]
+        example, state = groups(network.job[before], total := network.mark[before] + mark[node, parent])
+        chosen = example[state[which]] == which
+        after = self._opened(
+            taken(network, before[example])._replace(mark=total[example]),
+            state[which[chosen]],
+            running.row[at[chosen]],
+        )
+        alive = child[:, parent] == np.arange(len(parent))
+        following = _Visits(
+            visits.lane[parent],
+            state,
+            parent,
+            alive,
+            next_s[:, parent],
+            casts.timer[running.row[cause]],
+            running.rate[:, cause],
+        )
+        if (beyond := after.wrong > MOST_WRONG).any():
+            self._finish(alive & beyond[state], following, np.full(len(state), CUT_SHORT), after)
+            child = np.where(going, np.where(beyond[state], -1, (~beyond[state]).cumsum() - 1)[child], -1)
+            following = taken(following._replace(state=((~beyond).cumsum() - 1)[state]), ~beyond[state])
+            after = taken(after, ~beyond)
+            after = after._replace(ends=after.ends[: np.count_nonzero((after.ends >= 0).any(1))])
+        self._child, self._visits, self._network = child, following, after
+
+    def _opened(self, network: _Network, state: Ints, row: Ints) -> _Network:
+        """With the targets of these rows open too, each in the state beside it."""
+        timers = self._timers
+        target = timers.target[self._casts.timer[row]]
+        first, _ = groups(state, target)
+        state, target, foreign = state[first], target[first], self._casts.foreign[row[first]]
+        which, at = ranges(timers.target_first[target], timers.target_count[target])
+        had, gains = (network.ends >= 0).sum(0), np.bincount(state[which], minlength=len(network.job))
+        ends = np.full(((had + gains).max(), len(had)), -1)
+        ends[: min(len(ends), len(network.ends))] = network.ends[: len(ends)]
+        ends[ranges(had, gains)[1], state[which]] = timers.target_ends[at]
+        wrong = network.wrong + np.bincount(state[foreign], minlength=len(had))
+        return network._replace(wrong=wrong, ends=ends)

@@ -1,0 +1,181 @@
+"""Races all the faults of some places, with all equipment healthy, and then with one relay failed."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Bools, Floats, Ints, groups, joined, taken
+from .arena import Arena, Candidates
+from .heats import Heat, followed, lanes_for, lasting_s, race
+from .lanes import CLEARED, UNCLEARED, Choice, Lanes
+from .places import is_left_to_its_source
+from .refinement import NODES, Refinement
+
+# At most so many relays that stir for a place bring the outages at their own terminals to it.
+MOST_STIRRING = 12
+_LATER_RANK = 1 << 20
+_NODES_WITH_FAILURE = 3
+
+
+class Faults(NamedTuple):
+    """Single faults: lanes whose first and last positions are one. `time_s` is infinite if never cleared."""
+
+    lanes: Lanes
+    time_s: Floats
+
+
+def by_nodes(lanes: Lanes, nodes: int) -> list[tuple[Lanes, int]]:
+    """Those that slide along a line, and those that stand at one spot, with their numbers of nodes."""
+    slides = lanes.last_t > lanes.first_t
+    return [(taken(lanes, which), count) for which, count in ((slides, nodes), (~slides, 1)) if which.any()]
+
+
+def at_nodes(heat: Heat, node: Ints, lane: Ints) -> Lanes:
+    return taken(heat.lanes, lane)._replace(first_t=heat.t[node, lane], last_t=heat.t[node, lane])
+
+
+def plainest(lanes: Lanes) -> tuple[Floats | Ints | Bools, ...]:
+    """Keys for `np.lexsort` that put first a metallic fault, in the first mode, at a coarse position."""
+    return lanes.first_t, lanes.span, lanes.depth, lanes.type, lanes.rank, lanes.resistance_pu > 0
+
+
+class Search:
+    """`heats` are the healthy ones. By place, `horizon_s` is the earliest delay that cannot have mattered."""
+
+    def __init__(self, arena: Arena) -> None:
+        self.arena, self.heats = arena, list[Heat]()
+        self.refinement = Refinement(arena)
+        count = len(arena.places)
+        self.horizon_s, self.all_ran = np.zeros(count), np.zeros(count, bool)
+        self._stirred: list[Ints] = []
+        self._tripped: list[Ints] = []
+        pending = lanes_for(arena, ((n, modes, -1) for n, modes in enumerate(arena.place_modes)))
+        while len(pending.place):
+            heats = [followed(arena, lanes, nodes) for lanes, nodes in by_nodes(pending, NODES)]
+            for heat in heats:
+                self.refinement.note(heat)
+            more = [self.refinement.finer(heat) for heat in heats if len(heat.t) > 1]
+            more += [self._further_modes(heats)] if arena.modes.kind == "near" and not self.heats else []
+            for heat in heats:
+                self._keep(heat)
+            pending = joined([taken(pending, slice(0)), *more])
+
+    def _keep(self, heat: Heat) -> None:
+        lanes, _, outcome = heat
+        np.maximum.at(self.horizon_s, lanes.place, lasting_s(self.arena, outcome).max(0))
+        self.note_stirred(heat)
+        tripped = taken(outcome.tripped, ~outcome.tripped.foreign)
+        self._tripped.append(np.unique(self.refinement.key(lanes.place[tripped.lane], tripped.timer)))
+        spent = {
+            name: taken(outcome.due, slice(0)) for name in ("flips", "threats", "turns", "stirred", "tripped")
+        }
+        self.heats.append(heat._replace(outcome=outcome._replace(**spent)))
+
+    def note_stirred(self, heat: Heat) -> None:
+        stirred = heat.outcome.stirred
+        self._stirred.append(np.unique(self.refinement.key(heat.lanes.place[stirred.lane], stirred.timer)))
+
+    def stirred(self) -> tuple[Ints, Ints]:
+        """Places in order, each with a timer that came near to picking up there."""
+        keys = np.unique(np.concatenate([np.zeros(0, np.intp), *self._stirred]))
+        return np.divmod(keys, max(len(self.arena.timers.relay), 1))
+
+    def _further_modes(self, heats: list[Heat]) -> Lanes:
+        """An outage beside a foreign relay that stirs with nothing out may be enough to have it pick up."""
+        arena, best = self.arena, defaultdict(dict)
+        for lanes, _, outcome in heats:
+            lasts_s, marks = lasting_s(arena, outcome).max(0), outcome.stirred
+            marks = taken(
+                marks,
+                marks.foreign
+                & lanes.plain[marks.lane]
+                & (arena.timers.earliest_s[marks.timer] < lasts_s[marks.lane]),
+            )
+            marks = taken(
+                marks,
+                ~np.isin(self.refinement.key(lanes.place[marks.lane], marks.timer), self.refinement.wrong),
+            )
+            marks = taken(marks, np.argsort(-marks.value))
+            first, _ = groups(place := lanes.place[marks.lane], relay := arena.timers.relay[marks.timer])
+            for number, own, ratio in zip(
+                place[first].tolist(),
+                relay[first].tolist(),
+                marks.value[first].round(6).tolist(),
+                strict=True,
+            ):
+                best[number][arena.study.relays[own]] = ratio
+        wanted = []
+        for place, ratios in best.items():
+            relays = sorted(ratios, key=lambda relay: (-ratios[relay], relay.id))[:MOST_STIRRING]
+            modes = dict.fromkeys(
+                mode for relay in relays for mode in arena.modes.beside(arena.places[place], relay)
+            )
+            done = {*arena.place_modes[place]}
+            wanted.append((place, [mode for mode in modes if mode not in done], -1))
+        return lanes_for(arena, wanted, _LATER_RANK)
+
+    def slowest(self) -> Faults | None:
+        """For each place, the healthy fault that lasts longest. None is taken where data are missing."""
+        found = []
+        for heat in self.heats:
+            outcome = heat.outcome
+            time_s = np.select(
+                [outcome.fate == CLEARED, outcome.fate == UNCLEARED], [outcome.end_s.round(6), np.inf], -1
+            )
+            node, lane = time_s.argmax(0), np.arange(time_s.shape[1])
+            kept = (time_s[node, lane] >= 0) & ~outcome.doubt
+            found.append((at_nodes(heat, node[kept], lane[kept]), time_s[node[kept], lane[kept]]))
+        if not found:
+            return None
+        lanes, time_s = joined([each for each, _ in found]), np.concatenate([each for _, each in found])
+        order = np.lexsort((*plainest(lanes), -time_s))
+        first = order[groups(lanes.place[order])[0]]
+        arena = self.arena
+        first = first[
+            [
+                not is_left_to_its_source(arena.study, arena.places[n], arena.zones[n])
+                for n in lanes.place[first].tolist()
+            ]
+        ]
+        return Faults(taken(lanes, first), time_s[first])
+
+    def uncleared_after_failure(self, places: Ints) -> Lanes:
+        """For each of these places, and each relay that trips for it, a fault that its failure leaves for ever."""
+        arena, timers, size = self.arena, self.arena.timers, len(self.arena.study.relays)
+        place, timer = np.divmod(np.unique(np.concatenate(self._tripped)), max(len(timers.relay), 1))
+        failures = np.unique((place * size + timers.relay[timer])[np.isin(place, places)])
+        place, failed = (each.tolist() for each in np.divmod(failures, size))
+        modes = {n: arena.modes.own(arena.places[n], arena.zones[n], 1) for n in {*place}}
+        lanes = lanes_for(arena, ((n, modes[n], relay) for n, relay in zip(place, failed, strict=True)))
+        lanes = lanes._replace(watch_s=np.full(len(lanes.place), np.inf), plain=lanes.place < 0)
+        number, relays = arena.grid.relay_number, arena.study.relays
+        backs_up = [
+            n * size + number[pair.backup] for n in {*failed} for pair in arena.modes.backups[relays[n].id]
+        ]
+
+        def neighbours(candidates: Candidates, _: Ints, failed: Ints) -> Bools:
+            return candidates.bounding | np.isin(failed * size + timers.relay[candidates.timer], backs_up)
+
+        # What the relay's own backups clear is cleared. The rest is tried with all relays, the plainest first.
+        suspects = self._uncleared(lanes, neighbours)
+        suspects = taken(
+            suspects._replace(phase_only=(suspects.type < 2) & arena.screened), np.lexsort(plainest(suspects))
+        )
+        self.all_ran[suspects.place] = True
+        first, group = groups(suspects.place, suspects.failed)
+        found = self._uncleared(taken(suspects, first), None)
+        settled = np.isin(
+            suspects.place[first] * size + suspects.failed[first], found.place * size + found.failed
+        )
+        found = joined([found, self._uncleared(taken(suspects, ~settled[group]), None)])
+        found = taken(found, np.lexsort(plainest(found)))
+        return taken(found, groups(found.place, found.failed)[0])
+
+    def _uncleared(self, lanes: Lanes, choice: Choice | None) -> Lanes:
+        found = [taken(lanes, slice(0))]
+        for some, nodes in by_nodes(lanes, _NODES_WITH_FAILURE):
+            heat, _ = race(self.arena, some, nodes, choice, quiet=True)
+            self.note_stirred(heat)
+            found.append(at_nodes(heat, *np.nonzero((heat.outcome.fate == UNCLEARED) & ~heat.outcome.doubt)))
+        return joined(found)
