@@ -61,7 +61,7 @@ class Batch:
         self.grid = solver if isinstance(solver, Grid) else None
         # The checks whose primary has stages that 7.2.1.1 c does not let cover.
         self._robust = np.array([*map(sees_through_resistance, stages), True])
-        mixed = (~self._robust[self._covering]).any(0).tolist()
+        mixed = np.asarray((~self._robust[self._covering]).any(0)).tolist()
         self.last_earth: Bools = np.array(
             [*(mixed[pair] and pairings[pair].is_last_earth(stage) for pair, stage in self.checks), False]
         )
@@ -131,8 +131,8 @@ class Batch:
         if (two_way := self._two_way[self.scenarios.pair[cases]]).any():
             # A switch's unit stage sees only the bus that it faces.
             for slot, row in np.argwhere(self.table.is_unit(primary) & two_way).tolist():
-                relay = self.pairings[self.scenarios.pair[cases[row]]].primary
-                if self.scenarios.where(cases[row])[0] != own_zone(self.study, relay).parts[0][0]:
+                relay = self.pairings[self.scenarios.pair.item(cases[row])].primary
+                if self.scenarios.where(cases.item(row))[0] != own_zone(self.study, relay).parts[0][0]:
                     primary[slot, row] = NO_STAGE
         for stages in (backup, primary):
             slot, row = np.nonzero(self._gated[stages])

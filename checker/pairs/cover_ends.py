@@ -19,6 +19,8 @@ from .outward import Outward
 from .scenarios import CalculatedScenarios
 
 NO_SPAN = -1
+# Of ratios within this factor the first counts: the last bits depend on what else is in the batch.
+SAME = 1 - 1e-8
 # Each extension is this many times the impedance that lies before it.
 _GROWTH, _EXTENSIONS = 7, 6
 
@@ -118,7 +120,7 @@ class _Search:
         while len(front.asked):
             front = self._stepped(outward, front, behind, pair)
             key = (front.asked * len(grid.spans) + front.span) * 2 + front.t.astype(np.intp)
-            order = np.argsort(-front.cap, kind="stable")
+            order = np.argsort(-np.log(front.cap).round(6), kind="stable")
             fresh = order[np.unique(key[order], return_index=True)[1]]
             fresh = fresh[~np.isin(key[fresh], taken)]
             taken, front = np.r_[taken, key[fresh]], front.take(fresh)
@@ -205,18 +207,17 @@ class _Search:
             found = along(self._batch, *own, ratios)
             self._note(some, found, lambda t, at=some.t: at if extension else np.abs(at - t))
             goes_on[members], ratio[members] = found.goes_on, found.last
-        t, lower = front.t if extension else 1 - front.t, ratio < front.cap
+        t, lower = front.t if extension else 1 - front.t, ratio < front.cap * SAME
         front = front._replace(
             t=t,
             cap=np.minimum(ratio, front.cap),
             cap_span=np.where(lower, front.span, front.cap_span),
             cap_t=np.where(lower, t, front.cap_t),
         )
-        # Past a place that is worse than any that is left, only a backup that is not yet clear needs more.
-        floor = np.maximum(
-            self._floor[front.asked], np.minimum(self.ends.ratio[front.asked], self._batch.clear[checks])
-        )
-        goes_on &= front.cap > floor
+        # A way that cannot get worse than one that has ended matters only while it can ask for more delay.
+        ends, own = self.ends, front.asked
+        settled = np.maximum(ends.dropped[own], np.minimum(ends.ratio[own], self._batch.clear[checks]))
+        goes_on &= front.cap > np.maximum(self._floor[own], settled)
         return front.take(goes_on), tracks.take(goes_on)
 
     def _note(self, front: _Front, found: Along, place: Callable[[Floats], Floats]) -> None:
@@ -230,10 +231,10 @@ class _Search:
         dial = np.where(front.cap > self._batch.clear[self._asked.check[asked]], found.dial, 0)
         for column, values in ((ends.dropped, dropped), (ends.to_clear, to_clear), (ends.dial, dial)):
             np.maximum.at(column, asked, values)
-        order = np.argsort(-ratio, kind="stable")
-        worst = order[np.unique(asked[order], return_index=True)[1]]
-        worst = worst[ratio[worst] > ends.ratio[asked[worst]]]
-        capped = (ratio >= front.cap)[worst]
-        ends.ratio[asked[worst]] = ratio[worst]
+        before = ends.ratio[asked]
+        np.maximum.at(ends.ratio, asked, ratio)
+        worst = np.flatnonzero((ratio >= ends.ratio[asked] * SAME) & (ratio * SAME > before))
+        worst = worst[np.unique(asked[worst], return_index=True)[1]]
+        capped = (ratio >= front.cap * SAME)[worst]
         ends.span[asked[worst]] = np.where(capped, front.cap_span[worst], front.span[worst])
         ends.t[asked[worst]] = np.where(capped, front.cap_t[worst], place(found.t)[worst])

@@ -9,7 +9,7 @@ from ...model.records import FAULT_TYPES
 from ..relays.characteristics import NO_STAGE, PICKUP
 from . import reach_test, time_test
 from .batch import Batch, Sample
-from .cover_ends import NO_SPAN
+from .cover_ends import NO_SPAN, SAME
 from .positions import samples
 from .reach_test import FarEnds
 
@@ -180,7 +180,7 @@ class WorstCases:
         np.maximum.at(self.ratio, checks.ravel(), np.where(covered, to_clear, 0).ravel())
 
         slot, at = np.nonzero((fails | (self._with_full & np.isfinite(best) & (best > _SEES))) & ~blind)
-        other = np.argmin(if_covering[slot, :, at], axis=1)
+        other = np.argmax(if_covering[slot, :, at] * SAME <= best[slot, at, None], axis=1)
         self.evidence.append(
             Evidence(
                 check=checks[slot, at],

@@ -244,6 +244,12 @@ class BruteForce:
         backup, primary = study.relay[pair.backup], study.relay[pair.primary]
         part = next(part for part in own.parts if part.id == on)
         bus = on if own.kind == "bus" else toward or part.buses[far]
+        if isinstance(part, Switch):
+            bus = next(
+                bus
+                for end, bus in own_element(study, primary, {*mode.out, *mode.earthed}).ends
+                if end == part
+            )
 
         def solve(longer, on, at, toward):
             if longer:

@@ -118,8 +118,12 @@ def test_a_second_device_on_the_breaker_covers_too():
 
 def test_voltage_supervision_shortens_a_primary():
     # At B a three-phase fault leaves 20 x / (12 + 20 x), which passes 0.5 at x = 0.6.
-    check = only_check(chain(current("up", 3, 300, 0.9), current("down", 3, 200, 0.6, undervoltage_pu=0.5)))
+    stages = current("up", 3, 300, 0.9), current("down", 3, 200, 0.6, undervoltage_pu=0.5)
+    check = only_check(chain(*stages, sources=(Source(id="G", bus="A", x1_ohm=4),)))
     assert (check.verdict, check.stretches[0].start) == ("none", pytest.approx(0.6, abs=1e-4))
+    # In an earthed network, a fault to earth never brings a phase-to-phase voltage that low.
+    check = only_check(chain(*stages))
+    assert (check.witness.fault.type, check.stretches[0].start) == ("1ph", 0)
 
 
 def test_the_earliest_timer_counts_and_all_move_together():
