@@ -36,13 +36,16 @@ def show(space: Workspace) -> None:
     if len(space.history) > 1:
         edits.last_effect(space)
     seen = point.wrong_trip
-    fault = seen.fault if seen else None if space.study.fault_results else _scenario(space, point)
     if seen:
         with widgets.refusals(space):
             if chart := space.remember(("timeline", point.key), lambda: charts.point_chart(words, point)):
                 widgets.text(chart.title, "soft")
                 figures.draw(chart, "timeline")
-    elif fault:
+    fault = None
+    if seen and point.pair.distant:
+        fault = seen.fault
+    elif not space.study.fault_results:
+        fault = _scenario(space, point)
         with widgets.refusals(space):
             _charts(space, point, fault)
     else:
@@ -141,7 +144,9 @@ def _scenario(space: Workspace, point: Point) -> Fault:
     if (last := space.kept.get("scenario")) and last[0] is space.auditor and last[1] == point.key:
         start = last[2]
     zone, key = own_zone(study, study.relay[pair.primary]), space.epoch
-    names = (modes[number].id for number in modes.for_relays(pair.backup, pair.primary))
+    names = [modes[number].id for number in modes.for_relays(pair.backup, pair.primary)]
+    if (wrong := point.wrong_trip) and wrong.fault.mode:  # its outage may lie further off
+        names.append(wrong.fault.mode)
     columns = st.columns([5, 3, 4])
     mode = _select(
         columns[0],

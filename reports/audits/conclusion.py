@@ -43,7 +43,7 @@ def _proof(words: Phrases, audit: Audit, test: WrongTripTest) -> Iterator[str]:
     stages = {(p.backup, c.function, c.stage) for p in audit.pairs for c in p.checks if c.verdict == "none"}
     entry = "not_proved" if unknown or test.missing else "proved_but" if stages else "proved"
     proved = words.say(entry, tested=tested, step_s=audit.options.time_step_s, count=len(stages))
-    yield words.sentences([proved, words.say(f"beyond_{kind}")])
+    yield words.sentences([proved, words.say(f"beyond_{kind}"), words.say("left_to_source")])
     if test.missing:
         more = len(test.missing) - _MOST_MISSING
         named = [*test.missing[:_MOST_MISSING], words.say("more_missing", count=more) if more > 0 else None]

@@ -11,7 +11,7 @@ from relaygraph.dashboard import launch
 from relaygraph.faults import fault_results
 from relaygraph.loader import demo_study, load_study
 from relaygraph.queries import find_pairs
-from support.built_audits import INDUCED
+from support.built_audits import INDUCED, VERDICT_CASES
 from support.small_study import write
 
 
@@ -76,6 +76,15 @@ def test_a_wrong_trip_on_every_page(monkeypatch):
     assert any("RC earth current III over RA" in each for each in user.widget("selectbox", "Point").options)
 
 
+def test_a_wrong_trip_between_neighbours_keeps_the_pairs_charts(monkeypatch):
+    user = Visitor(load_study(VERDICT_CASES / "8-timer-runs-on"), monkeypatch)
+    user.space.chosen = "RA", "RB", "phase_current", 3
+    user.press("Pair")
+    assert "Stages against time" in user.text
+    assert "Time against distance" in user.text
+    assert "not the scenario of the worst fault" not in user.text
+
+
 def test_an_outage_ends_the_plan_but_not_its_constraints(user):
     user.press("Plan")
     user.widget("multiselect", "Relays whose settings are locked").set_value(["Ferry-to-Boatyard"])
@@ -112,6 +121,7 @@ def test_filters_that_leave_nothing_give_no_report(user):
 
 
 def test_a_good_stage_or_scenario_does_not_hide_a_bad_pair(user):
+    user.space.chosen = "Millbrook-to-Oakfield", "Oakfield-to-Highmoor", "phase_current", 1
     user.press("Pair")
     user.set("selectbox", "Fault type", "2ph")
     assert "not the scenario of the worst fault" in user.text
@@ -120,6 +130,7 @@ def test_a_good_stage_or_scenario_does_not_hide_a_bad_pair(user):
 
 
 def test_the_scenario_outlasts_a_change_of_language(user):
+    user.space.chosen = "Millbrook-to-Oakfield", "Oakfield-to-Highmoor", "phase_current", 1
     user.press("Pair")
     user.set("selectbox", "Fault type", "2ph-earth")
     user.set("radio", "Language / 语言", "zh")

@@ -145,6 +145,14 @@ def test_a_rule_that_breaks_is_worded(radial, radial_audit, lang):
     assert any(row[0] in ("new", "新增") and row[3].startswith("R-BC") for row in tables[-1].rows)
 
 
+def test_a_pair_taken_out_by_the_table_still_trips_wrongly(radial, radial_audit):
+    after = replace(radial, pairs=(PairOverride(backup="R-AB", primary="R-BE", action="remove"),))
+    result = audit(after)
+    diff = compare(radial, after, radial_audit, result)
+    assert result.pair["R-AB", "R-BE"].distant
+    assert {each.kind for each in diff.points} == {"worse"}  # its other checks are dropped
+
+
 def without_relay(study, relay):
     relays = tuple(each for each in study.relays if each.id != relay)
     return replace(study, relays=relays, stages=tuple(s for s in study.stages if s.relay != relay))
@@ -156,10 +164,6 @@ def without_relay(study, relay):
         (lambda study: changed(study, "R-AB", 2, enabled=False), "worse"),
         (lambda study: replace(study, stages=study.stages[:1] + study.stages[2:]), "worse"),
         (lambda study: without_relay(study, "R-BE"), "worse"),
-        (
-            lambda s: replace(s, pairs=(PairOverride(backup="R-AB", primary="R-BE", action="remove"),)),
-            "worse",
-        ),
         (lambda study: study.without("BE"), "gone"),  # no fault can occur on a line that is out
     ],
 )

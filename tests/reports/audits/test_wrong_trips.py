@@ -85,7 +85,7 @@ def test_uncleared_faults_are_grouped_by_element_and_the_healthy_come_first():
     uncleared, clearing = clearing_tables(WORDS, AUDIT)
     assert [row[:2] for row in uncleared.rows] == [
         ["E", "all equipment healthy"],
-        ["BE", "any one of RB, RA fails"],
+        ["BE", "if any one of RB, RA fails"],
     ]
     assert [row[:2] for row in clearing.rows] == [["E", "never cleared"], ["AB", 1.2]]
     assert clearing_tables(WORDS, replace(AUDIT, wrong_trip_test=None)) == []
