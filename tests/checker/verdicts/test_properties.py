@@ -3,13 +3,18 @@
 import random
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import pytest
 
 from relaygraph.checker import Auditor, audit, remedied
+from relaygraph.checker.pairs.batch import solver_for
+from relaygraph.checker.verdicts.clauses import Allowances
+from relaygraph.checker.verdicts.pair_results import check_pairs
 from relaygraph.loader import load_study, write_study
 from relaygraph.model import Bus, Mode
 from relaygraph.model.records import VERDICTS
+from relaygraph.queries import find_pairs
 from support import CASES
 from support.brute_force import disagreements
 from support.cli import run
@@ -17,19 +22,19 @@ from support.random_settings import perturbed_mesh, random_study
 
 
 @cache
+def studied(seed):
+    return random_study(seed, automatic=seed % 2 == 0) if seed < 100 else perturbed_mesh(seed)
+
+
+@cache
 def audited(seed):
-    return Auditor(random_study(seed, automatic=seed % 2 == 0) if seed < 100 else perturbed_mesh(seed))
+    return Auditor(studied(seed))
 
 
-def by_sequence(check):
-    return bool(check.witness) and check.witness.test == "sequence"
-
-
-def some_points(auditor, seed, count):
-    found = [(pair, check) for pair in auditor.audit.pairs for check in pair.checks if check.remedy]
-    found = [(pair, check) for pair, check in found if not by_sequence(check)]
-    assert found
-    return random.Random(seed).sample(found, min(count, len(found)))
+def pair_tests(study, pairs=None):
+    """Without the wrong-trip test, which would hide the verdicts that are judged here."""
+    pairs = check_pairs(solver_for(study), study, Allowances(study), pairs or find_pairs(study))
+    return SimpleNamespace(pairs=pairs)
 
 
 def verdicts(result):
@@ -38,38 +43,38 @@ def verdicts(result):
 
 @pytest.mark.parametrize("seed", [1, 2, 3, 5, 100])
 def test_dense_sampling_on_a_plain_solver_gives_the_same_verdicts(seed):
-    auditor = audited(seed)
-    assert set(verdicts(auditor.audit).values()) >= {"none", "full"}
-    assert list(disagreements(auditor.study, auditor.audit, 101)) == []
+    result = pair_tests(studied(seed))
+    assert set(verdicts(result).values()) >= {"none", "full"}
+    assert list(disagreements(studied(seed), result, 101)) == []
 
 
 @pytest.mark.parametrize("seed", [*range(8), 100, 101])
 def test_each_remedy_makes_its_check_full(seed):
-    auditor = audited(seed)
-    for pair, check in some_points(auditor, seed, 10):
+    study = studied(seed)
+    pairs = find_pairs(study)
+    results = zip(pairs, pair_tests(study, pairs).pairs, strict=True)
+    points = [(pair, check) for pair, result in results for check in result.checks if check.remedy]
+    assert points
+    for pair, check in random.Random(seed).sample(points, min(20, len(points))):
         cure = check.remedy
         for by, offered in (("setting", cure.pickup_a or cure.reach_ohm), ("time", cure.time_s or cure.tms)):
             if offered:
-                after = auditor.copy().change(remedied(auditor.study, pair.backup, check, by=by))
-                checks = after.pair[pair.backup, pair.primary].checks
-                (now,) = (c for c in checks if (c.function, c.stage) == (check.function, check.stage))
-                assert now.verdict == "full" or by_sequence(now)
+                after = pair_tests(study.with_stages([remedied(study, pair.backup, check, by=by)]), [pair])
+                assert verdicts(after)[pair.backup, pair.primary, check.function, check.stage] == "full"
 
 
 @pytest.mark.parametrize("seed", [1, 3, 5, 7, 100])
 def test_another_mode_never_improves_a_verdict(seed):
-    auditor, rng = audited(seed), random.Random(seed)
-    extra = Mode(
-        id="extra", sources=rng.choice(["strong", "weak"]), out=(rng.choice(auditor.study.lines).id,)
-    )
-    after = verdicts(audit(replace(auditor.study, modes=(*auditor.study.modes, extra))))
-    for key, verdict in verdicts(auditor.audit).items():
+    study, rng = studied(seed), random.Random(seed)
+    extra = Mode(id="extra", sources=rng.choice(["strong", "weak"]), out=(rng.choice(study.lines).id,))
+    after = verdicts(pair_tests(replace(study, modes=(*study.modes, extra))))
+    for key, verdict in verdicts(pair_tests(study)).items():
         assert verdict == "unknown" or VERDICTS.index(after[key]) <= VERDICTS.index(verdict), key
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 100])
 def test_a_witness_replays_through_the_fault_command(seed, tmp_path):
-    write_study(audited(seed).study, tmp_path)
+    write_study(studied(seed), tmp_path)
     checks = [(p, c) for p in run("audit", tmp_path, "--format", "json").json["pairs"] for c in p["checks"]]
     checks = [(pair, check["witness"]) for pair, check in checks if check.get("witness")]
     checks = [(pair, witness) for pair, witness in checks if witness["test"] != "sequence"]
@@ -89,9 +94,7 @@ def test_a_witness_replays_through_the_fault_command(seed, tmp_path):
         stated = witness["backup"]
         if (
             stated["function"].endswith("distance")
-            and audited(seed)
-            .study.stage((stated["relay"], stated["function"], stated["stage"]))
-            .is_directional
+            and studied(seed).stage((stated["relay"], stated["function"], stated["stage"])).is_directional
         ):
             column = stated["function"].replace("distance", "impedance_ohm")
             assert stated["measured"] == pytest.approx(replayed[pair["backup"]][column], rel=1e-4, abs=1e-4)
