@@ -16,7 +16,7 @@ from .solver.grid import Grid, grid_for
 from .solver.open_phase import open_phase_current_a, swing_current_a
 from .solver.phasors import Measures
 from .solver.tracks import Cases, Probe, RelayTracks, Tracks
-from .solver.watch import Bounds, States, Watch, bounds, is_earthed
+from .solver.watch import Bounds, Solved, States, Watch, bounds, is_earthed, lies_behind
 
 __all__ = [
     "Bounds",
@@ -29,12 +29,12 @@ __all__ = [
     "Modes",
     "Probe",
     "RelayTracks",
-    "States",
+    "Solved", "States",
     "Tracks",
     "Watch",
     "bounds",
     "grid_for",
-    "is_earthed",
+    "is_earthed", "lies_behind",
     "open_phase_current_a",
     "spelt_items",
     "spelt_outage",

@@ -16,6 +16,8 @@ from ...model.records import FaultType
 from .curves import CURVES, CurveConstants
 
 NO_STAGE = -1
+# With two phases to earth, their voltages may be as little as √3 / 2 of what the bounds leave.
+_EARTH_LOOP_SPARE = 1.16
 PICKUP = 1 - 1e-9
 TIME_TOLERANCE_S = 1e-6
 # A setting made exactly by the standard's formula passes, also when it was rounded.
@@ -74,6 +76,8 @@ class StageTable:
         self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
         self.directional: Bools = self.kind % 2 > 0
         self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
+        # A blinder or a voltage element takes the ratio to nothing at a stroke.
+        self.sharp = self.supervised | (self.kind >= _QUADRILATERAL)
 
     def is_unit(self, which: Ints) -> Bools:
         return self.kind[which] == _UNIT
@@ -131,8 +135,9 @@ class StageTable:
         earth, distance, gain = self.earth[stages], self.distance[stages], self.gain[stages]
         by_current = gain * np.where(earth, 3 * most.zero_a, most.positive_a + most.zero_a)
         loop_a = most.positive_a + earth * earth_loop_gain * most.zero_a
+        loop_a = loop_a * np.where(earth, _EARTH_LOOP_SPARE, 1)
         widest_ohm = gain + 1.1 * self._resistance_ohm[stages] * (self.kind[stages] >= _QUADRILATERAL)
-        by_distance = widest_ohm * loop_a * per_v + most.positive_dip + earth * most.zero_dip
+        by_distance = widest_ohm * loop_a * per_v + np.where(earth, most.earth_dip, most.phase_dip)
         return np.where(distance, by_distance, by_current)
 
     def answers(self, which: Ints, type: FaultType) -> Bools:

@@ -14,7 +14,7 @@ from ...faults.batch import Dips, Grid, Watch
 from ...model import Study
 from ...model.arrays import Bools, Floats, Ints, groups, ranges
 from ..trips.breakers import guards
-from .places import FaultModes, FaultZone, Place, buses_of, fault_zone, spots
+from .places import SMALL_STUDY, FaultModes, FaultZone, Place, buses_of, fault_zone, spots
 from .timer_table import TimerTable
 
 # The bounds are exact where all impedances have one angle, and only the zone's breakers open.
@@ -58,7 +58,7 @@ class Arena:
         screened: bool = True,
     ) -> None:
         self.study, self.grid, self.modes, self.places = study, grid, modes, places
-        self.screened = screened
+        self.screened, self.small = screened, len(study.relays) <= SMALL_STUDY
         self.step_s = study.options.time_step_s
         self.zones = [fault_zone(study, place) for place in places]
         self.units = [self._units(place, zone) for place, zone in zip(places, self.zones, strict=True)]
@@ -82,7 +82,7 @@ class Arena:
         """Most of what the races will ask of the solver, so that it works out each group's responses once."""
         timers, number = self.timers, self.grid.relay_number
         place = np.arange(len(self.places)).repeat(self._count)
-        soon = timers.earliest_s[self._timer] < self.expected_s[place] + 2 * self.step_s
+        soon = timers.earliest_s[self._timer] < self.expected_s[place] + self.step_s
         for group in range(self.group.max() + 1):
             own = np.flatnonzero(self.group == group).tolist()
             around = {relay.id for n in own for relay in self.zones[n].bounding}
@@ -91,7 +91,7 @@ class Arena:
             spans = np.array([span for n in own for span, _, _ in self.spots[n]], np.intp)
             modes = np.array(list({mode for n in own for mode in self.place_modes[n]}), np.intp)
             watched = timers.relay[self._timer[soon & (self.group[place] == group)]]
-            self.watch.expect(group, spans, modes, np.union1d(acting, watched), acting)
+            self.watch.expect(spans, modes, np.union1d(acting, watched))
 
     def _units(self, place: Place, zone: FaultZone) -> list[str]:
         """The relays whose unit stages clear a fault here."""
@@ -136,13 +136,16 @@ class Arena:
 
         row, timer = ranges(*timers.of_relays(felt.relays))
         amperes = dips.loop_pu[:, timers.relay[timer]] * grid.relay_a[timers.relay[timer]]
-        weights = MARGIN * (timers.weights[:2, timer] * amperes + timers.weights[2:, timer])
+        weights = MARGIN * np.r_[timers.weights[:2, timer] * amperes, timers.weights[2:, timer]]
         # A stage that no current passes needs no watching. Any other that is blank may pick up.
         weights = np.where(amperes.max(0, initial=0) < 1, 0, np.nan_to_num(weights, nan=10.0)).astype(
             np.float32
         )
-        by_phase = felt.positive[row] * weights[0, :, None]
+        some = np.flatnonzero(weights.sum(0) * np.maximum(felt.positive, felt.zero).max(1)[row] >= 1 / NEARLY)
+        row, timer, weights = row[some], timer[some], weights[:, some]
+        by_phase = felt.positive[row] * (weights[0] + weights[2])[:, None]
         excited = by_phase + felt.zero[row] * weights[1, :, None]
+        excited += np.maximum(felt.positive, felt.zero)[row] * weights[3, :, None]
         place, at = np.nonzero(excited.T >= 1 / NEARLY)
         first, _ = groups(np.r_[place, sure_place], near := np.r_[felt.relays[row[at]], sure_relay])
         self.nearly = np.split(

@@ -9,7 +9,7 @@ from .arena import Arena
 from .lanes import Events, Lanes
 
 # Beyond so many buses from the zone, one of its breakers is as near as another.
-_MOST_BUSES = 400
+_MOST_BUSES = 60
 
 
 class Culprits:
@@ -72,8 +72,10 @@ class Culprits:
                 found |= {bus: relay for bus in outside if bus not in inside and bus not in found}
             queue = list(found)
             for bus in queue:
+                if len(found) >= _MOST_BUSES:
+                    break
                 for other in (other for element in study.elements_at[bus] for other in element.buses):
-                    if other not in found and other not in inside and len(found) < _MOST_BUSES:
+                    if other not in found and other not in inside:
                         found[other] = found[bus]
                         queue.append(other)
             self._nearest[setup] = found

@@ -16,9 +16,9 @@ from ..trips.supply import End
 from .arena import Arena, Candidates
 from .culprits import Culprits
 from .heats import Heat, race
-from .lanes import Events, Lanes, Marks
+from .lanes import Events, Lanes, Marks, plainest
 from .refinement import NODES
-from .search import Search, at_nodes, by_nodes, plainest
+from .search import Search, at_nodes, by_nodes
 
 
 class Seen(NamedTuple):
@@ -237,7 +237,9 @@ def _seen(
     """The backup's own timer, or of the primary's the first that is due, else the nearest to picking up."""
     timers, count = arena.timers, len(relays)
     states = States(arena.group[lanes.place], lanes.span, lanes.mode, events.ends)
-    _, asked, tracks = arena.watch.tracks(states, np.arange(count), relays, lanes.type >= 2)
+    solved = arena.watch.solve(states, lanes.type >= 2)
+    asked = solved.by_strength(np.arange(count))
+    tracks = solved.tracks(asked, relays[asked])
     row, timer = (np.arange(count), events.timer) if is_backup else ranges(*timers.of_relays(relays))
     ratio, amperes = np.zeros(len(row)), np.zeros((2, count))
     for type in np.unique(lanes.type).tolist():

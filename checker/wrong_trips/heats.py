@@ -11,9 +11,10 @@ from ..relays.characteristics import TIME_TOLERANCE_S
 from .arena import Arena
 from .lanes import UNCLEARED, Choice, Events, Lanes, Marks, Outcome, casts_for
 from .race import Race
+from .state_screen import StateScreen
 
 # Nodes, and timers at a node, that one race takes on.
-_MOST_NODES, _MOST_TIMERS = 60_000, 1_200_000
+_MOST_NODES, _MOST_TIMERS = 60_000, 8_000_000
 
 
 class Heat(NamedTuple):
@@ -73,6 +74,7 @@ def race(
     """With, for each lane, the earliest that a timer which was left out could run out. Lanes keep their order."""
     t = lanes.first_t + np.linspace(0, 1, nodes)[:, None] * (lanes.last_t - lanes.first_t)
     casts = casts_for(arena, lanes, choice)
+    screen = StateScreen(arena, lanes, casts)
     timers = np.bincount(np.arange(len(casts.entries)).repeat(casts.entries), casts.rows, len(casts.entries))
     order = np.lexsort((lanes.mode, lanes.span, casts.of_lane))
     load = np.maximum(
@@ -83,7 +85,12 @@ def race(
     outcomes = [
         _renumbered(
             Race(
-                arena, taken(lanes, part), t[:, part], casts._replace(of_lane=casts.of_lane[part]), **how
+                arena,
+                taken(lanes, part),
+                t[:, part],
+                casts._replace(of_lane=casts.of_lane[part]),
+                screen,
+                **how,
             ).run(),
             part,
         )

@@ -37,6 +37,11 @@ class Lanes(NamedTuple):
     plain: Bools
 
 
+def plainest(lanes: Lanes) -> tuple[Floats | Ints | Bools, ...]:
+    """Keys for `np.lexsort` that put first a metallic fault, in the first mode, at a coarse position."""
+    return lanes.first_t, lanes.span, lanes.depth, lanes.type, lanes.rank, lanes.resistance_pu > 0
+
+
 class Casts(NamedTuple):
     """The timers that some lanes watch: a cast has entries, one for each relay, and an entry has rows.
 
@@ -52,6 +57,7 @@ class Casts(NamedTuple):
     rows: Ints
     timer: Ints
     foreign: Bools
+    bounding: Bools
 
 
 # Given candidates, and for each its place and the relay that has failed, says which to watch.
@@ -83,6 +89,7 @@ def casts_for(arena: Arena, lanes: Lanes, choice: Choice | None = None) -> Casts
         rows=np.diff(first_row, append=len(timer)),
         timer=timer,
         foreign=foreign,
+        bounding=candidates.bounding[row[watched]],
     )
 
 

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...faults.batch import States, Tracks, bounds, is_earthed
+from ...faults.batch import Measures, States, Tracks, is_earthed
 from ...model.arrays import Bools, Floats, Ints, groups, joined, ranges, starts, taken
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
 from ..relays.crossings import turning
 from .arena import MARGIN, Arena
 from .lanes import CLEARED, CUT_SHORT, IDLE, UNCLEARED, Casts, Events, Lanes, Marks, Outcome
+from .state_screen import StateScreen
 
 # A fault that has opened this many breakers outside its zone is followed no further.
 MOST_WRONG = 16
@@ -23,6 +24,7 @@ MOST_WRONG = 16
 CLOSE_S = 0.05
 # A stage stirs if it comes within this factor of picking up.
 STIRS = 2.5
+_HUMP, _FEW_NODES = 1.4, 3
 _ONE_PHASE, _TWO_TO_EARTH = FAULT_TYPES.index("1ph"), FAULT_TYPES.index("2ph-earth")
 
 
@@ -58,6 +60,15 @@ class _Running(NamedTuple):
     done: Floats
 
 
+class _Seen(NamedTuple):
+    """`measures` and `lane` are by relay in a visit; `column` and `ratio` by row."""
+
+    measures: Measures
+    column: Ints
+    lane: Ints
+    ratio: Floats
+
+
 class Race:
     """With `ghosts`, foreign timers run but open nothing, which tells how long they would have to wait.
 
@@ -70,6 +81,7 @@ class Race:
         lanes: Lanes,
         t: Floats,
         casts: Casts,
+        screen: StateScreen,
         *,
         ghosts: bool = False,
         quiet: bool = False,
@@ -78,7 +90,7 @@ class Race:
         self._arena, self._lanes, self._t, self._casts = arena, lanes, t, casts
         self._ghosts, self._quiet, self._witnesses = ghosts, quiet, witnesses
         self._marking, self._round = not (ghosts or quiet or witnesses), 0
-        self._timers = arena.timers
+        self._timers, self._screen = arena.timers, screen
         self._jobs, job = groups(casts.of_lane, lanes.span, lanes.mode)
         self._earth = np.bincount(job, lanes.type >= _ONE_PHASE) > 0
         none = np.zeros(len(self._jobs), np.intp)
@@ -116,19 +128,17 @@ class Race:
         lane = self._jobs[network.job]
         group = self._arena.group[lanes.place[lane]]
         states = States(group, lanes.span[lane], lanes.mode[lane], network.ends)
-        state, entry = ranges(casts.first_entry[casts.of_lane[lane]], casts.entries[casts.of_lane[lane]])
-        live, asked, tracks = self._arena.watch.tracks(
-            states, state, casts.relay[entry], self._earth[network.job]
-        )
-        case, row = self._excited(
-            tracks, entry[asked], np.where(lanes.plain[lane], STIRS, MARGIN)[state[asked]]
-        )
-        order = np.argsort(state[asked[case]], kind="stable")
+        solved = self._arena.watch.solve(states, self._earth[network.job])
+        live, boost = solved.live, np.where(lanes.plain[lane], STIRS, MARGIN)
+        state, entry = self._screen.entries(solved, casts.of_lane[lane], boost)
+        tracks = solved.tracks(state, casts.relay[entry])
+        case, row = self._screen.rows(tracks, entry, boost[state])
+        order = np.argsort(state[case] * len(casts.timer) + row, kind="stable")
         case, row = case[order], row[order]
-        own, timer = state[asked[case]], casts.timer[row]
+        own, timer = state[case], casts.timer[row]
 
         earthed = np.zeros(len(live), bool)
-        earthed[state[asked]] = is_earthed(tracks)
+        earthed[state] = is_earthed(tracks)
         if self._before is None:
             # With no path to earth one phase draws nothing, and two draw what they do without earth.
             by_earth = np.bincount(own, self._timers.table.earth[timer], len(live)) > 0
@@ -149,33 +159,33 @@ class Race:
         none = np.zeros((len(self._t), 0))
         return live, joined(found or [_Running(own[:0], own[:0], none, none > 0, none, none)])
 
-    def _excited(self, tracks: Tracks, entry: Ints, boost: Floats) -> tuple[Ints, Ints]:
-        """The cases and rows of the timers that are in service, and that may pick up."""
-        casts, timers, most = self._casts, self._timers, bounds(tracks)
-        case, row = ranges(casts.first_row[entry], casts.rows[entry])
-        timer, weights = casts.timer[row], timers.weights
-        kept = ~timers.blank[timer] | (most.positive_a + most.zero_a >= 1)[case]
-        if self._arena.screened:
-            by_current = (
-                weights[0, timer] * most.positive_a[case] + weights[1, timer] * most.zero_a[case]
-            ) * boost[case]
-            by_voltage = weights[2, timer] * most.positive_dip[case] + weights[3, timer] * most.zero_dip[case]
-            low = (by_current == 0) | (by_current + by_voltage < 1)
-            kept &= ~low | timers.is_unit[timer] | tracks.earth_unknown[case]
-        if len(gated := np.flatnonzero(kept & (timers.gate[timer] >= 0))):
-            kept[gated] = self._arena.grid.is_closed(
-                tracks.cases.take(case[gated]), timers.gate[timer[gated]]
-            )
-        return case[kept], row[kept]
-
-    def _picked(self, tracks: Tracks, type: int, visit: Ints, case: Ints, row: Ints) -> _Running:
-        lanes, table, timer = self._lanes, self._timers.table, self._casts.timer[row]
-        new = np.r_[True, (visit[1:] != visit[:-1]) | (case[1:] != case[:-1])]
+    def _ratios(self, tracks: Tracks, type: int, visit: Ints, case: Ints, row: Ints, t: Floats) -> "_Seen":
+        lanes, new = (
+            self._lanes,
+            np.r_[True, (visit[1:] != visit[:-1]) | (case[1:] != case[:-1])][: len(visit)],
+        )
         column, lane = new.cumsum() - 1, self._visits.lane[visit[new]]
         resistance_pu = lanes.resistance_pu[lane] if lanes.resistance_pu.any() else 0.0
-        seen = tracks.of_relay(0, case[new]).seen(FAULT_TYPES[type], self._t[:, lane], resistance_pu)
-        ratio = table.ratios(seen, timer, column)
-        peak, foreign = ratio.max(0), self._casts.foreign[row]
+        seen = tracks.of_relay(0, case[new]).seen(FAULT_TYPES[type], t[:, lane], resistance_pu)
+        return _Seen(seen, column, lane, self._timers.table.ratios(seen, self._casts.timer[row], column))
+
+    def _picked(self, tracks: Tracks, type: int, visit: Ints, case: Ints, row: Ints) -> _Running:
+        table = self._timers.table
+        if (
+            len(self._t) > _FEW_NODES
+            and self._arena.screened
+            and len(some := np.flatnonzero(~self._casts.bounding[row]))
+        ):
+            # Outside the zone, a stage that is far from picking up at both ends is so all along.
+            _, column, lane, ratio = self._ratios(
+                tracks, type, visit[some], case[some], row[some], self._t[[0, -1]]
+            )
+            kept = np.ones(len(row), bool)
+            kept[some] = ~(ratio.max(0) * np.where(self._lanes.plain[lane[column]], STIRS, _HUMP) < 1)
+            kept |= table.sharp[self._casts.timer[row]]
+            visit, case, row = visit[kept], case[kept], row[kept]
+        seen, column, lane, ratio = self._ratios(tracks, type, visit, case, row, self._t)
+        timer, peak, foreign = self._casts.timer[row], ratio.max(0), self._casts.foreign[row]
         self._doubt[lane[column[np.isnan(peak)]]] = True
         some = np.flatnonzero(~(peak * STIRS < 1))
         self._mark("stirred", lane[column[some]], 0 * some, row[some], peak[some])

@@ -10,7 +10,7 @@ from ...model.arrays import Bools, Floats, Ints, groups, taken
 from ..relays.characteristics import TIME_TOLERANCE_S
 from .arena import Arena
 from .heats import Heat, lasting_s
-from .lanes import Lanes, Marks
+from .lanes import Lanes, Marks, plainest
 
 NODES = 9
 # Cells are cut in eight so often: to 1 / 32,768 of a span, and for the end of a stretch to 1 / 512.
@@ -65,12 +65,28 @@ class Refinement:
         one = np.zeros(shape)
         one[inside.cell, inside.lane] = way
         several = where(taken(inside, one[inside.cell, inside.lane] != way))
-        found = several | (where(inside) & where(taken(flips, flips.foreign))) | where(telling(outcome.turns))
+        found = several | where(telling(outcome.turns)) & (lanes.depth < _DEEPEST_FOR_STRETCH)
+        # Where a stage of the zone and a foreign one both end, the foreign one may reach further.
+        for side in (0, 1):
+            ending = taken(flips, flips.value == side)
+            found |= where(taken(ending, ending.foreign)) & where(taken(ending, ~ending.foreign))
 
-        # One wrong trip may cut another short, or start it.
-        events, trips = outcome.events, np.zeros(t.shape, np.intp)
-        np.add.at(trips, (events.node, events.lane), (events.left_s == 0) * (1 + events.timer))
-        found |= threat & (trips[1:] != trips[:-1]) & (lanes.depth < _DEEPEST_FOR_STRETCH)
+        events, size = outcome.events, len(arena.timers.relay)
+        if arena.small:
+            # A wrong trip that comes or goes may cut another short, or start it.
+            actors = taken(outcome.flips, outcome.flips.foreign)
+            actors = taken(
+                actors, np.isin(actors.lane * size + actors.timer, events.lane * size + events.timer)
+            )
+            one[actors.cell, actors.lane] = arena.timers.relay[actors.timer]
+            others = taken(
+                flips, flips.foreign & (arena.timers.relay[flips.timer] != one[flips.cell, flips.lane])
+            )
+            found |= (
+                where(actors)
+                & (where(others) | (threat & where(inside)))
+                & (lanes.depth < _DEEPEST_FOR_STRETCH)
+            )
 
         # With inverse time the margin changes all along, so look closer, and then around its least.
         found |= threat & outcome.inverse & (lanes.depth == 0)
@@ -78,7 +94,11 @@ class Refinement:
             outcome.inverse[events.lane]
             & ~np.isin(self.key(lanes.place[events.lane], events.timer), self.wrong)
         )
-        close = close[_least(events.left_s[close], events.lane[close], events.timer[close])]
+        left_s, keys = events.left_s[close], (events.lane[close], events.timer[close])
+        # A definite time that is graded just so is the same at many nodes.
+        varies = np.abs(left_s - arena.step_s) > TIME_TOLERANCE_S
+        close = close[_least(left_s, *keys) & varies & (lanes.depth[keys[0]] < _DEEPEST - 1)]
+        close = close[groups(events.lane[close], events.timer[close])[0]]
         return found | _beside(shape, events.node[close], events.lane[close], (-1, 0))
 
     def _ends(self, heat: Heat) -> Bools:
@@ -88,7 +108,15 @@ class Refinement:
         at, keys = t[events.node, events.lane], (lanes.span[events.lane], events.timer)
         found = np.zeros((len(t) - 1, len(lanes.place)), bool)
         for values, sides in ((at, (-1,)), (-at, (0,)), (-events.ratio, (-1, 0))):
-            some = _least(values, *keys)
+            some = np.flatnonzero(_least(values, *keys))
+            if not self._arena.small:
+                # Of many lanes that are alike at the node, take the one that sees the fault best.
+                some = some[
+                    np.lexsort(
+                        (*(key[events.lane[some]] for key in plainest(lanes)), -events.ratio[some].round(6))
+                    )
+                ]
+                some = some[groups(*(key[some] for key in keys))[0]]
             found |= _beside(found.shape, events.node[some], events.lane[some], sides)
         return found
 

@@ -8,14 +8,14 @@ import numpy as np
 from ...model.arrays import Bools, Floats, Ints, groups, joined, taken
 from .arena import Arena, Candidates
 from .heats import Heat, followed, lanes_for, lasting_s, race
-from .lanes import CLEARED, UNCLEARED, Choice, Lanes
+from .lanes import CLEARED, UNCLEARED, Choice, Lanes, plainest
 from .places import is_left_to_its_source
 from .refinement import NODES, Refinement
 
 # At most so many relays that stir for a place bring the outages at their own terminals to it.
 MOST_STIRRING = 12
 _LATER_RANK = 1 << 20
-_NODES_WITH_FAILURE = 3
+_NODES_WITH_FAILURE = 2
 
 
 class Faults(NamedTuple):
@@ -33,11 +33,6 @@ def by_nodes(lanes: Lanes, nodes: int) -> list[tuple[Lanes, int]]:
 
 def at_nodes(heat: Heat, node: Ints, lane: Ints) -> Lanes:
     return taken(heat.lanes, lane)._replace(first_t=heat.t[node, lane], last_t=heat.t[node, lane])
-
-
-def plainest(lanes: Lanes) -> tuple[Floats | Ints | Bools, ...]:
-    """Keys for `np.lexsort` that put first a metallic fault, in the first mode, at a coarse position."""
-    return lanes.first_t, lanes.span, lanes.depth, lanes.type, lanes.rank, lanes.resistance_pu > 0
 
 
 class Search:

@@ -18,7 +18,7 @@ EARTH = -1
 # Keeps a loop of switches solvable; 0.13 milliohm at 110 kV.
 LEAST_IMPEDANCE_PU = 1e-6
 _KEPT_ENTRIES = 600_000
-_SOLVING_COST = 120
+_DENSE_LIMIT = 500
 
 
 @dataclass
@@ -143,9 +143,9 @@ class Circuit:
         `place` names the neighbourhood, so that the next question about it can use the same work.
         """
         wiring = self._wiring
-        # A dense inverse costs the cube of its rows, and a solution the size of the whole network.
-        if len(rows) > MOST_ROWS or len(rows) ** 3 > _SOLVING_COST * len(columns) * wiring.size:
-            block = self._by_solving(rows, columns)
+        # A dense inverse costs the cube of its rows, and a solution only rows times columns.
+        if len(rows) ** 2 > _DENSE_LIMIT * len(columns) or len(rows) > MOST_ROWS:
+            block = self._sparsely(rows, columns)
         else:
             block = self._locally(rows, columns, place)
         which, other, value = entries(wiring.direct, rows)
@@ -153,6 +153,14 @@ class Circuit:
         wanted = columns[column] == other
         block[which[wanted], column[wanted]] += value[wanted]
         return block
+
+    def _sparsely(self, rows: Ints, columns: Ints) -> Complexes:
+        left, right = self._wiring.terms(rows), self._wiring.terms(columns)
+        row_place, column_place = self._column_place[left[0]], self._row_place[right[0]]
+        wanted = {*row_place.ravel().tolist(), *column_place.ravel().tolist()}
+        if (found := self._inverse.times(wanted, column_place, right[1])) is None:
+            return self._by_solving(rows, columns)
+        return _combined(np.ascontiguousarray(found[1]), found[0].searchsorted(row_place), left[1])
 
     def _by_solving(self, rows: Ints, columns: Ints) -> Complexes:
         ports = self._wiring.ports

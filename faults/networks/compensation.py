@@ -3,11 +3,11 @@
 Worked out once for a state of the network, the weights serve any number of relays.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Complexes, Ints
+from ...model.arrays import Complexes, Ints, ranges
 from .circuit import Circuit
 from .ports import NO_PORT
 from .switching import eliminate
@@ -67,6 +67,16 @@ class Responses:
             first += block.size
         self._stale = False
 
+    def by_column(self, ports: Ints) -> tuple[Complexes, Ints, ranges]:
+        """The responses of `ports[any, group]`, as `[column, any]` for one group after another, and their first."""
+        counts = np.array([len(self._columns.get(group, ())) for group in range(ports.shape[1])])
+        found = np.zeros((counts.sum(), len(ports)), np.complex64)
+        first = counts.cumsum() - counts
+        for group, block in self._blocks.items():
+            rows = self._row_start[group, ports[:, group]] - self._row_start[group, self._rows[group][0]]
+            found[first[group] : first[group] + counts[group]] = block[(rows // counts[group]).clip(0)].T
+        return found, first  # type: ignore[return-value]
+
     def row_start(self, groups: Ints, ports: Ints) -> Ints:
         return self._row_start[groups, ports].astype(np.intp)
 
@@ -97,6 +107,17 @@ class Weights(NamedTuple):
             before = responses.values.take(rows[:, some] + self.columns[column].take(own))
             total[..., some] += before[:, None] * self.weights[column].take(own, axis=1)
         return total
+
+    def mix(self, states: Ints, first: Ints, columns: int) -> Any:
+        """The first two sums of these states as a sparse matrix, on the columns of `Responses.by_column`."""
+        from scipy import sparse
+
+        counts = np.tile(2 + self.counts[states], 2)
+        row, column = ranges(0 * counts, counts)
+        end, state = row // len(states), states[row % len(states)]
+        values = self.weights[column, end, state].astype(np.complex64)
+        where = first[self.groups[state]] + self.columns[column, state], np.r_[0, counts.cumsum()]
+        return sparse.csr_array((values, *where), shape=(len(counts), columns))
 
 
 def weights(responses: Responses, groups: Ints, ports: Ints) -> Weights:

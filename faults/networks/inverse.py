@@ -13,6 +13,7 @@ from ...model.arrays import Complexes, Ints, ranges
 
 _CUT_EVERY = 11
 MOST_ROWS = 1200
+_WIDEST_FRONT = 100
 
 
 def entries(matrix: Any, majors: Ints) -> tuple[Ints, Ints, Complexes]:
@@ -20,6 +21,19 @@ def entries(matrix: Any, majors: Ints) -> tuple[Ints, Ints, Complexes]:
     first = matrix.indptr[majors]
     which, at = ranges(first, matrix.indptr[majors + 1] - first)
     return which, matrix.indices[at], matrix.data[at]
+
+
+def _cut(factor: Any, kept: Ints, count: int) -> Any:
+    """The first `count` of the kept columns of L, or rows of U, and the identity for the rest."""
+    which, index, value = entries(factor, kept[:count])
+    rest = np.arange(count, len(kept))
+    first = np.r_[which, rest].searchsorted(np.arange(len(kept) + 1))
+    stored = (
+        np.r_[value, np.ones(len(rest))],
+        np.r_[kept.searchsorted(index), rest].astype(np.int32),
+        first.astype(np.int32),
+    )
+    return type(factor)(stored, shape=(len(kept), len(kept)))
 
 
 class Local(NamedTuple):
@@ -41,20 +55,45 @@ class Inverse:
 
     def among(self, wanted: set[int]) -> Local | None:
         """None if that takes too many rows for a dense block."""
-        pending = [self._follow(wanted)]
-        while True:
-            inner, front = pending[-1]
-            if len(inner) + len(front) > MOST_ROWS:
-                return None
-            if front not in self._beyond:
-                pending.append(self._follow({*front}))
+        inner, front = self._follow(wanted)
+        if len(inner) + len(front) > MOST_ROWS or not self._know(front):
+            return None
+        kept, inverse = self._invert(inner, front)
+        return Local({*inner, *front}, kept, inverse)
+
+    def times(self, wanted: set[int], places: Ints, weights: Complexes) -> tuple[Ints, Complexes] | None:
+        """Some rows, the wanted among them, of the inverse times the vectors `weights[term, vector]` at `places`."""
+        from scipy.sparse.linalg import spsolve_triangular
+
+        inner, front = self._follow(wanted)
+        if 2 * len(inner) > len(self._first) or len(front) > _WIDEST_FRONT or not self._know(front):
+            return None
+        kept, count = np.array([*inner, *front], np.intp), len(inner)
+        vectors = np.zeros((len(kept), places.shape[1]), complex, order="F")
+        for place, weight in zip(kept.searchsorted(places), weights, strict=True):
+            vectors[place, np.arange(len(place))] += weight
+        how = {"overwrite_A": True, "overwrite_b": True}
+        vectors = spsolve_triangular(
+            _cut(self._lower, kept, count), vectors, lower=True, unit_diagonal=True, **how
+        )
+        vectors[count:] = self._beyond[front] @ vectors[count:]
+        return kept, spsolve_triangular(_cut(self._upper, kept, count), vectors, lower=False, **how)
+
+    def _know(self, front: tuple[int, ...]) -> bool:
+        """Works out the inverse among the rows of a cut, and of those after it. False if that is too large."""
+        pending = [] if front in self._beyond else [(front, *self._follow({*front}))]
+        while pending:
+            own, inner, further = pending[-1]
+            if len(inner) + len(further) > MOST_ROWS:
+                return False
+            if further not in self._beyond:
+                pending.append((further, *self._follow({*further})))
                 continue
             pending.pop()
-            kept, inverse = self._invert(inner, front)
-            if not pending:
-                return Local({*inner, *front}, kept, inverse)
-            places = kept.searchsorted(pending[-1][1])
-            self._beyond[pending[-1][1]] = inverse[places[:, None], places]
+            kept, inverse = self._invert(inner, further)
+            places = kept.searchsorted(own)
+            self._beyond[own] = inverse[places[:, None], places]
+        return True
 
     def _follow(self, wanted: set[int]) -> tuple[list[int], tuple[int, ...]]:
         """The rows from the wanted ones to the next cut after them, and the rows that those lead on to."""

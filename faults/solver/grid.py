@@ -282,7 +282,12 @@ class Grid:
         relays[:, row.SIEMENS] = self._siemens[cases.relays]
         relays[:, row.LINE_ANGLE] = self._line_angle[cases.relays]
         earthed = np.where(unknown | ~earth, np.nan, zero.tied)[None]
-        parts = [positive.driving, zero.driving, earthed, relays.reshape(len(relays) * row.RELAY_ROWS, len(cases))]
+        parts = [
+            positive.driving,
+            zero.driving,
+            earthed,
+            relays.reshape(len(relays) * row.RELAY_ROWS, len(cases)),
+        ]
         return np.concatenate(parts), live, unknown
 
 

@@ -1,10 +1,11 @@
 """Many relays in each state of the network, as breakers open: what trip sequences are worked out from."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Complexes, Floats, Ints, padded, starts
 from ..networks.closed_form import ClosedForm
 from ..networks.compensation import Responses, weights
 from ..networks.switching import Switched
@@ -25,68 +26,98 @@ class States(NamedTuple):
     open_ends: Ints
 
 
-class Watched(NamedTuple):
-    """`live` is by state. `tracks` has a case for each of the `asked` whose state is live."""
-
-    live: Bools
-    asked: Ints
-    tracks: Tracks
-
-
 class Bounds(NamedTuple):
-    """The most that a relay meets for any fault of a case: currents, and voltages lost in per unit.
+    """The most that a relay meets for any fault on a span: currents, and what its loops' voltages lose, per unit.
 
-    The positive sequence's stand for the positive and the negative together.
+    `positive_a` stands for the positive and the negative sequence together.
     """
 
     positive_a: Floats
     zero_a: Floats
-    positive_dip: Floats
-    zero_dip: Floats
+    phase_dip: Floats
+    earth_dip: Floats
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def _bounds(z1: Complexes, z0: Complexes, earthed: Floats, transfers: Sequence[Floats]) -> Bounds:
+    """From sizes at both ends, `[end, ...]`. A transfer is linear and z concave, so their ratio peaks at an end."""
+    positive, own = 1 / np.abs(z1), earthed / np.abs(z0)
+    zero = earthed / np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0))
+    scales = (each.astype(transfers[0].dtype) for each in (positive, zero, positive, own))
+    i1, i0, u1, u0 = (
+        np.maximum(each[0] * scale[0], each[1] * scale[1])
+        for each, scale in zip(transfers, scales, strict=True)
+    )
+    return Bounds(positive_a=i1, zero_a=i0, phase_dip=u1, earth_dip=np.maximum(u1, u0))
+
+
+def bounds(tracks: Tracks) -> Bounds:
+    """For the one relay of each case."""
+    fault, own = tracks.coefficients[: row.FAULT_ROWS], tracks.coefficients[row.FAULT_ROWS :]
+    z1, z0 = (np.stack([fault[z], fault[z : z + 3].sum(0)]) for z in (row.Z1, row.Z0))
+    transfers = [
+        np.abs([own[first], own[first] + own[first + 1]]) for first in (row.I1, row.I0, row.U1, row.U0)
+    ]
+    most = _bounds(z1, z0, np.nan_to_num(fault[row.EARTHED].real), transfers)
+    dead = own[row.PREFAULT].real < 0.5
+    return most._replace(phase_dip=most.phase_dip + dead, earth_dip=most.earth_dip + dead)
+
+
+def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
+    """Whether every fault on the span lies plainly behind the relay: by the positive sequence, and by the zero."""
+    fault, own = tracks.coefficients[: row.FAULT_ROWS], tracks.coefficients[row.FAULT_ROWS :]
+    z1 = np.stack([fault[row.Z1], fault[row.Z1 : row.Z1 + 3].sum(0)])
+    i1, i0, u0 = (np.stack([own[first], own[first] + own[first + 1]]) for first in (row.I1, row.I0, row.U0))
+    phase, earth = ((each.real <= -np.abs(each.imag)).all(0) for each in (i1 * z1.conj(), -i0 * u0.conj()))
+    return phase, earth
+
+
+def is_earthed(tracks: Tracks) -> Bools:
+    """Whether each case's fault has a path to earth, or may have."""
+    return tracks.coefficients[row.EARTHED] != 0
 
 
 class Watch:
-    """Keeps the responses that it has worked out, so it serves one neighbourhood and one thread."""
+    """Keeps the responses that it has worked out, so it serves one neighbourhood and one thread.
+
+    `relays[place, group]` are those whose bounds are at hand, padded with -1.
+    """
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self._responses: dict[int, Responses] = {}
-        self._expected: dict[int, tuple[Ints, Ints]] = {}
+        self._relays: list[Ints] = []
+        self._columns: list[Ints] = []
+        self._stacks: dict[int, tuple[object, Complexes, Ints]] = {}
 
-    def expect(self, group: int, spans: Ints, modes: Ints, relays: Ints, ends: Ints) -> None:
-        """What a group will be asked, more or less. One large question costs less than many small ones."""
+    def expect(self, spans: Ints, modes: Ints, relays: Ints) -> None:
+        """What the next group will be asked, more or less. One large question costs less than many small ones."""
         grid = self.grid
         _, opened = grid.opened_ports(modes, np.zeros((0, len(modes)), np.intp))
-        columns = np.r_[grid.span_ports[:, spans].ravel(), opened.ravel(), grid.breaker_port[ends]]
-        self._expected[group] = self.relay_ports(relays).ravel(), columns
+        self._columns.append(
+            np.r_[grid.span_ports[:, spans].ravel(), opened.ravel(), grid.breaker_port[relays]]
+        )
+        self._relays.append(relays)
+        self.relays = padded([each.tolist() for each in self._relays], -1)
+
+    def places(self, groups: Ints, relays: Ints) -> Ints:
+        """Where these stand in `relays`, to which they are added if need be."""
+        size = len(self.grid.breaker_port)
+        wanted = groups * size + relays
+        keys = np.concatenate([group * size + each for group, each in enumerate(self._relays)])
+        if len(new := np.setdiff1d(wanted, keys)):
+            keys = np.union1d(keys, new)
+            self._relays = np.split(keys % size, keys.searchsorted(size * np.arange(1, len(self._relays))))
+            self.relays = padded([each.tolist() for each in self._relays], -1)
+            self._stacks.clear()
+        return keys.searchsorted(wanted) - keys.searchsorted(groups * size)
 
     def relay_ports(self, relays: Ints) -> Ints:
         return np.stack([self.grid.breaker_port[relays], 1 + self.grid.relay_node[relays]])
 
-    def tracks(self, states: States, state: Ints, relays: Ints, earth: Bools) -> Watched:
-        """What each of `relays` measures in the `state` beside it. `earth` is by state."""
-        grid = self.grid
-        weak, opened = grid.opened_ports(states.mode, states.open_ends)
-        ports = np.concatenate([grid.span_ports[:, states.span], opened])
-        live, asked, solved = np.zeros(len(weak), bool), [], []
-        for strength in np.unique(weak).tolist():
-            part = np.flatnonzero(weak == strength)
-            positive = _Sequence(self, "positive", strength, states, ports, part)
-            live[part] = positive.tied
-            asked.append(np.flatnonzero(live[state] & (weak[state] == strength)))
-            own, watched, earthy = state[asked[-1]], relays[asked[-1]], part[live[part] & earth[part]]
-            forms = {"positive": positive.closed_form(own, watched)} | {
-                name: _Sequence(self, name, strength, states, ports, earthy).closed_form(own, watched)
-                for name in ("zero", "zero'")[: 1 + bool(grid.without_x0)]
-            }
-            cases = Cases(own, states.span[own], states.mode[own], watched[None], states.open_ends[:0, own])
-            solved.append(grid.coefficients(cases, earth[own], forms.__getitem__))
-        every = np.concatenate(asked)
-        own = state[every]
-        cases = Cases(own, states.span[own], states.mode[own], relays[None, every], states.open_ends[:, own])
-        return Watched(
-            live, every, Tracks(cases, *(np.concatenate(each, axis=-1) for each in zip(*solved, strict=True)))
-        )
+    def solve(self, states: States, earth: Bools) -> "Solved":
+        """`earth` marks the states that earth faults will be asked of."""
+        return Solved(self, states, earth)
 
     def responses(
         self, name: str, weak: bool, groups: Ints, columns: Ints, of: Ints, rows: Ints
@@ -96,18 +127,72 @@ class Watch:
         found = self._responses.setdefault(id(circuit), Responses(circuit, self.grid.layout.ports))
         if not found.has(groups, columns, columns) or (len(of) and (found.row_start(of, rows) < 0).any()):
             for group in np.unique(groups).tolist():
-                more_rows, more_columns = self._expected.get(group, (of[:0], of[:0]))
                 found.need(
                     group,
-                    np.r_[more_rows, _distinct(rows[:, of == group])],
-                    np.r_[more_columns, _distinct(columns[:, groups == group])],
+                    np.r_[1, self.relay_ports(self._relays[group]).ravel(), _distinct(rows[:, of == group])],
+                    np.r_[self._columns[group], _distinct(columns[:, groups == group])],
                 )
             found.index()
         return found
 
+    def stack(self, responses: Responses) -> tuple[Complexes, Ints]:
+        """`[column, port and place in relays]` of all groups in single precision, and each group's first column."""
+        if (known := self._stacks.get(id(responses))) is None or known[0] is not responses.values:
+            ports = self.relay_ports(self.relays).reshape(-1, len(self._relays))
+            stacked = responses.by_column(ports)
+            known = self._stacks[id(responses)] = responses.values, *stacked
+        return known[1], known[2]
+
 
 def _distinct(ports: Ints) -> Ints:
     return np.flatnonzero(np.bincount(ports.ravel()))
+
+
+class Solved:
+    """Some states, ready to be asked about any relay. Those that are not `live` have no source."""
+
+    def __init__(self, watch: Watch, states: States, earth: Bools) -> None:
+        self._watch, self._states, self._earth, grid = watch, states, earth, watch.grid
+        self._weak, opened = grid.opened_ports(states.mode, states.open_ends)
+        ports = np.concatenate([grid.span_ports[:, states.span], opened])
+        self.live = np.zeros(len(earth), bool)
+        self._sequences: dict[bool, dict[str, _Sequence]] = {}
+        for weak in np.unique(self._weak).tolist():
+            part = np.flatnonzero(self._weak == weak)
+            positive = _Sequence(watch, "positive", weak, states, ports, part)
+            self.live[part] = positive.tied
+            earthy = part[positive.tied & earth[part]]
+            self._sequences[weak] = {"positive": positive} | {
+                name: _Sequence(watch, name, weak, states, ports, earthy)
+                for name in ("zero", "zero'")[: 1 + bool(grid.without_x0)]
+            }
+
+    def by_strength(self, state: Ints) -> Ints:
+        """The order in which `tracks` takes its cases."""
+        return np.argsort(self._weak[state], kind="stable")
+
+    def tracks(self, state: Ints, relays: Ints) -> Tracks:
+        """What each of `relays` measures in the `state` beside it. They must come `by_strength`."""
+        states, solved = self._states, []
+        cases = Cases(state, states.span[state], states.mode[state], relays[None], states.open_ends[:, state])
+        for weak, sequences in self._sequences.items():
+            own = cases.take(slice(*self._weak[state].searchsorted([weak, weak + 0.5])))  # type: ignore[arg-type]
+            forms = {name: each.closed_form(own.probe, own.relays[0]) for name, each in sequences.items()}
+            solved.append(self._watch.grid.coefficients(own, self._earth[own.probe], forms.__getitem__))
+        return Tracks(cases, *(np.concatenate(each, axis=-1) for each in zip(*solved, strict=True)))
+
+    def bounds(self, state: Ints) -> Bounds:
+        """`[state, place in Watch.relays]`, for live states `by_strength`: far cheaper than tracks."""
+        watch, found = self._watch, []
+        for weak, sequences in self._sequences.items():
+            own = state[self._weak[state] == weak]
+            (z1, _, i1, u1), (z0, earthed, i0, u0) = (
+                sequences[name].sizes(own) for name in ("positive", "zero")
+            )
+            found.append(_bounds(z1[..., None], z0[..., None], earthed[:, None], [i1, i0, u1, u0]))
+        most = Bounds(*map(np.concatenate, zip(*found, strict=True)))
+        amperes = watch.grid.relay_a[watch.relays].T.astype(np.float32)[self._states.group[state]]
+        return most._replace(positive_a=most.positive_a * amperes, zero_a=most.zero_a * amperes)
 
 
 class _Sequence:
@@ -121,14 +206,16 @@ class _Sequence:
         self._place = np.full(len(states.span), -1)
         self._place[wanted] = np.arange(len(wanted))
         self._circuit = watch.grid.circuits(name)[weak]
-        self._own = np.zeros((2, 3, len(wanted)), complex)
         self.tied = np.zeros(len(wanted), bool)
         if len(wanted):
-            responses = watch.responses(name, weak, self._groups, self._ports, wanted[:0], ports[:, :0])
+            responses = self._responses(wanted[:0], ports[:, :0])
             self._weights = weights(responses, self._groups, self._ports)
             self._own = self._weights.sums(responses, np.arange(len(wanted)), self._ports[:2])
             node = watch.grid.span_node[states.span[wanted]]
             self.tied = (np.abs(self._own[0, 2].real) < 0.5) & ~self._circuit.floating[node]
+
+    def _responses(self, groups: Ints, rows: Ints) -> Responses:
+        return self._watch.responses(self._name, self._weak, self._groups, self._ports, groups, rows)
 
     def closed_form(self, state: Ints, relays: Ints) -> ClosedForm:
         """For each relay in the state beside it. A state that was not wanted gives nothing of use."""
@@ -136,9 +223,7 @@ class _Sequence:
         some = np.flatnonzero(self._place[state] >= 0)
         if len(some):
             own, ports = self._place[state[some]], self._watch.relay_ports(relays[some])
-            responses = self._watch.responses(
-                self._name, self._weak, self._groups, self._ports, self._groups[own], ports
-            )
+            responses = self._responses(self._groups[own], ports)
             some = slice(None) if len(some) == len(state) else some
             sums[:2, :, some] = self._own.take(own, axis=2)
             sums[2:, :, some] = self._weights.sums(responses, own, ports)
@@ -148,28 +233,23 @@ class _Sequence:
             switched, self._circuit, span, grid.span_node[span], grid.relay_node[relays][None]
         )
 
-
-@np.errstate(invalid="ignore", divide="ignore")
-def bounds(tracks: Tracks) -> Bounds:
-    """Over all types. A transfer is linear and the impedance concave, so their ratio peaks at an end."""
-    fault, own = tracks.coefficients[: row.FAULT_ROWS], tracks.coefficients[row.FAULT_ROWS :]
-    z1, z0 = (np.stack([fault[z], fault[z : z + 3].sum(0)]) for z in (row.Z1, row.Z0))
-    positive = 1 / np.abs(z1)
-    zero = np.nan_to_num(fault[row.EARTHED].real) / np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0))
-
-    def most(first: int, current_pu: Floats) -> Floats:
-        return np.maximum(
-            np.abs(own[first]) * current_pu[0], np.abs(own[first] + own[first + 1]) * current_pu[1]
-        )
-
-    return Bounds(
-        positive_a=most(row.I1, positive),
-        zero_a=most(row.I0, zero),
-        positive_dip=most(row.U1, positive) + (own[row.PREFAULT].real < 0.5),
-        zero_dip=most(row.U0, zero) + own[row.SHARES_NEUTRAL].real,
-    )
-
-
-def is_earthed(tracks: Tracks) -> Bools:
-    """Whether each case's fault has a path to earth, or may have."""
-    return tracks.coefficients[row.EARTHED] != 0
+    def sizes(self, state: Ints) -> tuple[Complexes, Floats, Floats, Floats]:
+        """Each state's impedance `[end, state]` and whether it is tied; then `[end, state, relay]` of I and U."""
+        watch, count = self._watch, len(self._watch.relays)
+        z, tied = np.full((2, len(state)), 1j), np.zeros(len(state))
+        sizes = np.zeros((2, len(state), 2 * count), np.float32)
+        some = np.flatnonzero(self._place[state] >= 0)
+        if len(some := some[self.tied[self._place[state[some]]]]):
+            own = self._place[state[some]]
+            groups = self._groups[own[starts(self._groups[own])]]
+            relays = watch.relays[:, groups]
+            stack, first = watch.stack(
+                self._responses(
+                    np.broadcast_to(groups, relays.shape).ravel(), watch.relay_ports(relays.ravel())
+                )
+            )
+            z[:, some], tied[some] = self._own[[0, 1], [0, 1]][:, own], 1
+            sizes[:, some] = np.abs(self._weights.mix(own, first, len(stack)) @ stack).reshape(
+                2, len(own), -1
+            )
+        return z, tied, sizes[..., :count], sizes[..., count:]

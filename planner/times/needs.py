@@ -144,6 +144,11 @@ class Reducer:
             needs = [replace(need, exposed=whole) for need in needs]
         return self._strongest(needs)
 
+    def reachable(self, need: Need) -> list[Need]:
+        """The need without the options that cannot hold; nothing if it always holds."""
+        kept = self._deciding(need.backup, list(need.options))
+        return [] if kept is None else [replace(need, options=kept)]
+
     def _hardest(self, backup: StageKey, asked: list[_Asked]) -> tuple[list[_Asked], Exposed]:
         """With a curve every fault asks something else, so keep those that ask most at some trial dials.
 

@@ -18,10 +18,11 @@ from .objectives import DELAY, search
 from .points import Points
 from .problem import Problem
 from .reasons import require_consistent
+from .wrong_trip_needs import wrong_trip_needs
 
 Aim = Literal["none", "full"]
 _CURVE_ROUNDS = 20
-_FEW_CHANGES = 200
+_FEW_CHANGES = 40
 
 
 def plan(
@@ -66,9 +67,11 @@ def graded(
     clock = Clock(time_limit_s)
     tried: list[Values] = []
     present = {key: dial_of(filled.stage(key)) or 0.0 for key in ranges}
-    share = 0.4 if any(stage.curve for stage in study.stages) else 1.0
+    share = 0.4 if any(stage.curve for stage in study.stages) else 0.6
+    by_trips = dict.fromkeys(wrong_trip_needs(auditor))
+    known = {*before.pair, *((pair.backup, pair.primary) for pair in pairs)}
     while True:
-        problem = Problem(study, pairs, ranges, checks, aim_full, by_rules, tried)
+        problem = Problem(study, known, ranges, checks, aim_full, by_rules, list(by_trips), tried)
         require_consistent(problem.whole)
         searches = search(problem.parts(), clock.part(share), tried[-1] if tried else present)
         values = dict(problem.whole.as_now().values)
@@ -76,12 +79,15 @@ def graded(
             values |= each.values
         planned = with_dials(study, values)
         spare_s, changed = clock.left_s, [new for new in planned.stages if new != study.stage(new.key)]
-        after = auditor.copy().change(*changed) if len(changed) <= _FEW_CHANGES else Auditor(planned).audit
-        # Curves can come closest between the faults examined. Those places are added for another round.
+        judge = auditor.copy() if len(changed) <= _FEW_CHANGES else Auditor(planned)
+        after = judge.change(*changed) if len(changed) <= _FEW_CHANGES else judge.audit
+        # Curves can come closest between the faults examined. Those places are added for another round,
+        # and so are the wrong trips that the new times bring.
         missed = problem.missed(values, after)
         if not missed or not clock.left_s or values in tried or len(tried) == _CURVE_ROUNDS:
             break
         tried.append(values)
+        by_trips |= dict.fromkeys(wrong_trip_needs(judge))
         checks = _merged(checks, demands(planned, [p for p in pairs if (p.backup, p.primary) in missed]))
     for backup, primary in sorted(missed & problem.whole.kept):
         if after.pair[backup, primary].verdict == "none":

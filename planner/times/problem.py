@@ -1,7 +1,7 @@
 """A study's grading problem, in parts that do not touch each other."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import networkx as nx
 
 from ...checker.trips.supply import supply_for
 from ...checker.verdicts.demands import CheckDemands
-from ...model import Audit, InputError, Line, Pair, StageKey, Study
+from ...model import Audit, InputError, Line, StageKey, Study
 from ...model.zones import own_zone
 from ...wording import Text
 from ..dials import EPSILON, Dial
@@ -115,11 +115,12 @@ class Problem:
     def __init__(
         self,
         study: Study,
-        pairs: Sequence[Pair],
+        pairs: Set[PairKey],
         dials: Mapping[StageKey, Dial],
         checks: Iterable[CheckDemands],
         aim_full: bool,
         by_rules: Sequence[Need],
+        by_trips: Sequence[Need] = (),
         tried: Sequence[Values] = (),
     ) -> None:
         self.pinned, kept = _decided(study, pairs)
@@ -141,6 +142,10 @@ class Problem:
             needs += own if by_length else map(_in_full, own)
             if aim_full:
                 needs += reducer.needs(check, reach=True, by_length=False)
+        for need in by_trips:
+            if need.pair not in self.pinned and not self.is_approved(need.pair, *need.backup[1:]):
+                prices.setdefault(need.pair, price(study, *need.pair))
+                needs += reducer.reachable(need)
         hopeless = frozenset(need.pair for need in needs if not need.options)
         needs = [need for need in needs if not (need.reach and need.pair in hopeless)]
         self.whole = Part(_beside_curves(dials, needs), needs, prices, kept, hopeless, aim_full)
@@ -193,8 +198,7 @@ def _in_full(need: Need) -> Need:
     return replace(need, exposed=tuple((on, 0.0, 1.0) for on, _, _ in need.exposed))
 
 
-def _decided(study: Study, pairs: Sequence[Pair]) -> tuple[frozenset[PairKey], frozenset[PairKey]]:
-    known = {(pair.backup, pair.primary) for pair in pairs}
+def _decided(study: Study, known: Set[PairKey]) -> tuple[frozenset[PairKey], frozenset[PairKey]]:
     pinned, kept = (
         frozenset((row.backup, row.primary) for row in study.plan_points if row.action == action)
         for action in ("pin", "forbid")
