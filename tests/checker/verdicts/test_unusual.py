@@ -5,7 +5,10 @@ from dataclasses import replace
 import pytest
 
 from relaygraph.checker import audit, remedied
+from relaygraph.checker.pairs.batch import solver_for
+from relaygraph.checker.verdicts.clauses import Allowances
 from relaygraph.checker.verdicts.demands import demands
+from relaygraph.checker.verdicts.pair_results import check_pairs
 from relaygraph.faults import fault_results, modes_for
 from relaygraph.model import (
     Accepted,
@@ -165,8 +168,12 @@ def test_a_distance_stage_on_an_incomer_ends_where_its_reach_does():
     # It measures nothing for a fault on its bus, and ends at 8 + 13.69 + 0.5 x 12.417 = 27.899 ohm.
     study = stepped_down(distance("up", 2, 40, 0.6), distance("down", 2, 0.5, 0.3))
     study = replace(study, relays=(study.relays[0], Relay(id="down", bus="E", element="T", faces="bus")))
-    check = only_check(study)
+    (pair,) = check_pairs(solver_for(study), study, Allowances(study), [Pair(backup="up", primary="down")])
+    (check,) = pair.checks
     assert (check.verdict, check.witness.compared) == ("partial", pytest.approx(27.899, abs=1e-3))
+    # EF has no relay of its own, so beyond that end the line's relay really trips first.
+    check = only_check(study)
+    assert (check.verdict, check.witness.test) == ("none", "sequence")
 
 
 @pytest.mark.parametrize(("reach_ohm", "verdict"), [(17.35, "full"), (17.36, "partial")])
