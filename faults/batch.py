@@ -11,7 +11,7 @@ A `Watch` gives the tracks of many relays in each of some `States`, and `Dips` s
 
 from .imported_results import GivenFaults, GivenTracks
 from .modes.operating_modes import Modes, spelt_items, spelt_outage
-from .solver.dips import Dips
+from .solver.dips import Dips, Trial
 from .solver.grid import Grid, grid_for
 from .solver.open_phase import open_phase_current_a, swing_current_a
 from .solver.phasors import Measures
@@ -29,12 +29,15 @@ __all__ = [
     "Modes",
     "Probe",
     "RelayTracks",
-    "Solved", "States",
+    "Solved",
+    "States",
     "Tracks",
+    "Trial",
     "Watch",
     "bounds",
     "grid_for",
-    "is_earthed", "lies_behind",
+    "is_earthed",
+    "lies_behind",
     "open_phase_current_a",
     "spelt_items",
     "spelt_outage",

@@ -1,27 +1,28 @@
 """Some places, each with the timers that could run for a fault there: the screen.
 
-A stage is watched if its excitation, from the most voltage that its relay can lose, comes to 1 with a margin.
+A stage is watched if its excitation, from the most that its relay meets in some trial faults, comes to 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from ...faults.batch import Dips, Grid, Watch
+from ...faults.batch import Dips, Grid, Trial, Watch
 from ...model import Study
 from ...model.arrays import Bools, Floats, Ints, groups, ranges
 from ..trips.breakers import guards
-from .places import SMALL_STUDY, FaultModes, FaultZone, Place, buses_of, fault_zone, spots
+from .places import SMALL_STUDY, FaultModes, FaultZone, Place, buses_of, fault_zone, is_dense, spots
 from .timer_table import TimerTable
 
-# The bounds are exact where all impedances have one angle, and only the zone's breakers open.
+# On currents. The bounds are exact where all impedances have one angle.
 MARGIN = 1.25
+# A stage stirs if it comes within this factor of picking up. With nothing out, all that stir are watched.
+STIRS = 2.5
 # A relay that comes within this factor of being watched is remembered, in case its settings change.
 NEARLY = 2.0
-_BUSES_PER_GROUP = 40
 
 
 class Setup(NamedTuple):
@@ -54,11 +55,14 @@ class Arena:
         modes: FaultModes,
         dips: Dips | None,
         places: Sequence[Place],
+        groups_of: Mapping[Place, int],
+        timers_of: Callable[[Ints], TimerTable],
         *,
         screened: bool = True,
     ) -> None:
         self.study, self.grid, self.modes, self.places = study, grid, modes, places
         self.screened, self.small = screened, len(study.relays) <= SMALL_STUDY
+        self.dense = is_dense(study)
         self.step_s = study.options.time_step_s
         self.zones = [fault_zone(study, place) for place in places]
         self.units = [self._units(place, zone) for place, zone in zip(places, self.zones, strict=True)]
@@ -71,9 +75,8 @@ class Arena:
         self.spots = [spots(grid, place) for place in places]
         self.setups = [Setup(number, zone) for number, zone in enumerate(self.zones)]
         self._variants: dict[tuple[int, frozenset[str]], int] = {}
-        rank = grid.layout.rank[[grid.layout.node[buses_of(study, place)[0]] for place in places]]
-        self.group: Ints = np.unique(rank // _BUSES_PER_GROUP, return_inverse=True)[1]
-        self._screen(dips)
+        self.group: Ints = np.unique([groups_of[place] for place in places], return_inverse=True)[1]
+        self._screen(dips, timers_of)
         self._listed = 0
         self.watch = Watch(grid)
         self._expect()
@@ -91,7 +94,7 @@ class Arena:
             spans = np.array([span for n in own for span, _, _ in self.spots[n]], np.intp)
             modes = np.array(list({mode for n in own for mode in self.place_modes[n]}), np.intp)
             watched = timers.relay[self._timer[soon & (self.group[place] == group)]]
-            self.watch.expect(spans, modes, np.union1d(acting, watched))
+            self.watch.expect(spans, modes, np.union1d(acting, watched), acting)
 
     def _units(self, place: Place, zone: FaultZone) -> list[str]:
         """The relays whose unit stages clear a fault here."""
@@ -111,12 +114,12 @@ class Arena:
             self.setups.append(Setup(place, fault_zone(self.study, self.places[place], out)))
         return self._variants[place, out]
 
-    def _screen(self, dips: Dips | None) -> None:
+    def _screen(self, dips: Dips | None, timers_of: Callable[[Ints], TimerTable]) -> None:
         """Sets `timers`, their rows by place, and the relays that are `nearly` watched at each."""
-        study, grid, count = self.study, self.grid, len(self.places)
+        study, count = self.study, len(self.places)
         if dips is None:
             every = np.arange(len(study.relays))
-            self.timers = TimerTable(study, grid, every.tolist())
+            self.timers = timers_of(every)
             self.nearly = [every] * count
             place, timer = np.divmod(
                 np.arange(count * len(self.timers.relay)), max(len(self.timers.relay), 1)
@@ -124,28 +127,21 @@ class Arena:
             self._keep(place, timer, np.ones(len(timer), bool))
             return
         buses = [buses_of(study, place) for place in self.places]
-        coupled = [
-            () if p.is_bus else dips.terminals(p.on, zero=True)[len(b) :]
-            for p, b in zip(self.places, buses, strict=True)
-        ]
-        felt = dips.felt(buses, coupled, self.place_modes)
+        felt = dips.felt([self._trials(dips, number) for number in range(count)])
         sure = [self._on_the_way(dips, number, own) for number, own in enumerate(buses)]
         sure_place = np.arange(count).repeat([len(each) for each in sure])
         sure_relay = np.array([relay for each in sure for relay in each], np.intp)
-        self.timers = timers = TimerTable(study, grid, np.union1d(felt.relays, sure_relay).tolist())
+        self.timers = timers = timers_of(np.union1d(felt.relays, sure_relay))
 
         row, timer = ranges(*timers.of_relays(felt.relays))
-        amperes = dips.loop_pu[:, timers.relay[timer]] * grid.relay_a[timers.relay[timer]]
-        weights = MARGIN * np.r_[timers.weights[:2, timer] * amperes, timers.weights[2:, timer]]
-        # A stage that no current passes needs no watching. Any other that is blank may pick up.
-        weights = np.where(amperes.max(0, initial=0) < 1, 0, np.nan_to_num(weights, nan=10.0)).astype(
-            np.float32
-        )
-        some = np.flatnonzero(weights.sum(0) * np.maximum(felt.positive, felt.zero).max(1)[row] >= 1 / NEARLY)
-        row, timer, weights = row[some], timer[some], weights[:, some]
-        by_phase = felt.positive[row] * (weights[0] + weights[2])[:, None]
-        excited = by_phase + felt.zero[row] * weights[1, :, None]
-        excited += np.maximum(felt.positive, felt.zero)[row] * weights[3, :, None]
+        # A blank stage may pick up for any current.
+        weights = np.nan_to_num(timers.weights[:, timer], nan=1.0).astype(np.float32)
+        peaks = np.array([each.max(1) for each in felt.most])[:, row]
+        some = np.flatnonzero(((weights * peaks).sum(0) >= 1 / NEARLY) & (peaks[:2].sum(0) >= 1))
+        row, timer, weights = row[some], timer[some], weights[:, some, None]
+        positive_a, zero_a, phase_dip, earth_dip = (each[row] for each in felt.most)
+        by_phase = positive_a * weights[0] + phase_dip * weights[2]
+        excited = (by_phase + zero_a * weights[1] + earth_dip * weights[3]) * (positive_a + zero_a >= 1)
         place, at = np.nonzero(excited.T >= 1 / NEARLY)
         first, _ = groups(np.r_[place, sure_place], near := np.r_[felt.relays[row[at]], sure_relay])
         self.nearly = np.split(
@@ -159,6 +155,21 @@ class Arena:
             np.r_[own, timer[at]],
             np.r_[np.ones(len(own), bool), by_phase[at, place] >= 1],
         )
+
+    def _trials(self, dips: Dips, number: int) -> list[Trial]:
+        """Its terminals in all its modes; then with each breaker open, under the outages at the place itself."""
+        place, zone, modes = self.places[number], self.zones[number], self.place_modes[number]
+        buses, plain = buses_of(self.study, place), self.modes.own(place, zone, 0)
+        trials = [Trial(bus, *each) for bus in buses for each in ((modes, MARGIN), (plain, STIRS))]
+        ends = {(relay.element, relay.bus) for relay in zone.bounding}
+        if all(dips.hanging[bus].path for bus in buses) or not ends:
+            return trials
+        if place.is_bus or any(dips.hanging[bus].path for bus in buses):
+            return trials + [Trial(buses[0], plain, STIRS, opened=end) for end in ends]
+        own = ((self.modes.own(place, zone, 1), MARGIN), (plain, STIRS))
+        # With its far end open, a fault draws most at the near one; but it induces most from the far one.
+        spots = [(bus, end) for bus in buses for end in ends if end[1] != bus or dips.is_coupled(place.on)]
+        return trials + [Trial(bus, *each, place.on, end) for bus, end in spots for each in own]
 
     def _on_the_way(self, dips: Dips, place: int, buses: Sequence[str]) -> list[int]:
         """The relays around the zone, and those between the core and a fault on a spur."""

@@ -192,6 +192,7 @@ def _waits(search: Search, culprits: Culprits, found: _Found) -> dict[tuple[int,
         )
 
     lanes = joined(tripped)
+    lanes = taken(lanes, ~search.given_up[lanes.place])
     lanes = lanes._replace(
         watch_s=np.full(len(lanes.place), np.inf), plain=lanes.place < 0, phase_only=lanes.place < 0
     )

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import groupby
 from math import inf
 from typing import Literal, NamedTuple
 from zlib import crc32
@@ -18,14 +19,14 @@ from ..trips.breakers import dials
 from .arena import NEARLY, Arena
 from .evidence import WrongTrip, as_fault, fault_of, wrong_trips
 from .lanes import CUT_SHORT
-from .places import SMALL_STUDY, FaultModes, Place, all_places, buses_of, fault_zone
+from .places import SMALL_STUDY, FaultModes, Place, buses_of, fault_zone, grouped_places, is_dense
 from .race import MOST_WRONG
 from .search import Search
-from .timer_table import running_stages
+from .timer_table import TimerTable, running_stages
 
 # Which timers are watched. `none` is for tests of the screen; `state` suits a small study.
 Screen = Literal["none", "state", "full"]
-_PLACES_AT_ONCE = 500
+_GROUPS_AT_ONCE, _FEW_PLACES = 7, 500
 _MOST_NAMED = 8
 
 
@@ -57,7 +58,9 @@ class GridTest:
         small = len(study.relays) <= SMALL_STUDY
         self._grid, self._screen = grid, screen or ("state" if small else "full")
         self._modes = FaultModes(grid, study, every=small)
-        self.places = all_places(grid)
+        self._groups, self._dense = grouped_places(grid), is_dense(study)
+        self.places = list(self._groups)
+        self._all_timers: tuple[object, TimerTable] | None = None
 
     def link(self, pairs: Sequence[Pair]) -> None:
         self._modes.link(pairs)
@@ -70,15 +73,34 @@ class GridTest:
         _ = self._dips
 
     def batches(self, places: Sequence[Place]) -> list[Sequence[Place]]:
-        count = -(-len(places) // _PLACES_AT_ONCE)
-        return [places[n * len(places) // count : (n + 1) * len(places) // count] for n in range(count)]
+        size = 1 if self._dense else _GROUPS_AT_ONCE
+        if len(places) < _FEW_PLACES and not self._dense:
+            return [places] if places else []
+        return [list(own) for _, own in groupby(places, lambda place: self._groups[place] // size)]
+
+    def _timers(self, study: Study, relays: Ints) -> TimerTable:
+        """Where each batch would take most of the study's timers, one table serves them all."""
+        if 3 * len(relays) < len(study.relays):
+            return TimerTable(study, self._grid, relays.tolist())
+        if (known := self._all_timers) is None or known[0] is not study.stages:
+            known = self._all_timers = study.stages, TimerTable(study, self._grid, range(len(study.relays)))
+        return known[1]
 
     def around(self, study: Study, relay: str) -> list[Place]:
         """The places whose zone this relay bounds."""
         return [place for place in self.places if study.relay[relay] in fault_zone(study, place).bounding]
 
     def run(self, study: Study, places: Sequence[Place]) -> dict[Place, PlaceResult]:
-        arena = Arena(study, self._grid, self._modes, self._dips, places, screened=self._screen != "none")
+        arena = Arena(
+            study,
+            self._grid,
+            self._modes,
+            self._dips,
+            places,
+            self._groups,
+            partial(self._timers, study),
+            screened=self._screen != "none",
+        )
         search, count = Search(arena), len(places)
         wrong: list[list[WrongTrip]] = [[] for _ in places]
         for place, trip in wrong_trips(search):

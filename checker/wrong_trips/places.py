@@ -11,6 +11,7 @@ from ..trips.supply import End
 
 # Up to this many relays, every stage is watched for every fault, under every outage.
 SMALL_STUDY = 120
+_BUSES_PER_GROUP = 40
 
 
 class Place(NamedTuple):
@@ -33,13 +34,45 @@ class FaultZone(NamedTuple):
     through: frozenset[str]
 
 
-def all_places(grid: Grid) -> list[Place]:
-    """Neighbours stand near each other."""
+def grouped_places(grid: Grid) -> dict[Place, int]:
+    """Every place, in order, with the number of a group that lies close together."""
     study, layout = grid.study, grid.layout
-    found = [(bus.id, Place(bus.id, True)) for bus in study.buses]
-    found += [(e.buses[0], Place(e.id, False)) for e in (*study.lines, *study.transformers) if e.in_service]
     rank = layout.rank.tolist()
-    return [place for _, place in sorted(found, key=lambda each: (rank[layout.node[each[0]]], each[1]))]
+    buses = sorted(study.bus, key=lambda bus: rank[layout.node[bus]])
+    group = (
+        _clusters(study, buses)
+        if is_dense(study)
+        else {bus: n // _BUSES_PER_GROUP for n, bus in enumerate(buses)}
+    )
+    found = [(group[bus], Place(bus, True)) for bus in buses]
+    found += [
+        (min(group[bus] for bus in e.buses), Place(e.id, False))
+        for e in (*study.lines, *study.transformers)
+        if e.in_service
+    ]
+    return {place: number for number, place in sorted(found)}
+
+
+def is_dense(study: Study) -> bool:
+    """In a close mesh a fault is felt by hundreds of relays."""
+    return len(study.relays) > max(2 * len(study.buses), SMALL_STUDY)
+
+
+def _clusters(study: Study, buses: Sequence[str]) -> dict[str, int]:
+    group: dict[str, int] = {}
+    for first in buses:
+        queue, seen = [first], {first}
+        for bus in queue:
+            if bus not in group:
+                group[bus] = len(group) // _BUSES_PER_GROUP
+                if not len(group) % _BUSES_PER_GROUP:
+                    break
+                onward = sorted(
+                    {other for element in study.elements_at[bus] for other in element.buses} - seen
+                )
+                queue += onward
+                seen.update(onward)
+    return group
 
 
 def buses_of(study: Study, place: Place) -> tuple[str, ...]:

@@ -14,16 +14,14 @@ from ...model.arrays import Bools, Floats, Ints, groups, joined, ranges, starts,
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
 from ..relays.crossings import turning
-from .arena import MARGIN, Arena
+from .arena import MARGIN, STIRS, Arena
 from .lanes import CLEARED, CUT_SHORT, IDLE, UNCLEARED, Casts, Events, Lanes, Marks, Outcome
 from .state_screen import StateScreen
 
 # A fault that has opened this many breakers outside its zone is followed no further.
-MOST_WRONG = 16
+MOST_WRONG = 8
 # A reset with so little beyond the time step may hide a late one between the nodes.
 CLOSE_S = 0.05
-# A stage stirs if it comes within this factor of picking up.
-STIRS = 2.5
 _HUMP, _FEW_NODES = 1.4, 3
 _ONE_PHASE, _TWO_TO_EARTH = FAULT_TYPES.index("1ph"), FAULT_TYPES.index("2ph-earth")
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...model.arrays import Bools, Floats, Ints, groups, joined, taken
 from .arena import Arena, Candidates
 from .heats import Heat, followed, lanes_for, lasting_s, race
-from .lanes import CLEARED, UNCLEARED, Choice, Lanes, plainest
+from .lanes import CLEARED, CUT_SHORT, UNCLEARED, Choice, Lanes, plainest
 from .places import is_left_to_its_source
 from .refinement import NODES, Refinement
 
@@ -42,19 +42,41 @@ class Search:
         self.arena, self.heats = arena, list[Heat]()
         self.refinement = Refinement(arena)
         count = len(arena.places)
-        self.horizon_s, self.all_ran = np.zeros(count), np.zeros(count, bool)
+        self.horizon_s, (self.all_ran, self.given_up) = np.zeros(count), np.zeros((2, count), bool)
         self._stirred: list[Ints] = []
         self._tripped: list[Ints] = []
         pending = lanes_for(arena, ((n, modes, -1) for n, modes in enumerate(arena.place_modes)))
+        further: list[Heat] = []
+        if arena.dense:
+            pending = self._after_plain_modes(pending, further)
+        first = True
         while len(pending.place):
             heats = [followed(arena, lanes, nodes) for lanes, nodes in by_nodes(pending, NODES)]
             for heat in heats:
                 self.refinement.note(heat)
             more = [self.refinement.finer(heat) for heat in heats if len(heat.t) > 1]
-            more += [self._further_modes(heats)] if arena.modes.kind == "near" and not self.heats else []
+            more += [self._further_modes(heats + further)] if arena.modes.kind == "near" and first else []
+            first = False
             for heat in heats:
                 self._keep(heat)
             pending = joined([taken(pending, slice(0)), *more])
+
+    def _after_plain_modes(self, lanes: Lanes, heats: list[Heat]) -> Lanes:
+        """Races these lanes where nothing is out, and gives the rest.
+
+        A place whose faults are cut short even then is not tried further: each would cost a hundred others.
+        """
+        heats += [
+            followed(self.arena, some, nodes) for some, nodes in by_nodes(taken(lanes, lanes.rank < 2), NODES)
+        ]
+        for heat in heats:
+            self.refinement.note(heat)
+            self.given_up[heat.lanes.place[(heat.outcome.fate == CUT_SHORT).any(0)]] = True
+        finer = [self.refinement.finer(heat) for heat in heats if len(heat.t) > 1]
+        for heat in heats:
+            self._keep(heat)
+        rest = joined([taken(lanes, lanes.rank >= 2), *finer])
+        return taken(rest, ~self.given_up[rest.place])
 
     def _keep(self, heat: Heat) -> None:
         lanes, _, outcome = heat
@@ -102,6 +124,8 @@ class Search:
                 best[number][arena.study.relays[own]] = ratio
         wanted = []
         for place, ratios in best.items():
+            if self.given_up[place]:
+                continue
             relays = sorted(ratios, key=lambda relay: (-ratios[relay], relay.id))[:MOST_STIRRING]
             modes = dict.fromkeys(
                 mode for relay in relays for mode in arena.modes.beside(arena.places[place], relay)

@@ -1,9 +1,7 @@
-"""How far a fault is felt: the most voltage that each bus can lose, and the most current that this drives.
+"""How far a fault is felt: the most current and the most loss of voltage at every relay of the study.
 
-Passive spurs carry nothing unless the fault is on them, so only the rest, the core, is solved. For a
-metallic fault on a bus the loss elsewhere is Z(other, bus) / Z(bus, bus). No fault on an element pulls
-harder than such faults on all its terminals together, whichever of its breakers have opened. A breaker
-carries at most the voltage across it, were it open, times the admittance of the loop through it.
+Passive spurs carry nothing unless the fault is on them, so only the rest, the core, is solved. A fault on
+an element is felt elsewhere no more than one on a terminal of it, or than one on it with a breaker open.
 """
 
 from collections.abc import Sequence
@@ -12,17 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Line, Mode, Study, Transformer
-from ...model.arrays import Complexes, Floats, Ints, padded
+from ...model import Line, Study, Transformer
+from ...model.arrays import Complexes, Floats, Ints, padded, starts
 from ..modes.spurs import passive_spurs
+from ..networks.circuit import Circuit
 from ..networks.impedances import base_ohm, winding_pu
 from ..networks.ports import NO_PORT
 from ..networks.switching import eliminate
 from .grid import Grid
+from .watch import Bounds
+from .zone_spans import terminal as spot_at
 
-# A bus that loses less than this for every fault of a batch, with nothing out, is left out of it.
-_FELT_PU = 2e-4
-_AT_ONCE = 96
+# A relay that meets less than this, per unit, for every fault of a batch with nothing out, is left out of it.
+_FELT_PU = 2e-3
+_ENTRIES_AT_ONCE = 3_000_000
 
 
 class Hanging(NamedTuple):
@@ -34,16 +35,28 @@ class Hanging(NamedTuple):
     shares_neutral: bool = True
 
 
+class Trial(NamedTuple):
+    """Faults in `modes` on a bus, or on the element of a `terminal` just inside it, with an end `opened`.
+
+    Its currents count `boost` times over.
+    """
+
+    bus: str
+    modes: Sequence[int]
+    boost: float
+    terminal: str | None = None
+    opened: tuple[str, str] | None = None
+
+
 class Felt(NamedTuple):
-    """`positive[relay, fault]` and `zero` are the voltage lost at the terminals of each of `relays`."""
+    """Each of `most` is `[relay, fault]`, for these `relays`."""
 
     relays: Ints
-    positive: Floats
-    zero: Floats
+    most: Bounds
 
 
 class Dips:
-    """`relays` are those of the core, and `loop_pu[sequence, relay]` the admittances of all, by number."""
+    """`relays` are those of the core, by number."""
 
     def __init__(self, grid: Grid) -> None:
         study, self._grid = grid.study, grid
@@ -78,113 +91,118 @@ class Dips:
         layout = core.layout
         relays = [(n, r) for n, r in enumerate(study.relays) if (r.element, r.bus) in layout.breaker]
         self.relays = np.array([number for number, _ in relays], np.intp)
-        nodes = [
-            [layout.node[bus] for bus in self.terminals(relay.element, zero=True)] for _, relay in relays
-        ]
-        own = [[layout.node[bus] for bus in study.element[relay.element].buses] for _, relay in relays]
-        self._nodes = {"positive": padded(own, -1), "zero": padded(nodes, -1)}
-        ports = np.array([layout.breaker[relay.element, relay.bus] for _, relay in relays], np.intp)
-        self.loop_pu = np.zeros((2, len(study.relays)))
-        order = np.argsort(layout.rank[[each[0] for each in own]], kind="stable")
-        for first in range(0, len(order), _AT_ONCE):
-            some = order[first : first + _AT_ONCE]
-            distinct, place = np.unique(ports[some], return_inverse=True)
-            for sequence, name in enumerate(("positive", "zero")):
-                loops = core.circuits(name)[0].response(distinct, distinct, -1).diagonal()
-                self.loop_pu[sequence, self.relays[some]] = np.abs(loops)[place]
+        self._nodes = np.array([1 + layout.node[relay.bus] for _, relay in relays], np.intp)
+        # Both ends of a line carry the same, unless the fault is on it.
+        ends = (
+            (r.element, e.from_bus if isinstance(e := study.element[r.element], Line) else r.bus)
+            for _, r in relays
+        )
+        self._breakers = np.array([layout.breaker[end] for end in ends], np.intp)
+        self._mode_ports: dict[int, tuple[int, ...]] = {}
 
     def _within(self, buses: Sequence[str]) -> bool:
         return not any(self.hanging[bus].path for bus in buses)
 
-    def terminals(self, element: str, *, zero: bool) -> list[str]:
-        """In the zero sequence, those of the lines that are coupled to it count too."""
-        study, coupled = self._grid.study, self._core.layout.couplings.get(element, ()) if zero else ()
-        return [
-            bus
-            for name in (element, *(other for _, other, *_ in coupled))
-            for bus in study.element[name].buses
-        ]
+    def is_coupled(self, element: str) -> bool:
+        return element in self._core.layout.couplings
 
-    def felt(
-        self, buses: Sequence[Sequence[str]], coupled: Sequence[Sequence[str]], modes: Sequence[Sequence[int]]
-    ) -> Felt:
-        """For faults among these buses, each in its modes. Its 3I0 acts on the `coupled` buses too."""
-        cases: dict[tuple[str, tuple[int, ...]], int] = {}
-        ports: dict[int, tuple[int, ...]] = {}
-        terms: list[tuple[int, int, int, float, float, float]] = []
-        owner: list[int] = []
-        for fault, (own, induced, numbers) in enumerate(zip(buses, coupled, modes, strict=True)):
-            for number in numbers:
-                if number not in ports:
-                    ports[number] = self._ports(self._grid.modes[number])
-            roots = self._roots(own, induced)
-            for opened in {ports[number] for number in numbers} | {()}:
-                for root, (x_pu, positive, zero) in roots.items():
-                    case = cases.setdefault((root, opened), len(cases))
-                    terms.append((case, len(owner), fault, x_pu, positive, zero))
-                owner.append(fault)
+    def felt(self, faults: Sequence[Sequence[Trial]]) -> Felt:
+        """The most over each fault's trials, with strong sources for currents and with weak ones for voltages."""
+        layout = self._core.layout
+        cases: dict[tuple[int, tuple[int, ...]], int] = {}
+        terms: list[tuple[int, int, float, float, bool]] = []
+        for fault, trials in enumerate(faults):
+            own: dict[int, tuple[int, int, float, float, bool]] = {}
+            for bus, modes, boost, terminal, opened in trials:
+                root, _, x_pu, shares_neutral = self.hanging[bus]
+                port, more = 1 + layout.node[root], ()
+                if opened in layout.breaker:
+                    more = (layout.breaker[opened],)  # type: ignore[index]
+                elif opened:
+                    continue
+                if terminal:
+                    span, t = spot_at(layout, terminal, bus)
+                    port = layout.spans[span].end_port if t else layout.spans[span].start_port
+                for out in {*map(self._ports, modes)}:
+                    case = cases.setdefault((port, out + more), len(cases))
+                    if case not in own or (x_pu, -boost) < (own[case][3], -own[case][2]):
+                        own[case] = case, fault, boost, x_pu, shares_neutral
+            terms += own.values()
         table = np.array(terms).T
-        case, scenario = table[:2].astype(np.intp)
-        node = np.array([1 + self._core.layout.node[root] for root, _ in cases], np.intp)
-        opened = padded([each for _, each in cases], NO_PORT)
-        found = []
-        for name, counts in (("positive", table[4]), ("zero", table[5])):
-            nodes, field, driving = self._fields(name, node, opened)
-            share = counts * (driving[case] / (driving[case] + table[3]) if name == "positive" else 1)
-            lost = np.add.reduceat(
-                field[:, case] * share.astype(np.float32),
-                np.flatnonzero(np.diff(scenario, prepend=-1)),
-                axis=1,
+        (case, fault), (boost, x_pu, shares_neutral) = table[:2].astype(np.intp), table[2:]
+        ports = np.concatenate(
+            [[[port for port, _ in cases]] * 2, padded([out for _, out in cases], NO_PORT)]
+        )
+        fields = [
+            _Field(self._core.circuits(name)[weak], ports, rows)
+            for weak, rows in ((False, self._breakers), (True, self._nodes))
+            for name in ("positive", "zero")
+        ]
+        near = np.flatnonzero(fields[0].felt | fields[1].felt)
+        (z1, z0), (weak_z1, weak_z0) = (
+            np.array([each.driving[case] for each in pair]) for pair in (fields[:2], fields[2:])
+        )
+        spur = 1j * x_pu
+        scales = (
+            boost / np.abs(z1 + spur),
+            boost * shares_neutral / np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0)),
+            1 / np.abs(weak_z1 + spur),
+            shares_neutral / np.abs(weak_z0),
+        )
+        i1, i0, u1, u0 = (
+            field.most(near, case, scale, starts(fault)) for field, scale in zip(fields, scales, strict=True)
+        )
+        amperes = self._grid.relay_a[self.relays[near], None].astype(np.float32)
+        return Felt(self.relays[near], Bounds(i1 * amperes, i0 * amperes, u1, np.maximum(u1, u0)))
+
+    def _ports(self, number: int) -> tuple[int, ...]:
+        if number not in self._mode_ports:
+            mode, known = self._grid.modes[number], self._core.study.element
+            out, earthed = (
+                tuple(name for name in names if name in known) for names in (mode.out, mode.earthed)
             )
-            by_node = np.zeros((len(self._core.layout.node) + 1, len(buses)), np.float32)
-            by_node[nodes] = np.maximum.reduceat(
-                lost, np.flatnonzero(np.diff(owner, prepend=-1)), axis=1
-            ).clip(max=1)
-            found.append((by_node, by_node.any(1)[self._nodes[name]].any(0)))
-        near = np.flatnonzero(found[0][1] | found[1][1])
-        positive, zero = (
-            by_node[self._nodes[name][:, near]].max(0, initial=0)
-            for (by_node, _), name in zip(found, self._nodes, strict=True)
-        )
-        return Felt(self.relays[near], positive, zero)
+            self._mode_ports[number] = tuple(self._core.mode_ports(out, earthed))
+        return self._mode_ports[number]
 
-    def _roots(self, buses: Sequence[str], induced: Sequence[str]) -> dict[str, tuple[float, float, float]]:
-        """The core's buses that are pulled down: through what reactance, and whether in each sequence."""
-        found = dict.fromkeys(induced, (0.0, 0.0, 1.0))
-        for each in sorted(map(self.hanging.__getitem__, buses), key=lambda each: -len(each.path)):
-            found[each.root] = each.x_pu, 1.0, float(each.shares_neutral)
-        return found
 
-    def _ports(self, mode: Mode) -> tuple[int, ...]:
-        out, earthed = (
-            tuple(n for n in names if n in self._core.study.element) for names in (mode.out, mode.earthed)
-        )
-        return tuple(self._core.mode_ports(out, earthed))
+class _Field:
+    """What the ports `rows` meet for each unit of current in each case: `ports[port, case]`, as for `weights`."""
 
-    def _fields(self, name: str, node: Ints, opened: Ints) -> tuple[Ints, Floats, Floats]:
-        """The nodes that feel anything, their loss `[node, case]`, and each case's own impedance."""
+    def __init__(self, circuit: Circuit, ports: Ints, rows: Ints) -> None:
         from scipy import sparse
 
-        ports = np.concatenate([node[None], node[None], opened])
         distinct, column = np.unique(ports, return_inverse=True)
-        column, count, size = column.reshape(ports.shape), len(self._core.layout.node), len(ports)
-        rows = np.union1d(1 + np.arange(count), distinct)
-        # With weak sources a fault is felt furthest.
-        responses: Complexes = self._core.circuits(name)[1].response(rows, distinct, -1)
-        among = responses[rows.searchsorted(distinct)]
-        block = np.zeros((2 * size - 2, size, len(node)), complex)
+        column, (size, count) = column.reshape(ports.shape), ports.shape
+        every = np.union1d(rows, distinct)
+        responses = circuit.response(every, distinct, -1)
+        among = responses[every.searchsorted(distinct)]
+        block = np.zeros((2 * size - 2, size, count), complex)
         block[np.arange(size), np.arange(size)] = 1
         block[size:] = among[column[2:, None], column]
-        eliminate(block, np.full(len(node), size - 2))
+        eliminate(block, np.full(count, size - 2))
         weights = block[:size, 0]
-        driving = np.abs((among[column[0], column] * weights).sum(0)) + 1e-12
-        at_nodes, own = responses[rows.searchsorted(1 + np.arange(count))], np.unique(column[0])
-        nodes = np.flatnonzero((np.abs(at_nodes[:, own]) > _FELT_PU * np.abs(among[own, own])).any(1))
-        where = np.tile(np.arange(len(node)), size), column.ravel()
-        mix = sparse.csr_array(
-            ((weights / driving).ravel().astype(np.complex64), where), (len(node), len(distinct))
+        self.driving: Complexes = (among[column[0], column] * weights).sum(0) + 1e-12j
+        self._responses, self._row = responses, every.searchsorted(rows)
+        own = np.unique(column[0])
+        self.felt = (np.abs(responses[:, own]) > _FELT_PU * np.abs(among[own, own])).any(1)[self._row]
+        where = np.tile(np.arange(count), size), column.ravel()
+        self._mix = sparse.csr_array((weights.ravel().astype(np.complex64), where), (count, len(distinct)))
+        self._mix.eliminate_zeros()
+
+    def most(self, rows: Ints, case: Ints, scale: Floats, first: Ints) -> Floats:
+        """`[row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
+        distinct, place = np.unique(self._row[rows], return_inverse=True)
+        found, size = (
+            np.zeros((len(first), len(distinct)), np.float32),
+            max(_ENTRIES_AT_ONCE // len(case), 32),
         )
-        return nodes, np.abs(mix @ at_nodes[nodes].T.astype(np.complex64)).T, driving
+        ends, factors = [*first[1:].tolist(), len(case)], scale.astype(np.float32)[:, None]
+        for start in range(0, len(distinct), size):
+            part = slice(start, start + size)
+            sizes = np.abs(self._mix @ self._responses[distinct[part]].T.astype(np.complex64, order="C"))
+            for fault, own in enumerate(map(slice, first.tolist(), ends)):
+                found[fault, part] = (sizes[case[own]] * factors[own]).max(0)
+        return found.T[place]  # type: ignore[return-value]
 
 
 def _hanging(study: Study, spurs: set[str]) -> dict[str, Hanging]:

@@ -178,7 +178,11 @@ class Phasors:
 
     @lazy
     def phase_forward(self) -> Bools:
-        return self.currents_a[0].real > 0
+        """With 3I0 alone, the load that we leave out decides: it flows to the side that has no source."""
+        positive, _, zero = self.currents_a
+        if zero is None or not (idle := (positive == 0) & (zero != 0)).any():
+            return positive.real > 0
+        return np.where(idle, ~self.earth_forward, positive.real > 0)
 
     @lazy
     def earth_forward(self) -> Bools:

@@ -13,6 +13,8 @@ from . import phasors as row
 from .grid import Grid
 from .tracks import Cases, Tracks
 
+_FEW = 150
+
 
 class States(NamedTuple):
     """A faulted span, a mode and `open_ends[any, state]`, as `Cases.open_relays`.
@@ -69,7 +71,7 @@ def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
     z1 = np.stack([fault[row.Z1], fault[row.Z1 : row.Z1 + 3].sum(0)])
     i1, i0, u0 = (np.stack([own[first], own[first] + own[first + 1]]) for first in (row.I1, row.I0, row.U0))
     phase, earth = ((each.real <= -np.abs(each.imag)).all(0) for each in (i1 * z1.conj(), -i0 * u0.conj()))
-    return phase, earth
+    return phase & (i1.any(0) | ~i0.any(0)), earth
 
 
 def is_earthed(tracks: Tracks) -> Bools:
@@ -90,12 +92,16 @@ class Watch:
         self._columns: list[Ints] = []
         self._stacks: dict[int, tuple[object, Complexes, Ints]] = {}
 
-    def expect(self, spans: Ints, modes: Ints, relays: Ints) -> None:
+    def expect(self, spans: Ints, modes: Ints, relays: Ints, acting: Ints) -> None:
         """What the next group will be asked, more or less. One large question costs less than many small ones."""
         grid = self.grid
         _, opened = grid.opened_ports(modes, np.zeros((0, len(modes)), np.intp))
         self._columns.append(
-            np.r_[grid.span_ports[:, spans].ravel(), opened.ravel(), grid.breaker_port[relays]]
+            np.r_[
+                grid.span_ports[:, spans].ravel(),
+                opened.ravel(),
+                grid.breaker_port[relays if len(relays) < _FEW else acting],
+            ]
         )
         self._relays.append(relays)
         self.relays = padded([each.tolist() for each in self._relays], -1)
