@@ -76,7 +76,6 @@ class StageTable:
         self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
         self.directional: Bools = self.kind % 2 > 0
         self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
-        # A blinder or a voltage element takes the ratio to nothing at a stroke.
         self.sharp = self.supervised | (self.kind >= _QUADRILATERAL)
 
     def is_unit(self, which: Ints) -> Bools:

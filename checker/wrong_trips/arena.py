@@ -62,6 +62,8 @@ class Arena:
     ) -> None:
         self.study, self.grid, self.modes, self.places = study, grid, modes, places
         self.screened, self.small = screened, len(study.relays) <= SMALL_STUDY
+        self.by_trials = dips is not None
+        self.coupled: Bools = np.array([not p.is_bus and p.on in grid.layout.couplings for p in places])
         self.dense = is_dense(study)
         self.step_s = study.options.time_step_s
         self.zones = [fault_zone(study, place) for place in places]

@@ -171,7 +171,7 @@ class Race:
         table = self._timers.table
         if (
             len(self._t) > _FEW_NODES
-            and self._arena.screened
+            and self._arena.by_trials
             and len(some := np.flatnonzero(~self._casts.bounding[row]))
         ):
             # Outside the zone, a stage that is far from picking up at both ends is so all along.
@@ -180,7 +180,9 @@ class Race:
             )
             kept = np.ones(len(row), bool)
             kept[some] = ~(ratio.max(0) * np.where(self._lanes.plain[lane[column]], STIRS, _HUMP) < 1)
-            kept |= table.sharp[self._casts.timer[row]]
+            # A blinder, a voltage element or an induced 3I0's direction takes a ratio to nothing at a stroke.
+            timer, place = self._casts.timer[row], self._lanes.place[self._visits.lane[visit]]
+            kept |= table.sharp[timer] | (self._arena.coupled[place] & (self._timers.way[timer] == 2))
             visit, case, row = visit[kept], case[kept], row[kept]
         seen, column, lane, ratio = self._ratios(tracks, type, visit, case, row, self._t)
         timer, peak, foreign = self._casts.timer[row], ratio.max(0), self._casts.foreign[row]

@@ -74,8 +74,7 @@ class StateScreen:
             ) * boost[case]
             by_voltage = weights[2, timer] * most.phase_dip[case] + weights[3, timer] * most.earth_dip[case]
             low = (by_current == 0) | (by_current + by_voltage < 1)
-            phase, earth = lies_behind(tracks)
-            ways = np.stack([phase & False, phase, earth, phase & earth])
+            ways = np.stack([np.zeros(len(entry), bool), *lies_behind(tracks)])
             low |= ways[timers.way[timer], case]
             kept &= ~low | timers.is_unit[timer] | tracks.earth_unknown[case]
         if len(gated := np.flatnonzero(kept & (timers.gate[timer] >= 0))):

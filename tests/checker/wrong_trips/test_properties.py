@@ -1,0 +1,99 @@
+"""Seeded properties of the wrong-trip test: no false pass, no false alarm, and a screen that drops nothing."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from relaygraph.checker import audit, trip_sequence
+from relaygraph.checker.wrong_trips.grid_test import GridTest
+from relaygraph.faults.batch import grid_for
+from relaygraph.loader import load_study
+from relaygraph.queries import find_pairs
+from relaygraph.reports import audit_data
+from support import REGRESSIONS
+from support.cli import run
+from support.independent import seeded_grids, who_trips
+from support.random_settings import random_study
+
+
+def false_passes(folder):
+    study = load_study(folder)
+    with np.errstate(all="ignore"):
+        count, rows = who_trips.judge(seeded_grids.read(folder), audit_data(study, audit(study)), strict=True)
+    assert count["faults"]
+    return [row["stage"] for row in rows if not row["said"] and not row["remote"]]
+
+
+@pytest.mark.parametrize(
+    "case", sorted((REGRESSIONS / "verdicts").glob("[0-9]*")), ids=lambda path: path.name
+)
+def test_a_separate_program_finds_no_false_pass_in_the_cases(case):
+    assert false_passes(case) == []
+
+
+@pytest.mark.parametrize("seed", [1, 25, 40])
+def test_a_separate_program_finds_no_false_pass_in_seeded_grids(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(who_trips, "relaygraph", lambda *words: run(*words, "--format", "json").json)
+    assert false_passes(who_trips.prepare(seed, tmp_path)) == []
+
+
+@cache
+def seeded(seed):
+    study = random_study(seed)
+    return replace(study, options=replace(study.options, fault_resistance_ohm=8.0 * (seed % 3 == 0)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_new_witness_replays_as_a_wrong_trip(seed):
+    study, replayed = seeded(seed), 0
+    for pair in audit(study, select=["GE01"]).pairs:
+        for check in pair.checks:
+            if not (seen := check.witness) or seen.test != "sequence":
+                continue
+            key, replayed = (pair.backup, check.function, check.stage), replayed + 1
+            steps = trip_sequence(study, seen.fault).steps
+            if seen.left_s:
+                found = [(s.start_s, r.left_s) for s in steps for r in s.resets if r.stage == key and r.close]
+            else:
+                found = [(s.end_s, 0.0) for s in steps for trip in s.trips if trip.stage == key]
+            assert pytest.approx((seen.event_s, seen.left_s), abs=1e-4) in found, (key, seen.fault)
+            assert check.loss.buses == trip_sequence(study, seen.fault).excess_buses
+    assert replayed
+
+
+def found_with(study, screen):
+    test = GridTest(study, grid_for(study), screen)
+    test.link(find_pairs(study, latent=True))
+    results = test.run(study, test.places)
+    wrong = {(place, trip.stage) for place, result in results.items() for trip in result.wrong}
+    times_s = {
+        place: 1e9 if each.clearing.time_s is None else each.clearing.time_s
+        for place, each in results.items()
+        if each.clearing
+    }
+    return (
+        wrong,
+        times_s,
+        {(place, u.failed_relay) for place, each in results.items() for u in each.uncleared},
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_screens_drop_nothing(seed):
+    wrong, times_s, uncleared = found_with(seeded(seed), "none")
+    assert wrong
+    for screen in ("state", "full"):
+        assert found_with(seeded(seed), screen) == (wrong, pytest.approx(times_s, rel=0.02), uncleared)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_listed_fault_lasts_as_long_as_it_says(seed):
+    study = seeded(seed)
+    test = audit(study, select=["GE01"]).wrong_trip_test
+    for each in test.clearing:
+        assert trip_sequence(study, each.fault).cleared_s == pytest.approx(each.time_s, abs=1e-4)
+    assert any(each.failed_relay for each in test.uncleared)
+    for each in test.uncleared:
+        assert not trip_sequence(study, each.fault, fail_relay=filter(None, [each.failed_relay])).cleared
