@@ -26,6 +26,7 @@ _FUNCTIONS = ("phase_current", "earth_current", "phase_distance", "earth_distanc
 # A kind is 2 * function + directional; these follow.
 _UNIT, _NOTHING, _QUADRILATERAL = 8, 9, 10
 _DEFINITE = CurveConstants(0.0, 1.0, 1.0)
+_SWING = cos(radians(20))
 # A quadrilateral's directional lines.
 _RIGHT, _LEFT = (complex(cos(radians(angle)), -sin(radians(angle))) for angle in (-15, 115))
 
@@ -121,6 +122,23 @@ class StageTable:
             ratio[:, rows] = self._held(ratio[:, rows], stages[rows], *voltages)
         return ratio
 
+    def swings(self, seen: Measures, stages: Ints, cases: Ints) -> Bools:
+        """`[cell, row]`: a loop of these distance stages is near, and turns so far between two nodes that it
+        may have passed through the characteristic. A mho's edge is straight in admittance, so both must be near."""
+        found = np.zeros((seen.shape[0] - 1, len(stages)), bool)
+        for earth in np.unique(self.earth[stages]).tolist():
+            rows = np.flatnonzero(self.earth[stages] == earth)
+            boxed, widest_ohm = self.kind[stages[rows]] >= _QUADRILATERAL, self._widest_ohm(stages[rows])
+            for loop in (each[:, cases[rows]] for each in seen.loops(earth)):
+                size, turn = np.abs(loop), loop[1:] * loop[:-1].conj()
+                near = size * widest_ohm >= 1
+                near = np.where(boxed, near[1:] | near[:-1], near[1:] & near[:-1])
+                found[:, rows] |= near & (turn.real < _SWING * np.abs(turn))
+        return found
+
+    def _widest_ohm(self, stages: Ints) -> Floats:
+        return self.gain[stages] + 1.1 * self._resistance_ohm[stages] * (self.kind[stages] >= _QUADRILATERAL)
+
     def _held(self, ratio: Floats, stages: Ints, low_pu: Floats, negative_pu: Floats) -> Floats:
         """The ratio, or 0 where neither voltage releases the stage."""
         released = (low_pu <= self._under_pu[stages]) | (negative_pu >= self._negative_pu[stages])
@@ -135,8 +153,9 @@ class StageTable:
         by_current = gain * np.where(earth, 3 * most.zero_a, most.positive_a + most.zero_a)
         loop_a = most.positive_a + earth * earth_loop_gain * most.zero_a
         loop_a = loop_a * np.where(earth, _EARTH_LOOP_SPARE, 1)
-        widest_ohm = gain + 1.1 * self._resistance_ohm[stages] * (self.kind[stages] >= _QUADRILATERAL)
-        by_distance = widest_ohm * loop_a * per_v + np.where(earth, most.earth_dip, most.phase_dip)
+        by_distance = self._widest_ohm(stages) * loop_a * per_v + np.where(
+            earth, most.earth_dip, most.phase_dip
+        )
         return np.where(distance, by_distance, by_current)
 
     def answers(self, which: Ints, type: FaultType) -> Bools:

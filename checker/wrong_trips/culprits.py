@@ -46,7 +46,9 @@ class Culprits:
         if (key := (setup, number, forward)) not in self._ranked:
             arena, study, relay = self._arena, self._study, self._study.relays[number]
             place, zone = arena.setups[setup]
-            around = sorted(zone.bounding, key=lambda each: (not self._faces(each, setup), each.id))
+            around = sorted(
+                zone.bounding, key=lambda each: (not self._faces(each, setup), each.bus, each.element)
+            )
             onward = forward == (relay.faces == "element")
             buses = [bus for bus in study.element[relay.element].buses if (bus != relay.bus) == onward]
             nearest = self._nearest_to(setup, around)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, joined, taken
+from ...model.arrays import Floats, Ints, groups, joined, taken
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import TIME_TOLERANCE_S
 from .arena import Arena
-from .lanes import UNCLEARED, Choice, Events, Lanes, Marks, Outcome, casts_for
+from .lanes import IDLE, TWO_TO_EARTH, UNCLEARED, Choice, Events, Lanes, Marks, Outcome, casts_for
 from .race import Race
 from .state_screen import StateScreen
 
@@ -102,8 +102,14 @@ def race(
 def followed(arena: Arena, lanes: Lanes, nodes: int) -> Heat:
     """Races each lane again with more timers, for as long as its faults outlast those that were watched."""
     heat, next_s = race(arena, lanes, nodes)
+    _, twins = groups(lanes.span, lanes.mode, lanes.first_t, lanes.resistance_pu, lanes.type % 2)  # type: ignore[arg-type]
     while True:
         lasts_s = lasting_s(arena, heat.outcome).max(0)
+        # Where earth makes no difference, a fault of two phases to earth is left out, and lasts as its twin does.
+        longest_s = np.zeros(len(lasts_s))
+        np.maximum.at(longest_s, twins, lasts_s)
+        left_out = (heat.lanes.type == TWO_TO_EARTH) & (heat.outcome.fate == IDLE).all(0)
+        lasts_s = np.where(left_out, longest_s[twins], lasts_s)
         if not len(again := np.flatnonzero(lasts_s > next_s)):
             return heat
         lanes = taken(heat.lanes, again)

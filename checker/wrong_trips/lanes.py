@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Bools, Floats, Ints, groups, ranges, starts, taken
+from ...model.records import FAULT_TYPES
 from .arena import Arena, Candidates
 
 # What becomes of a fault. An idle one draws no current.
 IDLE, CLEARED, UNCLEARED, CUT_SHORT = range(4)
+ONE_PHASE, TWO_TO_EARTH = FAULT_TYPES.index("1ph"), FAULT_TYPES.index("2ph-earth")
 
 
 class Lanes(NamedTuple):

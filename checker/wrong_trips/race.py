@@ -15,7 +15,19 @@ from ...model.records import FAULT_TYPES
 from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
 from ..relays.crossings import turning
 from .arena import MARGIN, STIRS, Arena
-from .lanes import CLEARED, CUT_SHORT, IDLE, UNCLEARED, Casts, Events, Lanes, Marks, Outcome
+from .lanes import (
+    CLEARED,
+    CUT_SHORT,
+    IDLE,
+    ONE_PHASE,
+    TWO_TO_EARTH,
+    UNCLEARED,
+    Casts,
+    Events,
+    Lanes,
+    Marks,
+    Outcome,
+)
 from .state_screen import StateScreen
 
 # A fault that has opened this many breakers outside its zone is followed no further.
@@ -23,7 +35,6 @@ MOST_WRONG = 8
 # A reset with so little beyond the time step may hide a late one between the nodes.
 CLOSE_S = 0.05
 _HUMP, _FEW_NODES = 1.4, 3
-_ONE_PHASE, _TWO_TO_EARTH = FAULT_TYPES.index("1ph"), FAULT_TYPES.index("2ph-earth")
 
 
 class _Network(NamedTuple):
@@ -90,7 +101,7 @@ class Race:
         self._marking, self._round = not (ghosts or quiet or witnesses), 0
         self._timers, self._screen = arena.timers, screen
         self._jobs, job = groups(casts.of_lane, lanes.span, lanes.mode)
-        self._earth = np.bincount(job, lanes.type >= _ONE_PHASE) > 0
+        self._earth = np.bincount(job, lanes.type >= ONE_PHASE) > 0
         none = np.zeros(len(self._jobs), np.intp)
         self._network = _Network(np.arange(len(none)), none, none, np.zeros((0, len(none)), np.intp))
         each, blank = np.arange(len(job)), np.zeros(t.shape)
@@ -142,13 +153,13 @@ class Race:
             by_earth = np.bincount(own, self._timers.table.earth[timer], len(live)) > 0
             type, here = lanes.type[visits.lane], visits.state
             worth = live[here] & (
-                (type < _ONE_PHASE) | earthed[here] | ((type == _TWO_TO_EARTH) & by_earth[here])
+                (type < ONE_PHASE) | earthed[here] | ((type == TWO_TO_EARTH) & by_earth[here])
             )
             self._visits = visits = taken(visits, worth)
         found = []
         for type in np.unique(lanes.type[visits.lane]).tolist():
             some, kept = np.flatnonzero(lanes.type[visits.lane] == type), self._timers.answers[type, timer]
-            if type == _ONE_PHASE:
+            if type == ONE_PHASE:
                 kept = kept & earthed[own]
             counts = np.bincount(own[kept], minlength=len(live))
             which, at = ranges((counts.cumsum() - counts)[visits.state[some]], counts[visits.state[some]])
@@ -191,6 +202,7 @@ class Race:
         self._mark("stirred", lane[column[some]], 0 * some, row[some], peak[some])
         if self._marking:
             self._note_turns(visit, row, ratio, peak)
+            self._note_swings(seen, lane[column], column, row, ratio)
         kept = np.flatnonzero(peak >= PICKUP)
         ratio, timer, column = ratio[:, kept], timer[kept], column[kept]
         forward = np.ones(ratio.shape, bool)
@@ -216,6 +228,15 @@ class Race:
                 node, at = np.nonzero(turning(ratio[None, :, some], sign)[0])
                 for cell in (node, node + 1):
                     self._mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
+
+    def _note_swings(self, seen: Measures, lane: Ints, column: Ints, row: Ints, ratio: Floats) -> None:
+        """The foreign distance stages whose impedance may sweep through them between two nodes."""
+        table, timer = self._timers.table, self._casts.timer[row]
+        looked_at = table.distance[timer] & (table.sharp[timer] | (not self._arena.by_trials))
+        if len(ratio) > 1 and len(some := np.flatnonzero(looked_at & self._casts.foreign[row])):
+            idle = ratio[:, some] < PICKUP
+            cell, at = np.nonzero(table.swings(seen, timer[some], column[some]) & idle[1:] & idle[:-1])
+            self._mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
 
     def _mark(self, name: str, lane: Ints, cell: Ints, row: Ints, value: Floats) -> None:
         self._marks[name].append(Marks(lane, cell, self._casts.timer[row], self._casts.foreign[row], value))

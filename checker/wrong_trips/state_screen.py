@@ -74,7 +74,9 @@ class StateScreen:
             ) * boost[case]
             by_voltage = weights[2, timer] * most.phase_dip[case] + weights[3, timer] * most.earth_dip[case]
             low = (by_current == 0) | (by_current + by_voltage < 1)
-            ways = np.stack([np.zeros(len(entry), bool), *lies_behind(tracks)])
+            phase, earth = lies_behind(tracks)
+            metallic = not self._arena.study.options.fault_resistance_ohm
+            ways = np.stack([np.zeros(len(entry), bool), phase & metallic, earth])
             low |= ways[timers.way[timer], case]
             kept &= ~low | timers.is_unit[timer] | tracks.earth_unknown[case]
         if len(gated := np.flatnonzero(kept & (timers.gate[timer] >= 0))):

@@ -69,9 +69,9 @@ class TimerTable:
         self.earliest_s: Floats = np.where(table.inverse[every], 0.0, self.dial)
         self.is_unit: Bools = table.is_unit(every)
         self.blank: Bools = np.isnan(table.gain[every])
-        # Which sequences give it a direction: none (0), the positive (1), the zero (2), or both (3).
+        # Which sequence gives it a direction: none (0), the positive (1) or the zero (2). An earth loop mixes them.
         earth, distance = table.earth[every], table.distance[every]
-        self.way: Ints = table.directional[every] * ((~earth | distance) + 2 * earth)
+        self.way: Ints = table.directional[every] * (~earth + 2 * (earth & ~distance))
         self.answers: Bools = np.array([table.answers(every, type) for type in FAULT_TYPES])
         constants = grid.relay_per_v[self.relay], grid.earth_loop_gain[self.relay]
         self.weights: Floats = np.array(

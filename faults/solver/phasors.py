@@ -14,6 +14,7 @@ from ...model.records import FaultType
 A = complex(-0.5, 0.75**0.5)
 # No relay measures an impedance by less, and less may be just the trickle around a closed switch.
 LEAST_LOOP_A = 1.0
+_LEAST_PU = 1e-7
 
 # The rows of a track's coefficients. A linear term is (start, slope), a quadratic one has three rows.
 Z1, Z0, EARTHED, FAULT_ROWS = 0, 3, 6, 7
@@ -182,14 +183,20 @@ class Phasors:
         positive, _, zero = self.currents_a
         if zero is None or not (idle := (positive == 0) & (zero != 0)).any():
             return positive.real > 0
-        return np.where(idle, ~self.earth_forward, positive.real > 0)
+        return np.where(idle, ~self.earth_forward | self._unpolarised, positive.real > 0)
 
     @lazy
     def earth_forward(self) -> Bools:
         current, voltage = self.zero_current_a, self.zero_voltage_pu
         if current is None or voltage is None:
             return np.zeros(self.shape, bool)
-        return current.real * voltage.real + current.imag * voltage.imag < 0
+        return (current.real * voltage.real + current.imag * voltage.imag < 0) | self._unpolarised
+
+    @lazy
+    def _unpolarised(self) -> Bools:
+        """3I0 that is induced in a ring leaves no 3U0 at the ring's one earth. Then no direction can be relied on."""
+        voltage = self.zero_voltage_pu
+        return (self.earth_current_a > LEAST_LOOP_A) & (np.abs(0 if voltage is None else voltage) < _LEAST_PU)
 
     @lazy
     def least_voltage_pu(self) -> Floats:

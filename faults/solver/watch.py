@@ -65,15 +65,19 @@ def bounds(tracks: Tracks) -> Bounds:
     return most._replace(phase_dip=most.phase_dip + dead, earth_dip=most.earth_dip + dead)
 
 
-def lies_behind(tracks: Tracks) -> tuple[Bools, Bools, Bools]:
-    """Whether every fault on the span lies plainly behind the relay: for phase, earth and both directions."""
+def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
+    """Whether every metallic fault on the span lies plainly behind the relay, by its phase and its earth direction.
+
+    Across a star-delta transformer, a loop may see ahead what the positive sequence has behind.
+    """
     fault, own = tracks.coefficients[: row.FAULT_ROWS], tracks.coefficients[row.FAULT_ROWS :]
     z1 = np.stack([fault[row.Z1], fault[row.Z1 : row.Z1 + 3].sum(0)])
     i1, i0, u0 = (np.stack([own[first], own[first] + own[first + 1]]) for first in (row.I1, row.I0, row.U0))
     # 3I0 and 3U0 may each turn round along the span, so each end of one is held against both of the other.
     products = i1 * z1.conj(), -(i0[:, None] * u0.conj()).reshape(4, i0.shape[1])
     phase, earth = ((each.real <= -np.abs(each.imag)).all(0) for each in products)
-    return phase & (i1.any(0) | ~i0.any(0)), earth, phase & earth
+    polarised = np.abs(u0).max(0) > 1e-4
+    return phase & (i1.any(0) | ~i0.any(0)) & (own[row.TURN].imag == 0), earth & polarised
 
 
 def is_earthed(tracks: Tracks) -> Bools:
