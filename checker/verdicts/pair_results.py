@@ -1,13 +1,12 @@
 """Checks a batch of pairs: the verdict of every stage, with its reasons."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from math import isnan
 
 import numpy as np
 
-from ...model import Accepted, Check, Pair, PairResult, Study
+from ...model import Check, Pair, PairResult, Study
 from ...model.protection import Function, stage_name
 from ...model.records import Verdict, worst_verdict
 from ...wording import Text
@@ -28,9 +27,6 @@ def check_pairs(
     batch = Batch(solver, study, [pairing(study, pair) for pair in pairs])
     worst = worst_cases(batch, with_full=with_full)
     found = Witnesses(worst)
-    register: dict[tuple[str, str], list[Accepted]] = defaultdict(list)
-    for entry in study.accepted:
-        register[entry.backup, entry.primary].append(entry)
 
     margins_s = np.where(np.abs(worst.margin_s) < 1e9, np.round(worst.margin_s + 1e-10, 5), np.nan).tolist()
     grades, doubts = found.grade.tolist(), worst.doubt.tolist()
@@ -45,8 +41,6 @@ def check_pairs(
         verdict: Verdict = (
             "none" if grade == NONE else "unknown" if missing else "partial" if grade else "full"
         )
-        entries = register.get((own.backup.id, own.primary.id), ()) if verdict != "full" else ()
-        statuses = {entry.status for entry in entries if entry.matches(stage.function, stage.stage)}
         witness = None if verdict == "unknown" else found.witness.get(number)
         stretches = () if verdict == "unknown" else tuple(found.stretches.get(number, ()))
         checks[place].append(
@@ -54,8 +48,6 @@ def check_pairs(
                 function=stage.function,
                 stage=stage.stage,
                 verdict=verdict,
-                accepted=bool(statuses),
-                proposed=statuses == {"proposed"},
                 clause=LAST_EARTH_CLAUSE
                 if witness and number in found.by_resistance
                 else clause(study, own, stage),
@@ -67,10 +59,7 @@ def check_pairs(
                 missing=missing,
             )
         )
-    return [
-        _result(study, own, tuple(each), register.get((own.backup.id, own.primary.id), ()))
-        for own, each in zip(batch.pairings, checks, strict=True)
-    ]
+    return [_result(study, own, tuple(each)) for own, each in zip(batch.pairings, checks, strict=True)]
 
 
 @cache
@@ -104,19 +93,16 @@ def _missing(batch: Batch, check: int, doubt: int) -> tuple[Text, ...]:
     return tuple(found) or (Text("checker.unsolved"),)
 
 
-def _result(study: Study, own: Pairing, checks: tuple[Check, ...], entries: Sequence[Accepted]) -> PairResult:
+def _result(study: Study, own: Pairing, checks: tuple[Check, ...]) -> PairResult:
     verdict = worst_verdict(check.verdict for check in checks)
-    accepted = verdict != "full" and all(c.accepted for c in checks if c.verdict in (verdict, "unknown"))
     missing: tuple[Text, ...] = ()
     if not study.stages_of[own.backup.id]:
         verdict, missing = "unknown", (Text.of("checker.no_stages", relay=own.backup.id),)
-        accepted = any(entry.function is None and entry.stage is None for entry in entries)
     return PairResult(
         backup=own.backup.id,
         primary=own.primary.id,
         verdict=verdict,
         behind=own.pair.behind,
-        accepted=accepted,
         checks=checks,
         missing=missing,
     )

@@ -17,29 +17,41 @@ _SLACK = TOLERANCE / 4
 
 
 def remedy(worst: WorstCases, check: int) -> Remedy:
-    """Pickups go to 0.1 A, reaches to 0.001 ohm, delays to 1 ms and multipliers to 0.0001."""
     batch = worst.batch
     pair, stage = batch.checks[check]
-    pickup_a = reach_ohm = time_s = tms = gain = None
     nearest = limit(batch.study, batch.pairings[pair], stage, measure(stage, worst.ratio.item(check)))
+    dial = worst.dial.item(check)
+    if not stage.curve:
+        # Where an earlier timer is the one at fault, all of the stage's timers move together.
+        dial += (stage.time_s or 0) - batch.dial.item(check)
+    cure = settable(stage, nearest, dial)
+    return with_sensitivities(cure, stage, worst.near.item(check), worst.far.item(check))
+
+
+def settable(stage: Stage, setting: float, dial: float) -> Remedy:
+    """Rounds to the safe side, in steps of 0.1 A, 0.001 ohm, 1 ms, and 0.0001 for a multiplier."""
+    pickup_a = reach_ohm = time_s = tms = None
     if not stage.is_distance:
-        pickup_a = ceil(nearest * (1 + TOLERANCE * bool(stage.curve) - _SLACK) * 10) / 10
-        gain = (stage.pickup_a or 0) / pickup_a
-    elif nearest >= 0.001:
-        reach_ohm = floor(nearest * (1 + _SLACK) * 1000) / 1000
-        gain = reach_ohm / (stage.reach_ohm or 1)
-    if isfinite(dial := worst.dial.item(check)):
+        pickup_a = ceil(setting * (1 + TOLERANCE * bool(stage.curve) - _SLACK) * 10) / 10
+    elif setting >= 0.001:
+        reach_ohm = floor(setting * (1 + _SLACK) * 1000) / 1000
+    if isfinite(dial):
         if stage.curve:
             tms = ceil(dial * 1e4) / 1e4
         else:
-            # Where an earlier timer is the one at fault, all of the stage's timers move together.
-            time_s = ceil((dial + (stage.time_s or 0) - batch.dial.item(check)) * 1e3 - 1e-4) / 1e3
-    near, far = worst.near.item(check), worst.far.item(check)
-    return Remedy(
-        pickup_a=pickup_a,
-        reach_ohm=reach_ohm,
-        time_s=time_s,
-        tms=tms,
+            time_s = ceil(dial * 1e3 - 1e-4) / 1e3
+    return Remedy(pickup_a=pickup_a, reach_ohm=reach_ohm, time_s=time_s, tms=tms)
+
+
+def with_sensitivities(cure: Remedy, stage: Stage, near: float | None, far: float | None) -> Remedy:
+    """With the stage's sensitivities as they are now, and as the remedy's pickup or reach leaves them."""
+    gain = None
+    if cure.pickup_a:
+        gain = (stage.pickup_a or 0) / cure.pickup_a
+    elif cure.reach_ohm:
+        gain = cure.reach_ohm / (stage.reach_ohm or 1)
+    return replace(
+        cure,
         near_sensitivity=_sensitivity(near, 1.0),
         near_sensitivity_after=_sensitivity(near, gain),
         far_sensitivity=_sensitivity(far, 1.0),
@@ -47,9 +59,9 @@ def remedy(worst: WorstCases, check: int) -> Remedy:
     )
 
 
-def _sensitivity(ratio: float, gain: float | None) -> float | None:
+def _sensitivity(ratio: float | None, gain: float | None) -> float | None:
     """None also for a distance stage that measures next to nothing, for which any reach will do."""
-    return None if gain is None or ratio > 1e4 else round(ratio * gain + 1e-9, 3)
+    return None if gain is None or ratio is None or ratio > 1e4 else round(ratio * gain + 1e-9, 3)
 
 
 def remedied(study: Study, backup: str, check: Check, *, by: Literal["setting", "time"] = "setting") -> Stage:
