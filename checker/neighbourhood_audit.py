@@ -98,7 +98,7 @@ class StudyChecks:
     def price(self, pairs: Sequence[PairResult]) -> tuple[list[PairResult], dict[PairKey, frozenset[str]]]:
         """The same results, each `none` with the load that it puts at stake."""
         points = [
-            (pair.backup, pair.primary, check)
+            (next(each for each in self.by_backup[pair.backup] if each.primary == pair.primary), check)
             for pair in pairs
             if pair.verdict == "none"
             for check in pair.checks

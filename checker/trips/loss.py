@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...faults.batch import Grid
-from ...model import Check, Loss, StageKey, Study
-from ...model.zones import on_breaker, own_zone
+from ...model import Check, Loss, Pair, StageKey, Study
+from ...model.zones import on_breaker, pair_zone
 from ..relays.characteristics import TIME_TOLERANCE_S
 from .supply import supply_for
 from .timers import Run, Stepper
@@ -19,14 +19,15 @@ class Priced(NamedTuple):
     watched: frozenset[str]
 
 
-def losses(study: Study, grid: Grid | None, points: Sequence[tuple[str, str, Check]]) -> list[Priced]:
-    """Each point is a backup, its primary, and a `none` check of theirs."""
+def losses(study: Study, grid: Grid | None, points: Sequence[tuple[Pair, Check]]) -> list[Priced]:
+    """Each point is a pair and a `none` check of it."""
     supply, found, runs = supply_for(study), [], {}
-    for number, (backup, primary, check) in enumerate(points):
+    for number, (pair, check) in enumerate(points):
         assert check.witness
-        fault, zone = check.witness.fault, own_zone(study, study.relay[primary])
+        backup, primary = pair.backup, pair.primary
+        fault, zone = check.witness.fault, pair_zone(study, pair)
         mode = grid.modes[grid.modes.number(fault.mode)] if grid else None
-        buses = supply.excess(backup, primary, mode)
+        buses = supply.excess(pair, mode, fault.on)
         ends = (study.relay[name] for name in zone.far_relays if name not in fault.open)
         far = [name for end in ends for name in on_breaker(study, end) if grid and name != backup]
         found.append(Priced(Loss(excess_mw=supply.load_mw(buses), buses=buses), frozenset(far)))
@@ -42,11 +43,11 @@ def losses(study: Study, grid: Grid | None, points: Sequence[tuple[str, str, Che
                 Run(
                     replace(runs[number].fault, on=each.on, at=at),
                     runs[number].relays,
-                    until=points[number][0],
+                    until=points[number][0].backup,
                 ),
             )
             for number in sorted(saved)
-            for each in points[number][2].stretches
+            for each in points[number][1].stretches
             for at in (each.start, each.end)
         ]
         for number in _saved(study, stepper, points, edges):
@@ -63,14 +64,14 @@ def _has_time(study: Study, key: StageKey, far: list[str]) -> bool:
 
 
 def _saved(
-    study: Study, stepper: Stepper, points: Sequence[tuple[str, str, Check]], runs: list[tuple[int, Run]]
+    study: Study, stepper: Stepper, points: Sequence[tuple[Pair, Check]], runs: list[tuple[int, Run]]
 ) -> set[int]:
     """The points in all of whose runs the fault is cleared, and the backup stage keeps a step in hand."""
     stepper.finish([run for _, run in runs])
     step_s, lost = study.options.time_step_s - TIME_TOLERANCE_S, set()
     for number, run in runs:
-        backup, _, check = points[number]
-        key = backup, check.function, check.stage
+        pair, check = points[number]
+        key = pair.backup, check.function, check.stage
         close = any(
             stage.key == key and left_s < step_s for each in run.intervals for stage, left_s in each.resets
         )

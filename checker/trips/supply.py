@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from math import fsum
 
-from ...model import Mode, Relay, Source, Study, Transformer
-from ...model.zones import own_zone
+from ...model import Mode, Pair, Relay, Source, Study, Transformer
+from ...model.zones import own_zone, pair_zone
 
 # Where an element meets a bus, as (element, bus). It has a breaker if a relay stands there.
 End = tuple[str, str]
@@ -23,11 +23,18 @@ class Supply:
         self._dead = lru_cache(_REMEMBERED)(self._tree.cut_off)
         self._isolation = lru_cache(_REMEMBERED)(self._isolate)
 
-    def excess(self, backup: str, primary: str, mode: Mode | None = None) -> tuple[str, ...]:
-        """The buses lost when the backup opens too, beyond those that go with the primary's own zone."""
-        relay = self._study.require_relay(backup)
-        least = self.outage(mode) | self.own_breakers(self._study.require_relay(primary), mode)
-        return self.lost(least, least | {(relay.element, relay.bus)})
+    def excess(self, pair: Pair, mode: Mode | None = None, on: str | None = None) -> tuple[str, ...]:
+        """The buses lost when the backup opens too, beyond those that go with the primary's own zone.
+
+        Where that is either bus of a coupler, the fault is `on` one of them, or else both count in turn.
+        """
+        relay, zone = self._study.relay[pair.backup], pair_zone(self._study, pair)
+        places = [on] if on and on in pair.primary_buses else pair.primary_buses or [zone.parts[0][0]]
+        found: set[str] = set()
+        for place in places:
+            least = self.outage(mode) | self.isolation(place, mode, is_bus=zone.kind == "bus")
+            found.update(self.lost(least, least | {(relay.element, relay.bus)}))
+        return tuple(sorted(found))
 
     def lost(self, before: frozenset[End], after: frozenset[End]) -> tuple[str, ...]:
         """The buses, sorted, that have a source while the ends `before` are open and none `after`."""

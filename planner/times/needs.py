@@ -43,6 +43,9 @@ class Need:
 
     Without a `primary` it keeps two stages of one relay in their order or, with `reach`, a transformer behind
     its feeders. `wish` is the fastest option, also where none is within the backup's range.
+
+    A `raced` need comes from a wrong trip. It holds for one order of trips, which other times may change, so
+    it proves nothing about other plans.
     """
 
     backup: StageKey
@@ -51,6 +54,7 @@ class Need:
     exposed: Exposed = ()
     reach: bool = False
     wish: Option | None = None
+    raced: bool = False
 
     @property
     def pair(self) -> PairKey:

@@ -1,6 +1,7 @@
 """Minimises the objectives in their order, part by part, within the time limit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -99,6 +100,24 @@ class Search:
         before, after = self.part.costs(self.values), self.part.costs(values)
         instead = (other for other, cost in after.items() if cost > before.get(other, 0.0) + PRECISION)
         return Alternative(sum(after.values()) - self.score.cost, tuple(sorted(instead)))
+
+
+def proof(searches: Sequence[Search], clock: Clock) -> tuple[float, int]:
+    """The cost below which no plan can be, and how many objectives are proved to be at their least.
+
+    Other times might avoid a wrong trip in a way that its need does not know. So a part with such needs is
+    proved only as far as it does as well as the best plan that ignores them.
+    """
+    raced = [each for each in searches if each.part.is_raced]
+    eased = [replace(each.part, needs=[n for n in each.part.needs if not n.raced]) for each in raced]
+    bounds = search(eased, clock, {key: value for each in raced for key, value in each.values.items()})
+    least_cost, proved = 0.0, DELAY + 1
+    for each in searches:
+        bound = bounds.pop(0) if each.part.is_raced else each
+        least_cost += bound.score.cost if bound.proved else bound.least_cost
+        worse = (level for level in range(bound.proved) if each.score[level] > bound.score[level] + PRECISION)
+        proved = min(proved, next(worse, bound.proved))
+    return least_cost, proved
 
 
 def search(parts: Sequence[Part], clock: Clock, earlier: Values | None = None) -> list[Search]:

@@ -14,7 +14,7 @@ from ..optimisation.clock import TIME_LIMIT_S, Clock
 from ..results import Plan, changes
 from ..rule_limits import outlasted
 from .needs import Need, Values, feeder_order
-from .objectives import DELAY, search
+from .objectives import DELAY, proof, search
 from .points import Points
 from .problem import Problem
 from .reasons import require_consistent
@@ -69,9 +69,9 @@ def graded(
     present = {key: dial_of(filled.stage(key)) or 0.0 for key in ranges}
     share = 0.4 if any(stage.curve for stage in study.stages) else 0.6
     by_trips = dict.fromkeys(wrong_trip_needs(auditor))
-    known = {*before.pair, *((pair.backup, pair.primary) for pair in pairs)}
+    known = set(before.pair)
     while True:
-        problem = Problem(study, known, ranges, checks, aim_full, by_rules, list(by_trips), tried)
+        problem = Problem(study, pairs, known, ranges, checks, aim_full, by_rules, list(by_trips), tried)
         require_consistent(problem.whole)
         searches = search(problem.parts(), clock.part(share), tried[-1] if tried else present)
         values = dict(problem.whole.as_now().values)
@@ -94,19 +94,20 @@ def graded(
             raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
 
     points = Points(study, problem, searches, after)
-    if spare_s:
-        points.add_next_best(Clock(spare_s))
+    # The last audit is no part of the search, so its time is given back.
+    clock = Clock(spare_s) if spare_s else clock
+    least, proved = proof(searches, clock.part(0.7))
+    points.add_next_best(clock)
     found, planned = tuple(points.found.values()), points.declared(planned, lang)
     cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
-    least = sum(each.score.cost if each.proved else each.least_cost for each in searches)
-    exact = not missed and all(each.proved for each in searches)
+    exact = not missed and proved > 0
     result = Plan(
         study=planned,
         points=found,
         changes=changes(study, planned),
         cost=round(cost, 3),
         gap=0.0 if exact or not cost else round(max(1 - least / cost, 0.0), 6),
-        optimal=exact and all(each.proved > DELAY for each in searches),
+        optimal=exact and proved > DELAY,
         before=before,
         after=with_register(after, planned),
     )

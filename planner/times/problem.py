@@ -10,8 +10,8 @@ import networkx as nx
 
 from ...checker.trips.supply import supply_for
 from ...checker.verdicts.demands import CheckDemands
-from ...model import Audit, InputError, Line, StageKey, Study
-from ...model.zones import own_zone
+from ...model import Audit, InputError, Line, Pair, StageKey, Study, Switch
+from ...model.zones import pair_zone
 from ...wording import Text
 from ..dials import EPSILON, Dial
 from .grading import Grading
@@ -38,11 +38,11 @@ class Price(NamedTuple):
         return BASE_COST + self.weighted_mw * self.exposed_km(exposed)
 
 
-def price(study: Study, backup: str, primary: str) -> Price:
-    supply, zone = supply_for(study), own_zone(study, study.relay[primary])
+def price(study: Study, pair: Pair) -> Price:
+    supply, zone = supply_for(study), pair_zone(study, pair)
     parts = [study.element[part] for part, _ in zone.parts] if zone.kind == "line" else []
     km = {part.id: part.length_km for part in parts if isinstance(part, Line)}
-    return Price(supply.load_mw(supply.excess(backup, primary), weighted=True) or 0.0, km)
+    return Price(supply.load_mw(supply.excess(pair), weighted=True) or 0.0, km)
 
 
 class Score(NamedTuple):
@@ -75,6 +75,10 @@ class Part:
     @cached_property
     def hard(self) -> list[Need]:
         return [need for need in self.needs if self.is_hard(need)]
+
+    @cached_property
+    def is_raced(self) -> bool:
+        return any(need.raced for need in self.needs)
 
     def unmet(self, values: Values) -> dict[PairKey, list[Need]]:
         """The needs that make each pair `none`."""
@@ -115,7 +119,8 @@ class Problem:
     def __init__(
         self,
         study: Study,
-        pairs: Set[PairKey],
+        pairs: Sequence[Pair],
+        audited: Set[PairKey],
         dials: Mapping[StageKey, Dial],
         checks: Iterable[CheckDemands],
         aim_full: bool,
@@ -123,7 +128,8 @@ class Problem:
         by_trips: Sequence[Need] = (),
         tried: Sequence[Values] = (),
     ) -> None:
-        self.pinned, kept = _decided(study, pairs)
+        self._study, self._pairs = study, {(pair.backup, pair.primary): pair for pair in pairs}
+        self.pinned, kept = _decided(study, {*audited, *self._pairs})
         order = stage_order(study, dials)
         reducer, prices = Reducer(study, dials, order, tried), {}
         by_length = is_sliding(study)
@@ -137,18 +143,27 @@ class Problem:
             if pair in self.pinned or self.is_approved(pair, check.backup.function, check.backup.stage):
                 continue
             if pair not in prices:
-                prices[pair] = price(study, *pair)
+                prices[pair] = price(study, self._pairs[pair])
             own = reducer.needs(check, reach=False, by_length=by_length and prices[pair].weighted_mw > 0)
             needs += own if by_length else map(_in_full, own)
             if aim_full:
                 needs += reducer.needs(check, reach=True, by_length=False)
         for need in by_trips:
             if need.pair not in self.pinned and not self.is_approved(need.pair, *need.backup[1:]):
-                prices.setdefault(need.pair, price(study, *need.pair))
+                if need.pair not in prices:
+                    prices[need.pair] = price(study, self.pair(need.pair, need.exposed))
                 needs += reducer.reachable(need)
         hopeless = frozenset(need.pair for need in needs if not need.options)
         needs = [need for need in needs if not (need.reach and need.pair in hopeless)]
         self.whole = Part(_beside_curves(dials, needs), needs, prices, kept, hopeless, aim_full)
+
+    def pair(self, key: PairKey, exposed: Iterable[tuple[str, float, float]]) -> Pair:
+        """Also for a distant pair, whose faults tell which bus of a coupler is meant."""
+        if key in self._pairs:
+            return self._pairs[key]
+        element = self._study.element[self._study.relay[key[1]].element]
+        buses = {on for on, _, _ in exposed if isinstance(element, Switch) and on in element.buses}
+        return Pair(backup=key[0], primary=key[1], primary_buses=tuple(sorted(buses)))
 
     def is_approved(self, pair: PairKey, function: str, stage: int) -> bool:
         return pair not in self._kept and any(

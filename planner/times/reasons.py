@@ -62,8 +62,10 @@ class Reasons:
 
     def of(self, unmet: Sequence[Need]) -> Reason:
         """What happens if these needs of one pair are met beside all that the plan meets."""
-        if hopeless := sorted((need for need in unmet if not need.options), key=lambda need: bool(need.wish)):
-            return _failure(self._all_dials, Grading(self._dials, hopeless[:1]))._replace(forced=True)
+        hopeless = sorted((need for need in unmet if not need.options), key=lambda n: (n.raced, bool(n.wish)))
+        if hopeless:
+            reason = _failure(self._all_dials, Grading(self._dials, hopeless[:1]))
+            return reason._replace(forced=not hopeless[0].raced)
         grading = Grading(self._dials, [*self._met, *unmet])
         if not grading.failed:
             return UNPROVED
@@ -85,11 +87,14 @@ def _failure(dials: Mapping[StageKey, Dial], grading: Grading) -> Reason:
     if is_loop:
         return _loop(stages)
     first, limit = name(stages[0]), dials[stages[0]].limit
+    raced = needs[0].raced
     if len(stages) == 1:
-        return Reason("reach", Text.of("planner.why_reach", stage=first, primary=needs[0].primary))
+        key = "planner.why_never_reset" if raced else "planner.why_reach"
+        return Reason("reach", Text.of(key, stage=first, primary=needs[0].primary))
     chain = tuple(map(name, stages[1:]))
     if limit.key == "planner.instant":
-        return Reason("instantaneous", Text.of("planner.why_instant", stage=first, chain=chain))
+        key = "planner.why_instant_trip" if raced else "planner.why_instant"
+        return Reason("instantaneous", Text.of(key, stage=first, chain=chain))
     if dials[stages[-1]].limit.key == "planner.locked":
         chain = (*chain[:-1], Text.of("planner.locked_stage", stage=chain[-1]))
     if limit.key == "planner.locked":

@@ -21,9 +21,12 @@ def wrong_trip_needs(auditor: Auditor) -> Iterator[Need]:
             continue
         exposed = tuple((trip.fault[0], start, end) for _, start, end in trip.stretches)
         for dial, cause, slope in trip.waits:
+            if not isfinite(slope):
+                # Its cause does not pick up for that fault, so waiting for it would mean nothing.
+                continue
             options = ()
             if cause and isfinite(dial):
                 curved = bool(study.stage(cause).curve or study.stage(trip.stage).curve)
                 offset = dial * _CURVE_SPARE**curved - slope * (dial_of(study.stage(cause)) or 0.0)
                 options = (Option(cause, slope, round(offset, 7)),)
-            yield Need(trip.stage, trip.primary, options, exposed, wish=next(iter(options), None))
+            yield Need(trip.stage, trip.primary, options, exposed, wish=next(iter(options), None), raced=True)

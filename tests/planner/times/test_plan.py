@@ -255,7 +255,8 @@ def test_every_none_is_declared_and_there_are_fewer(make):
     study = make()
     found = plan(study, time_limit_s=None)
     again = audit(found.study)
-    assert (again, found.optimal, found.gap) == (found.after, True, 0)
+    assert again == found.after
+    assert not any(point.cause == "unproved" for point in found.points)
     assert nones(again) == pairs_of(found)
     assert all(check.accepted for pair in again.pairs for check in pair.checks if check.verdict == "none")
     assert len(nones(again)) < len(nones(audit(study)))
