@@ -13,7 +13,6 @@ from ...faults.batch import Measures, States, Tracks, is_earthed
 from ...model.arrays import Bools, Floats, Ints, groups, joined, ranges, starts, taken
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
-from ..relays.crossings import turning
 from .arena import MARGIN, STIRS, Arena
 from .lanes import (
     CLEARED,
@@ -25,9 +24,9 @@ from .lanes import (
     Casts,
     Events,
     Lanes,
-    Marks,
     Outcome,
 )
+from .signs import Signs
 from .state_screen import StateScreen
 
 # A fault that has opened this many breakers outside its zone is followed no further.
@@ -112,9 +111,7 @@ class Race:
         self._doubt, self._inverse = np.zeros(len(job), bool), np.zeros(len(job), bool)
         self._last, self._histories = np.zeros(t.shape, np.intp), []
         self._events: list[Events] = []
-        self._marks: dict[str, list[Marks]] = {
-            name: [] for name in ("flips", "threats", "turns", "stirred", "tripped", "due")
-        }
+        self._signs = Signs(arena, casts)
 
     @np.errstate(all="ignore")
     def run(self) -> Outcome:
@@ -128,8 +125,7 @@ class Race:
             events = events._replace(
                 final_ends=joined(self._histories).ends[:, self._last[events.node, events.lane]]
             )
-        marks = {name: joined(found or [Marks.none()]) for name, found in self._marks.items()}
-        return Outcome(self._end_s, self._fate, self._doubt, self._inverse, events, **marks)
+        return Outcome(self._end_s, self._fate, self._doubt, self._inverse, events, **self._signs.marks())
 
     def _measure(self) -> tuple[Bools, _Running]:
         """Which states have a source, and the timers that pick up in each visit."""
@@ -199,10 +195,10 @@ class Race:
         timer, peak, foreign = self._casts.timer[row], ratio.max(0), self._casts.foreign[row]
         self._doubt[lane[column[np.isnan(peak)]]] = True
         some = np.flatnonzero(~(peak * STIRS < 1))
-        self._mark("stirred", lane[column[some]], 0 * some, row[some], peak[some])
+        self._signs.mark("stirred", lane[column[some]], 0 * some, row[some], peak[some])
         if self._marking:
-            self._note_turns(visit, row, ratio, peak)
-            self._note_swings(seen, lane[column], column, row, ratio)
+            self._signs.note_turns(lane[column], row, ratio, peak)
+            self._signs.note_swings(lane[column], row, ratio, seen, column)
         kept = np.flatnonzero(peak >= PICKUP)
         ratio, timer, column = ratio[:, kept], timer[kept], column[kept]
         forward = np.ones(ratio.shape, bool)
@@ -216,30 +212,6 @@ class Race:
             rate[:, some] = 1 / table.curve(timer[None, some], ratio[None, :, some])[0]
             self._inverse[lane[column[some]]] = True
         return _Running(visit[kept], row[kept], ratio, forward, rate, np.zeros(ratio.shape))
-
-    def _note_turns(self, visit: Ints, row: Ints, ratio: Floats, peak: Floats) -> None:
-        """The stages that may pick up, or drop off, only between two nodes."""
-        foreign, lane = self._casts.foreign[row], self._visits.lane[visit]
-        if len(ratio) > 2:
-            humps = np.flatnonzero(foreign & (peak > 0.9) & (peak < PICKUP))
-            dips = np.flatnonzero(~foreign & (peak >= PICKUP))
-            dips = dips[np.abs(ratio[:, dips].min(0) - 1.05) <= 0.05]
-            for some, sign in ((humps, 1), (dips, -1)):
-                node, at = np.nonzero(turning(ratio[None, :, some], sign)[0])
-                for cell in (node, node + 1):
-                    self._mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
-
-    def _note_swings(self, seen: Measures, lane: Ints, column: Ints, row: Ints, ratio: Floats) -> None:
-        """The foreign distance stages whose impedance may sweep through them between two nodes."""
-        table, timer = self._timers.table, self._casts.timer[row]
-        looked_at = table.distance[timer] & (table.sharp[timer] | (not self._arena.by_trials))
-        if len(ratio) > 1 and len(some := np.flatnonzero(looked_at & self._casts.foreign[row])):
-            idle = ratio[:, some] < PICKUP
-            cell, at = np.nonzero(table.swings(seen, timer[some], column[some]) & idle[1:] & idle[:-1])
-            self._mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
-
-    def _mark(self, name: str, lane: Ints, cell: Ints, row: Ints, value: Floats) -> None:
-        self._marks[name].append(Marks(lane, cell, self._casts.timer[row], self._casts.foreign[row], value))
 
     def _carry(self, running: _Running) -> None:
         """Timers run on from the visit before. A foreign one that does not, with little left, is an event."""
@@ -320,11 +292,12 @@ class Race:
         )
         waited_s = wait_s[:, running.visit]
         trips = going[:, running.visit] & (acting_s <= waited_s + TIME_TOLERANCE_S)
-        if self._marking:
-            self._note_cells(running, picked, foreign)
+        if self._marking and len(picked) > 1:
+            own = running.visit
+            self._signs.note_cells(visits.lane[own], running.row, picked, visits.alive[:, own])
         if self._witnesses:
             due_s = visits.now_s[0, running.visit] + left_s[0]
-            self._mark("due", visits.lane[running.visit], 0 * timer + self._round, running.row, due_s)
+            self._signs.mark("due", visits.lane[running.visit], 0 * timer + self._round, running.row, due_s)
         if not self._quiet:
             some = np.flatnonzero(foreign)
             stuck = (visits.alive & ~going)[:, running.visit[some]] & picked[:, some]
@@ -344,17 +317,6 @@ class Race:
         if self._witnesses:
             self._last[node, lane] = sum(len(each.job) for each in self._histories) + visits.state[visit]
             self._histories.append(network)
-
-    def _note_cells(self, running: _Running, picked: Bools, foreign: Bools) -> None:
-        """Between neighbouring nodes: the timers that come or go, and the foreign ones that run."""
-        if len(picked) > 1:
-            alive = self._visits.alive[:, running.visit]
-            visited, lane = alive[1:] | alive[:-1], self._visits.lane[running.visit]
-            cell, at = np.nonzero((picked[1:] != picked[:-1]) & visited)
-            self._mark("flips", lane[at], cell, running.row[at], picked[cell, at] * 1.0)
-            some = np.flatnonzero(foreign)
-            cell, at = np.nonzero((picked[1:, some] | picked[:-1, some]) & visited[:, some])
-            self._mark("threats", lane[some[at]], cell, running.row[some[at]], 0.0 * at)
 
     def _branch(self, running: _Running, trips: Bools, going: Bools, next_s: Floats) -> None:
         """Neighbouring nodes at which the same breakers open stay together in one visit."""
@@ -383,7 +345,7 @@ class Race:
         which, at = which[kept], rows[at[kept]]
         cause = at[starts(which)]
         if self._marking:
-            self._mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at], 0.0 * at)
+            self._signs.mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at], 0.0 * at)
         before = visits.state[parent]
         example, state = groups(network.job[before], total := network.mark[before] + mark[node, parent])
         chosen = example[state[which]] == which

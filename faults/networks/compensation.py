@@ -67,7 +67,7 @@ class Responses:
             first += block.size
         self._stale = False
 
-    def by_column(self, ports: Ints) -> tuple[Complexes, Ints, ranges]:
+    def by_column(self, ports: Ints) -> tuple[Complexes, Ints]:
         """The responses of `ports[any, group]`, as `[column, any]` for one group after another, and their first."""
         counts = np.array([len(self._columns.get(group, ())) for group in range(ports.shape[1])])
         found = np.zeros((counts.sum(), len(ports)), np.complex64)

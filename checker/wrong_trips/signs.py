@@ -1,0 +1,57 @@
+"""Notes, as a race goes on, the signs that something may happen between its nodes."""
+
+import numpy as np
+
+from ...faults.batch import Measures
+from ...model.arrays import Bools, Floats, Ints, joined
+from ..relays.characteristics import PICKUP
+from ..relays.crossings import turning
+from .arena import Arena
+from .lanes import Casts, Marks
+
+
+class Signs:
+    """Arrays are `[node, row]`, and each row has its `lane` and its `row` of the casts."""
+
+    def __init__(self, arena: Arena, casts: Casts) -> None:
+        self._arena, self._casts = arena, casts
+        self._marks: dict[str, list[Marks]] = {
+            name: [] for name in ("flips", "threats", "turns", "stirred", "tripped", "due")
+        }
+
+    def marks(self) -> dict[str, Marks]:
+        """By their names in `Outcome`."""
+        return {name: joined(found or [Marks.none()]) for name, found in self._marks.items()}
+
+    def mark(self, name: str, lane: Ints, cell: Ints, row: Ints, value: Floats) -> None:
+        self._marks[name].append(Marks(lane, cell, self._casts.timer[row], self._casts.foreign[row], value))
+
+    def note_turns(self, lane: Ints, row: Ints, ratio: Floats, peak: Floats) -> None:
+        """The stages that may pick up, or drop off, only between two nodes."""
+        foreign = self._casts.foreign[row]
+        if len(ratio) > 2:
+            humps = np.flatnonzero(foreign & (peak > 0.9) & (peak < PICKUP))
+            dips = np.flatnonzero(~foreign & (peak >= PICKUP))
+            dips = dips[np.abs(ratio[:, dips].min(0) - 1.05) <= 0.05]
+            for some, sign in ((humps, 1), (dips, -1)):
+                node, at = np.nonzero(turning(ratio[None, :, some], sign)[0])
+                for cell in (node, node + 1):
+                    self.mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
+
+    def note_swings(self, lane: Ints, row: Ints, ratio: Floats, seen: Measures, column: Ints) -> None:
+        """The foreign distance stages whose impedance may sweep through them between two nodes."""
+        table, timer = self._arena.timers.table, self._casts.timer[row]
+        looked_at = table.distance[timer] & (table.sharp[timer] | (not self._arena.by_trials))
+        if len(ratio) > 1 and len(some := np.flatnonzero(looked_at & self._casts.foreign[row])):
+            idle = ratio[:, some] < PICKUP
+            cell, at = np.nonzero(table.swings(seen, timer[some], column[some]) & idle[1:] & idle[:-1])
+            self.mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
+
+    def note_cells(self, lane: Ints, row: Ints, picked: Bools, alive: Bools) -> None:
+        """Between neighbouring nodes: the timers that come or go, and the foreign ones that run."""
+        visited = alive[1:] | alive[:-1]
+        cell, at = np.nonzero((picked[1:] != picked[:-1]) & visited)
+        self.mark("flips", lane[at], cell, row[at], picked[cell, at] * 1.0)
+        some = np.flatnonzero(self._casts.foreign[row])
+        cell, at = np.nonzero((picked[1:, some] | picked[:-1, some]) & visited[:, some])
+        self.mark("threats", lane[some[at]], cell, row[some[at]], 0.0 * at)
