@@ -12,7 +12,7 @@ import numpy as np
 
 from ...faults.batch import Dips, Grid, Trial, Watch
 from ...model import Study
-from ...model.arrays import Bools, Floats, Ints, groups, ranges
+from ...model.arrays import Bools, Floats, Ints, groups, ranges, taken
 from ..trips.breakers import guards
 from .places import SMALL_STUDY, FaultModes, FaultZone, Place, buses_of, fault_zone, is_dense, spots
 from .timer_table import TimerTable
@@ -159,7 +159,7 @@ class Arena:
         )
 
     def _trials(self, dips: Dips, number: int) -> list[Trial]:
-        """Its terminals in all its modes; then with each breaker open, under the outages at the place itself."""
+        """Its terminals in all its modes; then with each breaker open, under the outages at the place."""
         place, zone, modes = self.places[number], self.zones[number], self.place_modes[number]
         buses, plain = buses_of(self.study, place), self.modes.own(place, zone, 0)
         trials = [Trial(bus, *each) for bus in buses for each in ((modes, MARGIN), (plain, STIRS))]
@@ -189,7 +189,7 @@ class Arena:
         guarding = [n * count + number[relay] for n, relays in enumerate(self.units) for relay in relays]
         units = np.flatnonzero(timers.is_unit[timer])
         idle = units[~np.isin(place[units] * count + timers.relay[timer[units]], guarding)]
-        place, timer, by_phase = (np.delete(each, idle) for each in (place, timer, by_phase))
+        place, timer, by_phase = np.delete(place, idle), np.delete(timer, idle), np.delete(by_phase, idle)
         _, first = np.unique(place * len(timers.relay) + timer, return_index=True)
         self._timer, self._by_phase = timer[first], by_phase[first] & timers.answers[0, timer[first]]
         self._count = np.bincount(place[first], minlength=len(self.places))
@@ -221,7 +221,7 @@ class Arena:
             foreign[at] = any(switch not in touched for switch, _ in timers.targets[timers.target[timer[at]]])
         kept = ~(foreign & timers.blank[timer])
         bounding = np.isin(key, around) | timers.is_unit[timer]
-        return Candidates(*(each[kept] for each in (setup, timer, foreign, bounding, self._by_phase[row])))
+        return taken(Candidates(setup, timer, foreign, bounding, self._by_phase[row]), kept)
 
     @cached_property
     def expected_s(self) -> Floats:

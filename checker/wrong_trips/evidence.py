@@ -32,7 +32,7 @@ class Seen(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """The stage keeps a step in hand with this dial, and `slope` more for each unit that `cause`'s is raised."""
+    """The stage keeps a step in hand with this dial, and `slope` more for each unit more of `cause`'s."""
 
     dial: float
     cause: StageKey | None
@@ -42,8 +42,8 @@ class Wait(NamedTuple):
 class WrongTrip(NamedTuple):
     """A stage's wrong trips on one place, with the worst as a witness. In `doubt`, data are missing there.
 
-    `fault` has the arguments of a `Fault`, and `order` puts the plainest first. `stretches` are (toward, start,
-    end). `most_ratio` is the greatest over all these faults.
+    `fault` has the arguments of a `Fault`, and `order` puts the plainest first. `stretches` are (toward,
+    start, end). `most_ratio` is the greatest over all these faults.
     """
 
     stage: StageKey
@@ -178,7 +178,7 @@ def _stretches(arena: Arena, lanes: Lanes, group: Ints) -> dict[int, list[tuple[
 
 
 def _waits(search: Search, culprits: Culprits, found: _Found) -> dict[tuple[int, int, int], list[Wait]]:
-    """By place, stage and primary. A fault with a wrong trip is run again without, to see how long it would last."""
+    """By place, stage and primary. A fault is run again without its wrong trips, to see how long it lasts."""
     arena, timers = search.arena, search.arena.timers
     tripped = [
         taken(heat.lanes, np.unique(e.lane[np.isnan(e.needed)]))

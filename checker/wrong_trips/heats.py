@@ -1,7 +1,7 @@
 """Makes lanes, and races any number of them, a few thousand at a time."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Heat(NamedTuple):
 
 
 def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], first_rank: int = 0) -> Lanes:
-    """For each place, its modes and the relay that has failed: all spots and types, with and without resistance."""
+    """For each place, its modes and the relay that has failed: all spots, types and resistances."""
     grid, resistance_ohm = arena.grid, arena.study.options.fault_resistance_ohm
     rows = [
         (
@@ -71,7 +71,7 @@ def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], fi
 def race(
     arena: Arena, lanes: Lanes, nodes: int, choice: Choice | None = None, **how: bool
 ) -> tuple[Heat, Floats]:
-    """With, for each lane, the earliest that a timer which was left out could run out. Lanes keep their order."""
+    """Lanes keep their order. With, for each, the earliest that a timer which was left out could run out."""
     t = lanes.first_t + np.linspace(0, 1, nodes)[:, None] * (lanes.last_t - lanes.first_t)
     casts = casts_for(arena, lanes, choice)
     screen = StateScreen(arena, lanes, casts)
@@ -105,7 +105,7 @@ def followed(arena: Arena, lanes: Lanes, nodes: int) -> Heat:
     _, twins = groups(lanes.span, lanes.mode, lanes.first_t, lanes.resistance_pu, lanes.type % 2)  # type: ignore[arg-type]
     while True:
         lasts_s = lasting_s(arena, heat.outcome).max(0)
-        # Where earth makes no difference, a fault of two phases to earth is left out, and lasts as its twin does.
+        # Where earth makes no difference, two phases to earth are left out, and last as two phases do.
         longest_s = np.zeros(len(lasts_s))
         np.maximum.at(longest_s, twins, lasts_s)
         left_out = (heat.lanes.type == TWO_TO_EARTH) & (heat.outcome.fate == IDLE).all(0)
@@ -131,14 +131,14 @@ def lasting_s(arena: Arena, outcome: Outcome) -> Floats:
     return np.where(outcome.fate == UNCLEARED, np.inf, outcome.end_s + arena.step_s - TIME_TOLERANCE_S)
 
 
-def _is_table(column: object) -> bool:
+def _is_table(column: object) -> TypeGuard[Events | Marks]:
     return isinstance(column, Events | Marks)
 
 
 def _renumbered(outcome: Outcome, numbers: Ints) -> Outcome:
     return Outcome._make(
         each._replace(lane=numbers[each.lane]) if _is_table(each) else each for each in outcome
-    )  # type: ignore[union-attr]
+    )
 
 
 def _together(outcomes: Sequence[Outcome], order: Ints) -> Outcome:
@@ -154,7 +154,7 @@ def _replaced(heat: Heat, which: Ints, more: Heat) -> Heat:
     order[which] = count + np.arange(len(which))
     kept = Outcome._make(
         taken(each, order[each.lane] < count) if _is_table(each) else each for each in heat.outcome
-    )  # type: ignore[union-attr]
+    )
     return Heat(
         taken(joined([heat.lanes, more.lanes]), order),
         heat.t,

@@ -141,8 +141,8 @@ class Marks(NamedTuple):
 class Outcome(NamedTuple):
     """`end_s` and `fate` are `[node, lane]`. A lane is in `doubt` if data are missing.
 
-    `flips` pick up at one end of a cell only, with the value 1 if that is the first. `threats` are foreign and
-    pick up at either end. `turns` come near their pickup between nodes. `stirred` have their greatest
+    `flips` pick up at one end of a cell only, with the value 1 if that is the first. `threats` are foreign
+    and pick up at either end. `turns` come near their pickup between nodes. `stirred` have their greatest
     ratio, and `due` the time at which they would run out, with the round as their cell.
     """
 

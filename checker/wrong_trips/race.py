@@ -107,7 +107,7 @@ class Race:
         self._visits = _Visits(each, job, each, np.ones(t.shape, bool), blank, each * 0 - 1, blank)
         self._before: _Running | None = None
         self._before_ends = np.zeros((0, 0), np.intp)
-        self._end_s, self._fate = np.zeros(t.shape), np.full(t.shape, IDLE, np.int8)
+        self._end_s, self._fate = np.zeros(t.shape), np.full(t.shape, IDLE, np.intp)
         self._doubt, self._inverse = np.zeros(len(job), bool), np.zeros(len(job), bool)
         self._last, self._histories = np.zeros(t.shape, np.intp), []
         self._events: list[Events] = []
@@ -304,7 +304,7 @@ class Race:
             node, at = np.nonzero(stuck if self._ghosts else trips[:, some])
             visit = running.visit[some[at]]
             time_s, ends = (visits.now_s + wait_s)[node, visit], self._network.ends[:, visits.state[visit]]
-            self._event(running, node, some[at], visit, time_s, 0.0 * at, ends, resets=False)
+            self._event(running, node, some[at], visit, time_s, np.zeros(len(at)), ends, resets=False)
         # A timer that has tripped never runs out again.
         done = np.where(trips, -np.inf, running.done + running.rate * waited_s)
         self._before, self._before_ends = running._replace(done=done), self._network.ends[:, visits.state]
@@ -345,7 +345,7 @@ class Race:
         which, at = which[kept], rows[at[kept]]
         cause = at[starts(which)]
         if self._marking:
-            self._signs.mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at], 0.0 * at)
+            self._signs.mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at])
         before = visits.state[parent]
         example, state = groups(network.job[before], total := network.mark[before] + mark[node, parent])
         chosen = example[state[which]] == which

@@ -43,7 +43,7 @@ class Refinement:
         )
 
     def _hiding(self, heat: Heat) -> Bools:
-        """`[cell, lane]`: a stage not yet known to trip wrongly here may do so within, or the fault last longer."""
+        """`[cell, lane]`: a stage may trip wrongly within for the first time, or the fault last longer."""
         arena, (lanes, t, outcome) = self._arena, heat
         by_node = lasting_s(arena, outcome)
         lasts_s, shape = np.maximum(by_node[1:], by_node[:-1]), (len(t) - 1, len(lanes.place))
@@ -102,7 +102,7 @@ class Refinement:
         return found | _beside(shape, events.node[close], events.lane[close], (-1, 0))
 
     def _ends(self, heat: Heat) -> Bools:
-        """`[cell, lane]`: where a timer's wrong trips begin and end on a place, and where its ratio is greatest."""
+        """`[cell, lane]`: where a timer's wrong trips begin and end, and where its ratio is greatest."""
         lanes, t, outcome = heat
         events = taken(outcome.events, outcome.events.left_s < self._arena.step_s - TIME_TOLERANCE_S)
         at, keys = t[events.node, events.lane], (lanes.span[events.lane], events.timer)

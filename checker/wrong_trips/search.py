@@ -160,7 +160,7 @@ class Search:
         return Faults(taken(lanes, first), time_s[first])
 
     def uncleared_after_failure(self, places: Ints) -> Lanes:
-        """For each of these places, and each relay that trips for it, a fault that its failure leaves for ever."""
+        """For each place, and each relay that trips for it, a fault that its failure leaves for ever."""
         arena, timers, size = self.arena, self.arena.timers, len(self.arena.study.relays)
         place, timer = np.divmod(np.unique(np.concatenate(self._tripped)), max(len(timers.relay), 1))
         failures = np.unique((place * size + timers.relay[timer])[np.isin(place, places)])
@@ -176,7 +176,7 @@ class Search:
         def neighbours(candidates: Candidates, _: Ints, failed: Ints) -> Bools:
             return candidates.bounding | np.isin(failed * size + timers.relay[candidates.timer], backs_up)
 
-        # What the relay's own backups clear is cleared. The rest is tried with all relays, the plainest first.
+        # What the relay's own backups do not clear is tried with all relays, the plainest first.
         suspects = self._uncleared(lanes, neighbours)
         suspects = taken(
             suspects._replace(phase_only=(suspects.type < 2) & arena.screened), np.lexsort(plainest(suspects))

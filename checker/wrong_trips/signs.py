@@ -23,7 +23,8 @@ class Signs:
         """By their names in `Outcome`."""
         return {name: joined(found or [Marks.none()]) for name, found in self._marks.items()}
 
-    def mark(self, name: str, lane: Ints, cell: Ints, row: Ints, value: Floats) -> None:
+    def mark(self, name: str, lane: Ints, cell: Ints, row: Ints, value: Floats | None = None) -> None:
+        value = np.zeros(len(row)) if value is None else value
         self._marks[name].append(Marks(lane, cell, self._casts.timer[row], self._casts.foreign[row], value))
 
     def note_turns(self, lane: Ints, row: Ints, ratio: Floats, peak: Floats) -> None:
@@ -36,7 +37,7 @@ class Signs:
             for some, sign in ((humps, 1), (dips, -1)):
                 node, at = np.nonzero(turning(ratio[None, :, some], sign)[0])
                 for cell in (node, node + 1):
-                    self.mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
+                    self.mark("turns", lane[some[at]], cell, row[some[at]])
 
     def note_swings(self, lane: Ints, row: Ints, ratio: Floats, seen: Measures, column: Ints) -> None:
         """The foreign distance stages whose impedance may sweep through them between two nodes."""
@@ -45,13 +46,13 @@ class Signs:
         if len(ratio) > 1 and len(some := np.flatnonzero(looked_at & self._casts.foreign[row])):
             idle = ratio[:, some] < PICKUP
             cell, at = np.nonzero(table.swings(seen, timer[some], column[some]) & idle[1:] & idle[:-1])
-            self.mark("turns", lane[some[at]], cell, row[some[at]], 0.0 * at)
+            self.mark("turns", lane[some[at]], cell, row[some[at]])
 
     def note_cells(self, lane: Ints, row: Ints, picked: Bools, alive: Bools) -> None:
         """Between neighbouring nodes: the timers that come or go, and the foreign ones that run."""
         visited = alive[1:] | alive[:-1]
         cell, at = np.nonzero((picked[1:] != picked[:-1]) & visited)
-        self.mark("flips", lane[at], cell, row[at], picked[cell, at] * 1.0)
+        self.mark("flips", lane[at], cell, row[at], picked[cell, at].astype(float))
         some = np.flatnonzero(self._casts.foreign[row])
         cell, at = np.nonzero((picked[1:, some] | picked[:-1, some]) & visited[:, some])
-        self.mark("threats", lane[some[at]], cell, row[some[at]], 0.0 * at)
+        self.mark("threats", lane[some[at]], cell, row[some[at]])

@@ -38,7 +38,7 @@ class TimerTable:
             if (breaker := grid.end_number.get((relay.element, relay.bus))) is None:
                 continue
             own = targets.setdefault(frozenset([(relay.element, relay.bus)]), len(targets))
-            timers = [
+            timers: list[tuple[int, float, Stage, Action]] = [
                 (
                     own
                     if action == "breaker" and stage.function != "unit"
@@ -69,7 +69,7 @@ class TimerTable:
         self.earliest_s: Floats = np.where(table.inverse[every], 0.0, self.dial)
         self.is_unit: Bools = table.is_unit(every)
         self.blank: Bools = np.isnan(table.gain[every])
-        # Which sequence gives it a direction: none (0), the positive (1) or the zero (2). An earth loop mixes them.
+        # Its direction comes from the positive sequence (1) or the zero (2). An earth loop mixes them (0).
         earth, distance = table.earth[every], table.distance[every]
         self.way: Ints = table.directional[every] * (~earth + 2 * (earth & ~distance))
         self.answers: Bools = np.array([table.answers(every, type) for type in FAULT_TYPES])

@@ -62,7 +62,7 @@ class Inverse:
         return Local({*inner, *front}, kept, inverse)
 
     def times(self, wanted: set[int], places: Ints, weights: Complexes) -> tuple[Ints, Complexes] | None:
-        """Some rows, the wanted among them, of the inverse times the vectors `weights[term, vector]` at `places`."""
+        """The wanted rows, and more, of the inverse times the vectors `weights[term, vector]` at `places`."""
         from scipy.sparse.linalg import spsolve_triangular
 
         inner, front = self._follow(wanted)
@@ -80,7 +80,7 @@ class Inverse:
         return kept, spsolve_triangular(_cut(self._upper, kept, count), vectors, lower=False, **how)
 
     def _know(self, front: tuple[int, ...]) -> bool:
-        """Works out the inverse among the rows of a cut, and of those after it. False if that is too large."""
+        """Works out the inverse among the rows of a cut and those after it. False if that is too large."""
         pending = [] if front in self._beyond else [(front, *self._follow({*front}))]
         while pending:
             own, inner, further = pending[-1]

@@ -107,7 +107,7 @@ class Dips:
         return element in self._core.layout.couplings
 
     def felt(self, faults: Sequence[Sequence[Trial]]) -> Felt:
-        """The most over each fault's trials, with strong sources for currents and with weak ones for voltages."""
+        """The most over each fault's trials, of currents with strong sources and of voltages with weak."""
         layout = self._core.layout
         cases: dict[tuple[int, tuple[int, ...]], int] = {}
         terms: list[tuple[int, int, float, float, bool]] = []
@@ -166,7 +166,7 @@ class Dips:
 
 
 class _Field:
-    """What the ports `rows` meet for each unit of current in each case: `ports[port, case]`, as for `weights`."""
+    """What the ports `rows` meet for each unit of current in each case of `ports[port, case]`."""
 
     def __init__(self, circuit: Circuit, ports: Ints, rows: Ints) -> None:
         from scipy import sparse
@@ -184,7 +184,9 @@ class _Field:
         self.driving: Complexes = (among[column[0], column] * weights).sum(0) + 1e-12j
         self._responses, self._row = responses, every.searchsorted(rows)
         own = np.unique(column[0])
-        self.felt = (np.abs(responses[:, own]) > _FELT_PU * np.abs(among[own, own])).any(1)[self._row]
+        self.felt = np.any(np.abs(responses[:, own]) > _FELT_PU * np.abs(among[own, own]), axis=1).take(
+            self._row
+        )
         where = np.tile(np.arange(count), size), column.ravel()
         self._mix = sparse.csr_array((weights.ravel().astype(np.complex64), where), (count, len(distinct)))
         self._mix.eliminate_zeros()

@@ -194,7 +194,7 @@ class Phasors:
 
     @lazy
     def _unpolarised(self) -> Bools:
-        """3I0 that is induced in a ring leaves no 3U0 at the ring's one earth. Then no direction can be relied on."""
+        """3I0 that is induced in a ring leaves no 3U0 at its one earth, and so no direction to rely on."""
         voltage = self.zero_voltage_pu
         return (self.earth_current_a > LEAST_LOOP_A) & (np.abs(0 if voltage is None else voltage) < _LEAST_PU)
 

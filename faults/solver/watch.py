@@ -29,7 +29,7 @@ class States(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """The most that a relay meets for any fault on a span: currents, and what its loops' voltages lose, per unit.
+    """The most that a relay meets for any fault on a span: currents, and per-unit dips of its loops.
 
     `positive_a` stands for the positive and the negative sequence together.
     """
@@ -42,7 +42,7 @@ class Bounds(NamedTuple):
 
 @np.errstate(invalid="ignore", divide="ignore")
 def _bounds(z1: Complexes, z0: Complexes, earthed: Floats, transfers: Sequence[Floats]) -> Bounds:
-    """From sizes at both ends, `[end, ...]`. A transfer is linear and z concave, so their ratio peaks at an end."""
+    """From sizes `[end, ...]`. A transfer is linear and z concave, so their ratio peaks at an end."""
     positive, own = 1 / np.abs(z1), earthed / np.abs(z0)
     zero = earthed / np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0))
     scales = (each.astype(transfers[0].dtype) for each in (positive, zero, positive, own))
@@ -66,7 +66,7 @@ def bounds(tracks: Tracks) -> Bounds:
 
 
 def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
-    """Whether every metallic fault on the span lies plainly behind the relay, by its phase and its earth direction.
+    """Whether every metallic fault on the span lies plainly behind the relay: by phase, and by earth.
 
     Across a star-delta transformer, a loop may see ahead what the positive sequence has behind.
     """
@@ -75,7 +75,7 @@ def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
     i1, i0, u0 = (np.stack([own[first], own[first] + own[first + 1]]) for first in (row.I1, row.I0, row.U0))
     # 3I0 and 3U0 may each turn round along the span, so each end of one is held against both of the other.
     products = i1 * z1.conj(), -(i0[:, None] * u0.conj()).reshape(4, i0.shape[1])
-    phase, earth = ((each.real <= -np.abs(each.imag)).all(0) for each in products)
+    phase, earth = ((np.real(each) <= -np.abs(np.imag(each))).all(0) for each in products)
     polarised = np.abs(u0).max(0) > 1e-4
     return phase & (i1.any(0) | ~i0.any(0)) & (own[row.TURN].imag == 0), earth & polarised
 
@@ -99,7 +99,7 @@ class Watch:
         self._stacks: dict[int, tuple[object, Complexes, Ints]] = {}
 
     def expect(self, spans: Ints, modes: Ints, relays: Ints, acting: Ints) -> None:
-        """What the next group will be asked, more or less. One large question costs less than many small ones."""
+        """What the next group will be asked, more or less. One large question costs less than many small."""
         grid = self.grid
         _, opened = grid.opened_ports(modes, np.zeros((0, len(modes)), np.intp))
         self._columns.append(
@@ -148,7 +148,7 @@ class Watch:
         return found
 
     def stack(self, responses: Responses) -> tuple[Complexes, Ints]:
-        """`[column, port and place in relays]` of all groups in single precision, and each group's first column."""
+        """`[column, port and place in relays]` of all groups in single precision, and each one's first."""
         if (known := self._stacks.get(id(responses))) is None or known[0] is not responses.values:
             ports = self.relay_ports(self.relays).reshape(-1, len(self._relays))
             stacked = responses.by_column(ports)
@@ -239,14 +239,14 @@ class _Sequence:
             some = slice(None) if len(some) == len(state) else some
             sums[:2, :, some] = self._own.take(own, axis=2)
             sums[2:, :, some] = self._weights.sums(responses, own, ports)
-        switched = Switched(response=sums[:, :2], cut=np.abs(sums[:, 2].real).round().astype(np.intp))
+        switched = Switched(response=sums[:, :2], cut=np.abs(np.real(sums[:, 2])).round().astype(np.intp))
         span = self._states.span[state]
         return ClosedForm.of(
             switched, self._circuit, span, grid.span_node[span], grid.relay_node[relays][None]
         )
 
     def sizes(self, state: Ints) -> tuple[Complexes, Floats, Floats, Floats]:
-        """Each state's impedance `[end, state]` and whether it is tied; then `[end, state, relay]` of I and U."""
+        """Impedance `[end, state]`, whether it is tied, and `[end, state, relay]` of I and of U."""
         watch, count = self._watch, len(self._watch.relays)
         z, tied = np.full((2, len(state)), 1j), np.zeros(len(state))
         sizes = np.zeros((2, len(state), 2 * count), np.float32)
@@ -264,4 +264,4 @@ class _Sequence:
             sizes[:, some] = np.abs(self._weights.mix(own, first, len(stack)) @ stack).reshape(
                 2, len(own), -1
             )
-        return z, tied, sizes[..., :count], sizes[..., count:]
+        return z, tied, sizes[..., :count], sizes[..., count:]  # type: ignore[return-value]
