@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from relaygraph.checker import audit
+from relaygraph.checker import audit, check_pair
 from relaygraph.faults import fault_results
 from relaygraph.loader import demo_study, validate_study
 from relaygraph.queries import find_pairs
@@ -30,13 +30,39 @@ def test_its_points_are_the_documented_ones(result):
         ("none", "Ferry-to-Saltmarsh", "phase_current", 2, False),
         ("none", "Millbrook-to-Market", "phase_current", 3, False),
         ("none", "Millbrook-to-Stonebridge", "phase_distance", 2, True),
-        ("unknown", "Harbour-to-Fishmarket", "earth_current", 1, False),
-        ("unknown", "Harbour-to-Fishmarket", "earth_current", 2, False),
-        ("partial", "Harbour-to-Fishmarket", "phase_current", 3, False),
+        ("none", "Harbour-to-Northgate-1", "earth_current", 3, False),
+        ("none", "Harbour-to-Northgate-2", "earth_current", 3, False),
+        *(("unknown", "Harbour-to-Fishmarket", "earth_current", stage, False) for stage in (1, 2)),
+        *(("unknown", "Harbour-to-Fishmarket", "phase_current", stage, False) for stage in (1, 2, 3)),
+        ("partial", "Northgate-T1-110", "phase_current", 3, False),
+        ("partial", "Northgate-T2-110", "phase_current", 3, False),
+        *(
+            ("partial", f"Northgate-to-Harbour-{circuit}", *stage, False)
+            for circuit in (1, 2)
+            for stage in (("earth_distance", 2), ("earth_distance", 3), ("phase_distance", 3))
+        ),
         ("partial", "Lakeside-to-Northgate", "earth_current", 3, False),
-        ("partial", "Northgate-to-Harbour-1", "earth_distance", 2, False),
-        ("partial", "Northgate-to-Harbour-2", "earth_distance", 2, False),
+        ("partial", "Harbour-to-Northgate-2", "earth_current", 3, False),
+        ("partial", "Stonebridge-to-Millbrook", "earth_current", 3, False),
     }
+
+
+def test_its_wrong_trips_need_the_coupler_open(result):
+    found = {(p.pair.backup, p.wrong_trip.fault.mode) for p in points(result) if p.wrong_trip}
+    assert found == {(f"Harbour-to-Northgate-{n}", "strong;out=Northgate-Coupler") for n in (1, 2)}
+
+
+def test_healthy_equipment_clears_every_fault(result):
+    assert [each.fault for each in result.wrong_trip_test.uncleared if each.failed_relay is None] == []
+
+
+def test_the_missing_reactance_hides_a_partial_point():
+    """380 A is less than 1.1 x 370 A."""
+    study = demo_study()
+    lines = tuple(replace(line, x0_ohm=line.x0_ohm or 1.05) for line in study.lines)
+    pair = check_pair(replace(study, lines=lines), "Harbour-to-Fishmarket", "Fishmarket-to-Coldstore")
+    found = [(c.verdict, c.function, c.stage) for c in pair.checks if c.verdict != "full"]
+    assert found == [("partial", "phase_current", 3)]
 
 
 def test_its_broken_mandatory_rules_are_the_documented_ones(result):
@@ -47,9 +73,10 @@ def test_its_broken_mandatory_rules_are_the_documented_ones(result):
 def test_its_exported_results_leave_nothing_more_unchecked(result):
     study = demo_study()
     again = audit(replace(study, fault_results=fault_results(study, find_pairs(study), positions=2)))
+    raced = {p.key[:2] for p in points(result) if p.wrong_trip}  # given results cannot be raced
     for verdict in ("none", "unknown"):
         assert [key for key, pair in again.pair.items() if pair.verdict == verdict] == [
-            key for key, pair in result.pair.items() if pair.verdict == verdict
+            key for key, pair in result.pair.items() if pair.verdict == verdict and key not in raced
         ]
     assert not [
         each for each in again.findings if each.status == "fail" and (each.value or 0) < 0.01 and each.witness

@@ -114,7 +114,8 @@ def test_a_mark_on_the_diagram_and_a_row_of_the_table_open_their_points(visit):
     # The grids of the hidden tabs may come first, and a new grid has no cells until it has its width.
     grid = page.locator('[class*="st-key-open_points"]').get_by_test_id("stDataFrame")
     expect(grid.locator("td").filter(has_text="Ferry-to-Saltmarsh").first).to_be_attached()
-    grid.click(position={"x": 200, "y": 88}, delay=100)
+    # The third row: the first two are the pairs of Millbrook-to-Oakfield.
+    grid.click(position={"x": 200, "y": 123}, delay=100)
     expect(page.locator(".rg-title[data-verdict]")).to_contain_text("Ferry-to-Saltmarsh")
 
 
