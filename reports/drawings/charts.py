@@ -1,20 +1,24 @@
 """A pair's charts: time against distance and against current, and the R-X plane."""
 
 import cmath
+from dataclasses import replace
 from itertools import groupby
 from math import radians, sin, tan
 
 import numpy as np
 
-from ...checker import Profile, pair_profile, trip_sequence
+from ...checker import Profile, pair_profile
 from ...checker.pairs.pairing import sees_through_resistance
 from ...checker.relays.curves import CURVES
 from ...checker.verdicts.profile import ProfileSegment
-from ...model import Fault, InputError, Stage, StageKey
+from ...faults.batch import grid_for
+from ...model import Fault, InputError, Stage, StageKey, Study
+from ...model.zones import own_zone
 from ...wording import say
 from ..audits.phrases import Phrases
 from ..audits.selection import Point, bus_of
 from .chart import XY, Chart, Role, Series
+from .near_sequence import near_sequence
 from .timeline import timeline
 
 _LONGEST_S = 10.0
@@ -28,11 +32,28 @@ def scenario_of(point: Point) -> Fault:
 
 
 def profile_of(words: Phrases, point: Point, fault: Fault) -> Profile:
-    pair = point.pair
-    return pair_profile(
-        words.study, pair.backup, pair.primary, mode=fault.mode, type=fault.type, open=fault.open,
-        toward=fault.toward, on=fault.on or None, behind=pair.behind,
-    )  # fmt: skip
+    def profile(study: Study) -> Profile:
+        return pair_profile(
+            study, point.pair.backup, point.pair.primary, mode=fault.mode, type=fault.type, open=fault.open,
+            toward=fault.toward, on=fault.on or None, behind=point.pair.behind,
+        )  # fmt: skip
+
+    try:
+        return profile(words.study)
+    except InputError:  # the mode may take out a part of the way
+        return profile(_without_branches(words.study, point, fault))
+
+
+def _without_branches(study: Study, point: Point, fault: Fault) -> Study:
+    """The couplers and tees of the pair's lines that the fault's mode takes out are no part of them."""
+    modes = grid_for(study).modes
+    zones = (own_zone(study, study.relay[name]) for name in (point.pair.backup, point.pair.primary))
+    out = {part for zone in zones for part, _ in zone.parts[1:]} & {*modes[modes.number(fault.mode)].out}
+    return replace(
+        study,
+        switches=tuple(replace(each, closed=False) if each.id in out else each for each in study.switches),
+        lines=tuple(replace(each, in_service=False) if each.id in out else each for each in study.lines),
+    )
 
 
 def _key(point: Point) -> StageKey | None:
@@ -248,7 +269,7 @@ def point_chart(words: Phrases, point: Point) -> Chart | None:
     if words.study.fault_results or point.check is None or point.check.witness is None:
         return None
     if (seen := point.wrong_trip) and (key := _key(point)):
-        return timeline(words, key, point.pair.primary, seen, trip_sequence(words.study, seen.fault))
+        return timeline(words, key, point.pair.primary, seen, near_sequence(words.study, key, seen))
     try:
         profile = profile_of(words, point, scenario_of(point))
     except InputError:  # the witness's mode takes out a part of the way; the point is still reported

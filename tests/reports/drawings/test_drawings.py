@@ -11,6 +11,7 @@ from relaygraph.reports.audits.explanation import calculation
 from relaygraph.reports.audits.phrases import Phrases
 from relaygraph.reports.audits.selection import Point, points
 from relaygraph.reports.drawings import charts, diagram
+from relaygraph.reports.drawings.near_sequence import near_sequence
 from relaygraph.reports.drawings.timeline import timeline
 from support import CASES
 from support.built_audits import VERDICT_CASES, built, distant
@@ -99,3 +100,35 @@ def test_a_large_region_is_drawn_in_parts(monkeypatch):
     parts = diagram.areas(study).values()
     assert sorted(bus for part in parts for bus in part) == sorted(study.bus)
     assert all(len(part) <= 10 and set(part) <= set(diagram.lay_out(study, part).bars) for part in parts)
+
+
+@pytest.mark.parametrize("study", [load_study(VERDICT_CASES / "couplers"), demo_study()])
+def test_every_check_that_is_not_full_has_its_charts(study):
+    words, found = Phrases(study, "en"), points(audit(study))
+    assert found
+    for point in found:
+        if point.check.witness:
+            assert charts.point_chart(words, point).series
+        if not point.pair.distant:
+            profile = charts.profile_of(words, point, charts.scenario_of(point))
+            assert charts.time_distance(words, point, profile).series
+            assert charts.time_current(words, point, profile) or charts.impedance_plane(words, point, profile)
+
+
+def test_an_open_coupler_is_no_part_of_the_way():
+    """With S open nothing feeds in at B, so for a fault at C, RA measures the 10 + 4 ohm of AB and BC."""
+    study = load_study(VERDICT_CASES / "couplers")
+    point = next(p for p in points(audit(study)) if p.key == ("RA", "RB", "phase_distance", 2))
+    profile = charts.profile_of(Phrases(study, "en"), point, charts.scenario_of(point))
+    assert (profile.mode, [each.on for each in profile.segments]) == ("strong;out=S", ["AB", "BC"])
+    assert profile.segments[-1].backup.phase_loop_ohm[-1] == pytest.approx(14j)
+
+
+@pytest.mark.parametrize("count", [2, 20, 50])
+def test_the_nearest_relays_give_the_sequence_of_all(count):
+    study = demo_study()
+    wrong = [point for point in points(audit(study)) if point.wrong_trip]
+    assert wrong
+    for point in wrong:
+        key, seen = StageKey(point.pair.backup, *point.key[2:]), point.wrong_trip
+        assert near_sequence(study, key, seen, count).steps == trip_sequence(study, seen.fault).steps
