@@ -236,7 +236,9 @@ class WrongTripTest:
 
     `modes` are the `listed` ones, `every` automatic one of the study, or the automatic ones `near` each
     fault. `places` counts the lines, transformers and buses. `missing` names what kept faults from being
-    followed to their end. `uncleared` has one fault for each place, or for each place and failed relay.
+    followed to their end. `uncleared` has one fault for each place, or for each place and failed relay. With
+    a fault resistance, it and `clearing` also have one of a single phase through it, and one of other types.
+    `unearthed` has a bus of each network of 110 kV or more in which an earth fault draws no current.
     """
 
     modes: Literal["listed", "every", "near"]
@@ -244,6 +246,7 @@ class WrongTripTest:
     clearing: tuple[Clearing, ...] = ()
     uncleared: tuple[Uncleared, ...] = ()
     missing: tuple[Text, ...] = ()
+    unearthed: tuple[str, ...] = ()
 
 
 Conclusion = Literal["not_clean", "uncleared", "incomplete", "awaiting_approval", "clean"]

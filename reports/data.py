@@ -80,6 +80,7 @@ def _wrong_trip_test(test: WrongTripTest, lang: Language) -> dict[str, Any]:
         "clearing": [_fault(each.fault) | {"time_s": each.time_s} for each in test.clearing],
         "uncleared": [_fault(each.fault) | {"failed_relay": each.failed_relay} for each in test.uncleared],
         "missing": [text.say(lang) for text in test.missing],
+        "unearthed": list(test.unearthed),
     }
 
 

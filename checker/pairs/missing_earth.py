@@ -21,13 +21,22 @@ def missing_earth(study: Study) -> dict[str, Text]:
     """What is missing, for each bus of a network with an enabled earth stage and no path to earth."""
     if study.fault_results:
         return {}
-    grid, found = grid_for(study), {}
-    if grid not in _known:
-        _known[grid] = _unearthed(grid)
-    for buses, relays in _known[grid]:
+    found = {}
+    for buses, relays in _networks(study):
         if any(stage.enabled and stage.is_earth for relay in relays for stage in study.stages_of[relay]):
             found |= dict.fromkeys(buses, Text.of("checker.no_earth", bus=min(buses)))
     return found
+
+
+def unearthed_networks(study: Study) -> tuple[str, ...]:
+    """A bus of each such network, with or without earth stages."""
+    return tuple(sorted(min(buses) for buses, _ in _networks(study)))
+
+
+def _networks(study: Study) -> list[tuple[list[str], list[str]]]:
+    if (grid := grid_for(study)) not in _known:
+        _known[grid] = _unearthed(grid)
+    return _known[grid]
 
 
 def _unearthed(grid: Grid) -> list[tuple[list[str], list[str]]]:

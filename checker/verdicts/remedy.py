@@ -25,6 +25,8 @@ def remedy(worst: WorstCases, check: int) -> Remedy:
         # Where an earlier timer is the one at fault, all of the stage's timers move together.
         dial += (stage.time_s or 0) - batch.dial.item(check)
     cure = settable(stage, nearest, dial)
+    if batch.pairings[pair].pair.behind:
+        return cure  # the faults behind a relay say nothing of its sensitivity
     return with_sensitivities(cure, stage, worst.near.item(check), worst.far.item(check))
 
 

@@ -12,9 +12,19 @@ import numpy as np
 
 from ...faults.batch import Dips, Grid, Trial, Watch
 from ...model import Study
-from ...model.arrays import Bools, Floats, Ints, groups, ranges, taken
+from ...model.arrays import Bools, Floats, Ints, groups, padded, ranges, taken
 from ..trips.breakers import guards
-from .places import SMALL_STUDY, FaultModes, FaultZone, Place, buses_of, fault_zone, is_dense, spots
+from .places import (
+    SMALL_STUDY,
+    FaultModes,
+    FaultZone,
+    Place,
+    buses_of,
+    fault_zone,
+    is_dense,
+    sources_without_relay,
+    spots,
+)
 from .timer_table import TimerTable
 
 # On currents. The bounds are exact where all impedances have one angle.
@@ -73,6 +83,14 @@ class Arena:
                 zone = fault_zone(study, place, has_unit=True)
                 units = map(study.relay.__getitem__, self.units[number])
                 self.zones[number] = zone._replace(bounding=tuple(dict.fromkeys([*units, *zone.bounding])))
+        # `[any, place]`: the ends that we leave to the protection of a source outside the study.
+        self.source_ends: Ints = padded(
+            [
+                [grid.end_number[end] for end in sources_without_relay(study, place, zone)]
+                for place, zone in zip(places, self.zones, strict=True)
+            ],
+            -1,
+        )
         self.place_modes = [modes.of(place, zone) for place, zone in zip(places, self.zones, strict=True)]
         self.spots = [spots(grid, place) for place in places]
         self.setups = [Setup(number, zone) for number, zone in enumerate(self.zones)]

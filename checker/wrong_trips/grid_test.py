@@ -12,9 +12,9 @@ import numpy as np
 
 from ...faults.batch import Dips, Grid
 from ...model import Clearing, Pair, Stage, StageKey, Study, Uncleared, WrongTripTest
-from ...model.arrays import Ints
+from ...model.arrays import Ints, taken
 from ...wording import Text
-from ..pairs.missing_earth import missing_earth
+from ..pairs.missing_earth import missing_earth, unearthed_networks
 from ..trips.breakers import dials
 from .arena import NEARLY, Arena
 from .evidence import WrongTrip, as_fault, fault_of, wrong_trips
@@ -37,7 +37,7 @@ class PlaceResult(NamedTuple):
     """
 
     wrong: list[WrongTrip]
-    clearing: Clearing | None
+    clearing: list[Clearing]
     uncleared: list[Uncleared]
     doubt: bool
     cut_short: bool
@@ -110,21 +110,21 @@ class GridTest:
             doubt[lanes.place[outcome.doubt]] = True
             cut_short[lanes.place[(outcome.fate == CUT_SHORT).any(0)]] = True
 
-        clearing: list[Clearing | None] = [None] * count
+        clearing: list[list[Clearing]] = [[] for _ in places]
         uncleared: list[list[Uncleared]] = [[] for _ in places]
         if slowest := search.slowest():
             lanes, times_s = slowest
+            # How long a source's own protection takes is not known.
+            open_ended = doubt | cut_short | (arena.source_ends >= 0).any(0)
             for place, fault, time_s in zip(
                 lanes.place.tolist(), map(as_fault, fault_of(arena, lanes)), times_s.tolist(), strict=True
             ):
                 if time_s == inf:
-                    clearing[place], uncleared[place] = (
-                        Clearing(fault=fault, time_s=None),
-                        [Uncleared(fault=fault)],
-                    )
-                elif not (doubt[place] or cut_short[place]):
-                    clearing[place] = Clearing(fault=fault, time_s=time_s)
-            lanes = search.uncleared_after_failure(lanes.place[times_s < inf])
+                    clearing[place].append(Clearing(fault=fault, time_s=None))
+                    uncleared[place].append(Uncleared(fault=fault))
+                elif not open_ended[place]:
+                    clearing[place].append(Clearing(fault=fault, time_s=time_s))
+            lanes = search.uncleared_after_failure(taken(lanes, times_s < inf))
             for place, fault, failed in zip(
                 lanes.place.tolist(), fault_of(arena, lanes), lanes.failed.tolist(), strict=True
             ):
@@ -172,13 +172,14 @@ class GridTest:
         return WrongTripTest(
             modes=self._modes.kind,
             places=len(results),
-            clearing=tuple(each.clearing for each in ordered if each.clearing),
+            clearing=tuple(fault for each in ordered for fault in each.clearing),
             uncleared=tuple(
                 fault
                 for each in ordered
                 for fault in sorted(each.uncleared, key=lambda u: u.failed_relay or "")
             ),
             missing=tuple(self._missing(study, results)),
+            unearthed=unearthed_networks(study),
         )
 
     @cached_property

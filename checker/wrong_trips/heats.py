@@ -9,7 +9,18 @@ from ...model.arrays import Floats, Ints, groups, joined, taken
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import TIME_TOLERANCE_S
 from .arena import Arena
-from .lanes import IDLE, TWO_TO_EARTH, UNCLEARED, Choice, Events, Lanes, Marks, Outcome, casts_for
+from .lanes import (
+    IDLE,
+    LEFT_TO_SOURCE,
+    TWO_TO_EARTH,
+    UNCLEARED,
+    Choice,
+    Events,
+    Lanes,
+    Marks,
+    Outcome,
+    casts_for,
+)
 from .race import Race
 from .state_screen import StateScreen
 
@@ -128,7 +139,8 @@ def followed(arena: Arena, lanes: Lanes, nodes: int) -> Heat:
 
 def lasting_s(arena: Arena, outcome: Outcome) -> Floats:
     """`[node, lane]`: a timer that cannot run out before this keeps a time step in hand."""
-    return np.where(outcome.fate == UNCLEARED, np.inf, outcome.end_s + arena.step_s - TIME_TOLERANCE_S)
+    stays = (outcome.fate == UNCLEARED) | (outcome.fate == LEFT_TO_SOURCE)
+    return np.where(stays, np.inf, outcome.end_s + arena.step_s - TIME_TOLERANCE_S)
 
 
 def _is_table(column: object) -> TypeGuard[Events | Marks]:

@@ -124,13 +124,14 @@ def fault_zone(study: Study, place: Place, out: Collection[str] = (), *, has_uni
     return FaultZone(frozenset(ends), tuple(dict.fromkeys(bounding)), buses, frozenset(through))
 
 
-def is_left_to_its_source(study: Study, place: Place, zone: FaultZone) -> bool:
-    """A source without a relay stands for a grid or a plant whose own protection clears its bus."""
-    return place.is_bus and any(
-        isinstance(element, Source) and (element.id, bus) not in study.relays_on
-        for bus in zone.buses.intersection(busbar(study, place.on))
+def sources_without_relay(study: Study, place: Place, zone: FaultZone) -> list[End]:
+    """Those on a faulted bus. Each stands for a grid or a plant whose own protection stops its current."""
+    return [
+        (element.id, bus)
+        for bus in sorted(zone.buses.intersection(busbar(study, place.on) if place.is_bus else ()))
         for element in study.elements_at[bus]
-    )
+        if isinstance(element, Source) and (element.id, bus) not in study.relays_on
+    ]
 
 
 class FaultModes:

@@ -18,6 +18,7 @@ from .lanes import (
     CLEARED,
     CUT_SHORT,
     IDLE,
+    LEFT_TO_SOURCE,
     ONE_PHASE,
     TWO_TO_EARTH,
     UNCLEARED,
@@ -287,8 +288,9 @@ class Race:
             wait_s[:, running.visit[first]] = np.minimum.reduceat(acting_s, first, axis=1)
         going = visits.alive & (wait_s < np.inf)
         wait_s[~going] = 0
+        ended = visits.alive & ~going
         self._finish(
-            visits.alive & ~going, visits, np.where(live[visits.state], UNCLEARED, CLEARED), self._network
+            ended, visits, self._fates(live, visits.state[ended.any(0)])[visits.state], self._network
         )
         waited_s = wait_s[:, running.visit]
         trips = going[:, running.visit] & (acting_s <= waited_s + TIME_TOLERANCE_S)
@@ -309,6 +311,19 @@ class Race:
         done = np.where(trips, -np.inf, running.done + running.rate * waited_s)
         self._before, self._before_ends = running._replace(done=done), self._network.ends[:, visits.state]
         self._branch(running, trips, going, visits.now_s + wait_s)
+
+    def _fates(self, live: Bools, last: Ints) -> Ints:
+        """By state, for faults that end in one of the `last`."""
+        arena, lanes, fate = self._arena, self._lanes, np.where(live, UNCLEARED, CLEARED)
+        last = np.unique(last[live[last]])
+        lane = self._jobs[self._network.job[last]]
+        sources = arena.source_ends[:, lanes.place[lane]]
+        if (some := np.any(sources >= 0, axis=0)).any():
+            last, lane = last[some], lane[some]
+            ends = np.r_[self._network.ends[:, last], sources[:, some]]
+            states = States(arena.group[lanes.place[lane]], lanes.span[lane], lanes.mode[lane], ends)
+            fate[last[~arena.watch.solve(states, last < 0).live]] = LEFT_TO_SOURCE
+        return fate
 
     def _finish(self, ended: Bools, visits: _Visits, fate: Ints, network: _Network) -> None:
         node, visit = np.nonzero(ended)

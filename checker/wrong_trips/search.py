@@ -8,14 +8,13 @@ import numpy as np
 from ...model.arrays import Bools, Floats, Ints, groups, joined, taken
 from .arena import Arena, Candidates
 from .heats import Heat, followed, lanes_for, lasting_s, race
-from .lanes import CLEARED, CUT_SHORT, UNCLEARED, Choice, Lanes, plainest
-from .places import is_left_to_its_source
+from .lanes import CLEARED, CUT_SHORT, LEFT_TO_SOURCE, ONE_PHASE, UNCLEARED, Choice, Lanes, plainest
 from .refinement import NODES, Refinement
 
 # At most so many relays that stir for a place bring the outages at their own terminals to it.
 MOST_STIRRING = 12
 _LATER_RANK = 1 << 20
-_NODES_WITH_FAILURE = 2
+_NODES_WITH_FAILURE = 2  # in a large study
 
 
 class Faults(NamedTuple):
@@ -33,6 +32,11 @@ def by_nodes(lanes: Lanes, nodes: int) -> list[tuple[Lanes, int]]:
 
 def at_nodes(heat: Heat, node: Ints, lane: Ints) -> Lanes:
     return taken(heat.lanes, lane)._replace(first_t=heat.t[node, lane], last_t=heat.t[node, lane])
+
+
+def _place_and_kind(lanes: Lanes) -> Ints:
+    """Metallic faults are one kind. Through resistance, those of one phase are told apart from the rest."""
+    return 3 * lanes.place + (lanes.resistance_pu > 0) * (1 + (lanes.type == ONE_PHASE))
 
 
 class Search:
@@ -135,13 +139,12 @@ class Search:
         return lanes_for(arena, wanted, _LATER_RANK)
 
     def slowest(self) -> Faults | None:
-        """For each place, the healthy fault that lasts longest. None is taken where data are missing."""
+        """For each place and kind, the healthy fault that lasts longest, where the data settle it."""
         found = []
         for heat in self.heats:
             outcome = heat.outcome
-            time_s = np.select(
-                [outcome.fate == CLEARED, outcome.fate == UNCLEARED], [outcome.end_s.round(6), np.inf], -1
-            )
+            over = (outcome.fate == CLEARED) | (outcome.fate == LEFT_TO_SOURCE)
+            time_s = np.select([over, outcome.fate == UNCLEARED], [outcome.end_s.round(6), np.inf], -1)
             node, lane = time_s.argmax(0), np.arange(time_s.shape[1])
             kept = (time_s[node, lane] >= 0) & ~outcome.doubt
             found.append((at_nodes(heat, node[kept], lane[kept]), time_s[node[kept], lane[kept]]))
@@ -149,28 +152,32 @@ class Search:
             return None
         lanes, time_s = joined([each for each, _ in found]), np.concatenate([each for _, each in found])
         order = np.lexsort((*plainest(lanes), -time_s))
-        first = order[groups(lanes.place[order])[0]]
-        arena = self.arena
-        first = first[
-            [
-                not is_left_to_its_source(arena.study, arena.places[n], arena.zones[n])
-                for n in lanes.place[first].tolist()
-            ]
-        ]
+        first = order[groups(_place_and_kind(lanes)[order])[0]]
         return Faults(taken(lanes, first), time_s[first])
 
-    def uncleared_after_failure(self, places: Ints) -> Lanes:
-        """For each place, and each relay that trips for it, a fault that its failure leaves for ever."""
+    def uncleared_after_failure(self, cleared: Lanes) -> Lanes:
+        """For each relay of a zone, a fault of a `cleared` kind that its failure leaves for ever."""
         arena, timers, size = self.arena, self.arena.timers, len(self.arena.study.relays)
         place, timer = np.divmod(np.unique(np.concatenate(self._tripped)), max(len(timers.relay), 1))
-        failures = np.unique((place * size + timers.relay[timer])[np.isin(place, places)])
+        failures = np.unique((place * size + timers.relay[timer])[np.isin(place, cleared.place)])
         place, failed = (each.tolist() for each in np.divmod(failures, size))
         modes = {n: arena.modes.own(arena.places[n], arena.zones[n], 1) for n in {*place}}
         lanes = lanes_for(arena, ((n, modes[n], relay) for n, relay in zip(place, failed, strict=True)))
+        lanes = taken(lanes, np.isin(_place_and_kind(lanes), _place_and_kind(cleared)))
         lanes = lanes._replace(watch_s=np.full(len(lanes.place), np.inf), plain=lanes.place < 0)
-        number, relays = arena.grid.relay_number, arena.study.relays
+        if arena.small:
+            self.all_ran[lanes.place] = True
+        found = self._uncleared(lanes, None) if arena.small else self._uncleared_by_backups(lanes)
+        found = taken(found, np.lexsort(plainest(found)))
+        return taken(found, groups(found.place, found.failed)[0])
+
+    def _uncleared_by_backups(self, lanes: Lanes) -> Lanes:
+        arena, timers, relays = self.arena, self.arena.timers, self.arena.study.relays
+        number, size = arena.grid.relay_number, len(relays)
         backs_up = [
-            n * size + number[pair.backup] for n in {*failed} for pair in arena.modes.backups[relays[n].id]
+            n * size + number[pair.backup]
+            for n in np.unique(lanes.failed).tolist()
+            for pair in arena.modes.backups[relays[n].id]
         ]
 
         def neighbours(candidates: Candidates, _: Ints, failed: Ints) -> Bools:
@@ -187,13 +194,11 @@ class Search:
         settled = np.isin(
             suspects.place[first] * size + suspects.failed[first], found.place * size + found.failed
         )
-        found = joined([found, self._uncleared(taken(suspects, ~settled[group]), None)])
-        found = taken(found, np.lexsort(plainest(found)))
-        return taken(found, groups(found.place, found.failed)[0])
+        return joined([found, self._uncleared(taken(suspects, ~settled[group]), None)])
 
     def _uncleared(self, lanes: Lanes, choice: Choice | None) -> Lanes:
         found = [taken(lanes, slice(0))]
-        for some, nodes in by_nodes(lanes, _NODES_WITH_FAILURE):
+        for some, nodes in by_nodes(lanes, NODES if self.arena.small else _NODES_WITH_FAILURE):
             heat, _ = race(self.arena, some, nodes, choice, quiet=True)
             self.note_stirred(heat)
             found.append(at_nodes(heat, *np.nonzero((heat.outcome.fate == UNCLEARED) & ~heat.outcome.doubt)))

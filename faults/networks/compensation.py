@@ -68,7 +68,7 @@ class Responses:
         self._stale = False
 
     def by_column(self, ports: Ints) -> tuple[Complexes, Ints]:
-        """Those of `ports[any, group]`, as `[column, any]` group after group, and each group's first column."""
+        """Those of `ports[any, group]`, as `[column, any]` group by group, and each one's first column."""
         counts = np.array([len(self._columns.get(group, ())) for group in range(ports.shape[1])])
         found = np.zeros((counts.sum(), len(ports)), np.complex64)
         first = counts.cumsum() - counts

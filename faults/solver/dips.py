@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Line, Study, Transformer
-from ...model.arrays import Complexes, Floats, Ints, padded, starts
+from ...model.arrays import Bools, Complexes, Floats, Ints, padded, starts
 from ..modes.spurs import passive_spurs
 from ..networks.circuit import Circuit
 from ..networks.impedances import base_ohm, winding_pu
@@ -184,9 +184,9 @@ class _Field:
         self.driving: Complexes = (among[column[0], column] * weights).sum(0) + 1e-12j
         self._responses, self._row = responses, every.searchsorted(rows)
         own = np.unique(column[0])
-        self.felt = np.any(np.abs(responses[:, own]) > _FELT_PU * np.abs(among[own, own]), axis=1).take(
-            self._row
-        )
+        self.felt: Bools = np.any(
+            np.abs(responses[:, own]) > _FELT_PU * np.abs(among[own, own]), axis=1
+        ).take(self._row)
         where = np.tile(np.arange(count), size), column.ravel()
         self._mix = sparse.csr_array((weights.ravel().astype(np.complex64), where), (count, len(distinct)))
         self._mix.eliminate_zeros()

@@ -1,6 +1,6 @@
 """The faults that are never cleared, and how long the others last."""
 
-from ...model import Audit
+from ...model import Audit, Fault
 from ...model.audit import Uncleared, WrongTripTest
 from ..tables import Table, worded
 from .phrases import Phrases
@@ -15,12 +15,12 @@ def clearing_tables(words: Phrases, audit: Audit) -> list[Table]:
 
 
 def uncleared_table(words: Phrases, test: WrongTripTest) -> Table:
-    """A row for each element, first those that need no relay to fail."""
-    by_element: dict[str, list[Uncleared]] = {}
+    """First the faults that need no relay to fail, then a row for each element that has others."""
+    by_element: dict[tuple[str, Fault | None], list[Uncleared]] = {}
     for each in sorted(test.uncleared, key=lambda each: (each.failed_relay is not None, each.fault.on)):
-        by_element.setdefault(each.fault.on, []).append(each)
+        by_element.setdefault((each.fault.on, None if each.failed_relay else each.fault), []).append(each)
     rows = []
-    for on, found in by_element.items():
+    for (on, _), found in by_element.items():
         first, relays = found[0], tuple(each.failed_relay for each in found)
         entry = "all_healthy" if first.failed_relay is None else "any_fails" if relays[1:] else "one_fails"
         fault = words.fault(first.fault)

@@ -44,6 +44,8 @@ def _proof(words: Phrases, audit: Audit, test: WrongTripTest) -> Iterator[str]:
     entry = "not_proved" if unknown or test.missing else "proved_but" if stages else "proved"
     proved = words.say(entry, tested=tested, step_s=audit.options.time_step_s, count=len(stages))
     yield words.sentences([proved, words.say(f"beyond_{kind}"), words.say("left_to_source")])
+    if test.unearthed:
+        yield words.say("no_earth_faults", buses=test.unearthed[:_MOST_MISSING], count=len(test.unearthed))
     if test.missing:
         more = len(test.missing) - _MOST_MISSING
         named = [*test.missing[:_MOST_MISSING], words.say("more_missing", count=more) if more > 0 else None]

@@ -70,9 +70,9 @@ def found_with(study, screen):
     results = test.run(study, test.places)
     wrong = {(place, trip.stage) for place, result in results.items() for trip in result.wrong}
     times_s = {
-        place: 1e9 if each.clearing.time_s is None else each.clearing.time_s
+        (place, kind): 1e9 if slowest.time_s is None else slowest.time_s
         for place, each in results.items()
-        if each.clearing
+        for kind, slowest in enumerate(each.clearing)
     }
     return (
         wrong,
