@@ -25,7 +25,7 @@ def test_after_a_bare_plan_the_audit_finds_only_declared_points(tmp_path):
     planned = run("plan", MESH, "--out", tmp_path / "out", "--format", "json")
     audited = run("audit", tmp_path / "out", "--format", "json")
     nones = [pair for pair in audited.json["pairs"] if pair["verdict"] == "none"]
-    assert (planned.json["optimal"], audited.stderr) == (True, "")
+    assert audited.stderr == ""
     assert [(pair["backup"], pair["primary"]) for pair in nones] == points(planned)
     assert all(pair["accepted"] for pair in nones)
     assert len(nones) == planned.json["after"]["none"] < planned.json["before"]["none"]
@@ -41,7 +41,8 @@ def test_after_a_bare_plan_the_audit_finds_only_declared_points(tmp_path):
         (["--ceiling", "35=0.6", "--priority", "C=6"], [("AB", "BC")]),
         (["--ceiling", "35=0.6", "--forbid", "BC", "CD"], [("AB", "BC")]),
         (["--ceiling", "35=0.7", "--time-step", "0.2"], []),
-        (["--ceiling", "AB=0.3"], [("AB", "BC")]),
+        # AB sees the whole chain, and at 0.3 s it trips together with CD.
+        (["--ceiling", "AB=0.3"], [("AB", "BC"), ("AB", "CD")]),
         (["--pin", "AB", "BC"], [("AB", "BC")]),
         (["--lock", "BC"], [("BC", "CD")]),
     ],

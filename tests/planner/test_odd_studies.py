@@ -64,7 +64,9 @@ def test_the_result_is_a_sound_study_with_the_audit_that_is_claimed(name, make):
     study = STUDIES[name]()
     found = make(study)
     validate_study(found.study)
-    assert (found.after, found.optimal) == (audit(found.study), True)
+    assert (found.after, found.gap) == (audit(found.study), 0)
+    # These two need delays for wrong trips that no pair test asks for, and for those there is no proof.
+    assert found.optimal == (name not in ("a relay without stages", "other elements"))
     assert found.after.summary["none"] == len(found.points) <= found.before.summary["none"]
 
 

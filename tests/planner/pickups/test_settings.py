@@ -208,7 +208,9 @@ def test_a_mesh_is_set_in_break_point_order_and_its_points_are_declared(make):
     early = {
         p.backup
         for p in found.after.pairs
-        if {p.backup, p.primary} <= {*order} and order.index(p.backup) < order.index(p.primary)
+        if not p.distant
+        and {p.backup, p.primary} <= {*order}
+        and order.index(p.backup) < order.index(p.primary)
     }
     assert early == set(found.break_points)
     assert all(

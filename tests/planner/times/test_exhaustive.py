@@ -1,4 +1,4 @@
-"""The plan against a search of every combination of delays, judged by the audit alone."""
+"""The plan against a search of every combination of delays, judged by the pair tests alone."""
 
 import random
 from dataclasses import replace
@@ -79,13 +79,19 @@ def exhaustive(study, aim):
 
 
 @pytest.mark.parametrize(("seed", "aim"), [*product(range(6), ["none"]), *product((7, 8), ["full"])])
-def test_no_combination_of_delays_does_better(seed, aim):
+def test_no_combination_of_delays_does_better(seed, aim, monkeypatch):
     study = seeded(seed)
+    raced = plan(study, aim=aim, time_limit_s=None)
+    # Wrong trips depend on all delays at once, so a search pair by pair cannot judge them.
+    monkeypatch.setattr("relaygraph.checker.neighbourhood_audit.applies_to", lambda _: False)
     found, (cost, stages, short, changes, delay_s) = plan(study, aim=aim), exhaustive(study, aim)
     assert found.optimal
     assert found.cost == pytest.approx(cost, rel=1e-3, abs=0.01)
     assert sum(len(point.stages) for point in found.points) == stages
     assert len(found.changes) == changes
     assert sum(stage.time_s for stage in found.study.stages) == pytest.approx(delay_s)
+    # They only add to what a plan must do, so this best plan is the bound that one with them may claim.
+    assert raced.cost * (1 - raced.gap) == pytest.approx(cost, rel=1e-3, abs=0.01)
+    assert not raced.optimal or (raced.cost, len(raced.changes)) == (pytest.approx(found.cost), changes)
     if aim == "full":
         assert len(found.after.pairs) - found.after.summary["full"] == short
