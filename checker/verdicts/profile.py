@@ -9,7 +9,7 @@ from ...faults.batch import Cases, Grid, Measures, grid_for
 from ...model import Fault, InputError, Line, Pair, StageKey, Study, Transformer
 from ...model.arrays import Floats
 from ...model.records import FaultType
-from ...model.zones import Zone, own_zone, walk_role
+from ...model.zones import Zone, own_zone, walk_role, zone_without
 from ...wording import Text
 from ..pairs.pairing import Pairing, pairing, sees_through_resistance
 from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
@@ -96,13 +96,13 @@ def pair_profile(
     grid = grid_for(study)
     if mode is None:
         mode = grid.modes[next(iter(grid.modes.for_relays(backup, primary)), 0)].id
-    path = [(*step, True) for step in _path(study, pair.zone, toward or on, on)]
-    own = own_zone(study, relays[0])
+    outage = grid.modes[grid.modes.number(mode)]
+    own, theirs = (zone_without(study, relay, outage.out + outage.earthed) for relay in relays)
+    path = [(*step, True) for step in _path(study, pair.zone if buses else theirs, toward or on, on)]
     if not behind and own.kind != "bus":
-        ends = [end for end in own.ends if end[1] == relays[1].bus]
-        path = [
-            (*step, False) for step in _path(study, own, relays[1].bus, ends[0][0] if ends else None)
-        ] + path
+        way = _path(study, own, relays[1].bus, _part_to(study, own, relays[1].bus))
+        past = next((n + 1 for n, step in enumerate(way) if step[2] == relays[1].bus), len(way))
+        path = [(*step, False) for step in way[:past]] + path
     segments = []
     for name, start, end, of_primary in path:
         at, side = _positions(study, name, start, end)
@@ -128,6 +128,12 @@ def pair_profile(
     return Profile(
         backup=backup, primary=primary, mode=mode, type=type, open=tuple(open), segments=tuple(segments)
     )
+
+
+def _part_to(study: Study, zone: Zone, bus: str) -> str | None:
+    """The part of a line's zone by which this bus is reached."""
+    parts = zone.parts if zone.kind == "line" else ()
+    return next((name for name, entry in parts if entry != bus and bus in study.element[name].buses), None)
 
 
 def _path(study: Study, zone: Zone, bus: str | None, part: str | None) -> list[tuple[str, str, str]]:

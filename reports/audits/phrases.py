@@ -139,7 +139,8 @@ class Phrases:
             values |= {name: value and round(value, 3) for name, value in times.items()}
             values["step_s"] = self.study.options.time_step_s
         else:
-            entry = f"why_{seen.test}"
+            unlike = seen.test == "end_of_reach" and not seen.sensitivity
+            entry = "why_end_of_cover" if unlike else f"why_{seen.test}"
             amounts = {"measured": seen.compared, "limit": seen.limit, "setting": stage.setting or 0.0}
             values |= {name: self.amount(check, value) for name, value in amounts.items()}
             values["bound"] = self.say("at_most" if stage.is_distance else "at_least")

@@ -1,7 +1,6 @@
 """A pair's charts: time against distance and against current, and the R-X plane."""
 
 import cmath
-from dataclasses import replace
 from itertools import groupby
 from math import radians, sin, tan
 
@@ -11,9 +10,7 @@ from ...checker import Profile, pair_profile
 from ...checker.pairs.pairing import sees_through_resistance
 from ...checker.relays.curves import CURVES
 from ...checker.verdicts.profile import ProfileSegment
-from ...faults.batch import grid_for
-from ...model import Fault, InputError, Stage, StageKey, Study
-from ...model.zones import own_zone
+from ...model import Fault, InputError, Stage, StageKey
 from ...wording import say
 from ..audits.phrases import Phrases
 from ..audits.selection import Point, bus_of
@@ -32,28 +29,10 @@ def scenario_of(point: Point) -> Fault:
 
 
 def profile_of(words: Phrases, point: Point, fault: Fault) -> Profile:
-    def profile(study: Study) -> Profile:
-        return pair_profile(
-            study, point.pair.backup, point.pair.primary, mode=fault.mode, type=fault.type, open=fault.open,
-            toward=fault.toward, on=fault.on or None, behind=point.pair.behind,
-        )  # fmt: skip
-
-    try:
-        return profile(words.study)
-    except InputError:  # the mode may take out a part of the way
-        return profile(_without_branches(words.study, point, fault))
-
-
-def _without_branches(study: Study, point: Point, fault: Fault) -> Study:
-    """The couplers and tees of the pair's lines that the fault's mode takes out are no part of them."""
-    modes = grid_for(study).modes
-    zones = (own_zone(study, study.relay[name]) for name in (point.pair.backup, point.pair.primary))
-    out = {part for zone in zones for part, _ in zone.parts[1:]} & {*modes[modes.number(fault.mode)].out}
-    return replace(
-        study,
-        switches=tuple(replace(each, closed=False) if each.id in out else each for each in study.switches),
-        lines=tuple(replace(each, in_service=False) if each.id in out else each for each in study.lines),
-    )
+    return pair_profile(
+        words.study, point.pair.backup, point.pair.primary, mode=fault.mode, type=fault.type, open=fault.open,
+        toward=fault.toward, on=fault.on or None, behind=point.pair.behind,
+    )  # fmt: skip
 
 
 def _key(point: Point) -> StageKey | None:

@@ -37,7 +37,7 @@ def point_with(clause="5.3.1", **cells):
         (point_with(primary=IDLE), "RC trips", "No stage of RA is timing then."),
         (point_with(primary=IDLE, opened=("RA",)), "RC trips", "Open by then: RA."),
         (point_with("7.2.1.1 c", test="time", primary=IDLE), "no earth current stage of RA", "(7.2.1.1 c)."),
-        (point_with(test="end_of_reach"), "where the reach of RA", "at least 708.4 A."),
+        (point_with(test="end_of_reach"), "end of the cover of RA", "at least 708.4 A."),
     ],
 )
 def test_why(point, start, end):
