@@ -12,6 +12,7 @@ from ..queries.facts import find_pairs, graph_facts
 from ..wording import Text
 from .neighbourhood_audit import PairKey, StudyChecks
 from .neighbourhoods import relay_neighbourhoods
+from .pairs.missing_earth import missing_earth
 from .pairs.pairing import is_active
 from .register import marked, with_register
 from .relays.soundness import require_sound
@@ -110,8 +111,10 @@ class Auditor:
             require_sound(self.study, stage)
         before, study = self.study, self.study.with_stages(stages)
         relays = {stage.relay for stage in stages}
-        if any(map(_alters_zones, stages)) or any(
-            walk_signature(before, r) != walk_signature(study, r) for r in relays
+        if (
+            any(map(_alters_zones, stages))
+            or any(walk_signature(before, r) != walk_signature(study, r) for r in relays)
+            or missing_earth(before) != missing_earth(study)
         ):
             self._start(study)
         else:

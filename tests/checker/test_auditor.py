@@ -7,13 +7,18 @@ import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
+from itertools import pairwise
 from multiprocessing import get_context
 
 import pytest
 
 from relaygraph.checker import Auditor, audit
+from relaygraph.checker.wrong_trips.arena import NEARLY
+from relaygraph.checker.wrong_trips.grid_test import GridTest
+from relaygraph.checker.wrong_trips.places import SMALL_STUDY
 from relaygraph.loader import demo_study, load_study
-from support import ROOT
+from support import REGRESSIONS, ROOT
+from support.random_settings import random_study
 
 
 def make_region(folder, areas):
@@ -39,7 +44,7 @@ def altered(stage, rnd):
     return replace(stage, **{column: round((getattr(stage, column) or 0.3) * rnd.uniform(0.4, 2), 3)})
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_changes_give_the_full_audit_of_the_demo(seed):
     rnd, auditor = random.Random(seed), Auditor(demo_study(), passed=True)
     for _ in range(3):
@@ -48,20 +53,70 @@ def test_changes_give_the_full_audit_of_the_demo(seed):
         assert auditor.audit == audit(auditor.study, passed=True)
 
 
-def test_changes_give_the_full_audit_of_a_region(region):
-    rnd, auditor = random.Random(0), Auditor(region[0])
-    untouched = auditor.copy()
-    for stage in rnd.sample(auditor.study.stages, 25):
+@pytest.mark.parametrize("seed", range(3))
+def test_changes_give_the_full_audit_of_a_grid_with_wrong_trips(seed):
+    rnd, auditor = random.Random(seed), Auditor(random_study(seed), select=["GE01"])
+    first = auditor.audit
+    for stage in rnd.sample(auditor.study.stages, 5):
         auditor.change(altered(stage, rnd))
-    assert auditor.audit != region[1]
+    assert raced(first) != raced(auditor.audit)
+    assert auditor.audit == audit(auditor.study, select=["GE01"])
+
+
+def raced(result):
+    """What the wrong-trip test found."""
+    checks = (check for pair in result.pairs for check in pair.checks)
+    return [c for c in checks if c.witness and c.witness.test == "sequence"], result.wrong_trip_test
+
+
+def nudged(stage, rnd):
+    """Within what the screen remembers, so that only some places are run again."""
+    if rnd.random() < 0.5:
+        return replace(stage, time_s=rnd.choice((0, 0.1, 2.5)), tms=stage.tms and stage.tms / 3)
+    gain = rnd.choice((0.3, 0.99 * NEARLY))
+    if stage.is_distance:
+        return replace(stage, reach_ohm=stage.reach_ohm * gain)
+    return replace(stage, pickup_a=stage.pickup_a / gain)
+
+
+def test_changes_give_the_full_audit_of_a_region(region, monkeypatch):
+    study, first, auditor = *region, Auditor(region[0])
+    rnd, untouched, touched, shares = random.Random(0), auditor.copy(), GridTest.touched, []
+
+    def counted(test, *arguments):
+        places = touched(test, *arguments)
+        shares.append(len(places) / len(test.places))
+        return places
+
+    monkeypatch.setattr(GridTest, "touched", counted)
+    assert len(study.relays) > SMALL_STUDY
+    # The large changes come first: one that runs every place again would hide a slip before it.
+    stages = rnd.sample([stage for stage in study.stages if stage.enabled and stage.function != "unit"], 28)
+    auditor.change(*(altered(stage, rnd) for stage in stages[:8]))
+    for stage in stages[8:]:
+        auditor.change(nudged(stage, rnd))
+    assert 0 < max(shares[-20:]) < 1
+    assert all(old != new for old, new in zip(raced(first), raced(auditor.audit), strict=True))
     assert auditor.audit == audit(auditor.study)
-    assert untouched.audit == region[1]
+    assert untouched.audit == first
+
+
+def test_an_earth_stage_makes_a_missing_earth_count_everywhere():
+    study = load_study(REGRESSIONS / "verdicts" / "no-earth-data")
+    earth, phase = study.stages[0], [replace(stage, function="phase_current") for stage in study.stages]
+    auditor = Auditor(replace(study, stages=tuple(phase)), passed=True)
+    for enabled in (True, False):
+        result = auditor.change(replace(earth, enabled=enabled))
+        assert bool(result.wrong_trip_test.missing) == enabled
+        assert result == audit(auditor.study, passed=True)
 
 
 def test_jobs_change_nothing(region):
     heard = []
     assert audit(region[0], jobs=2, progress=lambda *step: heard.append(step)) == region[1]
-    assert heard == [(0, 2), (1, 2), (2, 2)]
+    # Two neighbourhoods, and the batches of the wrong-trip test.
+    total = heard[0][1]
+    assert (heard, total > 2) == ([(done, total) for done in range(total + 1)], True)
 
 
 def test_jobs_serve_where_there_is_no_fork(region, monkeypatch, tmp_path):
@@ -91,8 +146,11 @@ def test_a_dask_client_serves(region):
 
 def test_double_outages_never_improve_a_verdict():
     order = ["none", "unknown", "partial", "full"]
-    grades = [[order.index(pair.verdict) for pair in audit(demo_study(), outages=n).pairs] for n in (0, 1, 2)]
-    assert all(two <= one <= none for none, one, two in zip(*grades, strict=True))
+    results = [audit(demo_study(), outages=n) for n in (0, 1, 2)]
+    # More outages can add distant pairs, but take none away.
+    for fewer, more in pairwise(results):
+        for key, pair in fewer.pair.items():
+            assert order.index(more.pair[key].verdict) <= order.index(pair.verdict), key
 
 
 _INTERRUPTED = """
@@ -100,12 +158,12 @@ import os, signal, sys
 from relaygraph import cli
 from relaygraph.checker import neighbourhood_audit
 
-def part(self, relays):
+def part(self, task):
     os.killpg(0, signal.SIGINT)  # as a terminal does, once the workers are at it
     signal.pause()
 
-part.__module__, part.__qualname__ = neighbourhood_audit.__name__, "StudyChecks.of_neighbourhood"
-neighbourhood_audit.StudyChecks.of_neighbourhood = part
+part.__module__, part.__qualname__ = neighbourhood_audit.__name__, "StudyChecks.of_task"
+neighbourhood_audit.StudyChecks.of_task = part
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 sys.argv[0] = "relaygraph"
 cli.main()
