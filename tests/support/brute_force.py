@@ -51,13 +51,13 @@ def measure(study, stage, seen, kind):
     z1, z0 = (element.z1_ohm, element.z0_ohm) if isinstance(element, Line) else (1j, 1j)
     turn, (i0, i1, _) = z1 / abs(z1), seen.amperes
     if not stage.is_distance:
+        earth_forward = (-seen.volts[0] * np.conj(i0 * turn)).real > 0
         if stage.is_earth:
-            amperes, forward = 3 * abs(i0), (-seen.volts[0] * np.conj(i0 * turn)).real > 0
+            amperes, forward = 3 * abs(i0), earth_forward
         else:
-            amperes, forward = (
-                abs(seen.phase_amperes).max(0),
-                (i1 * turn * np.conj(seen.volts_before)).real > 1,
-            )
+            # With 3I0 alone, the load decides: it flows to the side that has no source.
+            amperes, idle = abs(seen.phase_amperes).max(0), (abs(i1) < 1e-3) & (abs(i0) > 1e-3)
+            forward = np.where(idle, ~earth_forward, (i1 * turn * np.conj(seen.volts_before)).real > 1)
         return amperes * (forward | (not stage.is_directional)) * (amperes > 1e-3)
     reach = np.full(len(i1), np.inf)
     if kind in (EARTH_TYPES if stage.is_earth else ("3ph", "2ph", "2ph-earth")):
