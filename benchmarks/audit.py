@@ -1,6 +1,7 @@
-"""python benchmarks/audit.py [AREAS...]: the whole audit, priced in the peer's single faults."""
+"""python benchmarks/audit.py [AREAS | STUDY]...: the whole audit, priced in the peer's single faults."""
 
 import gc
+import json
 import random
 import statistics
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from math import nan
 from pathlib import Path
 
 import psutil
@@ -32,6 +34,24 @@ def memory_mb(process: psutil.Process) -> float:
     return total / 1e6
 
 
+def timed(words: list[object]) -> tuple[float, float, int]:
+    """One audit's seconds, peak memory and pairs. Memory is looked at seldom, since that takes time."""
+    with tempfile.TemporaryFile() as out:
+        start, peak = time.perf_counter(), 0.0
+        process = psutil.Popen([*COMMAND, *map(str, words)], stdout=out)
+        while True:
+            try:
+                status = process.wait(0.5)
+                break
+            except psutil.TimeoutExpired:
+                peak = max(peak, memory_mb(process))
+        taken_s = time.perf_counter() - start
+        if status not in (0, 1):
+            sys.exit(f"relaygraph exited with {status}")
+        out.seek(0)
+        return taken_s, peak, len(json.load(out)["pairs"])
+
+
 def wall_s(words: list[object], rounds: int) -> float:
     """The median time from the start of the process to its exit."""
     times_s = []
@@ -44,17 +64,8 @@ def wall_s(words: list[object], rounds: int) -> float:
     return statistics.median(times_s)
 
 
-def peak_mb(words: list[object]) -> float:
-    """A run of its own, since watching memory takes time from the audit."""
-    process, peak = psutil.Popen([*COMMAND, *map(str, words)], stdout=subprocess.DEVNULL), 0.0
-    while process.poll() is None:
-        peak = max(peak, memory_mb(process))
-        time.sleep(0.05)
-    return peak
-
-
 def change_ms(folder: Path) -> list[float]:
-    rnd, auditor, times_ms = random.Random(0), Auditor(load_study(folder)), []
+    rnd, auditor, times_ms = random.Random(0), Auditor(load_study(folder), jobs=2), []
     gc.collect()  # the audit's own garbage
     for stage in rnd.sample([stage for stage in auditor.study.stages if stage.function != "unit"], 100):
         start = time.perf_counter()
@@ -63,34 +74,31 @@ def change_ms(folder: Path) -> list[float]:
     return sorted(times_ms)
 
 
-def main(sizes: list[int], scratch: Path) -> None:
-    print("| Areas | Buses | Relays | Audit, s | Peak, MB | Peer, ms | Ratio | Tuned peer, ms | Ratio |")
-    print("|---" * 9 + "|")
-    for areas in sizes:
-        folder = scratch / str(areas)
-        maker = [sys.executable, Path(__file__).with_name("make_region.py"), folder, str(areas)]
-        subprocess.run(maker, stdout=subprocess.DEVNULL, check=True)
-        study, words = load_study(folder), ["audit", folder, "--format", "json"]
+def main(wanted: list[str], scratch: Path) -> None:
+    print("| Study | Buses | Relays | Pairs | Audit, s | Peak, MB | Peer, ms | Audit in peer faults |")
+    print("|---" * 8 + "|")
+    for name in wanted:
+        folder = scratch / name if name.isdigit() else Path(name)
+        if name.isdigit():
+            maker = [sys.executable, Path(__file__).with_name("make_region.py"), folder, name]
+            subprocess.run(maker, stdout=subprocess.DEVNULL, check=True)
+        study, rounds = load_study(folder), []
         # In turns, so that a machine whose speed drifts is as slow for the peer as for us.
-        rounds = [
-            (wall_s(words, 1), *(peer_fault_s(study, tuned=tuned) for tuned in (False, True)))
-            for _ in range(7 if areas <= YARDSTICK else 3)
-        ]
-        audit_s, *peers_s = map(statistics.median, zip(*rounds, strict=True))
-        priced = " | ".join(f"{peer_s * 1e3:.2f} | {audit_s / peer_s:,.0f}" for peer_s in peers_s)
-        size = f"{areas} | {len(study.buses):,} | {len(study.relays):,}"
-        print(f"| {size} | {audit_s:.2f} | {peak_mb(words):,.0f} | {priced} |", flush=True)
-    if YARDSTICK in sizes:
-        folder = scratch / str(YARDSTICK)
-        words = ["audit", folder, "--format", "json"]
-        print(f"\n--jobs 1: {wall_s([*words, '--jobs', 1], 3):.2f} s")
-        doubled = [*words, "--outages", 2]
-        print(f"--outages 2: {wall_s(doubled, 3):.2f} s, {peak_mb(doubled):,.0f} MB")
-        times_ms = change_ms(folder)
+        while len(rounds) < 3 and sum(each[0] for each in rounds) < 60:
+            audited = timed(["audit", folder, "--format", "json"])
+            rounds.append((*audited, peer_fault_s(study, tuned=False) if name.isdigit() else nan))
+        audit_s, peak, pairs, peer_s = map(statistics.median, zip(*rounds, strict=True))
+        size = f"{folder.name} | {len(study.buses):,} | {len(study.relays):,} | {pairs:,.0f}"
+        print(
+            f"| {size} | {audit_s:.1f} | {peak:,.0f} | {peer_s * 1e3:.2f} | {audit_s / peer_s:,.0f} |",
+            flush=True,
+        )
+    if str(YARDSTICK) in wanted:
+        times_ms = change_ms(scratch / str(YARDSTICK))
         print(f"One change, of 100: median, 95th, slowest {[round(times_ms[n]) for n in (50, 94, 99)]} ms")
     print(f"--help: {wall_s(['--help'], 9):.2f} s")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as directory:
-        main([int(word) for word in sys.argv[1:]] or [5, YARDSTICK, 450], Path(directory))
+        main(sys.argv[1:] or ["5", str(YARDSTICK), "450"], Path(directory))

@@ -105,7 +105,7 @@ class Race:
         none = np.zeros(len(self._jobs), np.intp)
         self._network = _Network(np.arange(len(none)), none, none, np.zeros((0, len(none)), np.intp))
         each, blank = np.arange(len(job)), np.zeros(t.shape)
-        self._visits = _Visits(each, job, each, np.ones(t.shape, bool), blank, each * 0 - 1, blank)
+        self._visits = _Visits(each, job, each, np.ones(t.shape, bool), blank, np.full(t.shape, -1), blank)
         self._before: _Running | None = None
         self._before_ends = np.zeros((0, 0), np.intp)
         self._end_s, self._fate = np.zeros(t.shape), np.full(t.shape, IDLE, np.intp)
@@ -269,7 +269,7 @@ class Race:
                 ratio=of.ratio[node, at],
                 forward=of.forward[node, at],
                 needed=needed if resets else np.full(len(at), np.inf if self._ghosts else np.nan),
-                cause=visits.cause[visit] if resets else 0 * at - 1,
+                cause=visits.cause[node, visit] if resets else 0 * at - 1,
                 slope=rate / visits.cause_rate[node, visit] if resets else 0 * rate,
                 ends=ends,
                 final_ends=ends[:0],
@@ -358,7 +358,11 @@ class Race:
         which, at = ranges((counts.cumsum() - counts)[parent], counts[parent])
         kept = trips[node[which], at]
         which, at = which[kept], rows[at[kept]]
-        cause = at[starts(which)]
+        # Of the timers that open the same breakers, another may be the first at each node.
+        cause = np.zeros(going.shape, np.intp)
+        firsts = starts(owner)
+        cause[:, owner[firsts]] = np.minimum.reduceat(np.where(trips, rows, rows[-1]), firsts, axis=1)
+        cause = cause[:, parent]
         if self._marking:
             self._signs.mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at])
         before = visits.state[parent]
@@ -377,7 +381,7 @@ class Race:
             alive,
             next_s[:, parent],
             casts.timer[running.row[cause]],
-            running.rate[:, cause],
+            np.take_along_axis(running.rate, cause, axis=1),
         )
         if (beyond := after.wrong > MOST_WRONG).any():
             self._finish(alive & beyond[state], following, np.full(len(state), CUT_SHORT), after)
