@@ -123,8 +123,10 @@ class StageTable:
         return ratio
 
     def swings(self, seen: Measures, stages: Ints, cases: Ints) -> Bools:
-        """`[cell, row]`: a loop of these distance stages is near, and turns so far between two nodes that it
-        may have passed through the characteristic. A mho's edge is straight in admittance, so both must be near."""
+        """`[cell, row]`: a loop is near, and turns so far between two nodes that it may have passed through.
+
+        A mho's edge is straight in admittance, so there both nodes must be near.
+        """
         found = np.zeros((seen.shape[0] - 1, len(stages)), bool)
         for earth in np.unique(self.earth[stages]).tolist():
             rows = np.flatnonzero(self.earth[stages] == earth)
