@@ -231,12 +231,22 @@ Element = Line | Transformer | Switch | Source | EarthingTransformer
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Mode:
-    """An operating mode. `earthed` lines are out and earthed at both ends."""
+    """An operating mode. `earthed` lines are out and earthed at both ends.
+
+    `closed` puts in what the study has open or out of service, and `neutral_earthed` earths transformers.
+    """
 
     id: str
     sources: Strength = "strong"
     out: tuple[str, ...] = ()
     earthed: tuple[str, ...] = ()
+    closed: tuple[str, ...] = ()
+    neutral_earthed: tuple[str, ...] = ()
+
+    @property
+    def adds(self) -> bool:
+        """Whether its network has something that the study's own lacks."""
+        return bool(self.closed or self.neutral_earthed)
 
 
 def neutral_ohm(transformer: Transformer) -> tuple[complex, ...]:

@@ -214,6 +214,8 @@ _TABLES = (
         _id("方式 运行方式 mode"), word("sources", "电源方式 电源运行方式 电源强度 系统方式 大小方式 电源", _STRENGTH),
         Column("out", "停运设备 停运 检修设备 停运元件 停运线路 退出设备", "references", target="elements"),
         Column("earthed", "停运并接地线路 接地 接地线路 检修接地 挂地线 两端接地", "references", target="lines"),
+        Column("closed", "投入设备 投入 合上开关 投运设备 合闸", "references", target="elements"),
+        Column("neutral_earthed", "中性点接地变压器 中性点接地 中性点改接地", "references", target="transformers"),
     ), key=("id",)),
     Table("accepted", "不配合点备案 不配合点 不配合点清单 备案", model.Accepted, (
         _BACKUP, _PRIMARY, _FUNCTION, _STAGE, Column("clause", "条款 依据条款 依据"), _REASON, _APPROVER,
