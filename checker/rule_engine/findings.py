@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from ...faults.batch import GivenFaults, Grid
 from ...model import Finding, InputError, Pair, Relay, Study
-from ...model.protection import stage_name
 from ...wording import Text
 from ..pairs.missing_earth import missing_earth
 from ..pairs.scenarios import EARTH_TYPES
@@ -21,8 +20,9 @@ from ..rule_inputs.plant import Plant
 from ..rule_inputs.readings import blank_text
 from ..rules.arrangements import CheckedStudy
 from ..rules.book import RULES
-from ..rules.rule import Rule, bound_text
+from ..rules.rule import SHOULD, Level, Rule
 from .selection import RuleSet
+from .sentences import sentence
 
 _UNITS = {"a": "A", "ohm": "Ω", "s": "s", "pu": "pu", "pct": "%"}
 
@@ -139,9 +139,19 @@ def _quantity(name: str) -> Quantity:
     return Quantity(Text(f"rules.{name}"), _UNITS.get(name.rpartition("_")[2], ""))
 
 
-@cache
-def _of_stage(quantity: Text, function: str, stage: int) -> Text:
-    return Text.of("rules.of_stage", quantity=quantity, stage=stage_name(function, stage))
+def _against_clause(outcome: Outcome) -> Outcome:
+    """The outcome against the clause's own limit, if it misses that as well as ours."""
+    if outcome.firm is None:
+        return outcome
+    bound = {"most" if outcome.least is None else "least": outcome.firm}
+    firm = outcome._replace(ours=False, times=None, strict=True, **bound)
+    return firm if _status(firm) == "fail" else outcome
+
+
+def _level(rule: Rule, outcome: Outcome, status: str) -> Level:
+    # Only a failure can show that the clause's own limit is kept.
+    ours = outcome.ours and (outcome.firm is None or status == "fail")
+    return SHOULD if ours or outcome.advisory else rule.level
 
 
 def _number(value: float | None) -> float | None:
@@ -151,6 +161,9 @@ def _number(value: float | None) -> float | None:
 def _finding(
     context: Context, rule: Rule, outcome: Outcome, status: Any, subject: str, relay: Relay | None
 ) -> Finding:
+    if status == "fail":
+        outcome = _against_clause(outcome)
+    level = _level(rule, outcome, status)
     quantity, stage, reading = outcome.quantity, outcome.stage, outcome.reading
     if isinstance(quantity, str):
         quantity = _quantity(quantity)
@@ -159,7 +172,7 @@ def _finding(
     if status == "unknown":
         missing, detail, value = _missing(outcome), Text("rules.unknown"), None
     else:
-        detail = _detail(rule, outcome, quantity, status == "pass")
+        detail = sentence(rule, outcome, quantity, level, status == "pass")
     waiver = None
     if status != "pass" and (waivers := context.waivers.get(rule.code)):
         names = (subject, *((relay.id, relay.element) if relay else ()), None)
@@ -168,8 +181,8 @@ def _finding(
     limits = [bound for bound in (least, most) if bound is not None]
     return Finding(
         code=rule.code,
-        clause=rule.clause,
-        level=rule.level,
+        clause=outcome.clause or rule.clause,
+        level=level,
         status=status if waiver is None else "waived",
         subject=subject,
         relay=relay.id if relay else None,
@@ -195,24 +208,3 @@ def _missing(outcome: Outcome) -> tuple[Text, ...]:
     if outcome.names:
         return (Text.of("rules.blank_nearby", names=outcome.names),)
     return (Text("rules.blank_somewhere"),)
-
-
-def _detail(rule: Rule, outcome: Outcome, quantity: Quantity | None, met: bool) -> Text:
-    if quantity is None:
-        text = Text.of("rules.met" if met else "rules.not_met", title=rule.title)
-    else:
-        unit, what = quantity.unit and f" {quantity.unit}", quantity.title
-        if stage := outcome.stage:
-            what = _of_stage(what, stage.function, stage.stage)
-        least, most = (
-            None if bound is None else f"{bound:.5g}{unit}" for bound in (outcome.least, outcome.most)
-        )
-        bound = bound_text(least, most, outcome.strict)
-        if outcome.times:
-            factor, amount = outcome.times
-            bound = Text.of(
-                "rules.made_of", bound=bound, factor=f"{factor:.4g}", amount=f"{amount:.5g}{unit}"
-            )
-        value = Text("rules.unbounded") if _number(outcome.value) is None else f"{outcome.value:.5g}{unit}"
-        text = Text.of(f"rules.compared_{rule.level}", what=what, value=value, bound=bound)
-    return Text.of("rules.concerning", text=text, names=outcome.names) if outcome.names else text

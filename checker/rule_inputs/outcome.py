@@ -13,6 +13,10 @@ class Outcome(NamedTuple):
 
     A value that is NaN, or that passes while its `reading` has gaps, is unknown. `times` is the
     factor and the amount that the limit is made of, and `names` are the things concerned.
+
+    `ours` says that the limit is not the standard's, so that missing it is only advisory. `firm` is
+    then what the clause itself demands, such as a sensitivity of 1: to miss that too has the rule's level.
+    `advisory` lowers the level of this outcome alone, `clause` replaces the rule's, and `notes` are appended.
     """
 
     quantity: "str | Quantity | None" = None
@@ -27,6 +31,11 @@ class Outcome(NamedTuple):
     times: tuple[float, float] | None = None
     subject: str | None = None
     names: tuple[str, ...] = ()
+    ours: bool = False
+    firm: float | None = None
+    advisory: bool = False
+    clause: str | None = None
+    notes: tuple[Text, ...] = ()
 
 
 class Quantity(NamedTuple):

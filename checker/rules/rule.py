@@ -24,7 +24,10 @@ Check = TypeVar("Check", bound=Callable[[Any], Outcomes])
 
 @dataclass(frozen=True)
 class Rule:
-    """`scope` says what it is applied to: the study, a kind of device, or one of `CheckedRelay.scopes`."""
+    """`scope` says what it is applied to: the study, a kind of device, or one of `CheckedRelay.scopes`.
+
+    `ours` marks a rule whose figures are not the standard's. Such a rule is advisory.
+    """
 
     code: str
     clause: str
@@ -33,6 +36,11 @@ class Rule:
     explanation: Text
     scope: str = field(repr=False)
     check: Callable[[Any], Outcomes] = field(repr=False, compare=False)
+    ours: bool = False
+
+    def __post_init__(self) -> None:
+        if self.ours:
+            object.__setattr__(self, "level", SHOULD)
 
 
 REGISTERED: dict[str, Rule] = {}
@@ -43,12 +51,12 @@ def register(new: Rule) -> None:
         raise ValueError(f"two rules have the code {new.code}")
 
 
-def rule(code: str, clause: str, level: Level, scope: str) -> Callable[[Check], Check]:
+def rule(code: str, clause: str, level: Level, scope: str, *, ours: bool = False) -> Callable[[Check], Check]:
     """Makes a function the check of a rule, which the catalogues word under its code."""
 
     def add(check: Check) -> Check:
         title, explanation = Text(f"rules_titles.{code}"), Text(f"rules_explanations.{code}")
-        register(Rule(code, clause, level, title, explanation, scope, check))
+        register(Rule(code, clause, level, title, explanation, scope, check, ours))
         return check
 
     return add

@@ -1,0 +1,70 @@
+"""Words an outcome, with its numbers as engineers write them."""
+
+from functools import cache
+from math import isfinite
+
+from ...model.protection import stage_name
+from ...wording import Text
+from ..rule_inputs.outcome import Outcome, Quantity
+from ..rules.rule import SHOULD, Level, Rule, bound_text
+
+_MOST_EXTRA_DIGITS = 6
+
+
+@cache
+def _of_stage(quantity: Text, function: str, stage: int) -> Text:
+    return Text.of("rules.of_stage", quantity=quantity, stage=stage_name(function, stage))
+
+
+def _written(number: float, ratio: bool, extra: int = 0) -> str:
+    """A sensitivity to two decimals; anything else to four digits, but never coarser than whole units."""
+    if ratio:
+        return f"{number:.{2 + extra}f}"
+    return f"{number:.0f}" if abs(number) >= 10 ** (3 + extra) else f"{number:.{4 + extra}g}"
+
+
+def _figures(outcome: Outcome, ratio: bool, met: bool) -> list[str | None]:
+    """The value and its two bounds. A value never reads as equal to a bound that decides against that."""
+    numbers = [
+        each if each is not None and isfinite(each) else None
+        for each in (outcome.value, outcome.least, outcome.most)
+    ]
+    value, *bounds = numbers
+    extra = 0
+    if value is not None and met == outcome.strict:
+        for bound in (each for each in bounds if each is not None and abs(each - value) > 1e-9 * abs(each)):
+            if ratio and _written(value, True) == _written(bound, True):
+                numbers[0] = round(bound, 2) + (0.01 if value > bound else -0.01)
+            while not ratio and extra < _MOST_EXTRA_DIGITS:
+                if _written(value, False, extra) != _written(bound, False, extra):
+                    break
+                extra += 1
+    shown = [None if each is None else _written(each, ratio, extra) for each in numbers]
+    # A limit such as 1.5 stays as the standard prints it.
+    return [shown[0], *(each and (f"{float(each):g}" if ratio else each) for each in shown[1:])]
+
+
+def sentence(rule: Rule, outcome: Outcome, quantity: Quantity | None, level: Level, met: bool) -> Text:
+    ours = outcome.ours or rule.ours
+    if quantity is None:
+        text = Text.of("rules.met" if met else "rules.not_met", title=rule.title)
+    else:
+        unit, what = quantity.unit and f" {quantity.unit}", quantity.title
+        if stage := outcome.stage:
+            what = _of_stage(what, stage.function, stage.stage)
+        ratio = isinstance(outcome.quantity, str) and outcome.quantity.endswith("sensitivity")
+        value, least, most = (each and f"{each}{unit}" for each in _figures(outcome, ratio, met))
+        unbounded = Text("rules.unbounded")
+        if least is None and most is None:
+            least, most = (None if each is None else unbounded for each in (outcome.least, outcome.most))
+        bound = bound_text(least, most, outcome.strict)
+        if outcome.times:
+            factor, amount = (_written(each, False) for each in outcome.times)
+            bound = Text.of("rules.made_of", bound=bound, factor=factor, amount=f"{amount}{unit}")
+        key = f"rules.compared_{SHOULD if ours else level}"
+        text = Text.of(key, what=what, value=value or unbounded, bound=bound)
+    if outcome.names:
+        text = Text.of("rules.concerning", text=text, names=outcome.names)
+    for note in (*outcome.notes, *([Text("rules.ours")] if ours else [])):
+        text = Text.of("rules.noted", text=text, note=note)
+    return text
