@@ -1,27 +1,30 @@
 """The audit of a whole study, and its update after a change of settings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from copy import copy
 from dataclasses import replace
 
 from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
-from ..model.zones import on_breaker, walk_signature
-from ..queries.arrangements.clause_six import Arrangement
-from ..queries.facts import find_pairs, graph_facts
+from ..model.zones import walk_signature
+from ..queries.facts import find_pairs
 from ..wording import Text
-from .neighbourhood_audit import PairKey, StudyChecks
-from .neighbourhoods import relay_neighbourhoods
+from .neighbourhood_audit import StudyChecks
+from .network_audit import Means, NetworkAudit, explained
 from .pairs.missing_earth import missing_earth
 from .pairs.pairing import is_active
+from .practice.merging import merged, worse_pair
+from .practice.naming import Naming
+from .practice.variants import Variant, unchecked_relays, variants
 from .register import marked, with_register
 from .relays.soundness import require_sound
-from .rule_engine import RelayFindings, RuleSet, findings_by_relay, study_findings
-from .workers import Progress, can_fork, run_all, workers
-from .wrong_trips.checks import WrongTrips, with_wrong_trips
+from .rule_engine import RuleSet
+from .workers import Progress
 from .wrong_trips.evidence import WrongTrip
-from .wrong_trips.grid_test import PlaceResult
-from .wrong_trips.places import SMALL_STUDY, Place
+from .wrong_trips.places import SMALL_STUDY
+
+# The variants' solved networks are kept while they have no more buses than this in all.
+_KEPT_BUSES = 20_000
 
 
 class Auditor:
@@ -58,48 +61,22 @@ class Auditor:
         if overrides := {name: value for name, value in overrides.items() if value is not None}:
             study = replace(study, options=replace(study.options, **overrides))
         self._rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
-        self._start(study, store, jobs, executor, progress)
+        self._variants = variants(study)
+        self._start(study, Means(store, jobs, executor, progress))
 
-    def _start(
-        self,
-        study: Study,
-        store: object = None,
-        jobs: int = 1,
-        executor: Executor | None = None,
-        progress: Progress | None = None,
-    ) -> None:
-        self._checks = checks = StudyChecks(study, (), self._rules)
-        pairs, arrangements = _prepared(checks, store, aside=jobs > 1 and executor is None)
-        checks.link(pairs)
-        self._study_findings = study_findings(checks.context, arrangements)
-
-        self._results: dict[PairKey, PairResult] = {}
-        self._watched: dict[PairKey, frozenset[str]] = {}
-        self._findings: dict[str, RelayFindings] = dict.fromkeys(
-            sorted(study.relay), RelayFindings([], frozenset())
-        )
-        places: dict[Place, PlaceResult] = {}
-        tasks = [*relay_neighbourhoods(study)]
-        if test := checks.grid_test:
-            tasks = [*test.batches(test.places), *tasks]
-        # A small study is done before a worker would have started.
-        jobs = jobs if executor or len(study.relays) > SMALL_STUDY else 1
-        for part in run_all(
-            StudyChecks.of_task, checks, tasks, jobs=jobs, executor=executor, progress=progress
-        ):
-            if isinstance(part, dict):
-                places |= part
-                continue
-            self._results.update(((pair.backup, pair.primary), pair) for pair in part.pairs)
-            self._watched |= part.watched
-            self._findings |= part.findings
-        self._wrong_trips = WrongTrips().renewed(study, checks.grid, places, self._results, ())
+    def _start(self, study: Study, means: Means) -> None:
+        self._study, self._own, self._others = study, NetworkAudit(study, self._rules, means), []
+        # A rule that passes in a variant may be one that the study's own modes could not measure.
+        rules, means = replace(self._rules, passed=True), means._replace(progress=None)
+        for count, variant in enumerate(self._variants, 1):
+            other = NetworkAudit(variant.of(study), rules, means, variant)
+            self._others.append(other if count * len(study.buses) <= _KEPT_BUSES else other.lightened())
         self._audit = self._assemble()
 
     @property
     def study(self) -> Study:
         """The study as last audited, with the overridden options."""
-        return self._checks.study
+        return self._study
 
     @property
     def audit(self) -> Audit:
@@ -111,14 +88,17 @@ class Auditor:
             require_sound(self.study, stage)
         before, study = self.study, self.study.with_stages(stages)
         relays = {stage.relay for stage in stages}
+        networks = [each.study for each in (self._own, *self._others)]
         if (
             any(map(_alters_zones, stages))
             or any(walk_signature(before, r) != walk_signature(study, r) for r in relays)
-            or missing_earth(before) != missing_earth(study)
+            or any(missing_earth(each) != missing_earth(each.with_stages(stages)) for each in networks)
         ):
-            self._start(study)
+            self._start(study, Means())
         else:
-            self._update(study, stages)
+            self._study, self._own = study, self._own.changed(stages)
+            self._others = [other.changed(stages) for other in self._others]
+            self._audit = self._assemble()
         return self._audit
 
     def accept(self, *entries: Accepted) -> Audit:
@@ -132,36 +112,9 @@ class Auditor:
             return not any((e.function, e.stage) == (old.function, old.stage) for e in same)
 
         study = replace(self.study, accepted=(*filter(stays, self.study.accepted), *entries))
-        self._checks = self._checks.with_study(study)
+        self._study = study
         self._audit = with_register(self._audit, study)
         return self._audit
-
-    def _update(self, study: Study, stages: Sequence[Stage]) -> None:
-        checks, changed = self._checks.with_study(study), {stage.relay for stage in stages}
-        mates = {mate for relay in changed for mate in on_breaker(study, study.relay[relay])}
-        pairs = {pair for relay in changed for pair in checks.by_backup.get(relay, ())}
-        pairs.update(pair for relay in mates for pair in checks.by_primary.get(relay, ()))
-        keys = {(pair.backup, pair.primary) for pair in pairs}
-        costly = [key for key, relays in self._watched.items() if not changed.isdisjoint(relays)]
-        checked = checks.check(sorted(pairs, key=lambda pair: (pair.primary, pair.backup)))
-        priced, watched = checks.price(checked + [self._results[key] for key in costly if key not in keys])
-        touched = {relay for relay, each in self._findings.items() if not changed.isdisjoint(each.consulted)}
-        findings = findings_by_relay(checks.context, sorted(touched | changed))
-
-        places: dict[Place, PlaceResult] = {}
-        if test := checks.grid_test:
-            for batch in test.batches(test.touched(self.study, stages, self._wrong_trips.places)):
-                places |= test.run(study, batch)
-
-        # Nothing is altered in place, so that a copy made earlier stays as it was.
-        self._checks = checks
-        self._results = {key: pair for key, pair in self._results.items() if key not in keys}
-        self._results |= {(pair.backup, pair.primary): pair for pair in priced}
-        self._watched = {key: relays for key, relays in self._watched.items() if key not in keys} | watched
-        self._findings = self._findings | findings
-        backups = changed.union(backup for backup, _ in (*keys, *costly))
-        self._wrong_trips = self._wrong_trips.renewed(study, checks.grid, places, self._results, backups)
-        self._audit = self._assemble()
 
     def copy(self) -> "Auditor":
         """An auditor that can be changed apart from this one. It costs next to nothing."""
@@ -169,40 +122,24 @@ class Auditor:
 
     def check_pair(self, backup: str, primary: str) -> PairResult:
         """One pair's result, in which the checks that pass also carry their closest fault as a witness."""
-        return _explained(self._checks, backup, primary, self._wrong_trips.of(backup))
+        for relay in (backup, primary):
+            self.study.require_relay(relay)
+        own, *others = (each.explained(backup, primary) for each in (self._own, *self._others))
+        return _worst(
+            self.study, self._own.checks, backup, primary, own, zip(self._variants, others, strict=True)
+        )
 
     def _assemble(self) -> Audit:
-        study, test = self.study, self._checks.grid_test
-        results = self._results | self._wrong_trips.pairs
-        found = Audit(
-            pairs=tuple(results[key] for key in sorted(results)),
-            findings=(
-                *(each for found in self._findings.values() for each in found.findings),
-                *self._study_findings,
-            ),
-            options=study.options,
-            given_faults_only=bool(study.fault_results),
-            wrong_trip_test=test and test.summary(study, self._wrong_trips.places),
-        )
+        study, parts = self.study, zip(self._variants, self._others, strict=True)
+        others = [Naming(study, variant).audit(other.audit) for variant, other in parts]
+        found = merged(study, self._own.audit, others, passed=self._rules.passed)
+        found = replace(found, unchecked=unchecked_relays(study, self._variants))
         return with_register(found, study) if study.accepted else found
 
 
 def _alters_zones(stage: Stage) -> bool:
     """A unit stage bounds a fault's zone, and one that waits on a breaker makes more outages count."""
     return stage.function == "unit" or bool(stage.while_closed)
-
-
-def _prepared(
-    checks: StudyChecks, store: object, *, aside: bool
-) -> tuple[tuple[Pair, ...], tuple[Arrangement, ...]]:
-    """The graph's facts, found `aside` in another process while this one factorises a large network."""
-    study = checks.study
-    if not (aside and store is None and can_fork() and len(study.relays) > 500):
-        return graph_facts(study, store)
-    with workers(study, 1) as submit:
-        facts = submit(graph_facts)
-        checks.prepare()
-        return facts.result()
 
 
 def audit(
@@ -229,39 +166,47 @@ def audit(
 
 def check_pair(study: Study, backup: str, primary: str, *, store: object = None) -> PairResult:
     """As `Auditor.check_pair`, without auditing the rest of the study."""
-    checks, trips = StudyChecks(study, find_pairs(study, store=store, latent=True), RuleSet()), []
     for relay in (backup, primary):
         study.require_relay(relay)
-    if (test := checks.grid_test) and (places := test.around(study, primary)):
-        trips = [
-            trip
-            for result in test.run(study, places).values()
-            for trip in result.wrong
-            if trip.stage.relay == backup
-        ]
-    return _explained(checks, backup, primary, trips)
+
+    def checks_of(network: Study, focus: frozenset[str] | None = None) -> StudyChecks:
+        return StudyChecks(network, find_pairs(network, store=store, latent=True), RuleSet(), focus)
+
+    near = {bus for name in (backup, primary) for bus in study.element[study.relay[name].element].buses}
+    others = [
+        (variant, explained(checks_of(variant.of(study), variant.focus), backup, primary))
+        for variant in variants(study)
+        if variant.focus is None or not near.isdisjoint(variant.focus) or len(study.relays) <= SMALL_STUDY
+    ]
+    checks = checks_of(study)
+    return _worst(study, checks, backup, primary, explained(checks, backup, primary), others)
 
 
 def wrong_trips_of(auditor: Auditor) -> Iterator[WrongTrip]:
     """What the wrong-trip test found, for the planner."""
-    return (trip for result in auditor._wrong_trips.places.values() for trip in result.wrong)  # pyright: ignore[reportPrivateUsage]
+    parts = (auditor._own, *auditor._others)  # pyright: ignore[reportPrivateUsage]
+    return (trip for part in parts for trip in part.wrong_trips())
 
 
-def _explained(checks: StudyChecks, backup: str, primary: str, trips: Sequence[WrongTrip]) -> PairResult:
-    study = checks.study
-    for relay in (backup, primary):
-        study.require_relay(relay)
-    pairs = [pair for pair in checks.by_backup.get(backup, []) if is_active(study, pair)]
-    found = checks.check((pair for pair in pairs if pair.primary == primary), with_full=True)
-    results = {primary: checks.price(found)[0][0]} if found else {}
-    if checks.grid:
-        results |= with_wrong_trips(
-            study, checks.grid, backup, results, (t for t in trips if t.primary == primary)
-        )
-    if results:
-        return marked(
-            results[primary], [e for e in study.accepted if (e.backup, e.primary) == (backup, primary)]
-        )
-    if others := tuple(pair.primary for pair in pairs if pair.primary != primary):
-        raise InputError(Text.of("checker.no_pair", backup=backup, primary=primary, primaries=others))
+def variants_of(auditor: Auditor) -> list[tuple[Study, list[Pair]]]:
+    """The other networks that its modes make, each with the pairs whose backup acts in it."""
+    return [(part.study, part.acting_pairs()) for part in auditor._others]  # pyright: ignore[reportPrivateUsage]
+
+
+def _worst(
+    study: Study,
+    checks: StudyChecks,
+    backup: str,
+    primary: str,
+    found: PairResult | None,
+    others: Iterable[tuple[Variant, PairResult | None]],
+) -> PairResult:
+    for variant, result in others:
+        if result := result and Naming(study, variant).pair(result):
+            found = worse_pair(study, found, result) if found else result
+    if found:
+        return marked(found, [e for e in study.accepted if (e.backup, e.primary) == (backup, primary)])
+    pairs = (pair for pair in checks.by_backup.get(backup, []) if is_active(study, pair))
+    if primaries := tuple(pair.primary for pair in pairs if pair.primary != primary):
+        raise InputError(Text.of("checker.no_pair", backup=backup, primary=primary, primaries=primaries))
     raise InputError(Text.of("checker.no_primaries", backup=backup))

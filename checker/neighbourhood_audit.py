@@ -31,10 +31,15 @@ class NeighbourhoodResult(NamedTuple):
 
 
 class StudyChecks:
-    """All that a worker needs. `pairs` include those behind that no stage uses at present."""
+    """All that a worker needs. `pairs` include those behind that no stage uses at present.
 
-    def __init__(self, study: Study, pairs: Sequence[Pair], rules: RuleSet) -> None:
-        self.study, self._rules = study, rules
+    With a `focus`, only the pairs at those buses are checked.
+    """
+
+    def __init__(
+        self, study: Study, pairs: Sequence[Pair], rules: RuleSet, focus: frozenset[str] | None = None
+    ) -> None:
+        self.study, self._rules, self._focus = study, rules, focus
         self.solver = solver_for(study)
         self.grid = self.solver if isinstance(self.solver, Grid) else None
         self.allowances = Allowances(study)
@@ -62,11 +67,23 @@ class StudyChecks:
         self.by_primary: dict[str, list[Pair]] = defaultdict(list)
         self.by_backup: dict[str, list[Pair]] = defaultdict(list)
         for pair in pairs:
-            self.by_primary[pair.primary].append(pair)
-            self.by_backup[pair.backup].append(pair)
+            if self._in_focus(pair.primary) or self.study.relay[pair.backup].bus in (self._focus or ()):
+                self.by_primary[pair.primary].append(pair)
+                self.by_backup[pair.backup].append(pair)
+
+    def _in_focus(self, name: str) -> bool:
+        if self._focus is None:
+            return True
+        relay = self.study.relay[name]
+        element, zone = self.study.element[relay.element], own_zone(self.study, relay)
+        buses = (*element.buses, *(bus for _, bus in (*zone.parts, *zone.ends)))
+        return element.in_service and not self._focus.isdisjoint(buses)
+
+    def relays_in_focus(self) -> set[str]:
+        return {*filter(self._in_focus, self.study.relay), *self.by_primary, *self.by_backup}
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return StudyChecks, (self.study, self.pairs, self._rules)
+        return StudyChecks, (self.study, self.pairs, self._rules, self._focus)
 
     def with_study(self, study: Study) -> "StudyChecks":
         """For a study that differs in its settings alone."""

@@ -10,7 +10,10 @@ A `Watch` gives the tracks of many relays in each of some `States`, and `Dips` s
 """
 
 from .imported_results import GivenFaults, GivenTracks
-from .modes.operating_modes import Modes, spelt_items, spelt_outage
+from .modes.neutrals import moving_neutrals
+from .modes.operating_modes import Modes
+from .modes.rearranged import in_mode, rearranged
+from .modes.spelling import spelt_items, spelt_mode, spelt_outage
 from .solver.dips import Dips, Trial
 from .solver.grid import Grid, grid_for
 from .solver.open_phase import open_phase_current_a, swing_current_a
@@ -36,10 +39,14 @@ __all__ = [
     "Watch",
     "bounds",
     "grid_for",
+    "in_mode",
     "is_earthed",
     "lies_behind",
+    "moving_neutrals",
     "open_phase_current_a",
+    "rearranged",
     "spelt_items",
+    "spelt_mode",
     "spelt_outage",
     "swing_current_a",
 ]  # fmt: skip

@@ -8,6 +8,7 @@ import numpy as np
 from ..model import Fault, InputError, Study
 from ..model.arrays import Complexes
 from ..wording import Text
+from .modes.rearranged import in_mode
 from .networks.impedances import base_a, base_ohm
 from .solver.grid import grid_for
 from .solver.phasors import A, Measures, Sequences, phase
@@ -45,6 +46,7 @@ class FaultCurrents:
 
 def calculate(study: Study, fault: Fault) -> FaultCurrents:
     """Phase a is faulted in `1ph`, phases b and c in `2ph` and `2ph-earth`."""
+    study = in_mode(study, fault.mode)
     grid = grid_for(study)
     cases, t = grid.place(fault, [*range(len(study.relays)), -1])
     tracks, bus = grid.tracks(cases), grid.spans[cases.span[0]].bus
@@ -58,7 +60,7 @@ def calculate(study: Study, fault: Fault) -> FaultCurrents:
     seen, layout = flow.at(0), grid.layout
     nodes = [layout.node[relay.bus] for relay in study.relays]
     hours = (layout.clock[layout.node[bus]] - layout.clock[[*nodes, 0]]) % 12
-    currents = _phases(seen.currents_a, hours) / seen.line_angle[:, None]
+    currents = _phases(seen.currents_a, hours) / grid.element_angle[:, None]
     voltages = _phases(seen.voltages_pu, hours)
     phase_ohm, earth_ohm = mho_reach_ohm(seen, earth=False), mho_reach_ohm(seen, earth=True)
     relays = tuple(

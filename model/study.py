@@ -12,7 +12,16 @@ from .network import Bus, Coupling, EarthingTransformer, Element, Line, Mode, So
 from .protection import Device, DeviceSetting, Relay, Stage, StageKey, stage_name
 from .records import Accepted, Ceiling, FaultResult, Options, PairOverride, PlanPoint, Waiver
 
-_NETWORK_LOOKUPS = ("bus", "element", "relay", "elements_at", "relays_on", "results_of", "_zones")
+_NETWORK_LOOKUPS = (
+    "bus",
+    "element",
+    "relay",
+    "elements_at",
+    "relays_on",
+    "results_of",
+    "_zones",
+    "_rearranged",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +87,11 @@ class Study:
         return {}
 
     @cached_property
+    def _rearranged(self) -> dict[Any, Any]:
+        """Where the tables of the modes that add to the network are kept."""
+        return {}
+
+    @cached_property
     def stages_of(self) -> Mapping[str, tuple[Stage, ...]]:
         """Every relay's stages, disabled ones too, ordered by function and number."""
         found: dict[str, list[Stage]] = {relay.id: [] for relay in self.relays}
@@ -92,6 +106,11 @@ class Study:
         for result in self.fault_results:
             found[result.relay, result.element].append(result)
         return dict(found)
+
+    def clearing_time_s(self, relay: Relay) -> float | None:
+        """From the end of a delay to the end of the current at its breaker, if the study says."""
+        given = (each.clearing_time_s for each in self.relays_on[relay.element, relay.bus])
+        return max((s for s in given if s is not None), default=self.options.clearing_time_s)
 
     def require_relay(self, relay: str) -> Relay:
         if relay not in self.relay:

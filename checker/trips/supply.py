@@ -99,7 +99,7 @@ def supply_for(study: Study) -> Supply:
     for known, supply in _recent[:]:
         if all(getattr(known, table) is getattr(study, table) for table in _NETWORK):
             return supply
-    _recent[:] = [(study, supply := Supply(study)), *_recent[:2]]
+    _recent[:] = [(study, supply := Supply(study)), *_recent[:7]]
     return supply
 
 

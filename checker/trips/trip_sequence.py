@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import isfinite
 
 from ...faults import calculate
-from ...faults.batch import grid_for
+from ...faults.batch import grid_for, in_mode
 from ...model import Fault, InputError, Stage, StageKey, Study
 from ...model.protection import stage_name
 from ...model.zones import own_zone
@@ -92,6 +92,7 @@ def trip_sequence(
     """
     if study.fault_results:
         raise InputError(Text("checker.no_sequence"))
+    study = in_mode(study, fault.mode)
     grid, supply = grid_for(study), supply_for(study)
     fault = calculate(study, fault).fault
     dead = {study.require_relay(name).id for name in fail_relay}

@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 
-from ...faults.batch import Cases, Grid, Measures, grid_for
+from ...faults.batch import Cases, Grid, Measures, grid_for, in_mode
 from ...model import Fault, InputError, Line, Pair, StageKey, Study, Transformer
 from ...model.arrays import Floats
 from ...model.records import FaultType
@@ -89,6 +89,7 @@ def pair_profile(
     """Where the primary's element branches, `on` and `toward` choose the way, as a witness names them."""
     if study.fault_results:
         raise InputError(Text("checker.no_profile"))
+    study = in_mode(study, mode)
     relays = study.require_relay(backup), study.require_relay(primary)
     two_way = walk_role(study, primary).two_way and on in study.element[relays[1].element].buses
     buses = (on,) if on and two_way else ()
@@ -201,7 +202,7 @@ def _sides(
             checked = of_primary and not slot
             counts = [sees_through_resistance(other) or not pair.is_last_earth(stage) for other in covering]
             needed_s = primary_s[np.array(counts, bool)].min(0, initial=np.inf) + study.options.time_step_s
-            first_s = time_s[row] - (table.dial[row] - table.first_dial[row])
+            first_s = time_s[row] - (0 if stage.curve else table.dial[row] - pair.first_s(study, stage))
             with np.errstate(divide="ignore"):
                 measured = (stage.setting or np.nan) * (1 / ratio[row] if stage.is_distance else ratio[row])
             uncovered = checked & (ratio[row] >= PICKUP) & (needed_s > first_s + TIME_TOLERANCE_S)

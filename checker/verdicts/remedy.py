@@ -5,7 +5,7 @@ from math import ceil, floor, isfinite
 from typing import Literal
 
 from ...model import Check, InputError, Remedy, Stage, StageKey, Study
-from ...model.protection import stage_name
+from ...model.protection import OTHER_DELAYS, stage_name
 from ...wording import Text
 from ..pairs.clearance import limit
 from ..pairs.worst_cases import WorstCases
@@ -61,6 +61,20 @@ def with_sensitivities(cure: Remedy, stage: Stage, near: float | None, far: floa
     )
 
 
+def stricter(cure: Remedy, own: Remedy, stage: Stage) -> Remedy:
+    """What serves for both. The sensitivities are those of the first."""
+    both = replace(
+        cure,
+        pickup_a=own.pickup_a and cure.pickup_a and max(own.pickup_a, cure.pickup_a),
+        reach_ohm=own.reach_ohm and cure.reach_ohm and min(own.reach_ohm, cure.reach_ohm),
+        time_s=own.time_s and cure.time_s and max(own.time_s, cure.time_s),
+        tms=own.tms and cure.tms and max(own.tms, cure.tms),
+    )
+    if (both.pickup_a, both.reach_ohm) == (cure.pickup_a, cure.reach_ohm):
+        return both
+    return with_sensitivities(both, stage, cure.near_sensitivity, cure.far_sensitivity)
+
+
 def _sensitivity(ratio: float | None, gain: float | None) -> float | None:
     """None also for a distance stage that measures next to nothing, for which any reach will do."""
     return None if gain is None or ratio is None or ratio > 1e4 else round(ratio * gain + 1e-9, 3)
@@ -85,6 +99,6 @@ def remedied(study: Study, backup: str, check: Check, *, by: Literal["setting", 
 def delayed(stage: Stage, time_s: float) -> Stage:
     """The stage with this delay, its other timers keeping their distance from it."""
     shift_s = time_s - (stage.time_s or 0)
-    others = {"coupler_time_s": stage.coupler_time_s, "all_sides_time_s": stage.all_sides_time_s}
+    others = {name: getattr(stage, name) for name in OTHER_DELAYS}
     moved = {name: max(round(value + shift_s, 6), 0.0) for name, value in others.items() if value is not None}
     return replace(stage, time_s=time_s, **moved)

@@ -168,7 +168,7 @@ class GridTest:
         return [place for place in self.places if place in found]
 
     def summary(self, study: Study, results: Mapping[Place, PlaceResult]) -> WrongTripTest:
-        ordered = [results[place] for place in self._by_name]
+        ordered = [results[place] for place in self._by_name if place in results]
         return WrongTripTest(
             modes=self._modes.kind,
             places=len(results),
@@ -201,8 +201,8 @@ class GridTest:
             if study.element[study.relay[name].element].in_service
             and any(stage.blanks for stage in running_stages(study, name, with_devices))
         ]
-        doubtful = [place for place in self._by_name if results[place].doubt]
-        cut_short = [place.on for place in self._by_name if results[place].cut_short]
+        doubtful = [place for place in self._by_name if place in results and results[place].doubt]
+        cut_short = [place.on for place in self._by_name if place in results and results[place].cut_short]
         lines = {
             line: None
             for place in doubtful[:_MOST_NAMED]
@@ -244,5 +244,5 @@ def _within(new: Stage, old: Stage) -> bool:
     return (
         new.shape == old.shape
         and new.setting <= NEARLY * old.setting
-        and (new.resistance_ohm or 0) <= NEARLY * (old.resistance_ohm or 0)
+        and (new.shape == "mho" or (new.width_ohm or 0) <= NEARLY * (old.width_ohm or 0))
     )

@@ -1,8 +1,8 @@
 """Operating modes: the listed ones, or the automatic ones around a place (3.3, 7.1.3)."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import combinations
 from threading import Lock
 from typing import NamedTuple
@@ -10,6 +10,8 @@ from typing import NamedTuple
 from ...model import InputError, Line, Mode, Source, Study, Switch, Transformer
 from ...model.zones import busbar, own_zone
 from ...wording import Text
+from .neutrals import moving_neutrals
+from .spelling import mode_named, spelt_mode
 from .spurs import passive_spurs
 
 
@@ -18,31 +20,11 @@ class _Outage(NamedTuple):
     earthed: tuple[str, ...] = ()
 
 
-_ITEM = re.compile(r";(out|earthed)=((?:[^;\\]|\\.)*)")
-
-
-def _automatic(sources: str, outage: _Outage) -> Mode:
-    """Its id spells it out, as `weak;out=L1`, so that a witness can be replayed."""
-    items = [
-        f";{kind}=" + name.replace("\\", "\\\\").replace(";", "\\;")
-        for kind, names in zip(_Outage._fields, outage, strict=True)
-        for name in names
-    ]
-    strength = "weak" if sources == "weak" else "strong"
-    return Mode(id=sources + "".join(items), sources=strength, out=outage.out, earthed=outage.earthed)
-
-
-def spelt_items(name: str) -> list[tuple[str, str]]:
-    return [(kind, re.sub(r"\\(.)", r"\1", value)) for kind, value in _ITEM.findall(name)]
-
-
-def spelt_outage(name: str) -> list[str]:
-    """The elements that an automatic mode's id takes out."""
-    return [element for _, element in spelt_items(name)]
-
-
 class Modes:
-    """Numbers the modes as they are asked for; `modes[number]` gives one back."""
+    """Numbers the modes as they are asked for; `modes[number]` gives one back.
+
+    These are the modes that only take out. Those that add to the network are for `rearranged`.
+    """
 
     def __init__(self, study: Study) -> None:
         self._study = study
@@ -66,29 +48,32 @@ class Modes:
             else:
                 live, idle = (a, b) if study.element[a].in_service else (b, a)
                 self._idle_partners[live].append(idle)
-        self._spurs = passive_spurs(study)
-        self._plants_near = _plant_outages(study)
+
+    @cached_property
+    def _spurs(self) -> set[str]:
+        return passive_spurs(self._study)
+
+    @cached_property
+    def _plants_near(self) -> dict[str, set[_Outage]]:
+        return _plant_outages(self._study)
+
+    @cached_property
+    def _moved(self) -> dict[str, str]:
+        return moving_neutrals(self._study)
 
     def __getitem__(self, number: int) -> Mode:
         return self._modes[number]
 
     def number(self, name: str | None) -> int:
         """The mode with this id, listed or spelt out; without one, the first."""
-        if name is None:
-            return 0 if self.listed else self._intern(_Outage())[0]
-        if name in self._by_id:
+        if name in self._by_id and not self._modes[self._by_id[name]].adds:
             return self._by_id[name]
-        sources, mark, rest = name.partition(";")
-        items = spelt_items(name)
-        if sources not in ("strong", "weak", "strong*", "weak*") or _ITEM.sub("", mark + rest):
-            known = tuple(dict.fromkeys([*self._by_id, "strong", "weak"]))
-            raise InputError(Text.of("faults.no_such_mode", mode=name, known=known))
-        for kind, value in items:
-            element = self._study.element.get(value)
-            if element is None or (kind == "earthed" and not isinstance(element, Line)):
-                raise InputError(Text.of("faults.mode_element", mode=name, element=value))
-        outage = _Outage(*(tuple(v for k, v in items if k == kind) for kind in _Outage._fields))
-        return self._intern(outage)[sources.startswith("weak")]
+        mode = mode_named(self._study, name)
+        if mode.adds:  # `in_mode` gives the study that has its network
+            raise InputError(Text.of("faults.mode_adds", mode=mode.id))
+        if name is None and self.listed:
+            return 0
+        return self._intern(_Outage(mode.out, mode.earthed))[mode.sources == "weak"]
 
     def for_relays(self, *relays: str, merged: bool = False) -> list[int]:
         """The modes that apply to one relay, or to a backup and its primary, in that order.
@@ -121,7 +106,7 @@ class Modes:
         The automatic ones also take out the lines that are coupled to `keep` or to `sections`.
         """
         if self.listed:
-            listed = enumerate(self._study.modes)
+            listed = ((number, mode) for number, mode in enumerate(self._study.modes) if not mode.adds)
             return [number for number, mode in listed if keep.isdisjoint(mode.out + mode.earthed)]
         coupled = frozenset(line for line in (*keep, *sections) if line in self._partners)
         key = frozenset(buses), coupled, merged, min(self._depth, most_out)
@@ -153,7 +138,10 @@ class Modes:
             for section in busbar(self._study, bus):
                 found.update(self._plants_near.get(section, ()))
                 for element in self._study.elements_at[section]:
-                    if isinstance(element, Line | Transformer | Source | Switch):
+                    if (
+                        isinstance(element, Line | Transformer | Source | Switch)
+                        and element.id not in self._moved
+                    ):
                         found.update(self._line_outages(element.id))
             self._at[bus] = found
         return self._at[bus]
@@ -169,7 +157,7 @@ class Modes:
     def _intern(self, outage: _Outage) -> tuple[int, int]:
         if outage not in self._numbers:
             # A listed mode may be called `strong` and yet differ from the automatic one.
-            modes = [_automatic(sources, outage) for sources in ("strong", "weak")]
+            modes = [spelt_mode(sources, **outage._asdict()) for sources in ("strong", "weak")]
             for place, mode in enumerate(modes):
                 if mode.id in self._by_id and self._modes[self._by_id[mode.id]] != mode:
                     starred = mode.id.replace(mode.sources, mode.sources + "*", 1)
@@ -215,7 +203,7 @@ def _size_mva(study: Study, unit: Source, rated: bool) -> float:
 
 
 def modes_for(study: Study, backup: str, primary: str) -> tuple[Mode, ...]:
-    """The modes in which this pair is checked."""
+    """The modes of the study's own network in which this pair is checked."""
     modes = Modes(study)
     relays = (study.require_relay(backup).id, study.require_relay(primary).id)
     return tuple(modes[number] for number in modes.for_relays(*relays))

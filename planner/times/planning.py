@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from ...checker import Auditor
+from ...checker.auditor import variants_of
 from ...checker.register import with_register
 from ...checker.verdicts.demands import CheckDemands, demands
 from ...model import InputError, Pair, StageKey, Study
@@ -16,7 +17,7 @@ from ..rule_limits import outlasted
 from .needs import Need, Values, feeder_order
 from .objectives import DELAY, proof, search
 from .points import Points
-from .problem import Problem
+from .problem import Networks, Problem
 from .reasons import require_consistent
 from .wrong_trip_needs import wrong_trip_needs
 
@@ -63,7 +64,8 @@ def graded(
     # A blank time would hide the stage from the checker.
     blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}
     filled = with_dials(study, blank)
-    checks, by_rules = demands(filled, pairs), feeder_order(study, ranges, outlasted(filled, pairs))
+    networks = [(study, pairs), *variants_of(auditor)]
+    checks, by_rules = _demands(networks, blank, []), feeder_order(study, ranges, outlasted(filled, pairs))
     clock = Clock(time_limit_s)
     tried: list[Values] = []
     present = {key: dial_of(filled.stage(key)) or 0.0 for key in ranges}
@@ -71,7 +73,7 @@ def graded(
     by_trips = dict.fromkeys(wrong_trip_needs(auditor))
     known = set(before.pair)
     while True:
-        problem = Problem(study, pairs, known, ranges, checks, aim_full, by_rules, list(by_trips), tried)
+        problem = Problem(networks, known, ranges, checks, aim_full, by_rules, list(by_trips), tried)
         require_consistent(problem.whole)
         searches = search(problem.parts(), clock.part(share), tried[-1] if tried else present)
         values = dict(problem.whole.as_now().values)
@@ -88,7 +90,8 @@ def graded(
             break
         tried.append(values)
         by_trips |= dict.fromkeys(wrong_trip_needs(judge))
-        checks = _merged(checks, demands(planned, [p for p in pairs if (p.backup, p.primary) in missed]))
+        again = [(each, [p for p in own if (p.backup, p.primary) in missed]) for each, own in networks]
+        checks = _demands(again, values, checks)
     for backup, primary in sorted(missed & problem.whole.kept):
         if after.pair[backup, primary].verdict == "none":
             raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
@@ -123,11 +126,11 @@ def with_dials(study: Study, values: Values) -> Study:
     )
 
 
-def _merged(known: list[CheckDemands], more: list[CheckDemands]) -> list[CheckDemands]:
+def _demands(networks: Networks, values: Values, known: list[CheckDemands]) -> list[CheckDemands]:
+    """Those of all networks with these dials, added to the `known` ones."""
     checks = {(check.backup, check.primary): check for check in known}
-    for check in more:
-        old = checks.get((check.backup, check.primary), check)
-        checks[check.backup, check.primary] = replace(
-            check, in_time=old.in_time + check.in_time, in_full=old.in_full + check.in_full
-        )
+    for check in (each for study, pairs in networks for each in demands(with_dials(study, values), pairs)):
+        if old := checks.get((check.backup, check.primary)):
+            check = replace(check, in_time=old.in_time + check.in_time, in_full=old.in_full + check.in_full)
+        checks[check.backup, check.primary] = check
     return list(checks.values())

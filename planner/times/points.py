@@ -47,16 +47,14 @@ class Points:
             lost = [check for check in result.checks if check.verdict == "none"]
             if pair in problem.pinned:
                 key = "planner.why_pinned" if result.verdict == "none" else "planner.why_pinned_in_vain"
-                self.found[pair] = _point(study, problem, result, Reason("pinned", Text(key)), None)
+                self.found[pair] = _point(problem, result, Reason("pinned", Text(key)), None)
             elif lost and all(problem.is_approved(pair, check.function, check.stage) for check in lost):
                 reason = Reason("accepted", Text.of("planner.why_accepted", reason=approved[pair].reason))
                 self.found[pair] = replace(
-                    _point(study, problem, result, reason, None), clause=approved[pair].clause
+                    _point(problem, result, reason, None), clause=approved[pair].clause
                 )
             elif result.verdict == "none":
-                self.found[pair] = _point(
-                    study, problem, result, reasons.get(pair, UNPROVED), costs.get(pair)
-                )
+                self.found[pair] = _point(problem, result, reasons.get(pair, UNPROVED), costs.get(pair))
 
     def add_next_best(self, clock: Clock) -> None:
         """Plans again with each point forbidden, for as long as the time lasts."""
@@ -116,10 +114,11 @@ def _clause(checks: Sequence[Check], reason: Reason) -> str:
     return "5.5.1" if reason.cause == "ceiling" else "4.2"
 
 
-def _point(study: Study, problem: Problem, result: PairResult, reason: Reason, cost: float | None) -> Point:
+def _point(problem: Problem, result: PairResult, reason: Reason, cost: float | None) -> Point:
     checks = [check for check in result.checks if check.verdict == "none"]
     exposed = [(each.on, each.start, each.end) for check in checks for each in check.stretches]
-    pair, supply = problem.pair((result.backup, result.primary), exposed), supply_for(study)
+    study, pair = problem.pair((result.backup, result.primary), exposed)
+    supply = supply_for(study)
     own, buses = price(study, pair), supply.excess(pair)
     return Point(
         backup=result.backup,

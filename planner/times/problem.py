@@ -17,6 +17,8 @@ from ..dials import EPSILON, Dial
 from .grading import Grading
 from .needs import Exposed, Need, PairKey, Reducer, Values, hull, is_sliding, stage_order
 
+# The study with its pairs, then the networks that its modes make with theirs.
+Networks = Sequence[tuple[Study, Sequence[Pair]]]
 # Every point costs this much, whatever it loses, so that none is ever free.
 BASE_COST = 1.0
 _RESOLUTION_BESIDE_CURVE_S = 0.01
@@ -118,8 +120,7 @@ class Problem:
 
     def __init__(
         self,
-        study: Study,
-        pairs: Sequence[Pair],
+        networks: Networks,
         audited: Set[PairKey],
         dials: Mapping[StageKey, Dial],
         checks: Iterable[CheckDemands],
@@ -128,7 +129,8 @@ class Problem:
         by_trips: Sequence[Need] = (),
         tried: Sequence[Values] = (),
     ) -> None:
-        self._study, self._pairs = study, {(pair.backup, pair.primary): pair for pair in pairs}
+        self._study = study = networks[0][0]
+        self._pairs = {(p.backup, p.primary): (each, p) for each, pairs in reversed(networks) for p in pairs}
         self.pinned, kept = _decided(study, {*audited, *self._pairs})
         order = stage_order(study, dials)
         reducer, prices = Reducer(study, dials, order, tried), {}
@@ -143,7 +145,7 @@ class Problem:
             if pair in self.pinned or self.is_approved(pair, check.backup.function, check.backup.stage):
                 continue
             if pair not in prices:
-                prices[pair] = price(study, self._pairs[pair])
+                prices[pair] = price(*self._pairs[pair])
             own = reducer.needs(check, reach=False, by_length=by_length and prices[pair].weighted_mw > 0)
             needs += own if by_length else map(_in_full, own)
             if aim_full:
@@ -151,19 +153,19 @@ class Problem:
         for need in by_trips:
             if need.pair not in self.pinned and not self.is_approved(need.pair, *need.backup[1:]):
                 if need.pair not in prices:
-                    prices[need.pair] = price(study, self.pair(need.pair, need.exposed))
+                    prices[need.pair] = price(*self.pair(need.pair, need.exposed))
                 needs += reducer.reachable(need)
         hopeless = frozenset(need.pair for need in needs if not need.options)
         needs = [need for need in needs if not (need.reach and need.pair in hopeless)]
         self.whole = Part(_beside_curves(dials, needs), needs, prices, kept, hopeless, aim_full)
 
-    def pair(self, key: PairKey, exposed: Iterable[tuple[str, float, float]]) -> Pair:
-        """Also for a distant pair, whose faults tell which bus of a coupler is meant."""
+    def pair(self, key: PairKey, exposed: Iterable[tuple[str, float, float]]) -> tuple[Study, Pair]:
+        """In the first network that has it. A distant pair's faults tell which bus of a coupler is meant."""
         if key in self._pairs:
             return self._pairs[key]
         element = self._study.element[self._study.relay[key[1]].element]
         buses = {on for on, _, _ in exposed if isinstance(element, Switch) and on in element.buses}
-        return Pair(backup=key[0], primary=key[1], primary_buses=tuple(sorted(buses)))
+        return self._study, Pair(backup=key[0], primary=key[1], primary_buses=tuple(sorted(buses)))
 
     def is_approved(self, pair: PairKey, function: str, stage: int) -> bool:
         return pair not in self._kept and any(

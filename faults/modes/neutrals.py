@@ -1,0 +1,65 @@
+"""The neutral that moves to a sister transformer (7.1.3 e)."""
+
+from dataclasses import replace
+
+from ...model import Study, Transformer
+
+# From here up a station keeps a neutral solidly earthed.
+_SOLID_KV = 66
+
+
+def _stars(study: Study, transformer: Transformer, *, earthed: bool) -> set[float]:
+    """The voltages of its star windings that are, or are not, earthed. An autotransformer's never move."""
+    windings = transformer.windings
+    if not earthed and (transformer.auto or windings[1].auto):
+        return set()
+    sides = zip(transformer.buses, windings, strict=True)
+    found = {study.bus[bus].kv for bus, each in sides if each.connection == "y" and each.earthed == earthed}
+    return {kv for kv in found if kv >= _SOLID_KV}
+
+
+def _sisters(study: Study, transformer: Transformer) -> list[Transformer]:
+    """The others of its station: on one of its buses, across a switch from one, or named with it."""
+    buses = [*transformer.buses]
+    for bus in buses:
+        switches = (each for each in study.switches if bus in each.buses)
+        buses += {other for each in switches for other in each.buses}.difference(buses)
+    high = study.bus[transformer.hv_bus]
+    return [
+        other
+        for other in sorted(study.transformers, key=lambda each: each.id)
+        if other.id != transformer.id
+        and study.bus[other.hv_bus].kv == high.kv
+        and (
+            not {*buses}.isdisjoint(other.buses)
+            or (high.substation and study.bus[other.hv_bus].substation == high.substation)
+        )
+    ]
+
+
+def moving_neutrals(study: Study) -> dict[str, str]:
+    """For a station's only earthed transformer, the sister that is earthed in its place."""
+    earthed = [t for t in study.transformers if t.in_service and _stars(study, t, earthed=True)]
+    spare = any(t.in_service and _stars(study, t, earthed=False) for t in study.transformers)
+    found = {}
+    for transformer in earthed if spare else ():
+        sisters = [each for each in _sisters(study, transformer) if each.in_service]
+        lost = _stars(study, transformer, earthed=True).difference(
+            *(_stars(study, each, earthed=True) for each in sisters)
+        )
+        if able := [each for each in sisters if lost & _stars(study, each, earthed=False)]:
+            found[transformer.id] = able[0].id
+    return found
+
+
+def with_neutral(study: Study, transformer: Transformer) -> Transformer:
+    """Earthed on the sides on which a sister is, else on all of 66 kV or more, else on its high side."""
+    free = _stars(study, transformer, earthed=False)
+    alike = free & {kv for each in _sisters(study, transformer) for kv in _stars(study, each, earthed=True)}
+    sides = alike or free or {study.bus[transformer.hv_bus].kv}
+    group = ""
+    for bus, winding in zip(transformer.buses, transformer.windings, strict=True):
+        earthed = winding.earthed or (winding.connection != "d" and study.bus[bus].kv in sides)
+        letters = "a" if winding.auto else winding.connection + "n" * earthed
+        group += f"{letters}{winding.clock}" if group else letters.upper()
+    return replace(transformer, vector_group=group)
