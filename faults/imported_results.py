@@ -54,6 +54,7 @@ class GivenMeasures:
         self.phase_forward, self.earth_forward = columns[4] > 0, columns[5] > 0
         self.line_angle = np.full(self.shape, 1j)
         self.least_voltage_pu = self.negative_voltage_pu = self.negative_current_a = np.full(self.shape, nan)
+        self.bus_voltage_pu = self.bus_negative_pu = self.least_voltage_pu
 
     @property
     def has_current(self) -> Bools:

@@ -13,6 +13,7 @@ from .rows.dependent_cells import read_device_settings, read_options, read_stage
 from .rows.draft import Draft, Row
 from .rows.fault_levels import convert_fault_levels
 from .rows.impedances import read_impedances
+from .rows.numbered_timers import read_numbered_timers
 from .rows.primary_values import convert
 from .rows.references import Ids, resolve_references
 from .rows.table_rows import find_decimal_marks, read_rows
@@ -70,6 +71,7 @@ def _read(sheets: list[Sheet], name: str, file: str | None, blank: bool, warning
         resolve_references(draft, table, draft.rows[table.name], ids)
     read_stage_values(draft)
     read_setting_sheets(draft, draft.rows[RELAY_ROWS.name])
+    read_numbered_timers(draft)
     read_device_settings(draft)
     options = read_options(draft)
     read_impedances(draft)

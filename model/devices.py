@@ -40,6 +40,8 @@ _SYNONYMS = {
     "alarm_a": ("过负荷告警定值",),
     "dead_line_check": ("重合闸检无压",),
     "synchronism_check": ("重合闸检同期",),
+    "positive_angle_deg": ("线路正序灵敏角", "最大灵敏角", "灵敏角", "正序阻抗角", "angle"),
+    "zero_angle_deg": ("线路零序灵敏角", "零序阻抗角"),
     "angle_deg": ("检同期角度",),
     "closing_time_s": ("合闸时间",),
     "accelerated": ("后加速投入",),
@@ -131,7 +133,7 @@ def _kind(name: str, at: Literal["relay", "bus"], items: str) -> Kind:
 
 
 _KINDS = (
-    _kind("distance", "relay", "compensation load_angle_deg"),
+    _kind("distance", "relay", "compensation positive_angle_deg zero_angle_deg load_angle_deg"),
     _kind("conductor", "relay", "withstand_a"),
     _kind("important_bus", "bus", "clearing_time_s"),
     _kind("open_phase", "relay", "duration_s blocks_1 blocks_2 blocks_3 blocks_4 blocks_5 blocks_6"),

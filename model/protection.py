@@ -8,6 +8,11 @@ from ..wording import Text
 Function = Literal["phase_current", "earth_current", "phase_distance", "earth_distance", "unit"]
 Curve = Literal["iec-si", "iec-vi", "iec-ei", "iec-lti", "ieee-mi", "ieee-vi", "ieee-ei"]
 
+# The numbered timers of a stage: the columns of each one's delay, and of what it trips.
+NUMBERED_TIMERS = (("time1_s", "trips1"), ("time2_s", "trips2"), ("time3_s", "trips3"))
+# Every delay of a stage but `time_s`.
+OTHER_DELAYS = ("coupler_time_s", "all_sides_time_s", *(delay for delay, _ in NUMBERED_TIMERS))
+
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
@@ -15,7 +20,8 @@ _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 class Relay:
     """A device on the breaker between `bus` and `element`. Ratios are primary over secondary.
 
-    Several relays may share a breaker; those that face the same way cover for each other.
+    Several relays may share a breaker; those that face the same way cover for each other. The voltage of any
+    bus in `voltage_from` releases its supervised stages; without any, that of its own bus.
     """
 
     id: str
@@ -28,6 +34,8 @@ class Relay:
     time_ceiling_s: float | None = None
     time_resolution_s: float | None = None
     tms_resolution: float | None = None
+    voltage_from: tuple[str, ...] = ()
+    clearing_time_s: float | None = None
 
     def secondary(self, function: str, primary: float) -> float | None:
         """A pickup or a reach of this function in secondary amperes or ohms, if the ratios are known."""
@@ -43,6 +51,14 @@ class StageKey(NamedTuple):
     stage: int
 
 
+class Intertrip(NamedTuple):
+    """A numbered timer that opens the breakers of these relays."""
+
+    number: int
+    time_s: float
+    relays: tuple[str, ...]
+
+
 def stage_name(function: str, stage: int) -> Text:
     """'phase current II', or '过流II段'."""
     numeral = _NUMERALS[stage - 1] if 1 <= stage <= len(_NUMERALS) else str(stage)
@@ -51,8 +67,10 @@ def stage_name(function: str, stage: int) -> Text:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Stage:
-    """One stage. `time_s` trips its own breaker; the other two timers are a transformer's (7.2.14).
+    """One stage. `time_s` trips its own breaker; the other timers are a transformer's (7.2.14).
 
+    `trips1` to `trips3` name relays, whose breakers open after `time1_s` to `time3_s`. A numbered timer of
+    the coupler, the own side or all sides stands in the field of that name.
     With `undervoltage_pu` or `negative_voltage_pu`, either voltage releases it. With `while_closed`
     it is in service only while that relay's breaker is closed and its element is in service.
     """
@@ -77,6 +95,20 @@ class Stage:
     all_sides_time_s: float | None = None
     while_closed: str | None = None
     locked: bool = False
+    blinder_ohm: float | None = None
+    time1_s: float | None = None
+    trips1: tuple[str, ...] = ()
+    time2_s: float | None = None
+    trips2: tuple[str, ...] = ()
+    time3_s: float | None = None
+    trips3: tuple[str, ...] = ()
+
+    @property
+    def intertrips(self) -> tuple[Intertrip, ...]:
+        if self.curve or not (self.trips1 or self.trips2 or self.trips3):
+            return ()
+        timers = ((getattr(self, delay), getattr(self, trips)) for delay, trips in NUMBERED_TIMERS)
+        return tuple(Intertrip(n, s or 0.0, relays) for n, (s, relays) in enumerate(timers, 1) if relays)
 
     @property
     def key(self) -> StageKey:
@@ -101,6 +133,12 @@ class Stage:
     def setting(self) -> float | None:
         """The pickup in amperes or the reach in ohms."""
         return self.reach_ohm if self.is_distance else self.pickup_a
+
+    @property
+    def width_ohm(self) -> float | None:
+        """How far a distance stage reaches either side of the line, along R. None for a plain circle."""
+        widths = self.blinder_ohm, self.resistance_ohm if self.shape == "quadrilateral" else None
+        return min(filter(None, widths), default=None) if self.is_distance else None
 
     @property
     def blanks(self) -> tuple[str, ...]:

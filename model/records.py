@@ -112,7 +112,10 @@ OPTION_RANGES = {
     "outages": (0, 2),
     "swing_angle_deg": (0.0, 180.0),
     "fault_resistance_ohm": (0.0, 1000.0),
+    "clearing_time_s": (0.0, 1.0),
 }
+# Ours: the standard gives no figure for a relay's own time and its breaker's together.
+CLEARING_TIME_S = 0.1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -132,6 +135,7 @@ class Options:
     positions: Literal["all", "close-in"] = "all"
     swing_angle_deg: float | None = None
     fault_resistance_ohm: float = 0.0
+    clearing_time_s: float | None = None
 
     def __post_init__(self) -> None:
         for name, (least, most) in OPTION_RANGES.items():

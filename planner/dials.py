@@ -142,7 +142,8 @@ def _dial(study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: boo
             relay.tms_resolution or TMS_RESOLUTION,
         )
     else:
-        lead_s = max(now - stage.coupler_time_s, 0.0) if now and stage.coupler_time_s is not None else 0.0
+        earlier = stage.coupler_time_s, *(timer.time_s for timer in stage.intertrips)
+        lead_s = max([0.0, *(now - time_s for time_s in earlier if now and time_s is not None)])
         grid = relay.time_resolution_s
         low = max(step_s * (steps if afresh or now is None else 1), least.time_s if least else 0.0) + lead_s
         low = min(low, most)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..model import Audit, Relay, Stage, StageKey, Study
-from ..model.protection import Function
+from ..model.protection import OTHER_DELAYS, Function
 from ..wording import Text
 
 Cause = Literal["loop", "ceiling", "locked", "instantaneous", "reach", "pinned", "accepted", "unproved"]
@@ -14,8 +14,7 @@ _COLUMNS = (
     "reach_ohm",
     "resistance_ohm",
     "time_s",
-    "coupler_time_s",
-    "all_sides_time_s",
+    *OTHER_DELAYS,
     "tms",
     "swing_blocking",
 )

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from ...model import Audit, Check, Fault, Finding, Options, PairResult, Study
 from ...model.protection import Function
-from ...model.records import Verdict
+from ...model.records import CLEARING_TIME_S, Verdict
 from ..register import Standing
 from .edits import Edit, study_edits, unshared
 
@@ -134,6 +134,9 @@ def _laxer(before: Study, edits: Sequence[Edit], old: Options, new: Options) -> 
         was, now = getattr(old, name), getattr(new, name)
         if was != now and (was is None or now is None or sign * (now - was) < 0):
             yield name
+    was, now = (CLEARING_TIME_S if s is None else s for s in (old.clearing_time_s, new.clearing_time_s))
+    if now < was:
+        yield "clearing_time_s"
     if new.positions not in (old.positions, "all"):
         yield "positions"
     done = {(edit.table, edit.action) for edit in edits}

@@ -47,15 +47,17 @@ class Batch:
         self._checked = _ranges(np.cumsum(checked) - checked, checked)
         self._covering = _ranges(first_covering, covering)
         self.table = table = StageTable(stages)
-        numbers = [(p.line_ohm, p.beyond_factor, p.primary_is_own_coupler) for p in pairings]
-        by_check = np.repeat(np.array([*numbers, (0, 1, 0)], float), np.r_[checked, 1], axis=0)
-        self.line_ohm, beyond_factor, of_coupler = by_check.T
+        numbers = [(p.line_ohm, p.beyond_factor) for p in pairings]
+        by_check = np.repeat(np.array([*numbers, (0, 1)], float), np.r_[checked, 1], axis=0)
+        self.line_ohm, beyond_factor = by_check.T
         # By pair, where the relays stand apart: the backup's voltage over the primary's. Else 0.
         self.turns = np.array([p.apart / p.voltage_ratio for p in pairings])
         own = np.r_[: len(self.checks), NO_STAGE]
         self.clear = clear_ratios(study.options, table, own, self.line_ohm, beyond_factor)
-        # A timer that trips the coupler first takes nothing from the coupler's own relay.
-        self.dial = np.where(of_coupler, table.breaker_dial[own], table.first_dial[own])
+        self.dial = table.first_dial[own]
+        for check in np.flatnonzero(self.dial < table.breaker_dial[own]).tolist():
+            pair, stage = self.checks[check]
+            self.dial[check] = pairings[pair].first_s(study, stage)
         self.has_inverse: Bools = np.asarray(table.inverse[np.r_[self._checked, self._covering]].any(0))
         self._gated = np.array([*(bool(stage.while_closed) for stage in stages), False])
         self.grid = solver if isinstance(solver, Grid) else None

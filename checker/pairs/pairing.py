@@ -34,6 +34,18 @@ class Pairing:
     primary_is_own_coupler: bool
     last_earth: int | None
 
+    def first_s(self, study: Study, stage: Stage) -> float:
+        """The earliest timer of a definite-time backup stage that opens more than the primary would."""
+        delays = [stage.time_s or 0.0, stage.all_sides_time_s]
+        delays += [] if self.primary_is_own_coupler else [stage.coupler_time_s]
+        element, bus = self.primary.element, self.primary.bus
+        either_end = isinstance(study.element[element], Switch)
+        for timer in stage.intertrips:
+            named = map(study.relay.__getitem__, timer.relays)
+            if not all(each.element == element and (either_end or each.bus == bus) for each in named):
+                delays.append(timer.time_s)
+        return min(delay for delay in delays if delay is not None)
+
     def is_last_earth(self, stage: Stage) -> bool:
         return stage.function == "earth_current" and stage.stage == self.last_earth
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...faults.batch import Bounds, Measures
 from ...model import Stage
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Complexes, Floats, Ints
 from ...model.records import FaultType
 from .curves import CURVES, CurveConstants
 
@@ -48,9 +48,11 @@ def _numbers(stage: Stage) -> tuple[float, ...]:
     dial = (stage.tms if stage.curve else stage.time_s) or 0.0
     breaker = dial if stage.curve or stage.all_sides_time_s is None else min(dial, stage.all_sides_time_s)
     first = breaker if stage.curve or stage.coupler_time_s is None else min(breaker, stage.coupler_time_s)
+    if timers := stage.intertrips:
+        first = min(first, *(timer.time_s for timer in timers))
     curve = CURVES[stage.curve] if stage.curve else _DEFINITE
     voltages = stage.undervoltage_pu or 0.0, stage.negative_voltage_pu or inf
-    return _kind(stage), gain, dial, breaker, first, *curve, stage.resistance_ohm or 0.0, *voltages
+    return _kind(stage), gain, dial, breaker, first, *curve, stage.width_ohm or 0.0, *voltages
 
 
 class StageTable:
@@ -58,7 +60,7 @@ class StageTable:
 
     `gain` turns amperes or siemens into the ratio. `dial` is the delay that trips the stage's own
     breaker, or its time multiplier; `first_dial` is that of its earliest timer, and `breaker_dial` that
-    of the earliest but the coupler's.
+    of the earliest that opens its own breaker.
     """
 
     def __init__(self, stages: Sequence[Stage]) -> None:
@@ -77,7 +79,9 @@ class StageTable:
         self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
         self.directional: Bools = self.kind % 2 > 0
         self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
-        self.sharp = self.supervised | (self.kind >= _QUADRILATERAL)
+        self._blinded = self.distance & (self.kind < _QUADRILATERAL) & (self._resistance_ohm > 0)
+        self._any_blinded = bool(self._blinded.any())
+        self.sharp = self.supervised | self._blinded | (self.kind >= _QUADRILATERAL)
 
     def is_unit(self, which: Ints) -> Bools:
         return self.kind[which] == _UNIT
@@ -95,6 +99,8 @@ class StageTable:
             for kind in present:
                 if kind >= _QUADRILATERAL:
                     signal = signals.quadrilateral(kind - _QUADRILATERAL, self._resistance_ohm[stages])
+                elif self._any_blinded and self._blinded[stages[kinds == kind]].any():
+                    signal = signals.blinded(kind, self._resistance_ohm[stages])
                 elif kind != _NOTHING:
                     signal = signals[kind]
                 else:
@@ -114,6 +120,8 @@ class StageTable:
             if kind >= _QUADRILATERAL:
                 blinder_ohm = self._resistance_ohm[stages[rows]]
                 ratio[:, rows] = signals.quadrilateral(kind - _QUADRILATERAL, blinder_ohm, cases[rows])
+            elif self._any_blinded and self._blinded[stages[rows]].any():
+                ratio[:, rows] = signals.blinded(kind, self._resistance_ohm[stages[rows]], cases[rows])
             elif kind != _UNIT:
                 ratio[:, rows] = np.take(signals[kind], cases[rows], axis=1)
         ratio *= self.gain[stages]
@@ -130,7 +138,8 @@ class StageTable:
         found = np.zeros((seen.shape[0] - 1, len(stages)), bool)
         for earth in np.unique(self.earth[stages]).tolist():
             rows = np.flatnonzero(self.earth[stages] == earth)
-            boxed, widest_ohm = self.kind[stages[rows]] >= _QUADRILATERAL, self._widest_ohm(stages[rows])
+            boxed = (self.kind[stages[rows]] >= _QUADRILATERAL) | self._blinded[stages[rows]]
+            widest_ohm = self._widest_ohm(stages[rows])
             for loop in (each[:, cases[rows]] for each in seen.loops(earth)):
                 size, turn = np.abs(loop), loop[1:] * loop[:-1].conj()
                 near = size * widest_ohm >= 1
@@ -188,6 +197,11 @@ class StageTable:
             return np.where(curve > b, (a / (curve - b) + 1) ** (1 / p), inf)
 
 
+def _between_blinders(loop: Complexes, angle: Complexes, resistance_ohm: Floats) -> Bools:
+    """They run parallel to the line, and cross the R axis at this resistance either side of the origin."""
+    return np.abs(loop.imag) <= resistance_ohm * angle.imag * (loop.real**2 + loop.imag**2)
+
+
 class _Signals(dict[int, Floats | float]):
     """Amperes or siemens for each kind of stage, worked out when first asked for."""
 
@@ -217,6 +231,14 @@ class _Signals(dict[int, Floats | float]):
         self[kind] = signal
         return signal
 
+    def blinded(self, kind: int, blinder_ohm: Floats, cases: Ints | slice = slice(None)) -> Floats | float:
+        """A circle, less what lies beyond its load blinders (7.2.2.11, 7.2.3.7). At 0 it has none."""
+        angle, signal = self._seen.line_angle[..., cases], 0.0
+        for loop in (each[..., cases] for each in self._loops_of(kind)):
+            inside = _between_blinders(loop, angle, blinder_ohm) | (blinder_ohm == 0)
+            signal = np.maximum(signal, (loop.real if kind % 2 else np.abs(loop)) * inside)
+        return signal
+
     def quadrilateral(
         self, kind: int, resistance_ohm: Floats, cases: Ints | slice = slice(None)
     ) -> Floats | float:
@@ -225,7 +247,7 @@ class _Signals(dict[int, Floats | float]):
         for loop in (each[..., cases] for each in self._loops_of(kind)):
             # The impedance is z / size; keeping the two apart spares a division by no current.
             z, size = angle * loop.conj(), np.abs(loop) ** 2
-            inside = np.abs(z.real - z.imag * angle.real / angle.imag) <= resistance_ohm * size
+            inside = _between_blinders(loop, angle, resistance_ohm)
             if kind % 2:
                 inside &= ((z * _RIGHT).imag >= 0) & ((z * _LEFT).imag <= 0)
             height = np.maximum(z.imag if kind % 2 else np.abs(z.imag), 1e-9 * size + 1e-300)

@@ -4,7 +4,7 @@ from math import inf
 from typing import get_args
 
 from ...model import InputError, Stage, Study
-from ...model.protection import Function, stage_name
+from ...model.protection import NUMBERED_TIMERS, OTHER_DELAYS, Function, stage_name
 from ...wording import Text
 from .curves import CURVES
 
@@ -14,10 +14,17 @@ def require_sound(study: Study, stage: Stage) -> None:
     study.require_relay(stage.relay)
     if stage.while_closed:
         study.require_relay(stage.while_closed)
+    for timer in stage.intertrips:
+        for relay in timer.relays:
+            study.require_relay(relay)
     wrong: dict[str, object] = {} if stage.function in get_args(Function) else {"function": stage.function}
     if stage.curve and (stage.curve not in CURVES or stage.is_distance):
         wrong["curve"] = stage.curve
-    for column in ("pickup_a", "reach_ohm", "tms", "resistance_ohm", "stage", "time_s", "coupler_time_s"):
+    for delay, trips in NUMBERED_TIMERS:
+        if getattr(stage, trips) and getattr(stage, delay) is None:
+            wrong[delay] = ""
+    settings = "pickup_a", "reach_ohm", "tms", "resistance_ohm", "blinder_ohm"
+    for column in (*settings, "stage", "time_s", *OTHER_DELAYS):
         value = getattr(stage, column)
         if value is not None and not (0 < value < inf or (value == 0 and column.endswith("_s"))):
             wrong[column] = value

@@ -81,4 +81,7 @@ MOST_VOLTAGE_PU = FaultQuantity(_voltage_pu, ("3ph",), least=False, fed=True)
 LEAST_NEGATIVE_PU = FaultQuantity(
     lambda sample: sample.seen.negative_voltage_pu, ("2ph",), least=True, fed=True
 )
+# Of the relay's own bus, whichever buses release its stages.
+MOST_BUS_VOLTAGE_PU = FaultQuantity(lambda each: each.seen.bus_voltage_pu, ("3ph",), least=False, fed=True)
+LEAST_BUS_NEGATIVE_PU = FaultQuantity(lambda each: each.seen.bus_negative_pu, ("2ph",), least=True, fed=True)
 MOST_TWO_PHASE_PU = FaultQuantity(_voltage_pu, ("2ph",), least=False, fed=True)

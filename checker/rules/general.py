@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model import Source, Stage
 from ...model.arrays import Floats
+from ...model.records import CLEARING_TIME_S
 from ...wording import Text
 from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.checked_relay import CheckedRelay
@@ -156,16 +157,21 @@ def _phase_stages(checked: CheckedRelay) -> list[Stage]:
 
 
 def _dip_s(sample: FaultSample) -> Floats:
-    voltage = sample.seen.least_voltage_pu
+    voltage = sample.seen.bus_voltage_pu
     return np.select([voltage >= _DIP_PU, voltage < _DIP_PU], [0.0, np.minimum(sample.trip_s, NEVER_S)], nan)
 
 
 def _heat_a(sample: FaultSample) -> Floats:
-    return sample.seen.phase_current_a * np.sqrt(np.minimum(sample.trip_s, NEVER_S))
+    return sample.seen.phase_current_a * np.sqrt(np.minimum(sample.trip_s, NEVER_S) + sample.bound)
+
+
+def _clearing_s(checked: CheckedRelay) -> float:
+    given = checked.study.clearing_time_s(checked.relay)
+    return CLEARING_TIME_S if given is None else given
 
 
 _DIP = FaultQuantity(_dip_s, ("3ph",), least=False, fed=True, stages=_phase_stages)
-_HEAT = FaultQuantity(_heat_a, ("3ph", "2ph"), least=False, fed=True, stages=_phase_stages)
+_HEAT = FaultQuantity(_heat_a, ("3ph", "2ph"), least=False, fed=True, stages=_phase_stages, bound=_clearing_s)
 
 
 @rule("GE10", "5.5.2", MUST, "line")
@@ -186,7 +192,9 @@ def spares_the_conductor(checked: CheckedRelay) -> Outcomes:
         if (limit := placed.values.get("withstand_a")) is None:
             yield lacks(placed.device.id, "withstand_a")
         elif reading := worst(checked.read(fault_locations.along, _HEAT), least=False):
-            yield Outcome("heat_a", reading.value, None, limit, reading=reading)
+            ours = checked.study.clearing_time_s(checked.relay) is None
+            note = Text.of("rules.our_clearing" if ours else "rules.clearing", time_s=_clearing_s(checked))
+            yield Outcome("heat_a", reading.value, None, limit, reading=reading, notes=(note,))
 
 
 @rule("GE14", "7.1.7", MUST, "phase_current")

@@ -6,7 +6,9 @@ from ...model import Stage, Study, Switch, Transformer
 from ...model.zones import own_zone
 from .supply import End, supply_for
 
-Action = Literal["breaker", "coupler", "all_sides", "breaker_failure"]
+Action = Literal["breaker", "coupler", "all_sides", "breaker_failure", "trips1", "trips2", "trips3"]
+# Of the numbered timers that name relays. Each is called as the column that names them.
+INTERTRIPS: tuple[Action, ...] = ("trips1", "trips2", "trips3")
 
 
 def dials(stage: Stage) -> list[tuple[Action, float]]:
@@ -16,6 +18,7 @@ def dials(stage: Stage) -> list[tuple[Action, float]]:
     others: list[tuple[Action, float | None]] = [
         ("coupler", stage.coupler_time_s),
         ("all_sides", stage.all_sides_time_s),
+        *((INTERTRIPS[timer.number - 1], timer.time_s) for timer in stage.intertrips),
     ]
     return [("breaker", stage.time_s or 0.0), *((action, s) for action, s in others if s is not None)]
 
@@ -27,6 +30,9 @@ def opens(study: Study, stage: Stage, action: Action) -> frozenset[End]:
         return frozenset(
             (each.id, relay.bus) for each in study.elements_at[relay.bus] if isinstance(each, Switch)
         )
+    if action in INTERTRIPS:
+        named = map(study.relay.__getitem__, getattr(stage, action))
+        return frozenset((each.element, each.bus) for each in named if study.element[each.element].in_service)
     if action == "breaker_failure":
         return supply_for(study).isolation(relay.bus, is_bus=True)
     if unit and own_zone(study, relay).kind == "bus":

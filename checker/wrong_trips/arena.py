@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...faults.batch import Dips, Grid, Trial, Watch
-from ...model import Study
+from ...model import Study, Switch
 from ...model.arrays import Bools, Floats, Ints, groups, padded, ranges, taken
-from ..trips.breakers import guards
+from ..trips.breakers import INTERTRIPS, guards
 from .places import (
     SMALL_STUDY,
     FaultModes,
@@ -232,11 +232,13 @@ class Arena:
         ]
         key = setup * size + timers.breaker[timer]
         foreign = ~np.isin(key, inside) & ~timers.is_unit[timer]
-        couplers = np.array([action == "coupler" for action in timers.actions], bool)
-        for at in np.flatnonzero(foreign & couplers[timer]).tolist():
-            # A timer that opens only the couplers around the zone does what it is there for (7.2.14).
-            touched = {element for element, _ in self.setups[setup[at]].zone.ends}
-            foreign[at] = any(switch not in touched for switch, _ in timers.targets[timers.target[timer[at]]])
+        elsewhere = np.array([action == "coupler" or action in INTERTRIPS for action in timers.actions], bool)
+        for at in np.flatnonzero(foreign & elsewhere[timer]).tolist():
+            # A timer that opens only breakers around the zone does what it is there for (7.2.14).
+            own = self.setups[setup[at]].zone.ends
+            switches = {name for name, _ in own if isinstance(self.study.element[name], Switch)}
+            opened = timers.targets[timers.target[timer[at]]]
+            foreign[at] = any(end not in own and end[0] not in switches for end in opened)
         kept = ~(foreign & timers.blank[timer])
         bounding = np.isin(key, around) | timers.is_unit[timer]
         return taken(Candidates(setup, timer, foreign, bounding, self._by_phase[row]), kept)

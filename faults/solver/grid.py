@@ -1,13 +1,12 @@
 """Solves many faults at once, each only for the relays that are asked about."""
 
 import cmath
-from collections.abc import Callable, Sequence
-from math import sqrt
+from collections.abc import Callable, Iterator, Sequence
 from threading import RLock
 
 import numpy as np
 
-from ...model import Fault, InputError, Line, Relay, Study, Transformer
+from ...model import Fault, InputError, Study, Transformer
 from ...model.arrays import Bools, Complexes, Ints, padded
 from ...model.records import FAULT_TYPES, FaultType
 from ...model.zones import Zone
@@ -15,12 +14,14 @@ from ...wording import Text
 from ..modes.operating_modes import Modes
 from ..networks.circuit import Circuit
 from ..networks.closed_form import ClosedForm
-from ..networks.impedances import base_a, base_ohm, winding_pu
+from ..networks.impedances import base_a, base_ohm
 from ..networks.netlists import wire
 from ..networks.ports import NO_PORT, Layout
 from ..networks.switching import switch
 from . import phasors as row
 from .missing_data import lines_without_x0
+from .relay_constants import Constants, constants, distance_settings
+from .releases import Releases
 from .tracks import Cases, Probe, Tracks
 from .zone_spans import ZoneSpans, zone_spans
 
@@ -30,7 +31,7 @@ _MEMORY_PU = 1e-9
 
 
 class Grid:
-    """A study's network, ready for faults. It knows no settings, and is safe to share among threads."""
+    """A study's network, ready for faults. It knows no stages, and is safe to share among threads."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -62,24 +63,13 @@ class Grid:
         self.relay_node = np.array([*(layout.node[relay.bus] for relay in study.relays), 0], np.intp)
         first_spans = [layout.spans_on.get(relay.element, (0,))[0] for relay in study.relays]
         self._relay_span = np.array([*first_spans, 0], np.intp)
-        constants = [*map(self._constants, study.relays), (0, 0, 0, 1)]
-        self._amperes, self._k, self._siemens, self._line_angle = np.array(constants, complex).T
+        settings = distance_settings(study)
+        own = [*(constants(study, relay, settings.get(relay.id, {})) for relay in study.relays), Constants()]
+        self._amperes, self._k, self._siemens, self._line_angle, self.element_angle = np.array(own, complex).T
         # By relay: amperes for one per unit, per units for one volt, and the weight of I0 in an earth loop.
-        self.relay_a, self.relay_per_v = np.abs(self._amperes), self._siemens.real
+        self.relay_a, self.relay_per_v = np.abs(self._amperes), np.abs(self._siemens)
         self.earth_loop_gain = np.nan_to_num(np.abs(1 + 3 * self._k), nan=4.0)
-
-    def _constants(self, relay: Relay) -> tuple[complex, complex, complex, complex]:
-        element, kv = self.study.element[relay.element], self.study.bus[relay.bus].calculation_kv
-        z1, k = 1j, 0j
-        if isinstance(element, Line):
-            z1, z0 = element.z1_ohm or 1j, element.z0_ohm
-            k = cmath.nan if z0 is None else (z0 - z1) / (3 * z1)  # 7.2.2.8
-        elif isinstance(element, Transformer):
-            legs = winding_pu(element)
-            z1 = legs[0] + legs[-1]
-        angle = z1 / abs(z1)
-        amperes = base_a(kv) * (1 if relay.faces == "element" else -1)
-        return amperes * angle, k, sqrt(3) / (kv * 1000), angle
+        self.releases = Releases(layout, self.span_node)
 
     def locate(self, on: str, at: float = 0.0, toward: str | None = None) -> tuple[int, float]:
         """The span of a fault's place, and `t` along it. An element's id wins over a bus's."""
@@ -194,7 +184,7 @@ class Grid:
                 if len(part := np.flatnonzero(weak == strength)):
                     solved = self._solve(cases.take(part), opened[:, part], strength, earth[part])
                     coefficients[:, part], live[part], unknown[part] = solved
-        return Tracks(cases, coefficients, live, unknown)
+        return self.releases.added(Tracks(cases, coefficients, live, unknown), self._voltages)
 
     def opened_ports(self, modes: Ints, open_relays: Ints) -> tuple[Bools, Ints]:
         """Whether each case's sources are weak, and its `[port, case]` that are open, padded at the end."""
@@ -234,10 +224,23 @@ class Grid:
             self.circuits(name)
 
     def _solve(self, cases: Cases, opened: Ints, weak: bool, earth: Bools) -> tuple[Complexes, Bools, Bools]:
-        node, relay_nodes = self.span_node[cases.span], self.relay_node[cases.relays]
-        watched = np.concatenate(
-            [self.span_ports[:, cases.span], self.breaker_port[cases.relays], 1 + relay_nodes]
+        sequence = self._sequences(
+            cases.span, self.breaker_port[cases.relays], self.relay_node[cases.relays], opened, weak, earth
         )
+        return self.coefficients(cases, earth, sequence)
+
+    def _voltages(self, cases: Cases, nodes: Ints) -> Iterator[tuple[Ints, ClosedForm]]:
+        weak, opened = self.opened_ports(cases.mode, cases.open_relays)
+        for strength in np.unique(weak).tolist():
+            part = np.flatnonzero(weak == strength)
+            own = cases.span[part], np.full((1, len(part)), NO_PORT), nodes[None, part], opened[:, part]
+            yield part, self._sequences(*own, strength, part < 0)("positive")
+
+    def _sequences(
+        self, span: Ints, breakers: Ints, relay_nodes: Ints, opened: Ints, weak: bool, earth: Bools
+    ) -> Callable[[str], ClosedForm]:
+        node = self.span_node[span]
+        watched = np.concatenate([self.span_ports[:, span], breakers, 1 + relay_nodes])
         block = self.layout.rank[node] // _BUSES_PER_BLOCK
         order = np.argsort(block, kind="stable")
 
@@ -245,14 +248,10 @@ class Grid:
             circuit = self.circuits(name)[weak]
             groups = np.split(wanted, np.flatnonzero(np.diff(block[wanted])) + 1) if len(wanted) else []
             by_place = {block.item(group[0]): group for group in groups}
-            return ClosedForm.of(
-                switch(circuit, watched, opened, by_place), circuit, cases.span, node, relay_nodes
-            )
+            return ClosedForm.of(switch(circuit, watched, opened, by_place), circuit, span, node, relay_nodes)
 
         earthy = order[earth[order]]
-        return self.coefficients(
-            cases, earth, lambda name: sequence(name, order if name == "positive" else earthy)
-        )
+        return lambda name: sequence(name, order if name == "positive" else earthy)
 
     def coefficients(
         self, cases: Cases, earth: Bools, sequence: Callable[[str], ClosedForm]
@@ -265,8 +264,7 @@ class Grid:
         if self.without_x0:
             unknown = live & zero.differs(sequence("zero'"))
         hours = (self.layout.clock[node] - self.layout.clock[relay_nodes]) % 12
-        # Two hours of the clock only rename and reverse the phases, so an odd hour is all that counts.
-        odd = np.where(hours % 2, cmath.exp(-1j * cmath.pi / 6), 1)
+        odd = row.odd_turn(hours)
         zero_turn = odd * (1 - 2 * (hours // 2 % 2)) * live
         amperes = self._amperes[cases.relays] * live
 
@@ -292,16 +290,19 @@ class Grid:
 
 
 _NETWORK = ("buses", "sources", "lines", "couplings", "transformers", "earthing_transformers", "switches")
+_RELAYS = ("relays", "devices", "device_settings")
 _recent: list[Grid] = []
+# A small study has several networks, for the modes that add to it.
+_KEPT_BUSES = 1500
 
 
 def grid_for(study: Study) -> Grid:
-    """A recent grid again if the study has its very network, as after a change of settings."""
+    """A recent grid again if the study has its very network, as after a change of stages."""
     for grid in _recent[:]:
         same = all(
-            getattr(grid.study, name) is getattr(study, name) for name in (*_NETWORK, "relays", "modes")
+            getattr(grid.study, name) is getattr(study, name) for name in (*_NETWORK, *_RELAYS, "modes")
         )
         if same and grid.study.options.outages == study.options.outages:
             return grid
-    _recent[:] = [grid := Grid(study), *_recent[:2]]
+    _recent[:] = [grid := Grid(study), *_recent[: 2 + _KEPT_BUSES // (len(study.buses) + 100)]]
     return grid

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...model.arrays import Bools, Complexes, Floats
+from ...model.arrays import Bools, Complexes, Floats, Ints
 from ...model.lazy import lazy
 from ...model.records import FaultType
 
@@ -22,13 +22,21 @@ Z1, Z0, EARTHED, FAULT_ROWS = 0, 3, 6, 7
 I1, U1, I0, U0, PREFAULT, TURN, SHARES_NEUTRAL, K, SIEMENS, LINE_ANGLE, RELAY_ROWS = (
     0, 2, 4, 6, 8, 9, 10, 11, 12, 13, 14,
 )  # fmt: skip
+# Where a relay of the batch has `voltage_from`, each relay's rows go on with these, once for every such bus.
+BUS_U1, BUS_PREFAULT, BUS_TURN, BUS_ROWS = 0, 2, 3, 4
 
 
-def varying_rows(slots: int, earth: bool) -> list[int]:
-    """The rows that can differ between the network states of one probe."""
+def varying_rows(slots: int, rows: int, earth: bool) -> list[int]:
+    """The rows that can differ between the network states of one probe, each relay having `rows`."""
     fault = range(FAULT_ROWS if earth else Z0)
     relay = (I1, I1 + 1, U1, U1 + 1, PREFAULT, *((I0, I0 + 1, U0, U0 + 1, SHARES_NEUTRAL) if earth else ()))
-    return [*fault, *(FAULT_ROWS + slot * RELAY_ROWS + each for slot in range(slots) for each in relay)]
+    relay += tuple(range(RELAY_ROWS, rows))
+    return [*fault, *(FAULT_ROWS + slot * rows + each for slot in range(slots) for each in relay)]
+
+
+def odd_turn(hours: Ints) -> Complexes:
+    """Two hours of the clock only rename and reverse the phases, so an odd hour is all that counts."""
+    return np.where(hours % 2, np.exp(-1j * np.pi / 6), 1)
 
 
 class Measures(Protocol):
@@ -49,11 +57,24 @@ class Measures(Protocol):
     @property
     def line_angle(self) -> Complexes: ...
     @property
-    def least_voltage_pu(self) -> Floats: ...
+    def bus_voltage_pu(self) -> Floats:
+        """The least phase-to-phase voltage of the relay's own bus."""
+        ...
+
     @property
-    def negative_voltage_pu(self) -> Floats: ...
+    def bus_negative_pu(self) -> Floats: ...
+    @property
+    def least_voltage_pu(self) -> Floats:
+        """The least phase-to-phase voltage of the buses that release its supervised stages."""
+        ...
+
+    @property
+    def negative_voltage_pu(self) -> Floats:
+        """The greatest of the same buses."""
+        ...
+
     def loops(self, earth: bool) -> list[Complexes]:
-        """The admittance in siemens of each loop, turned so that a fault on the own line is real."""
+        """The admittance in siemens of each loop, turned so that an impedance at `line_angle` is real."""
         ...
 
 
@@ -62,9 +83,14 @@ class FaultFlow:
 
     @np.errstate(invalid="ignore")
     def __init__(
-        self, coefficients: Complexes, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0
+        self,
+        coefficients: Complexes,
+        type: FaultType,
+        t: Floats | float,
+        resistance_pu: Floats | float = 0.0,
+        slots: int = 1,
     ) -> None:
-        self.coefficients, self.type, self.t = coefficients, type, t
+        self.coefficients, self.type, self.t, self._slots = coefficients, type, t, slots
         c = coefficients
         z1 = c[Z1] + t * (c[Z1 + 1] + t * c[Z1 + 2])
         self.i0: Complexes | None = None
@@ -92,8 +118,9 @@ class FaultFlow:
 
     def at(self, slot: int) -> "Phasors":
         """What the track's relay in this place of its probe measures."""
-        first = FAULT_ROWS + slot * RELAY_ROWS
-        return Phasors(self, self.coefficients[first : first + RELAY_ROWS])
+        rows = (len(self.coefficients) - FAULT_ROWS) // self._slots
+        first = FAULT_ROWS + slot * rows
+        return Phasors(self, self.coefficients[first : first + rows])
 
 
 Sequences = tuple[Complexes, Complexes | None, Complexes | None]
@@ -116,6 +143,10 @@ def _between(sequences: Sequences, number: int) -> Complexes:
     if negative is None:
         return positive
     return positive - (negative * A ** (2 * number) if number else negative)
+
+
+def _least_between(sequences: Sequences) -> Floats:
+    return np.minimum.reduce([np.abs(_between(sequences, number)) for number in range(3)])
 
 
 class Phasors:
@@ -199,14 +230,32 @@ class Phasors:
         return (self.earth_current_a > LEAST_LOOP_A) & (np.abs(0 if voltage is None else voltage) < _LEAST_PU)
 
     @lazy
+    def bus_voltage_pu(self) -> Floats:
+        return _least_between(self._phase_voltages_pu)
+
+    @lazy
+    def bus_negative_pu(self) -> Floats:
+        negative = self._phase_voltages_pu[1]
+        return np.zeros(self.shape) if negative is None else np.abs(negative)
+
+    @lazy
+    def _releasing_pu(self) -> list[Sequences]:
+        c, flow, found = self._c, self._flow, []
+        for first in range(RELAY_ROWS, len(c), BUS_ROWS):
+            transfer = self._linear(first + BUS_U1)
+            negative = None if flow.i2 is None else transfer * flow.i2 * c[first + BUS_TURN]
+            found.append((c[first + BUS_PREFAULT] + transfer * flow.i1, negative, None))
+        return found
+
+    @lazy
     def least_voltage_pu(self) -> Floats:
-        """The least phase-to-phase voltage."""
-        return np.minimum.reduce([np.abs(_between(self._phase_voltages_pu, number)) for number in range(3)])
+        buses = self._releasing_pu
+        return np.minimum.reduce([*map(_least_between, buses)]) if buses else self.bus_voltage_pu
 
     @lazy
     def negative_voltage_pu(self) -> Floats:
-        negative = self._phase_voltages_pu[1]
-        return np.zeros(self.shape) if negative is None else np.abs(negative)
+        sizes = [np.abs(negative) for _, negative, _ in self._releasing_pu if negative is not None]
+        return np.maximum.reduce(sizes) if sizes else self.bus_negative_pu
 
     @np.errstate(invalid="ignore", divide="ignore")
     def loops(self, earth: bool) -> list[Complexes]:

@@ -60,6 +60,10 @@ class Tracks:
     live: Bools
     earth_unknown: Bools
 
+    @property
+    def _relay_rows(self) -> int:
+        return (len(self.coefficients) - row.FAULT_ROWS) // len(self.cases.relays)
+
     def take(self, which: Ints | Bools) -> "Tracks":
         coefficients = self.coefficients[:, which]
         return Tracks(self.cases.take(which), coefficients, self.live[which], self.earth_unknown[which])
@@ -70,8 +74,9 @@ class Tracks:
         for first, z in ((row.Z1, z1_pu), (row.Z0, z0_pu)):
             c[first] += t * (c[first + 1] + t * c[first + 2])
             c[first + 1], c[first + 2] = z, 0
-        for relay in range(row.FAULT_ROWS, len(c), row.RELAY_ROWS):
-            for first in (relay + each for each in (row.I1, row.U1, row.I0, row.U0)):
+        buses = range(row.RELAY_ROWS + row.BUS_U1, self._relay_rows, row.BUS_ROWS)
+        for relay in range(row.FAULT_ROWS, len(c), self._relay_rows):
+            for first in (relay + each for each in (row.I1, row.U1, row.I0, row.U0, *buses)):
                 c[first] += t * c[first + 1]
                 c[first + 1] = 0
         return Tracks(self.cases, c, self.live, self.earth_unknown)
@@ -87,7 +92,7 @@ class Tracks:
 
         Many outages change nothing at a given place. Without `earth`, the zero sequence may differ.
         """
-        values = self.coefficients[row.varying_rows(len(self.cases.relays), earth)]
+        values = self.coefficients[row.varying_rows(len(self.cases.relays), self._relay_rows, earth)]
         sums = np.cos(np.arange(len(values))) @ (values.real + 0.7 * values.imag)
         order = np.lexsort((sums, label))
         values = values[:, order]
@@ -99,11 +104,11 @@ class Tracks:
 
     def flow(self, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0) -> FaultFlow:
         """The fault at `t`, from 0 at the span's start to 1 at its end: one for each case, or [n, case]."""
-        return FaultFlow(self.coefficients, type, t, resistance_pu)
+        return FaultFlow(self.coefficients, type, t, resistance_pu, len(self.cases.relays))
 
     def carries(self, slot: int, *, earth: bool) -> Bools:
         """Whether any of the fault's current passes this relay. Without `earth`, 3I0 does not count."""
-        first = row.FAULT_ROWS + slot * row.RELAY_ROWS
+        first = row.FAULT_ROWS + slot * self._relay_rows
         rows = (row.I1, row.I1 + 1, row.I0, row.I0 + 1) if earth else (row.I1, row.I1 + 1)
         return np.asarray(self.coefficients[[first + each for each in rows]].any(0))
 
@@ -114,14 +119,14 @@ class Tracks:
         *z, start, slope, siemens = (self.coefficients[each].take(cases) for each in rows)
         transfer, driving = start + t * slope, z[0] + t * (z[1] + t * z[2])
         forward = (transfer * driving.conj()).real > 0
-        enough = np.abs(transfer) > _LEAST_SHARE * BASE_MVA * 1e6 / 3 * siemens.real
+        enough = np.abs(transfer) > _LEAST_SHARE * BASE_MVA * 1e6 / 3 * np.abs(siemens)
         return self.live[cases] & forward & enough
 
     def of_relay(self, slot: int, cases: Ints) -> "RelayTracks":
-        first = row.FAULT_ROWS + slot * row.RELAY_ROWS
-        if len(self.coefficients) == row.FAULT_ROWS + row.RELAY_ROWS:
+        first = row.FAULT_ROWS + slot * self._relay_rows
+        if len(self.cases.relays) == 1:
             return RelayTracks(self.coefficients.take(cases, axis=1))
-        parts = self.coefficients[: row.FAULT_ROWS], self.coefficients[first : first + row.RELAY_ROWS]
+        parts = self.coefficients[: row.FAULT_ROWS], self.coefficients[first : first + self._relay_rows]
         return RelayTracks(np.concatenate([part.take(cases, axis=1) for part in parts]))
 
 

@@ -1,6 +1,6 @@
 """Many relays in each state of the network, as breakers open: what trip sequences are worked out from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...model.arrays import Bools, Complexes, Floats, Ints, padded, starts
 from ..networks.closed_form import ClosedForm
 from ..networks.compensation import Responses, weights
+from ..networks.ports import NO_PORT
 from ..networks.switching import Switched
 from . import phasors as row
 from .grid import Grid
@@ -68,7 +69,8 @@ def bounds(tracks: Tracks) -> Bounds:
 def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
     """Whether every metallic fault on the span lies plainly behind the relay: by phase, and by earth.
 
-    Across a star-delta transformer, a loop may see ahead what the positive sequence has behind.
+    Across a star-delta transformer, a loop may see ahead what the positive sequence has behind. So may
+    one that is set to another angle than its line's.
     """
     fault, own = tracks.coefficients[: row.FAULT_ROWS], tracks.coefficients[row.FAULT_ROWS :]
     z1 = np.stack([fault[row.Z1], fault[row.Z1 : row.Z1 + 3].sum(0)])
@@ -77,7 +79,8 @@ def lies_behind(tracks: Tracks) -> tuple[Bools, Bools]:
     products = i1 * z1.conj(), -(i0[:, None] * u0.conj()).reshape(4, i0.shape[1])
     phase, earth = ((np.real(each) <= -np.abs(np.imag(each))).all(0) for each in products)
     polarised = np.abs(u0).max(0) > 1e-4
-    return phase & (i1.any(0) | ~i0.any(0)) & (own[row.TURN].imag == 0), earth & polarised
+    unturned = (own[row.TURN].imag == 0) & (own[row.SIEMENS].imag == 0)
+    return phase & (i1.any(0) | ~i0.any(0)) & unturned, earth & polarised
 
 
 def is_earthed(tracks: Tracks) -> Bools:
@@ -189,9 +192,17 @@ class Solved:
         cases = Cases(state, states.span[state], states.mode[state], relays[None], states.open_ends[:, state])
         for weak, sequences in self._sequences.items():
             own = cases.take(slice(*self._weak[state].searchsorted([weak, weak + 0.5])))  # type: ignore[arg-type]
-            forms = {name: each.closed_form(own.probe, own.relays[0]) for name, each in sequences.items()}
+            ports = self._watch.relay_ports(own.relays[0])
+            forms = {name: each.closed_form(own.probe, ports) for name, each in sequences.items()}
             solved.append(self._watch.grid.coefficients(own, self._earth[own.probe], forms.__getitem__))
-        return Tracks(cases, *(np.concatenate(each, axis=-1) for each in zip(*solved, strict=True)))
+        tracks = Tracks(cases, *(np.concatenate(each, axis=-1) for each in zip(*solved, strict=True)))
+        return self._watch.grid.releases.added(tracks, self._voltages)
+
+    def _voltages(self, cases: Cases, nodes: Ints) -> Iterator[tuple[Ints, ClosedForm]]:
+        for weak, sequences in self._sequences.items():
+            part = np.flatnonzero(self._weak[cases.probe] == weak)
+            ports = np.stack([np.full(len(part), NO_PORT), 1 + nodes[part]])
+            yield part, sequences["positive"].closed_form(cases.probe[part], ports)
 
     def bounds(self, state: Ints) -> Bounds:
         """`[state, place in Watch.relays]`, for live states `by_strength`: far cheaper than tracks."""
@@ -229,21 +240,19 @@ class _Sequence:
     def _responses(self, groups: Ints, rows: Ints) -> Responses:
         return self._watch.responses(self._name, self._weak, self._groups, self._ports, groups, rows)
 
-    def closed_form(self, state: Ints, relays: Ints) -> ClosedForm:
-        """For each relay in the state beside it. A state that was not wanted gives nothing of use."""
+    def closed_form(self, state: Ints, relay_ports: Ints) -> ClosedForm:
+        """For each breaker and bus in the state beside it. One that was not wanted gives nothing of use."""
         grid, sums = self._watch.grid, np.zeros((4, 3, len(state)), complex)
         some = np.flatnonzero(self._place[state] >= 0)
         if len(some):
-            own, ports = self._place[state[some]], self._watch.relay_ports(relays[some])
+            own, ports = self._place[state[some]], relay_ports[:, some]
             responses = self._responses(self._groups[own], ports)
             some = slice(None) if len(some) == len(state) else some
             sums[:2, :, some] = self._own.take(own, axis=2)
             sums[2:, :, some] = self._weights.sums(responses, own, ports)
         switched = Switched(response=sums[:, :2], cut=np.abs(np.real(sums[:, 2])).round().astype(np.intp))
         span = self._states.span[state]
-        return ClosedForm.of(
-            switched, self._circuit, span, grid.span_node[span], grid.relay_node[relays][None]
-        )
+        return ClosedForm.of(switched, self._circuit, span, grid.span_node[span], relay_ports[1:] - 1)
 
     def sizes(self, state: Ints) -> tuple[Complexes, Floats, Floats, Floats]:
         """Impedance `[end, state]`, whether it is tied, and `[end, state, relay]` of I and of U."""

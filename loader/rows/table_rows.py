@@ -13,7 +13,7 @@ from .draft import Draft, Row, Waiting
 from .remarks import OF_ALL, PRIVATE, check_remarks, fill_down, remark_in, take_units_from_captions
 
 _PLAIN = re.compile(r"(?!total$)[\w][\w@. -]*", re.I | re.ASCII)
-SETTINGS = ("pickup_a", "reach_ohm", "resistance_ohm")
+SETTINGS = ("pickup_a", "reach_ohm", "resistance_ohm", "blinder_ohm")
 OFF_IN_PLACE = ("pickup_a", "reach_ohm")  # 退出 in place of these disables the stage
 
 

@@ -41,7 +41,8 @@ class Column:
     def heading(self, lang: Language) -> str:
         if lang == "en":
             return self.name
-        name = ("一次" if self.name in ("pickup_a", "reach_ohm", "resistance_ohm") else "") + self.stems[1]
+        primary = self.name in ("pickup_a", "reach_ohm", "resistance_ohm", "blinder_ohm")
+        name = ("一次" if primary else "") + self.stems[1]
         return f"{name}({self.unit})" if self.unit and self.kind == "number" else name
 
 

@@ -128,6 +128,7 @@ _LINE_AIDS = (
 )
 
 # fmt: off
+_CLEARING = number("clearing_time_s", "断路器开断时间 开断时间 全开断时间 断路器分闸时间 breakertime")
 _TABLES = (
     Table("buses", "母线 节点 bus busbars", model.Bus, (
         _id("母线 节点 bus"),
@@ -191,6 +192,8 @@ _TABLES = (
         word("faces", "指向 保护方向 朝向", _FACES), _CT, _VT, _EARTH_CT,
         number("time_ceiling_s", "时间上限 时间限额"), positive("time_resolution_s", "时间步长"),
         positive("tms_resolution", "时间系数步长"),
+        Column("voltage_from", "复压取自母线 复压取自 电压取自 电压取自母线 复压来源 复合电压取自", "references", target="buses"),
+        _CLEARING,
     ), key=("id",), takes_items=True),
     Table("stages", "定值 保护定值 整定值 保护段 stage settings", model.Stage, (
         _RELAY, _FUNCTION, _STAGE,
@@ -208,6 +211,11 @@ _TABLES = (
         word("swing_blocking", "振荡闭锁 经振荡闭锁", YES_NO),
         number("coupler_time_s", "跳母联时间 跳分段时间"), number("all_sides_time_s", "跳各侧时间 跳三侧时间"),
         reference("while_closed", "合位条件保护", "relays"), word("locked", "锁定", YES_NO),
+        positive("blinder_ohm", "负荷限制电阻 负荷限制电阻定值 负荷电阻线 负荷电阻线定值 loadblinder"),
+        *(column for n, zh in enumerate("一二三", 1) for column in (
+            number(f"time{n}_s", f"{n}时限 第{n}时限 {zh}时限 第{zh}时限 时限{n} timer{n}"),
+            Column(f"trips{n}", f"{n}时限跳闸对象 {n}时限出口 {n}时限跳闸 第{n}时限出口 {zh}时限出口 第{zh}时限出口 时限{n}出口 timer{n}trips", "references"),
+        )),
     ), (Column("setting", "定值 整定值 动作值 value", "raw"), _UNIT, _SIDE, _CT, _VT, _EARTH_CT),
         ("relay", "function", "stage"), ("relay", "function")),
     Table("modes", "运行方式 方式 mode", model.Mode, (
@@ -266,7 +274,7 @@ OPTIONS = Table("option", "选项", model.Options, (
     number("distance_factor", "距离配合可靠系数"), number("transformer_factor", "变压器可靠系数"),
     number("outages", "停运重数"),
     word("positions", "故障位置", Vocabulary({"all": "全线", "close-in": "出口"})),
-    number("swing_angle_deg", "摇摆角 振荡角"), number("fault_resistance_ohm", "过渡电阻 故障电阻"),
+    number("swing_angle_deg", "摇摆角 振荡角"), number("fault_resistance_ohm", "过渡电阻 故障电阻"), _CLEARING,
 ))
 
 # A setting sheet with one item to a row, and one with one relay to a row.

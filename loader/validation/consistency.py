@@ -162,6 +162,8 @@ def _stages(draft: Draft) -> None:
                     draft.refuse(row, column, "zero")
                 else:
                     del row[column]
+        if "blinder_ohm" in row and "function" in row and not distance:
+            draft.refuse(row, "blinder_ohm", "blinder")
         if "curve" in row and not function.endswith("current") and "function" in row:
             draft.refuse(row, "curve", "curve")
         elif "curve" in row and row.get("time_s"):
@@ -192,6 +194,9 @@ def _records(draft: Draft) -> None:
     for row in draft.rows["devices"]:
         if "kind" in row and row.lacks("relay"):
             _require(draft, [row], KINDS[row["kind"]].at)
+    for row in draft.rows["device_settings"]:
+        if row.get("item") in ("positive_angle_deg", "zero_angle_deg") and not 2 <= row.get("value", 2) <= 90:
+            draft.refuse(row, "value", "range", least=2, most=90)
     for row in draft.rows["fault_results"]:
         measures = ("phase_current_a", "earth_current_a", "phase_impedance_ohm", "earth_impedance_ohm")
         if all(map(row.lacks, measures)):

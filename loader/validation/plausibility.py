@@ -14,9 +14,9 @@ _USUAL = {
     "buses": {"kv": (0.2, 1100), "load_mw": (0, 5000)},
     "lines": {"length_km": (0, 1000)},
     "transformers": {"sn_mva": (0.02, 2000), **{f"uk_{sides}_pct": (1, 80) for sides in ("hl", "hm", "ml")}},
-    "relays": {"ct_ratio": (1, 10_000)},
+    "relays": {"ct_ratio": (1, 10_000), "clearing_time_s": (0.02, 0.3)},
     "stages": {"time_s": (0, 20), "tms": (0.01, 15), "reach_ohm": (0.01, 2000), "undervoltage_pu": (0.1, 1),
-               "negative_voltage_pu": (0.01, 0.5)},
+               "negative_voltage_pu": (0.01, 0.5), **{f"time{n}_s": (0, 20) for n in (1, 2, 3)}},
 }  # fmt: skip
 _OHM_PER_KM = {"x1_ohm": (0.03, 1.5), "r1_ohm": (0, 5), "x0_ohm": (0.03, 6), "r0_ohm": (0, 15)}
 _MOST_FAULT_KA = 300  # a source beyond this was more likely given per unit

@@ -206,8 +206,13 @@ def _outline(stage: Stage, angle: float) -> list[XY]:
     if stage.shape == "mho":
         centre, radius = (reach / 2, abs(reach) / 2) if stage.is_directional else (0j, abs(reach))
         corners = [centre + cmath.rect(radius, radians(degrees)) for degrees in range(0, 361, 4)]
+        if stage.width_ohm:
+            # What lies beyond a load blinder is drawn on it.
+            turn, most = cmath.rect(1, angle), stage.width_ohm * sin(angle)
+            along = (z / turn for z in corners)
+            corners = [complex(z.real, max(-most, min(z.imag, most))) * turn for z in along]
     else:
-        r = stage.resistance_ohm or 0.0
+        r = stage.width_ohm or 0.0
         corners = [reach + r, reach - r, -reach - r, -reach + r, reach + r]
         if stage.is_directional:
             right = cmath.rect(r * sin(angle) / sin(angle + radians(15)), radians(-15))
