@@ -7,6 +7,7 @@ May touch `queries` for the pairs and `faults.batch` for the currents; no file.
 
 from .auditor import Auditor, audit, check_pair
 from .comparison.diff import Diff, compare
+from .register import allowed_entries
 from .trips.trip_sequence import TripSequence, trip_sequence
 from .verdicts.profile import Profile, pair_profile
 from .verdicts.remedy import remedied
@@ -16,6 +17,7 @@ __all__ = [
     "Diff",
     "Profile",
     "TripSequence",
+    "allowed_entries",
     "audit",
     "check_pair",
     "compare",

@@ -16,6 +16,7 @@ COMMANDS = {
     "import": "Make a study from a pandapower network.",
     "validate": "List every problem of a study.",
     "audit": "Check every pair and every rule.",
+    "accept": "Accept all the points that the standard itself allows.",
     "explain": "Show the calculation behind one pair's verdict.",
     "pairs": "List the primary-backup pairs.",
     "fault": "Calculate one fault, or step through its trips.",

@@ -5,7 +5,7 @@ from datetime import date
 
 import streamlit as st
 
-from ..checker import Diff, compare
+from ..checker import Diff, allowed_entries, compare
 from ..checker.register import recorded
 from ..model import Accepted, InputError, Stage
 from ..model.protection import stage_name
@@ -51,6 +51,23 @@ def details(space: Workspace, diff: Diff) -> None:
 def last_effect(space: Workspace) -> None:
     diff = space.remember("last", lambda: between(*space.history[-2:]))
     tally(space, diff, space.history[-1].label.say(space.lang))
+
+
+def accept_allowed(space: Workspace, points: Sequence[Point]) -> None:
+    """Enter these points, which the standard allows, in the register in one step."""
+    widgets.text(space.say("allowed_hint"), "soft")
+    with st.form(f"accept_allowed{space.epoch}", border=False):
+        field, button = st.columns([3, 2], vertical_alignment="bottom")
+        name = field.text_input(space.say("report.approved_by"))
+        if not button.form_submit_button(space.say("accept_allowed")):
+            return
+    listed = {point.key for point in points}
+    entries = allowed_entries(space.study, space.audit, approved_by=name, lang=space.lang)
+    entries = [e for e in entries if (e.backup, e.primary, e.function, e.stage) in listed]
+    auditor = space.auditor.copy()
+    auditor.accept(*entries)
+    space.push(Text.of("dashboard.did_accept_allowed", count=len(entries)), auditor)
+    st.rerun()
 
 
 def accept_form(space: Workspace, points: Sequence[Point], key: str) -> None:

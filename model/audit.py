@@ -137,7 +137,8 @@ class Check:
 
     `margin_s` is the least lead of the primary where the backup picks up; None if it never does, or
     if somewhere it alone does. `proposed` marks an accepted point that still awaits approval.
-    `allowances` are the items of 5.3.2 that may apply, as '5.3.2 a'.
+    `allowances` are the clauses that may allow the loss, as '5.3.2 a'. `allowed_by` is the one whose
+    conditions are met. A `minor` partial is one between stages whose reaches the standard has no formula for.
     """
 
     function: Function
@@ -153,6 +154,8 @@ class Check:
     allowances: tuple[str, ...] = ()
     missing: tuple[Text, ...] = ()
     loss: Loss | None = None
+    allowed_by: str | None = None
+    minor: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -257,6 +260,7 @@ class Audit:
     """Pairs are ordered by backup, then primary. `given_faults_only`: a `fault_results` table was used.
 
     `wrong_trip_test` is None where it did not run: with given results, or for close-in faults only.
+    `unchecked` are the relays whose element is in service in no mode.
     """
 
     pairs: tuple[PairResult, ...] = ()
@@ -265,6 +269,7 @@ class Audit:
     options: Options = field(default_factory=Options)
     given_faults_only: bool = False
     wrong_trip_test: WrongTripTest | None = None
+    unchecked: tuple[str, ...] = ()
 
     @cached_property
     def pair(self) -> Mapping[tuple[str, str], PairResult]:
@@ -291,7 +296,7 @@ class Audit:
         unknown = any(
             each.status == "unknown" and each.level == "mandatory" for each in self.findings
         ) or any(point.verdict == "unknown" for pair in self.pairs for point in pair.checks or (pair,))
-        return bool(self.pairs and test and not test.missing and not unknown)
+        return bool(self.pairs and test and not (test.missing or unknown or self.unchecked))
 
     @property
     def conclusion(self) -> Conclusion:

@@ -32,6 +32,11 @@ class Bus:
         """`base_kv`, else the average voltage of the level, else `kv`."""
         return self.base_kv or AVERAGE_KV.get(self.kv, self.kv)
 
+    @property
+    def in_scope(self) -> bool:
+        """The standard begins at 3 kV. What lies below has fuses and breakers that no study lists."""
+        return self.kv >= 3
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Source:
@@ -178,6 +183,9 @@ class Transformer:
     traction: Literal["single-phase", "vv", "vx", "balanced"] | None = None
     withstand_pu: float | None = None
     max_load_mva: float | None = None
+    hv_kv: float | None = None
+    mv_kv: float | None = None
+    lv_kv: float | None = None
     in_service: bool = True
 
     @property
@@ -188,6 +196,10 @@ class Transformer:
     @property
     def windings(self) -> tuple[Winding, ...]:
         return parse_vector_group(self.vector_group)
+
+    def rated_kv(self, bus: str) -> float | None:
+        """Of the winding at this bus. It gives the rated current, and has no part in faults (7.1.2 e)."""
+        return self.hv_kv if bus == self.hv_bus else self.lv_kv if bus == self.lv_bus else self.mv_kv
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

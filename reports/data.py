@@ -48,6 +48,12 @@ def summary_data(audit: Audit) -> dict[str, Any]:
         "pairs": len(audit.pairs),
         **audit.summary,
         "accepted": sum(pair.accepted for pair in audit.pairs),
+        "allowed": sum(
+            bool(check.allowed_by) and not check.accepted
+            for pair in audit.pairs
+            if pair.verdict == "none"
+            for check in pair.checks
+        ),
         "mandatory_broken": sum(each.status == "fail" and each.level == "mandatory" for each in findings),
         "advisory_broken": sum(each.status == "fail" and each.level == "advisory" for each in findings),
         "rules_unknown": sum(each.status == "unknown" for each in findings),
@@ -69,6 +75,7 @@ def audit_data(study: Study, audit: Audit, *, lang: Language = "en") -> dict[str
         "pairs": [pair_data(pair, lang) for pair in audit.pairs],
         "findings": [_finding(finding, titles[finding.code], lang) for finding in audit.findings],
         "notices": plain(audit.notices, lang),
+        "unchecked": list(audit.unchecked),
         "wrong_trip_test": audit.wrong_trip_test and _wrong_trip_test(audit.wrong_trip_test, lang),
     }
 
@@ -123,6 +130,8 @@ def _check(check: Check, lang: Language) -> dict[str, Any]:
         "stretches": [_flat(stretch) for stretch in check.stretches],
         "remedy": _flat(check.remedy),
         "allowances": list(check.allowances),
+        "allowed_by": check.allowed_by,
+        "minor": check.minor,
         "loss": check.loss and vars(check.loss) | {"buses": list(check.loss.buses)},
         "missing": [text.say(lang) for text in check.missing],
     }

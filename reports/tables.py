@@ -1,7 +1,8 @@
 """A table of worded results, for the terminal, a workbook or a page."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from math import ceil, floor, isfinite
+from typing import Literal, NamedTuple
 
 from ..wording import Language, Text, say
 
@@ -32,3 +33,18 @@ def shown(cell: object) -> str:
 def figure(value: float) -> str:
     """Five significant digits, and never an exponent."""
     return f"{value:.0f}" if abs(value) >= 1e4 else f"{float(f'{value:.5g}') + 0.0:f}".rstrip("0").rstrip(".")
+
+
+def quantity(value: float, unit: str, side: Literal["up", "down"] | None = None) -> str:
+    """As on a setting sheet: whole amperes, ohms to two decimals, and never under three digits.
+
+    A limit or a remedy is rounded to its safe `side`.
+    """
+    if not isfinite(value):
+        return figure(value)
+    decimals = 2 if unit == "Ω" else 0
+    while decimals < 6 and 0 < abs(value) * 10**decimals < 100:
+        decimals += 1
+    steps = round(value * 10**decimals, 6)
+    steps = ceil(steps) if side == "up" else floor(steps) if side == "down" else round(steps)
+    return figure(steps / 10**decimals)

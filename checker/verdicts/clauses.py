@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ...faults.batch import spelt_outage
-from ...model import Line, Source, Stage, Stretch, Study, Switch, Transformer, Witness
+from ...model import EarthingTransformer, Line, Source, Stage, Stretch, Study, Switch, Transformer, Witness
 from ...queries.graph.topology import blocks
 from ..pairs.pairing import Pairing
 
@@ -20,7 +20,25 @@ LAST_EARTH_CLAUSE = "7.2.1.1 c"
 _INSTANT_S = 0.2  # 7.2.11.6 d
 
 
+def is_instant(stage: Stage) -> bool:
+    return not stage.curve and (stage.time_s or 0) <= _INSTANT_S
+
+
+def low_resistance_clause(study: Study, pairing: Pairing, stage: Stage) -> str | None:
+    """Earth current stages below 66 kV, and earthing transformers, have their clauses in 7.2.13."""
+    relay = pairing.backup
+    element = study.element[relay.element]
+    if isinstance(element, EarthingTransformer):
+        return "7.2.13.9" if stage.is_earth else "7.2.13.8"
+    if stage.function != "earth_current" or study.bus[relay.bus].kv >= 66:
+        return None
+    supplies = isinstance(element, Transformer) and relay.bus != element.hv_bus
+    return "7.2.13.9" if supplies else "7.2.13.10"
+
+
 def clause(study: Study, pairing: Pairing, stage: Stage) -> str:
+    if found := low_resistance_clause(study, pairing, stage):
+        return found
     if stage.curve:
         return "7.2.12.3"
     if isinstance(study.element[pairing.backup.element], Transformer) and not stage.is_distance:
@@ -48,7 +66,7 @@ class Allowances:
         own, other = (self._study.element[relay.element] for relay in (pairing.backup, pairing.primary))
         if not isinstance(own, Line):
             return ()
-        instant = not stage.curve and (stage.time_s or 0) <= _INSTANT_S
+        instant = is_instant(stage)
         radial = own.id in self._radial and not pairing.pair.behind
         items = ""
         if isinstance(other, Line):

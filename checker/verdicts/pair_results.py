@@ -13,7 +13,8 @@ from ...wording import Text
 from ..pairs.batch import Batch, Solver
 from ..pairs.pairing import Pairing, pairing
 from ..pairs.worst_cases import FULL, NONE, worst_cases
-from .clauses import LAST_EARTH_CLAUSE, Allowances, clause
+from .allowed import TERMINAL, is_minor, is_set_for_terminal, with_last_stage_allowance
+from .clauses import LAST_EARTH_CLAUSE, Allowances, clause, low_resistance_clause
 from .remedy import remedy
 from .witness import Witnesses
 
@@ -43,19 +44,25 @@ def check_pairs(
         )
         witness = None if verdict == "unknown" else found.witness.get(number)
         stretches = () if verdict == "unknown" else tuple(found.stretches.get(number, ()))
+        items = allowances.of(own, stage, witness, stretches) if grade and witness else ()
+        terminal = (
+            verdict == "none" and TERMINAL in items and not missing and is_set_for_terminal(batch, number)
+        )
         checks[place].append(
             Check(
                 function=stage.function,
                 stage=stage.stage,
                 verdict=verdict,
-                clause=LAST_EARTH_CLAUSE
+                clause=low_resistance_clause(study, own, stage) or LAST_EARTH_CLAUSE
                 if witness and number in found.by_resistance
                 else clause(study, own, stage),
                 margin_s=None if verdict == "unknown" else margin_s,
                 witness=witness,
                 stretches=stretches,
                 remedy=remedy(worst, number) if grade and not missing else None,
-                allowances=allowances.of(own, stage, witness, stretches) if grade and witness else (),
+                allowances=items,
+                allowed_by=TERMINAL if terminal else None,
+                minor=bool(verdict == "partial" and witness and is_minor(study, own, stage, witness)),
                 missing=missing,
             )
         )
@@ -98,7 +105,7 @@ def _result(study: Study, own: Pairing, checks: tuple[Check, ...]) -> PairResult
     missing: tuple[Text, ...] = ()
     if not study.stages_of[own.backup.id]:
         verdict, missing = "unknown", (Text.of("checker.no_stages", relay=own.backup.id),)
-    return PairResult(
+    result = PairResult(
         backup=own.backup.id,
         primary=own.primary.id,
         verdict=verdict,
@@ -106,3 +113,4 @@ def _result(study: Study, own: Pairing, checks: tuple[Check, ...]) -> PairResult
         checks=checks,
         missing=missing,
     )
+    return with_last_stage_allowance(study, result)

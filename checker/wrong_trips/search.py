@@ -138,6 +138,12 @@ class Search:
             wanted.append((place, [mode for mode in modes if mode not in done], -1))
         return lanes_for(arena, wanted, _LATER_RANK)
 
+    def _in_scope(self, lanes: Lanes) -> Bools:
+        """Faults below the standard's voltages are raced for wrong trips, but need not be cleared."""
+        bus, spans = self.arena.study.bus, self.arena.grid.spans
+        numbers, which = np.unique(lanes.span, return_inverse=True)
+        return np.array([bus[spans[number].bus].in_scope for number in numbers.tolist()], bool)[which]
+
     def slowest(self) -> Faults | None:
         """For each place and kind, the healthy fault that lasts longest, where the data settle it."""
         found = []
@@ -146,7 +152,7 @@ class Search:
             over = (outcome.fate == CLEARED) | (outcome.fate == LEFT_TO_SOURCE)
             time_s = np.select([over, outcome.fate == UNCLEARED], [outcome.end_s.round(6), np.inf], -1)
             node, lane = time_s.argmax(0), np.arange(time_s.shape[1])
-            kept = (time_s[node, lane] >= 0) & ~outcome.doubt
+            kept = (time_s[node, lane] >= 0) & ~outcome.doubt & self._in_scope(heat.lanes)
             found.append((at_nodes(heat, node[kept], lane[kept]), time_s[node[kept], lane[kept]]))
         if not found:
             return None
@@ -163,7 +169,9 @@ class Search:
         place, failed = (each.tolist() for each in np.divmod(failures, size))
         modes = {n: arena.modes.own(arena.places[n], arena.zones[n], 1) for n in {*place}}
         lanes = lanes_for(arena, ((n, modes[n], relay) for n, relay in zip(place, failed, strict=True)))
-        lanes = taken(lanes, np.isin(_place_and_kind(lanes), _place_and_kind(cleared)))
+        lanes = taken(
+            lanes, np.isin(_place_and_kind(lanes), _place_and_kind(cleared)) & self._in_scope(lanes)
+        )
         lanes = lanes._replace(watch_s=np.full(len(lanes.place), np.inf), plain=lanes.place < 0)
         if arena.small:
             self.all_ran[lanes.place] = True

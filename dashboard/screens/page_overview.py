@@ -1,16 +1,16 @@
 """Where the region is not selective, why, and what to change."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from ...reports.audits import audit_tables, clearing_tables
 from ...reports.audits.conclusion import conclusion
-from ...reports.audits.selection import by_stage
+from ...reports.audits.items import finding_items, point_items
+from ...reports.audits.selection import findings
 from .. import network, widgets
 from ..workspace import Workspace
 
 _WORST = 3
+_MOST_NAMES = 8
 
 
 def show(space: Workspace) -> None:
@@ -23,7 +23,7 @@ def show(space: Workspace) -> None:
             space.say("pairs_that", verdict=words.verdict(verdict)), count, help=space.say(f"means_{verdict}")
         )
 
-    if worst := by_stage(point for point in space.points if not point.accepted)[:_WORST]:
+    if worst := point_items(point for point in space.points if point.kind == "open")[:_WORST]:
         st.markdown(f"##### {space.say('worst')}", anchors=False)
     for place, item in enumerate(worst):
         point = item[0]
@@ -38,11 +38,10 @@ def show(space: Workspace) -> None:
         )
 
     _broken_rules(space)
-    if test := audit.wrong_trip_test:
-        healthy = replace(test, uncleared=tuple(u for u in test.uncleared if u.failed_relay is None))
-        if healthy.uncleared:
-            st.markdown(f"##### {space.say('report.uncleared')}", anchors=False)
-            widgets.small_table(clearing_tables.uncleared_table(words, healthy), 6)
+    test = audit.wrong_trip_test
+    if test and (healthy := clearing_tables.uncleared_table(words, test, healthy_only=True)).rows:
+        st.markdown(f"##### {space.say('report.uncleared')}", anchors=False)
+        widgets.small_table(healthy, 6)
 
     st.markdown(f"##### {space.say('network')}", anchors=False)
     widgets.text(space.say("network_hint"), "soft")
@@ -60,16 +59,18 @@ def show(space: Workspace) -> None:
 def _broken_rules(space: Workspace) -> None:
     """They alone can keep a study from being clean, and have no mark on the diagram."""
     words = space.words
-    broken = [each for each in space.audit.findings if each.status == "fail" and each.level == "mandatory"]
+    broken = finding_items(f for f in findings(space.audit) if f.status == "fail" and f.level == "mandatory")
     if not broken:
         return
     st.markdown(f"##### {space.say('broken_rules')}", anchors=False)
     widgets.facts(
         (
-            f"{each.code} [{each.clause}]",
-            words.say("labelled", label=words.subject(each), text=words.finding(each)),
+            f"{item[0].code} [{item[0].clause}]",
+            words.say(
+                "labelled", label=words.subjects(item, _MOST_NAMES), text=words.findings(item, _MOST_NAMES)
+            ),
         )
-        for each in broken[:_WORST]
+        for item in broken[:_WORST]
     )
     if broken[_WORST:]:
         widgets.text(space.say("more_rules", count=len(broken) - _WORST), "soft")

@@ -10,10 +10,11 @@ from ...model import Finding
 from ...reports import write_report
 from ...reports.audits import audit_tables
 from ...reports.audits.clearing_tables import clearing_tables
-from ...reports.audits.selection import Point, Scope, by_stage, findings, numbered, points
+from ...reports.audits.items import finding_items, in_order, point_items
+from ...reports.audits.selection import KINDS, Point, Scope, findings, points
 from ...reports.documents.files import SUFFIXES, write_tables
 from ...reports.tables import Table
-from .. import widgets
+from .. import edits, widgets
 from ..workspace import Workspace
 
 _MOST_ROWS = 300
@@ -50,18 +51,18 @@ def show(space: Workspace) -> None:
             for f in remarks
             if matches(f.code, f.clause, words.subject(f), RULES[f.code].title.say(space.lang))
         ]
-    groups: dict[str, Sequence[Any]] = {
-        "open_points": [point for _, point in numbered(p for p in found if not p.accepted)],
-        "accepted_points": [point for _, point in numbered(p for p in found if p.accepted)],
-        "open_findings": [each for each in remarks if each.status != "waived"],
-        "waived_findings": [each for each in remarks if each.status == "waived"],
+    groups: dict[str, list[list[Any]]] = {
+        f"{kind}_points": items
+        for kind in KINDS
+        if (items := point_items(p for p in found if p.kind == kind)) or kind in ("open", "accepted")
     }
-    counts = {name: len(by_stage(rows) if name.endswith("points") else rows) for name, rows in groups.items()}
+    groups["open_findings"] = finding_items(each for each in remarks if each.status != "waived")
+    groups["waived_findings"] = finding_items(each for each in remarks if each.status == "waived")
     tables = [
         table._replace(rows=[row for row in table.rows if matches(*row)]) if search else table
         for table in space.remember(("clearing", scope), lambda: clearing_tables(words, audit))
     ]
-    titles = [f"{space.say(name)} ({count})" for name, count in counts.items()]
+    titles = [f"{space.say(name)} ({len(items)})" for name, items in groups.items()]
     tabs = st.tabs([*titles, *(f"{table.title} ({len(table.rows)})" for table in tables)])
     for tab, table in zip(tabs[len(groups) :], tables, strict=True):
         with tab:
@@ -69,8 +70,12 @@ def show(space: Workspace) -> None:
                 widgets.small_table(table)
             else:
                 widgets.text(words.say("nothing"), "soft")
-    for tab, (name, rows) in zip(tabs, groups.items(), strict=False):
+    for tab, (name, items) in zip(tabs, groups.items(), strict=False):
         with tab:
+            rows = in_order(items)
+            if name == "allowed_points":
+                with widgets.refusals(space):
+                    edits.accept_allowed(space, rows)
             _listing(space, name, rows)
             if name == "accepted_points" and (register := audit_tables.register_table(words, audit)).rows:
                 widgets.text(register.title, "title")

@@ -8,7 +8,7 @@ from ...checker import remedied
 from ...checker.trips.supply import supply_for
 from ...loader import write_study
 from ...model import InputError, Stage
-from ...reports.audits.selection import numbered
+from ...reports.audits.items import in_order, point_items
 from ...wording import Text
 from .. import edits, widgets
 from ..workspace import Workspace
@@ -97,7 +97,7 @@ def _fields(space: Workspace, stage: Stage) -> Stage:
 def _remedy(space: Workspace) -> None:
     words, curable = (
         space.words,
-        [point for _, point in numbered(p for p in space.points if p.check and p.check.remedy)][:300],
+        in_order(point_items(p for p in space.points if p.check and p.check.remedy))[:300],
     )
     if not curable:
         widgets.text(words.say("nothing"), "soft")

@@ -11,8 +11,9 @@ from ...model.records import VERDICTS, worst_verdict
 from ...model.version import program_version
 from ...wording import Text, say
 from ..tables import Table, worded
+from .items import finding_items, numbered, point_items
 from .phrases import Phrases
-from .selection import Point, bus_of, numbered
+from .selection import Point, bus_of
 
 
 def scope_table(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> Table:
@@ -26,11 +27,13 @@ def scope_table(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> Tab
     elif study.modes and options.outages is None:
         modes = words.sentences(
             words.say(
-                "listed_mode",
+                "listed_mode_adding" if m.adds else "listed_mode",
                 name=m.id,
                 sources=words.term(m.sources),
                 out=m.out or "-",
                 earthed=m.earthed or "-",
+                closed=m.closed or "-",
+                neutrals=m.neutral_earthed or "-",
             )
             for m in study.modes
         )
@@ -82,11 +85,11 @@ def counts_table(words: Phrases, audit: Audit, by: str) -> Table:
 
 
 def points_table(words: Phrases, points: Sequence[Point]) -> Table:
-    """A row for each point, in the order of `numbered`."""
+    """A row for each point, in the order of `point_items`."""
     study, rows = words.study, []
-    for number, point in numbered(points):
+    for number, point in numbered(point_items(points)):
         (pair, check), bus = point, bus_of(study, point.pair.backup)
-        row: list[object] = [number, words.verdict(point.verdict), words.status(point), pair.backup]
+        row: list[object] = [number, words.verdict(point.verdict), _standing(words, point), pair.backup]
         stage = check and study.stage(StageKey(pair.backup, check.function, check.stage))
         row += [check and words.stage(check.function, check.stage), pair.primary, point.excess_mw]
         row += [bus.region, bus.substation, bus.kv, stage and words.setting(stage), check and check.margin_s]
@@ -100,21 +103,29 @@ def points_table(words: Phrases, points: Sequence[Point]) -> Table:
     return worded("points", columns, rows, words.lang)
 
 
+def _standing(words: Phrases, point: Point) -> str:
+    """Its place in the register, or else why it is listed apart."""
+    return words.status(point) or (
+        words.allowance(point.check) if point.check and point.kind != "open" else ""
+    )
+
+
 def _distant(pair: PairResult) -> Text | None:
     return Text("report.yes") if pair.distant else None
 
 
-def findings_table(words: Phrases, findings: Sequence[Finding]) -> Table:
-    rows = [
-        (
-            *(Text(f"report.{name}") for name in (f"status_{each.status}", each.level)),
-            *(each.code, each.clause, RULES[each.code].title, words.subject(each)),
-            *(each.value, each.limit, each.unit, words.finding(each)),
-        )
-        for each in findings
-    ]
+def findings_table(words: Phrases, findings: Sequence[Finding], *, merged: bool = False) -> Table:
+    """A row for each finding, in the order of `finding_items`; or if `merged`, for each item."""
+    items = finding_items(findings)
+    groups = enumerate(items, 1) if merged else ((number, [each]) for number, each in numbered(items))
+    rows = []
+    for number, group in groups:
+        each = group[0]
+        row: list[object] = [number, Text(f"report.status_{each.status}"), Text(f"report.{each.level}")]
+        row += [each.code, each.clause, RULES[each.code].title, words.subjects(group)]
+        rows.append([*row, each.value, each.limit, each.unit, words.findings(group)])
     return worded(
-        "findings", "status level code clause rule subject value limit unit detail", rows, words.lang
+        "findings", "number status level code clause rule subject value limit unit detail", rows, words.lang
     )
 
 

@@ -14,10 +14,11 @@ def clearing_tables(words: Phrases, audit: Audit) -> list[Table]:
     return [uncleared_table(words, test), clearing_table(words, test), *[missing] * bool(test.missing)]
 
 
-def uncleared_table(words: Phrases, test: WrongTripTest) -> Table:
+def uncleared_table(words: Phrases, test: WrongTripTest, *, healthy_only: bool = False) -> Table:
     """First the faults that need no relay to fail, then a row for each element that has others."""
     by_element: dict[tuple[str, Fault | None], list[Uncleared]] = {}
-    for each in sorted(test.uncleared, key=lambda each: (each.failed_relay is not None, each.fault.on)):
+    listed = (each for each in test.uncleared if not (healthy_only and each.failed_relay))
+    for each in sorted(listed, key=lambda each: (each.failed_relay is not None, each.fault.on)):
         by_element.setdefault((each.fault.on, None if each.failed_relay else each.fault), []).append(each)
     rows = []
     for (on, _), found in by_element.items():

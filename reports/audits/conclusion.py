@@ -15,7 +15,11 @@ def conclusion(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> list
     counts, test = summary_data(audit), audit.wrong_trip_test
     headline = "clean_within" if limits and audit.conclusion == "clean" else audit.conclusion
     lines = [words.say(headline, count=sum(pair.blocks for pair in audit.pairs), **counts)]
+    if counts["allowed"]:
+        lines.append(words.say("some_allowed", count=counts["allowed"]))
     lines += _proof(words, audit, test) if test else [words.say("no_wrong_trip_test")]
+    if audit.unchecked:
+        lines.append(words.say("unchecked_relays", relays=audit.unchecked))
     if not audit.pairs:
         lines.append(words.say("no_pairs"))
     if counts["advisory_broken"] or counts["rules_unknown"]:

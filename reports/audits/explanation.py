@@ -57,8 +57,7 @@ def _calculation(words: Phrases, pair: PairResult, check: Check) -> Iterator[Lin
     yield "stretch", words.stretches(check.stretches)
     yield "remedy", words.sentences([words.remedy(check), _remote_cost(words, check)])
     yield "loss", words.loss(check)
-    allowed = words.say("allowances", items=check.allowances) if check.allowances else None
-    yield "clause", words.sentences([words.say("clause", clause=check.clause), allowed])
+    yield "clause", words.sentences([words.say("clause", clause=check.clause), words.allowance(check)])
     for entry in study.accepted:
         if (entry.backup, entry.primary) == (pair.backup, pair.primary) and entry.matches(*stage.key[1:]):
             status = words.say("proposed" if entry.status == "proposed" else "accepted")

@@ -1,13 +1,15 @@
 """Faults, settings, reasons and remedies in words."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from ...faults.batch import spelt_items
 from ...model import Check, Fault, Finding, Line, Stage, StageKey, Stretch, Study, Transformer, Witness
 from ...model.protection import stage_name
 from ...model.records import Verdict
 from ...wording import Language, Text, say
-from ..tables import figure
+from ..tables import figure, quantity
+from .items import statement
 from .selection import Point
 
 # Shapes that a Chinese Windows console can show too.
@@ -18,6 +20,15 @@ COLOURS: dict[Verdict, str] = {
     "partial": "#B86E00",
     "full": "#2E7D32",
 }
+
+
+def _unit(stage: Stage | Check | StageKey) -> str:
+    return "Ω" if stage.function.endswith("distance") else "A"
+
+
+def _safe(check: Check, setting: float) -> str:
+    """A shorter reach and a higher pickup still coordinate."""
+    return quantity(setting, _unit(check), "down" if _unit(check) == "Ω" else "up")
 
 
 class Phrases:
@@ -41,6 +52,17 @@ class Phrases:
         worded = (part.say(self.lang) if isinstance(part, Text) else part for part in parts if part)
         return (" " if self.lang == "en" else "").join(worded)
 
+    def series(self, parts: Iterable[str]) -> str:
+        return ("; " if self.lang == "en" else "；").join(parts)
+
+    def some(self, names: Iterable[str], most: int | None) -> str:
+        """Each name once, and no more than `most` of them."""
+        found = tuple(dict.fromkeys(names))
+        shown = self.say("list", items=found[:most])
+        return (
+            self.say("and_others", names=shown, count=len(found) - most) if most and found[most:] else shown
+        )
+
     def verdict(self, verdict: Verdict) -> str:
         return f"{MARKS[verdict]} {self.term(verdict)}"
 
@@ -50,27 +72,26 @@ class Phrases:
     def named(self, key: StageKey) -> str:
         return f"{key.relay} {self.stage(key.function, key.stage)}"
 
-    def _backup(self, point: Point) -> str:
-        pair, check = point
-        return self.named(StageKey(pair.backup, check.function, check.stage)) if check else pair.backup
-
     def title(self, point: Point) -> str:
-        entry = "over_distant" if point.pair.distant else "behind" if point.pair.behind else "over"
-        return self.say(entry, backup=self._backup(point), primary=point.pair.primary)
+        return self.item_title([point])
 
     def item_title(self, item: Sequence[Point]) -> str:
-        """Of one backup stage with its points."""
-        if item[1:]:
-            return self.say("over_several", backup=self._backup(item[0]), count=len(item))
-        return self.title(item[0])
+        """Of one backup's stages with their points."""
+        first, count = item[0].pair, len({point.pair.primary for point in item})
+        stages = tuple(dict.fromkeys(self.stage(c.function, c.stage) for _, c in item if c))
+        backup = f"{first.backup} {self.say('list', items=stages)}".rstrip()
+        if count > 1:
+            return self.say("over_several", backup=backup, count=count)
+        entry = "over_distant" if first.distant else "behind" if first.behind else "over"
+        return self.say(entry, backup=backup, primary=first.primary)
 
     def further(self, points: Sequence[Point], most: int = 8) -> str:
-        """Names the primaries of the points that a short list leaves out."""
-        names = (*(point.pair.primary for point in points[:most]), *"…" * (len(points) > most))
+        """Counts the points that a short list leaves out, and names their primaries."""
+        names = self.some((point.pair.primary for point in points), most)
         return self.say("more_pairs", count=len(points), names=names) if points else ""
 
     def amount(self, stage: Stage | Check | StageKey, value: float) -> str:
-        return f"{figure(value)} {'Ω' if stage.function.endswith('distance') else 'A'}"
+        return f"{figure(value)} {_unit(stage)}"
 
     def setting(self, stage: Stage) -> str:
         parts = [] if stage.setting is None else [self.amount(stage, stage.setting)]
@@ -88,17 +109,27 @@ class Phrases:
         return self.say("list", items=(self.term(sources), *items))
 
     def place(self, fault: Fault) -> str:
-        element = self.study.element.get(fault.on)
+        element, percent = self.study.element.get(fault.on), round(fault.at * 100, 1) + 0.0
+        end = {0.0: 0, 100.0: 1}.get(percent)
         if isinstance(element, Line):
-            values = {
-                "percent": round(fault.at * 100, 1) + 0.0,
-                "km": round(fault.at * element.length_km, 2) + 0.0,
-            }
-            return self.say("on_line", on=fault.on, bus=element.from_bus, **values)
+            if end is not None:
+                return self._line_end(element, element.buses[end])
+            km = round(fault.at * element.length_km, 2) + 0.0
+            return self.say("on_line", on=fault.on, bus=element.from_bus, percent=percent, km=km)
         if isinstance(element, Transformer) and fault.toward != fault.on:
-            buses = {"high": element.hv_bus, "toward": fault.toward or element.lv_bus}
-            return self.say("in_transformer", on=fault.on, percent=round(fault.at * 100, 1) + 0.0, **buses)
+            toward = self._side(element, fault.toward or element.lv_bus)
+            if end is not None:
+                return self.say("at_terminal", on=fault.on, side=toward if end else self.term("high_side"))
+            return self.say("in_transformer", on=fault.on, percent=percent, side=toward)
         return self.say("at", on=fault.on)
+
+    def _line_end(self, line: Line, bus: str) -> str:
+        """A fault is close-in only where a relay stands at that end."""
+        entry = "close_in" if (line.id, bus) in self.study.relays_on else "line_end"
+        return self.say(entry, on=line.id, bus=bus)
+
+    def _side(self, transformer: Transformer, bus: str) -> str:
+        return self.term("medium_side" if bus == transformer.mv_bus else "low_side")
 
     def fault(self, fault: Fault) -> str:
         type = self.term(fault.type)
@@ -119,7 +150,7 @@ class Phrases:
                 parts.append(self.say("toward", stretch=part, bus=each.toward) if each.toward else part)
             else:
                 parts.append(each.on)
-        return ("; " if self.lang == "en" else "；").join(parts)
+        return self.series(parts)
 
     def why(self, point: Point) -> str:
         pair, check = point
@@ -141,8 +172,9 @@ class Phrases:
         else:
             unlike = seen.test == "end_of_reach" and not seen.sensitivity
             entry = "why_end_of_cover" if unlike else f"why_{seen.test}"
-            amounts = {"measured": seen.compared, "limit": seen.limit, "setting": stage.setting or 0.0}
-            values |= {name: self.amount(check, value) for name, value in amounts.items()}
+            values["setting"] = self.amount(check, stage.setting or 0.0)
+            values["measured"] = f"{quantity(seen.compared, _unit(check))} {_unit(check)}"
+            values["limit"] = f"{_safe(check, seen.limit)} {_unit(check)}"
             values["bound"] = self.say("at_most" if stage.is_distance else "at_least")
         note = self.say("earth_only") if point.earth_only else None
         return self.sentences([self.say(entry, **values), note, *check.missing])
@@ -178,8 +210,7 @@ class Phrases:
             return ""
         ways, warning = [], None
         if (value := cure.pickup_a or cure.reach_ohm) is not None:
-            # In full, since a rounded remedy may fall just short.
-            way = self.say("set_pickup" if cure.pickup_a else "set_reach", value=f"{value:.10g}")
+            way = self.say("set_pickup" if cure.pickup_a else "set_reach", value=_safe(check, value))
             if cure.near_sensitivity is not None and cure.near_sensitivity_after is not None:
                 costs = {
                     "before": f"{cure.near_sensitivity:.2f}",
@@ -216,6 +247,13 @@ class Phrases:
         )
         return self.sentences([lost, self.say("saved") if loss.saved_by_sequence else None])
 
+    def allowance(self, check: Check) -> str:
+        if check.allowed_by:
+            return self.say("allowed_by", clause=check.allowed_by)
+        if check.minor:
+            return self.say("minor")
+        return self.say("allowances", items=check.allowances) if check.allowances else ""
+
     def status(self, point: Point) -> str:
         if not point.accepted:
             return ""
@@ -226,7 +264,28 @@ class Phrases:
             return f"{finding.subject} {self.stage(finding.function, finding.stage)}"
         return finding.subject
 
+    def subjects(self, item: Sequence[Finding], most: int | None = None) -> str:
+        """Of the findings of one item. A stage that they share is named once."""
+        first = item[0]
+        if all((each.function, each.stage) == (first.function, first.stage) for each in item):
+            return self.subject(replace(first, subject=self.some((each.subject for each in item), most)))
+        return self.some(map(self.subject, item), most)
+
     def finding(self, finding: Finding) -> str:
-        where = finding.witness and self.say("for_fault", fault=self.fault(finding.witness))
-        waiver = finding.waiver and self.say("waived", reason=finding.waiver)
-        return self.sentences([finding.detail, where, *finding.missing, waiver])
+        return self.findings([finding])
+
+    def findings(self, item: Sequence[Finding], most: int | None = None) -> str:
+        """What the findings of one item say, with the fault of the first."""
+        first, missing = item[0], tuple(dict.fromkeys(text for each in item for text in each.missing))
+        detail: Text | None = statement(first)[0]
+        if names := self.some((name for each in item for name in statement(each)[1]), most):
+            detail = Text.of("rules.concerning", text=detail, names=names)
+        elif missing and first.status == "unknown":
+            detail = None  # the missing data say it all
+        where = None
+        if first.witness:
+            entry = "for_fault" if all(each.witness == first.witness for each in item) else "for_first"
+            where = self.say(entry, fault=self.fault(first.witness), subject=first.subject)
+        waiver = first.waiver and self.say("waived", reason=first.waiver)
+        more = self.say("more_missing", count=len(missing) - most) if most and missing[most:] else None
+        return self.sentences([detail, where, *missing[:most], more, waiver])

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ...checker.verdicts.clauses import LAST_EARTH_CLAUSE
 from ...model import Audit, Bus, Check, Finding, InputError, PairResult, Study, Witness
 from ...model.records import VERDICTS, Verdict
 from ...wording import Language, Text, say
 
-_STATUSES = ("fail", "unknown", "waived", "pass")
+Kind = Literal["open", "allowed", "minor", "accepted"]
+KINDS: tuple[Kind, ...] = ("open", "allowed", "minor", "accepted")
+_STATUSES = {"fail": 0, "unknown": 0, "waived": 1, "pass": 2}
 
 
 class Point(NamedTuple):
@@ -32,6 +34,17 @@ class Point(NamedTuple):
         return (self.check or self.pair).accepted
 
     @property
+    def allowed_by(self) -> str | None:
+        return self.check.allowed_by if self.check else None
+
+    @property
+    def kind(self) -> Kind:
+        """The list that it belongs in. An `allowed` point is open too, until it is accepted."""
+        if self.accepted:
+            return "accepted"
+        return "allowed" if self.allowed_by else "minor" if self.check and self.check.minor else "open"
+
+    @property
     def wrong_trip(self) -> Witness | None:
         """The witness, if only the wrong-trip test fails this check."""
         seen = self.check and self.check.witness
@@ -52,29 +65,35 @@ class Point(NamedTuple):
 
 
 def points(audit: Audit) -> list[Point]:
-    """Open ones before accepted ones; then by verdict, load at stake and length of line affected."""
+    """Open ones before accepted ones; then by verdict, by kind, and by harm."""
     found = [Point(p, c) for p in audit.pairs if p.verdict != "full" for c in p.checks or (None,)]
     found = [point for point in found if point.verdict != "full"]
     return sorted(
-        found, key=lambda p: (p.accepted, VERDICTS.index(p.verdict), -(p.excess_mw or 0), -p.length_km)
+        found, key=lambda p: (p.accepted, VERDICTS.index(p.verdict), KINDS.index(p.kind), *_harm(p))
     )
 
 
-def by_stage(found: Iterable[Point]) -> list[list[Point]]:
-    """The items of a list: each backup stage with its points, at the place of its first."""
-    items: dict[tuple[object, ...], list[Point]] = {}
-    for point in found:
-        items.setdefault((point.pair.backup, *point.key[2:]), []).append(point)
-    return list(items.values())
-
-
-def numbered(found: Iterable[Point]) -> list[tuple[int, Point]]:
-    """Those of one stage follow one another, and share a number."""
-    return [(number, point) for number, item in enumerate(by_stage(found), 1) for point in item]
+def _harm(point: Point) -> tuple[float, ...]:
+    """Least is worst: what no sequence saves, then by load lost, buses lost and length of line affected."""
+    loss = point.check.loss if point.check else None
+    saved, buses = (loss.saved_by_sequence, len(loss.buses)) if loss else (False, 0)
+    return saved, -(point.excess_mw or 0), -buses, -point.length_km
 
 
 def findings(audit: Audit) -> list[Finding]:
-    return sorted(audit.findings, key=lambda each: (_STATUSES.index(each.status), each.level != "mandatory"))
+    """Open ones first: by level, the broken before the unchecked, and by how far they miss their limit."""
+    return sorted(
+        audit.findings,
+        key=lambda f: (_STATUSES[f.status], f.level != "mandatory", f.status != "fail", -_miss(f)),
+    )
+
+
+def _miss(finding: Finding) -> float:
+    """As a share of the greater, so that half a limit is as bad as twice one. Without figures, all of it."""
+    value, limit = finding.value, finding.limit
+    if value is None or limit is None or finding.status == "pass":
+        return 1.0
+    return abs(value - limit) / (max(abs(value), abs(limit)) or 1.0)
 
 
 def bus_of(study: Study, relay: str) -> Bus:

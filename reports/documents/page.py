@@ -10,11 +10,18 @@ from ..audits import audit_tables
 from ..audits.clearing_tables import clearing_tables
 from ..audits.conclusion import conclusion
 from ..audits.explanation import calculation
+from ..audits.items import point_items
 from ..audits.phrases import COLOURS, Phrases
-from ..audits.selection import Point, by_stage, findings, points
+from ..audits.selection import Point, findings, points
 from ..drawings.charts import point_chart
 from ..drawings.svg import svg
 from ..tables import Table, shown
+
+_HEADINGS = {
+    "allowed": "report.allowed_points",
+    "minor": "report.minor_points",
+    "accepted": "report.accepted_points",
+}
 
 
 def html_report(
@@ -39,9 +46,9 @@ def html_report(
         ],
         tables=tables,
         points_title=say("report.points", words.lang),
-        items=_items(words, by_stage(points(audit)), progress),
+        items=_items(words, point_items(points(audit)), progress),
         clearing=clearing_tables(words, audit),
-        findings=_narrowed(audit_tables.findings_table(words, findings(audit))),
+        findings=_narrowed(audit_tables.findings_table(words, findings(audit), merged=True)),
         register=audit_tables.register_table(words, audit),
         signatures=audit_tables.signatures_table(words),
     )
@@ -56,7 +63,13 @@ def _narrowed(table: Table) -> Table:
 def _items(words: Phrases, items: list[list[Point]], progress: Progress) -> Iterator[dict[str, object]]:
     for done, item in enumerate(items):
         progress(done, len(items))
-        yield {"title": words.item_title(item), "points": [_section(words, point) for point in item]}
+        kind = item[0].kind
+        starts = done == 0 or items[done - 1][0].kind != kind
+        yield {
+            "heading": say(_HEADINGS[kind], words.lang) if starts and kind in _HEADINGS else "",
+            "title": words.item_title(item),
+            "points": [_section(words, point) for point in item],
+        }
 
 
 def _section(words: Phrases, point: Point) -> dict[str, object]:

@@ -13,8 +13,9 @@ from ...wording import say
 from ..audits import audit_tables
 from ..audits.clearing_tables import clearing_tables
 from ..audits.conclusion import conclusion
+from ..audits.items import numbered, point_items
 from ..audits.phrases import Phrases
-from ..audits.selection import Point, findings, numbered, points
+from ..audits.selection import Point, findings, points
 from ..drawings.chart import ROLE_COLOURS, Chart
 from ..drawings.charts import point_chart
 from ..tables import Table
@@ -58,9 +59,9 @@ def write_workbook(
         _cover(book, words, audit, limits)
         for table in tables:
             add_table(book, table)
-        _points(book, audit_tables.points_table(words, found))
+        _folded(book, audit_tables.points_table(words, found))
+        _folded(book, audit_tables.findings_table(words, findings(audit)))
         for table in (
-            audit_tables.findings_table(words, findings(audit)),
             *clearing_tables(words, audit),
             audit_tables.register_table(words, audit),
             audit_tables.pairs_table(words, audit),
@@ -69,8 +70,8 @@ def write_workbook(
         _charts(book, words, found, progress)
 
 
-def _points(book: Any, table: Table) -> None:
-    """A stage's further pairs fold under its first, whose number they share."""
+def _folded(book: Any, table: Table) -> None:
+    """An item's further rows fold under its first, whose number they share."""
     sheet = add_table(book, table)
     sheet.outline_settings(True, False)
     for row, (above, cells) in enumerate(pairwise(table.rows), 2):
@@ -119,7 +120,7 @@ def _charts(book: Any, words: Phrases, found: list[Point], progress: Progress) -
     if len(found) > MOST_CHARTS:
         sheet.write_string(0, 0, words.say("first_charts", count=MOST_CHARTS))
     bold, row, tops = book.add_format({"bold": True}), 0, []
-    for done, (number, point) in enumerate(numbered(found)[:MOST_CHARTS], 1):
+    for done, (number, point) in enumerate(numbered(point_items(found))[:MOST_CHARTS], 1):
         progress(done, min(len(found), MOST_CHARTS))
         if chart := point_chart(words, point):
             tops.append(1 + len(tops) * _CHART_ROWS)

@@ -23,7 +23,7 @@ def test_a_distant_pair_is_listed_explained_and_replayed():
 def test_a_fault_through_resistance_is_named():
     """At 10 ohm only RA's quadrilaterals see a fault on BC."""
     said = run("audit", VERDICT_CASES / "arc-10", "--fault-resistance", "10", "--all").stdout
-    assert "fault through 10 Ω on BC" in said
+    assert "fault through 10 Ω close-in on BC" in said
     assert "metallic faults and faults through 10 Ω" in said
 
 

@@ -11,6 +11,7 @@ from relaygraph.dashboard import launch
 from relaygraph.faults import fault_results
 from relaygraph.loader import demo_study, load_study
 from relaygraph.queries import find_pairs
+from support import REGRESSIONS
 from support.built_audits import INDUCED, VERDICT_CASES
 from support.small_study import write
 
@@ -83,6 +84,16 @@ def test_a_wrong_trip_between_neighbours_keeps_the_pairs_charts(monkeypatch):
     assert "Stages against time" in user.text
     assert "Time against distance" in user.text
     assert "not the scenario of the worst fault" not in user.text
+
+
+def test_one_button_accepts_what_the_standard_allows(monkeypatch):
+    user = Visitor(load_study(REGRESSIONS / "rules" / "14-terminal"), monkeypatch)
+    user.press("Points", "Accept all of these")
+    assert "Name who approves" in user.text
+    user.widget("text_input", "Approved by").set_value("Li")
+    user.press("Accept all of these")
+    assert [(entry.clause, entry.approved_by) for entry in user.space.study.accepted] == [("5.3.2 a", "Li")]
+    assert not user.space.audit.pair["R", "TH"].blocks
 
 
 def test_an_outage_ends_the_plan_but_not_its_constraints(user):

@@ -11,9 +11,10 @@ from relaygraph.model import Fault, Options
 from relaygraph.reports import audit_data, write_report
 from relaygraph.reports.audits.clearing_tables import clearing_tables
 from relaygraph.reports.audits.explanation import explanation_text
+from relaygraph.reports.audits.items import numbered, point_items
 from relaygraph.reports.audits.phrases import Phrases
 from relaygraph.reports.audits.replay import replay_command
-from relaygraph.reports.audits.selection import Point, Scope, numbered, points
+from relaygraph.reports.audits.selection import Point, Scope, points
 from support.built_audits import FAULT, INDUCED, VERDICT_CASES, built, distant
 from support.cli import run
 
@@ -37,7 +38,7 @@ def point_with(clause="5.3.1", **cells):
         (point_with(primary=IDLE), "RC trips", "No stage of RA is timing then."),
         (point_with(primary=IDLE, opened=("RA",)), "RC trips", "Open by then: RA."),
         (point_with("7.2.1.1 c", test="time", primary=IDLE), "no earth current stage of RA", "(7.2.1.1 c)."),
-        (point_with(test="end_of_reach"), "end of the cover of RA", "at least 708.4 A."),
+        (point_with(test="end_of_reach"), "end of the cover of RA", "at least 709 A."),
     ],
 )
 def test_why(point, start, end):
@@ -65,7 +66,7 @@ def test_the_command_keeps_every_part_of_the_fault():
 
 
 def test_one_stage_is_one_item(tmp_path):
-    assert [(n, *p.key[:2]) for n, p in numbered(points(AUDIT))] == [
+    assert [(n, *p.key[:2]) for n, p in numbered(point_items(points(AUDIT)))] == [
         (1, "RC", "RA"),
         (1, "RC", "RB"),
         (2, "RD", "RA"),
