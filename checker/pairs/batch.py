@@ -12,7 +12,7 @@ from ...model.arrays import Bools, Floats, Ints
 from ...model.records import FaultType
 from ...model.zones import own_zone
 from ..relays.characteristics import NO_STAGE, StageTable
-from .clearance import clear_ratios
+from .clearance import clear_ratios, factors
 from .imported_scenarios import ImportedScenarios
 from .pairing import Pairing, sees_through_resistance
 from .scenarios import EARTH_TYPES, CalculatedScenarios, Scenarios
@@ -47,13 +47,12 @@ class Batch:
         self._checked = _ranges(np.cumsum(checked) - checked, checked)
         self._covering = _ranges(first_covering, covering)
         self.table = table = StageTable(stages)
-        numbers = [(p.line_ohm, p.beyond_factor) for p in pairings]
-        by_check = np.repeat(np.array([*numbers, (0, 1)], float), np.r_[checked, 1], axis=0)
-        self.line_ohm, beyond_factor = by_check.T
+        self.line_ohm = np.repeat(np.array([*(p.line_ohm for p in pairings), 0.0]), np.r_[checked, 1])
+        factor = np.array([*(factors(study, pairings[pair], stage)[0] for pair, stage in self.checks), 1.0])
         # By pair, where the relays stand apart: the backup's voltage over the primary's. Else 0.
         self.turns = np.array([p.apart / p.voltage_ratio for p in pairings])
         own = np.r_[: len(self.checks), NO_STAGE]
-        self.clear = clear_ratios(study.options, table, own, self.line_ohm, beyond_factor)
+        self.clear = clear_ratios(study.options, table, own, self.line_ohm, factor)
         self.dial = table.first_dial[own]
         for check in np.flatnonzero(self.dial < table.breaker_dial[own]).tolist():
             pair, stage = self.checks[check]

@@ -13,7 +13,7 @@ import numpy as np
 from ...faults.batch import Dips, Grid, Trial, Watch
 from ...model import Study, Switch
 from ...model.arrays import Bools, Floats, Ints, groups, padded, ranges, taken
-from ..trips.breakers import INTERTRIPS, guards
+from ..trips.breakers import INTERTRIPS, guards, opens
 from .places import (
     SMALL_STUDY,
     FaultModes,
@@ -147,7 +147,7 @@ class Arena:
             self._keep(place, timer, np.ones(len(timer), bool))
             return
         buses = [buses_of(study, place) for place in self.places]
-        felt = dips.felt([self._trials(dips, number) for number in range(count)])
+        felt = dips.felt([self._intertripped(self._trials(dips, number), number) for number in range(count)])
         sure = [self._on_the_way(dips, number, own) for number, own in enumerate(buses)]
         sure_place = np.arange(count).repeat([len(each) for each in sure])
         sure_relay = np.array([relay for each in sure for relay in each], np.intp)
@@ -190,6 +190,21 @@ class Arena:
         # With its far end open, a fault draws most at the near one; but it induces most from the far one.
         spots = [(bus, end) for bus in buses for end in ends if end[1] != bus or dips.is_coupled(place.on)]
         return trials + [Trial(bus, *each, place.on, end) for bus, end in spots for each in own]
+
+    def _intertripped(self, trials: list[Trial], number: int) -> list[Trial]:
+        """Also after the zone's numbered timers have opened other breakers: each alone, and all together."""
+        study = self.study
+        relays = (relay for end in self.zones[number].ends for relay in study.relays_on.get(end, ()))
+        timers = {
+            opens(study, stage, INTERTRIPS[timer.number - 1])
+            for relay in relays
+            for stage in study.stages_of[relay.id]
+            for timer in stage.intertrips
+        }
+        if not timers:
+            return trials
+        openings = sorted(tuple(sorted(ends)) for ends in {*timers, frozenset().union(*timers)})
+        return trials + [trial._replace(intertripped=ends) for ends in openings for trial in trials]
 
     def _on_the_way(self, dips: Dips, place: int, buses: Sequence[str]) -> list[int]:
         """The relays around the zone, and those between the core and a fault on a spur."""

@@ -38,7 +38,7 @@ class Hanging(NamedTuple):
 class Trial(NamedTuple):
     """Faults in `modes` on a bus, or on the element of a `terminal` just inside it, with an end `opened`.
 
-    Its currents count `boost` times over.
+    Its currents count `boost` times over. The ends `intertripped` are open too.
     """
 
     bus: str
@@ -46,6 +46,7 @@ class Trial(NamedTuple):
     boost: float
     terminal: str | None = None
     opened: tuple[str, str] | None = None
+    intertripped: tuple[tuple[str, str], ...] = ()
 
 
 class Felt(NamedTuple):
@@ -113,13 +114,14 @@ class Dips:
         terms: list[tuple[int, int, float, float, bool]] = []
         for fault, trials in enumerate(faults):
             own: dict[int, tuple[int, int, float, float, bool]] = {}
-            for bus, modes, boost, terminal, opened in trials:
+            for bus, modes, boost, terminal, opened, intertripped in trials:
                 root, _, x_pu, shares_neutral = self.hanging[bus]
                 port, more = 1 + layout.node[root], ()
                 if opened in layout.breaker:
                     more = (layout.breaker[opened],)  # type: ignore[index]
                 elif opened:
                     continue
+                more += tuple(layout.breaker[e] for e in intertripped if e in layout.breaker and e != opened)
                 if terminal:
                     span, t = spot_at(layout, terminal, bus)
                     port = layout.spans[span].end_port if t else layout.spans[span].start_port

@@ -3,9 +3,8 @@
 import re
 
 from ...model.protection import NUMBERED_TIMERS
-from ...wording import Text
 from ..files.sheet import shown
-from ..spelling import key, nearest
+from ..spelling import key
 from ..values.cells import is_nothing
 from .draft import Draft, Row
 from .references import Ids
@@ -85,8 +84,6 @@ def _targets(draft: Draft, row: Row, trips: str, relays: Ids) -> tuple[set[str],
             columns.add(column)
         else:
             if not relays.unreadable:
-                guess = nearest(name, relays.rows)
-                hint = Text.of("problems.no_such_target_near", nearest=guess) if guess else ""
-                draft.refuse(row, trips, "no_such_target", id=name, hint=hint)
+                draft.refuse(row, trips, "no_such_target", id=name)
             return None
     return columns, tuple(dict.fromkeys(named))

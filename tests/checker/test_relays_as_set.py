@@ -175,7 +175,7 @@ def test_a_conductor_heats_until_its_breaker_has_cleared(own_s, option_s, used_s
     study = with_relay(case("19-conductor"), "F", clearing_time_s=own_s)
     (found,) = findings(replace(study, options=replace(study.options, clearing_time_s=option_s)), "GE11")
     assert found.value == approx(10_500 / sqrt(3) / 0.25 * sqrt(used_s), rel=1e-5)
-    assert ("our figure" in found.message.say()) == (option_s is None)
+    assert ("our figure" in found.detail.say()) == (option_s is None)
 
 
 def intertripping(*relays):
