@@ -7,8 +7,8 @@ May touch `queries` for the pairs and `faults.batch` for the currents; no file.
 
 from .auditor import Auditor, audit, check_pair
 from .comparison.diff import Diff, compare
-from .register import allowed_entries
 from .trips.trip_sequence import TripSequence, trip_sequence
+from .verdicts.acceptance import allowed_entries
 from .verdicts.profile import Profile, pair_profile
 from .verdicts.remedy import remedied
 

@@ -10,11 +10,9 @@ from typing import Literal, NamedTuple
 from ..model import Accepted, Audit, InputError, Notice, PairResult, Study
 from ..model.protection import stage_name
 from ..model.records import VERDICTS, Verdict
-from ..wording import Language, Text, say
-from .verdicts.allowed import LAST_STAGE, TERMINAL, with_last_stage_allowance
+from ..wording import Text
 
 _TOLERANCE_S = 1e-3
-_REASONS = {TERMINAL: "store_register.terminal", LAST_STAGE: "store_register.last_stage"}
 
 
 class Standing(NamedTuple):
@@ -107,44 +105,6 @@ def recorded(entry: Accepted, pair: PairResult | None) -> Accepted:
     if any(point.is_worse_than(now) for point in points):
         raise InputError(Text.of("store_register.mixed", point=point_name(entry)))
     return replace(entry, verdict=now.verdict, margin_s=now.margin_s)
-
-
-def allowed_entries(
-    study: Study,
-    audit: Audit,
-    *,
-    approved_by: str,
-    clause: str | None = None,
-    reason: str | None = None,
-    review_by: date | None = None,
-    lang: Language = "en",
-) -> tuple[Accepted, ...]:
-    """An entry of the register for each open point that the standard itself allows, or that `clause` does.
-
-    Without a `reason`, each says in `lang` what its clause allows.
-    """
-    if not approved_by.strip():
-        raise InputError(Text("store_register.no_approver"))
-    if clause is not None and clause not in _REASONS:
-        raise InputError(Text.of("store_register.no_such_allowance", clause=clause, known=tuple(_REASONS)))
-    return tuple(
-        Accepted(
-            backup=pair.backup,
-            primary=pair.primary,
-            function=check.function,
-            stage=check.stage,
-            clause=check.allowed_by,
-            reason=(reason or "").strip() or say(_REASONS[check.allowed_by], lang),
-            approved_by=approved_by.strip(),
-            review_by=review_by,
-            accepted_on=date.today(),
-            verdict=check.verdict,
-            margin_s=check.margin_s,
-        )
-        for pair in audit.pairs
-        for check in with_last_stage_allowance(study, pair).checks
-        if check.allowed_by and not check.accepted and clause in (None, check.allowed_by)
-    )
 
 
 def point_name(entry: Accepted) -> Text:

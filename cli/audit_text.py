@@ -60,7 +60,7 @@ def _points(
             continue
         brief = top is not None and not asked
         if brief and kind == "minor":
-            session.say("\n" + session.words("minor_count", count=sum(map(len, own))))
+            session.say(session.words("minor_count", count=sum(map(len, own))))
             continue
         _heading(session, "points" if kind == "open" else f"{kind}_points", len(own), top)
         if brief and kind == "allowed":
@@ -85,14 +85,12 @@ def _item(session: Session, words: Phrases, item: list[Point], most: int) -> Non
     if several := len(item) > 1:
         worst = item[0].verdict
         session.say(f"{words.verdict(worst)}: {words.item_title(item)}", style=_STYLES[worst])
-    if several and all(point.verdict == "unknown" and not point.accepted for point in item):
-        session.say(words.sentences(dict.fromkeys(map(words.why, item[:most]))), indent=2)
-        if len({point.pair.primary for point in item}) > 1:
-            names = words.some((point.pair.primary for point in item[:most]), None)
-            session.say(words.say("labelled", label=say("report.primary", words.lang), text=names), indent=2)
-    else:
-        for point in item[:most]:
-            _point(session, words, point, 2 * several)
+    if several and all(p.verdict == "unknown" and p.pair is item[0].pair for p in item):
+        # Stages that lack the same data have nothing more to say each.
+        session.say(words.sentences([words.why(item[0]), words.status(item[0])]), indent=2)
+        return
+    for point in item[:most]:
+        _point(session, words, point, 2 * several)
     if item[most:]:
         session.say(words.further(item[most:]), indent=2)
 

@@ -51,8 +51,8 @@ def test_an_ordinary_area_fits_a_screen():
     said = run("audit", AREA).stdout
     assert len(wrapped(said.rstrip(), 110)) <= 45
     assert "L1 earth distance I, phase distance I" in said
-    assert "L1 phase distance III" not in said
-    assert "L1 phase distance III" in run("audit", AREA, "--verdict", "partial").stdout
+    assert "TA1-M phase current I over" not in said
+    assert "TA1-M phase current I over" in run("audit", AREA, "--verdict", "partial").stdout
 
 
 def test_faults_at_400_volts_are_not_listed():
