@@ -19,6 +19,7 @@ from .practice.variants import Variant, unchecked_relays, variants
 from .register import marked, with_register
 from .relays.soundness import require_sound
 from .rule_engine import RuleSet
+from .verdicts.allowed import with_last_stage_allowance
 from .workers import Progress
 from .wrong_trips.evidence import WrongTrip
 from .wrong_trips.places import SMALL_STUDY
@@ -133,7 +134,8 @@ class Auditor:
         study, parts = self.study, zip(self._variants, self._others, strict=True)
         others = [Naming(study, variant).audit(other.audit) for variant, other in parts]
         found = merged(study, self._own.audit, others, passed=self._rules.passed)
-        found = replace(found, unchecked=unchecked_relays(study, self._variants))
+        pairs = tuple(with_last_stage_allowance(study, pair) for pair in found.pairs)
+        found = replace(found, pairs=pairs, unchecked=unchecked_relays(study, self._variants))
         return with_register(found, study) if study.accepted else found
 
 
@@ -205,6 +207,7 @@ def _worst(
         if result := result and Naming(study, variant).pair(result):
             found = worse_pair(study, found, result) if found else result
     if found:
+        found = with_last_stage_allowance(study, found)
         return marked(found, [e for e in study.accepted if (e.backup, e.primary) == (backup, primary)])
     pairs = (pair for pair in checks.by_backup.get(backup, []) if is_active(study, pair))
     if primaries := tuple(pair.primary for pair in pairs if pair.primary != primary):

@@ -63,6 +63,8 @@ def _worse_check(study: Study, backup: str, first: Check, other: Check) -> Check
         missing=missing,
         stretches=_hull(worse.stretches + rest.stretches),
         allowances=tuple(each for each in worse.allowances if each in rest.allowances),
+        allowed_by=worse.allowed_by if worse.allowed_by == rest.allowed_by else None,
+        minor=worse.minor and rest.minor,
     )
 
 
