@@ -23,8 +23,10 @@ _LEAST_DELAYS = (_SWING, "PD08", "ED08", "LR09")
 # By how much a delay passes a time that it must exceed.
 BEYOND_S = 0.1
 # Sensitivities of current stages at places that the tables do not name.
-_SENSITIVITIES = ("TR08", "LR07", "LR11")
+_SENSITIVITIES = ("TR04", "TR08", "LR07", "LR11")
 _COUPLING = "ED09"
+# Advisory, but a study that gives a swing angle asks for them.
+_OPEN_PHASE = ("SW04", "SW05")
 _STAND_IN_A = 1e5
 
 
@@ -97,13 +99,13 @@ def outlasted(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[StageKey, S
 
 
 def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:
-    """For each pickup or reach that a mandatory rule refuses, the limit that the rule sets."""
+    """For each pickup or reach that a mandatory rule refuses, its limit, with any margin of ours."""
     blank = (s for s in study.stages if s.enabled and s.function.endswith("current") and s.pickup_a is None)
     study, found = (
         study.with_stages(replace(stage, pickup_a=_STAND_IN_A) for stage in blank),
         defaultdict(list),
     )
-    codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory")
+    codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory" or code in _OPEN_PHASE)
     for finding in _findings(study, pairs, RuleSet(select=codes)):
         key = _key(finding) if finding.status == "fail" else None
         if key and (limit := _limit(finding, study.stage(key))):

@@ -5,20 +5,34 @@ m is what the stage measures for that fault, and Z1 the impedance of its own lin
 
 import numpy as np
 
-from ...model import Options, Stage, Study
+from ...model import Options, Stage, Study, Transformer
 from ...model.arrays import Floats, Ints
 from ..relays.characteristics import TOLERANCE, StageTable
 from .pairing import Pairing
 
 # Whatever the factors, a stage that is clear of a fault does not pick up for it.
 _BELOW_PICKUP = 0.9999
+WINDING_FACTOR = 1.05  # the least of 7.2.14.2 a
+
+
+def current_factor(study: Study, pairing: Pairing, stage: Stage) -> float:
+    """Between the sides of one transformer 7.2.14.2 a holds, unless the study asks for more than that."""
+    factor, backup, primary = study.options.current_factor, pairing.backup, pairing.primary
+    if backup.element != primary.element or stage.function != "phase_current" or factor > 1.1:
+        return factor
+    if not isinstance(transformer := study.element[backup.element], Transformer):
+        return factor
+    clock = {bus: each.clock for bus, each in zip(transformer.buses, transformer.windings, strict=True)}
+    # Through star and delta a two-phase fault is 2 / √3 times as strong. A stage that is clear of that
+    # has the clause's factor, which is between the pickups, and more.
+    return 1.0 if (clock[backup.bus] - clock[primary.bus]) % 2 else min(factor, WINDING_FACTOR)
 
 
 def factors(study: Study, pairing: Pairing, stage: Stage) -> tuple[float, float | None]:
     """The factor of tables 1 to 4, and for a distance stage the one for its own line."""
     options = study.options
     if not stage.is_distance:
-        return options.current_factor, None
+        return current_factor(study, pairing, stage), None
     if stage.is_earth:
         return options.distance_factor, options.earth_line_factor
     return pairing.beyond_factor, options.phase_line_factor
@@ -34,12 +48,14 @@ def limit(study: Study, pairing: Pairing, stage: Stage, measured: float) -> floa
 
 
 def clear_ratios(
-    options: Options, table: StageTable, stages: Ints, line_ohm: Floats, beyond_factor: Floats
+    options: Options, table: StageTable, stages: Ints, line_ohm: Floats, factor: Floats
 ) -> Floats:
-    """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure."""
+    """The greatest ratio at which each stage is clear of a fault: `limit`, solved for the measure.
+
+    `factor` is the first of each stage's `factors`.
+    """
     line_factor = np.where(table.earth[stages], options.earth_line_factor, options.phase_line_factor)
-    beyond_factor = np.where(table.earth[stages], options.distance_factor, beyond_factor)
     reach_ohm = np.nan_to_num(table.gain[stages], nan=1.0)
-    ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / beyond_factor
-    ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / options.current_factor)
+    ohm = line_ohm + (reach_ohm - line_factor * line_ohm) / factor
+    ratio = np.where(table.distance[stages], reach_ohm / np.maximum(ohm, 1e-9), 1 / factor)
     return np.minimum(ratio, _BELOW_PICKUP) * (1 + TOLERANCE)

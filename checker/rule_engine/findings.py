@@ -21,6 +21,7 @@ from ..rule_inputs.readings import blank_text
 from ..rules.arrangements import CheckedStudy
 from ..rules.book import RULES
 from ..rules.rule import SHOULD, Level, Rule
+from .causes import one_for_each_cause
 from .selection import RuleSet
 from .sentences import sentence
 
@@ -73,7 +74,10 @@ def findings_by_relay(context: Context, relays: Sequence[str]) -> dict[str, Rela
     meter, found = Measurements(context.study, context.plant, context.faults, relays), {}
     for checked in meter.relays_checked:
         findings = _apply(context, checked.scopes, checked, checked.id, checked.relay)
+        findings = one_for_each_cause(findings, unknowns=not context.passed)
         for placed in checked.devices:
+            if not checked.in_scope(placed.bus):
+                continue
             device = placed.device
             relay = checked.relay if device.relay else None
             findings += _apply(
@@ -139,18 +143,17 @@ def _quantity(name: str) -> Quantity:
     return Quantity(Text(f"rules.{name}"), _UNITS.get(name.rpartition("_")[2], ""))
 
 
-def _against_clause(outcome: Outcome) -> Outcome:
-    """The outcome against the clause's own limit, if it misses that as well as ours."""
+def _misses_clause(outcome: Outcome) -> bool:
+    """Whether it misses what the clause itself demands, as well as our figure."""
     if outcome.firm is None:
-        return outcome
+        return False
     bound = {"most" if outcome.least is None else "least": outcome.firm}
-    firm = outcome._replace(ours=False, times=None, strict=True, **bound)
-    return firm if _status(firm) == "fail" else outcome
+    return _status(outcome._replace(strict=True, **bound)) == "fail"
 
 
 def _level(rule: Rule, outcome: Outcome, status: str) -> Level:
     # Only a failure can show that the clause's own limit is kept.
-    ours = outcome.ours and (outcome.firm is None or status == "fail")
+    ours = outcome.ours and (outcome.firm is None or (status == "fail" and not _misses_clause(outcome)))
     return SHOULD if ours or outcome.advisory else rule.level
 
 
@@ -161,8 +164,6 @@ def _number(value: float | None) -> float | None:
 def _finding(
     context: Context, rule: Rule, outcome: Outcome, status: Any, subject: str, relay: Relay | None
 ) -> Finding:
-    if status == "fail":
-        outcome = _against_clause(outcome)
     level = _level(rule, outcome, status)
     quantity, stage, reading = outcome.quantity, outcome.stage, outcome.reading
     if isinstance(quantity, str):

@@ -65,6 +65,11 @@ def sentence(rule: Rule, outcome: Outcome, quantity: Quantity | None, level: Lev
         text = Text.of(key, what=what, value=value or unbounded, bound=bound)
     if outcome.names:
         text = Text.of("rules.concerning", text=text, names=outcome.names)
-    for note in (*outcome.notes, *([Text("rules.ours")] if ours else [])):
+    notes = [*outcome.notes, *([Text("rules.ours")] if ours else [])]
+    if outcome.ours and outcome.firm is not None and level != SHOULD and not met:
+        firm = f"{_written(outcome.firm, False)} {quantity.unit if quantity else ''}".strip()
+        bounds = (None, firm) if outcome.least is None else (firm, None)
+        notes.append(Text.of("rules.misses_clause", bound=bound_text(*bounds, True)))
+    for note in notes:
         text = Text.of("rules.noted", text=text, note=note)
     return text

@@ -1,8 +1,8 @@
 """One relay as the rules see it: its stages, its surroundings and its faults."""
 
 from collections.abc import Callable, Iterable, Sequence
-from math import sqrt
-from typing import Protocol
+from math import nan, sqrt
+from typing import NamedTuple, Protocol
 
 from ...faults.batch import GivenFaults, Grid
 from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
@@ -11,11 +11,24 @@ from ...model.zones import Way, own_zone, ways
 from ...wording import Text
 from .fault_cases import Target
 from .outcome import Outcome, Outcomes
-from .plant import HIGH_KV, Plant, Side
+from .plant import HIGH_KV, LEAST_KV, Plant, Side
 from .readings import FaultQuantity, Reading
 from .stage_roles import EARTH, StageRoles, is_fast
 
 Location = Callable[["CheckedRelay"], Sequence[Target]]
+
+
+class Question(NamedTuple):
+    """What these stages of any relay measure at a target. `bound` is handed to the measure."""
+
+    id: str
+    target: Target
+    stages: Sequence[Stage] = ()
+    bound: float = nan
+
+
+Questions = Callable[["CheckedRelay"], Sequence[Question]]
+Answers = list[tuple[Question, Reading | None]]
 
 
 class Meter(Protocol):
@@ -25,6 +38,7 @@ class Meter(Protocol):
 
     def roles(self, relay: str) -> StageRoles: ...
     def readings(self, location: Location, quantity: FaultQuantity) -> dict[str, list[Reading]]: ...
+    def answers(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]: ...
 
 
 class CheckedRelay(StageRoles):
@@ -42,7 +56,7 @@ class CheckedRelay(StageRoles):
     @property
     def scopes(self) -> list[str]:
         """The groups of rules that apply. A function's name stands for that function on an ordinary line."""
-        if not self.element.in_service:
+        if not self.element.in_service or self.kv < LEAST_KV:
             return []
         if isinstance(self.element, Transformer):
             return ["relay", "transformer"]
@@ -69,6 +83,13 @@ class CheckedRelay(StageRoles):
     def read(self, location: Location, quantity: FaultQuantity) -> list[Reading]:
         """A reading for each of the location's targets at which there is something to measure."""
         return self.meter.readings(location, quantity).get(self.id, [])
+
+    def ask(self, questions: Questions, quantity: FaultQuantity) -> Answers:
+        """As `read`, for what other relays measure, or for faults that earlier readings decide on."""
+        return self.meter.answers(questions, quantity).get(self.id, [])
+
+    def in_scope(self, bus: str) -> bool:
+        return self.study.bus[bus].kv >= LEAST_KV
 
     def roles(self, relay: Relay | str) -> StageRoles:
         """Another relay's stages. Rules get them only here, so that a change knows whom it touches."""
@@ -162,7 +183,10 @@ class CheckedRelay(StageRoles):
         return [side for bus in self.ways for side in self.plant.sides(bus)]
 
     def steps_down(self, side: Side | None) -> bool:
-        return side is not None and self.study.bus[side.bus].kv < self.kv
+        """Whether the relay is to back up that side. 7.2.21.8 names unit transformers of any voltage."""
+        if side is None or self.study.bus[side.bus].kv >= self.kv:
+            return False
+        return self.in_scope(side.bus) or self.line.collector
 
     @lazy
     def bounds(self) -> list[tuple[str, str]]:

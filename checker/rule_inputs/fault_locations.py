@@ -1,7 +1,7 @@
 """The places at which rules have faults worked out. Each gives none for a relay that has no use for them."""
 
 from ...faults.batch import Grid
-from ...model import Study, Transformer
+from ...model import Relay, Study, Transformer
 from ...model.zones import Zone, own_zone
 from .checked_relay import CheckedRelay
 from .fault_cases import Spot, Target
@@ -103,10 +103,21 @@ def next_lines(checked: CheckedRelay) -> list[Target]:
         primary = study.relay[name]
         zone = own_zone(study, primary)
         if zone.kind == "line" and study.bus[primary.bus].kv == checked.kv:
-            opening = tuple(relay for relay in zone.far_relays if relay != checked.id)
-            for spot in _ends(study, zone):
-                found.setdefault(spot, Target(spot, (checked.id, name), (opening,), checked.has_earth))
+            for target in ends_of(checked, primary, earth=checked.has_earth):
+                found.setdefault(target.spot, target)
     return list(found.values())
+
+
+def on_bus(checked: CheckedRelay, bus: str) -> Target:
+    return Target(_bus(bus), (checked.id,))
+
+
+def ends_of(checked: CheckedRelay, primary: Relay, *, earth: bool) -> list[Target]:
+    """The ends of a line or transformer that the relay backs up, once a line's far breakers have opened."""
+    study, zone = checked.study, own_zone(checked.study, primary)
+    opening = tuple(relay for relay in zone.far_relays if relay != checked.id)
+    ends = (terminal(study, part, bus) for part, bus in zone.ends if checked.in_scope(bus))
+    return [Target(spot, (checked.id, primary.id), (opening,), earth) for spot in ends]
 
 
 def along(checked: CheckedRelay) -> list[Target]:
@@ -124,11 +135,46 @@ def device_buses(checked: CheckedRelay) -> list[Target]:
     return [Target(_bus(bus), (), earth=True) for bus in dict.fromkeys(each.bus for each in checked.devices)]
 
 
+def _has(checked: CheckedRelay, kind: str) -> bool:
+    return any(placed.device.kind == kind for placed in checked.devices)
+
+
 def charging(checked: CheckedRelay) -> list[Target]:
-    """An empty bus draws what the coupler's own bus gives with the coupler open."""
-    if not any(placed.device.kind == "coupler_charging" for placed in checked.devices):
+    """An empty bus draws what the coupler's other bus gives with the coupler open. Either may be empty."""
+    if not _has(checked, "coupler_charging"):
         return []
-    return [Target(_bus(checked.relay.bus), (), ((checked.id,),), True)]
+    buses = checked.element.buses if checked.zone.kind == "bus" else (checked.relay.bus,)
+    level = (bus for bus in buses if checked.study.bus[bus].kv == checked.kv)
+    return [Target(_bus(bus), (), ((checked.id,),), True) for bus in level]
+
+
+def near_end(checked: CheckedRelay) -> list[Target]:
+    """At the load end of a line, this is where a differential has least to measure."""
+    if not (checked.on_line and _has(checked, "line_differential")):
+        return []
+    return [Target(terminal(checked.study, checked.element.id, checked.relay.bus), (checked.id,), earth=True)]
+
+
+def closed_on_to(checked: CheckedRelay) -> list[Target]:
+    """The ends of an element that this breaker alone energises (5.5.4)."""
+    opening = (checked.zone.far_relays,)
+    return (
+        [each._replace(openings=opening) for each in far_ends(checked)] if _has(checked, "reclosing") else []
+    )
+
+
+def feeder_ends(checked: CheckedRelay) -> list[Target]:
+    """For an earthing transformer's relay, the ends of the lines that leave its bus (table 5)."""
+    study, plant = checked.study, checked.plant
+    if "earthing_transformer" not in checked.scopes:
+        return []
+    relays = (relay for bus in plant.section[checked.relay.bus] for relay in plant.relays_at.get(bus, ()))
+    return [
+        Target(spot, (checked.id, relay.id), earth=True)
+        for relay in relays
+        if study.element[relay.element].in_service and (zone := own_zone(study, relay)).kind == "line"
+        for spot in _ends(study, zone)
+    ]
 
 
 def spans(checked: CheckedRelay) -> list[Target]:
@@ -141,4 +187,18 @@ def spans(checked: CheckedRelay) -> list[Target]:
     return [Target(Spot(span.on, (span.start + span.end) / 2), (checked.id,), earth=earth) for span in own]
 
 
-LOCATIONS = (far_ends, close_in, spans, own_bus, outside, through, next_lines, along, device_buses, charging)
+LOCATIONS = (
+    far_ends,
+    close_in,
+    spans,
+    own_bus,
+    outside,
+    through,
+    next_lines,
+    along,
+    device_buses,
+    charging,
+    near_end,
+    closed_on_to,
+    feeder_ends,
+)

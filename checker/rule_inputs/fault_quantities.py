@@ -51,6 +51,18 @@ def _siemens(sample: FaultSample) -> Floats:
     return 1000 * np.maximum.reduce([loop.real for loop in sample.seen.loops(False)]).clip(min=0)
 
 
+def reach_over_farthest(stages: Pick) -> FaultQuantity:
+    """The first stage's reach over the circle that encloses a three-phase fault (tables 2 and 3)."""
+
+    def reach_ohm(checked: CheckedRelay) -> float:
+        return next((stage.reach_ohm or nan for stage in stages(checked)), nan)
+
+    def measure(sample: FaultSample) -> Floats:
+        return sample.bound * _siemens(sample) / 1000
+
+    return FaultQuantity(measure, ("3ph",), least=True, fed=True, stages=stages, bound=reach_ohm)
+
+
 def _fault_a(sample: FaultSample) -> Floats:
     return sample.solved.fault_current_a(sample.type, sample.cases)
 

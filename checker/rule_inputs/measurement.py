@@ -1,7 +1,9 @@
 """Takes one measurement for all relays of a part at once, when a rule first asks for it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf, nan
+from operator import attrgetter
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from ...model.arrays import Ints, padded
 from ...model.lazy import lazy
 from ..relays.characteristics import NO_STAGE, StageTable
 from ..relays.figures import rounded
-from .checked_relay import CheckedRelay, Location
+from .checked_relay import Answers, CheckedRelay, Location, Question, Questions
 from .fault_cases import FaultCases, ImportedCases, Target, calculate
 from .fault_locations import LOCATIONS
 from .plant import Plant
@@ -25,6 +27,7 @@ class Measurements:
         self.relays_checked = [CheckedRelay(study, plant, self, study.relay[relay]) for relay in relays]
         self._roles: dict[str, StageRoles] = {checked.id: checked for checked in self.relays_checked}
         self._readings: dict[tuple[Location, FaultQuantity], dict[str, list[Reading]]] = {}
+        self._answers: dict[tuple[Questions, FaultQuantity], dict[str, Answers]] = {}
 
     def roles(self, relay: str) -> StageRoles:
         if relay not in self._roles:
@@ -63,9 +66,36 @@ class Measurements:
             )
         return self._readings[location, quantity]
 
+    def answers(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]:
+        if (questions, quantity) not in self._answers:
+            self._answers[questions, quantity] = self._answer(questions, quantity)
+        return self._answers[questions, quantity]
+
+    def _answer(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]:
+        put = [(checked.id, each) for checked in self.relays_checked for each in questions(checked)]
+        if not put:
+            return {}
+        asked = [(each.id, each.target) for _, each in put]
+        if isinstance(self.faults, Grid):
+            gated = any(stage.while_closed for _, each in put for stage in each.stages)
+            (solved,) = calculate(self.faults, [asked], merged=not gated)
+        else:
+            solved = ImportedCases(self.faults, self._study, asked)
+        # Readings are filed by id, so each question goes by its number.
+        numbered = [each._replace(id=str(number)) for number, (_, each) in enumerate(put)]
+        own = replace(quantity, stages=quantity.stages and attrgetter("stages"), bound=attrgetter("bound"))
+        readings = _read(numbered, [target for _, target in asked], solved, own)
+        found: dict[str, Answers] = {}
+        for number, (relay, each) in enumerate(put):
+            found.setdefault(relay, []).append((each, readings.get(str(number), [None])[0]))
+        return found
+
 
 def _read(
-    relays_checked: list[CheckedRelay], targets: list[Target], solved: FaultCases, quantity: FaultQuantity
+    relays_checked: Sequence[CheckedRelay | Question],
+    targets: list[Target],
+    solved: FaultCases,
+    quantity: FaultQuantity,
 ) -> dict[str, list[Reading]]:
     count = len(targets)
     groups = [quantity.stages(checked) for checked in relays_checked] if quantity.stages else [()] * count

@@ -9,7 +9,8 @@ from .rule import REGISTERED, Rule
 # Importing a chapter registers its rules.
 _CHAPTERS = (
     "general", "arrangements", "swings", "phase_current", "earth_current", "distance", "low_resistance",
-    "transformers", "collectors", "devices.limits", "devices.schemes",
+    "transformers", "transformer_earth", "remote_backup", "beyond_transformers",
+    "collectors", "devices.limits", "devices.schemes",
 )  # fmt: skip
 for _chapter in _CHAPTERS:
     import_module(f".{_chapter}", __package__)

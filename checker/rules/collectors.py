@@ -1,6 +1,7 @@
 """The collector systems of wind farms and solar plants (7.2.21)."""
 
 from ...model import Line, Relay
+from ...wording import Text
 from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
@@ -9,7 +10,7 @@ from ..rule_inputs.readings import worst
 from ..rule_inputs.stage_roles import PHASE
 from . import currents, low_resistance, phase_current
 from .arrangements import CheckedStudy
-from .rule import MUST, SHOULD, clears, rule, senses
+from .rule import MUST, SHOULD, clears, rule, senses, with_our_margin
 
 
 def _systems(whole: CheckedStudy) -> dict[str, list[Line]]:
@@ -56,9 +57,15 @@ def is_impedance_earthed(whole: CheckedStudy) -> Outcomes:
 
 @rule("WF02", "7.2.21.4", MUST, "study")
 def has_one_neutral(whole: CheckedStudy) -> Outcomes:
-    for bus, lines in _systems(whole).items():
-        if names := tuple(neutral.element for neutral in whole.plant.neutrals_of(bus)):
-            yield Outcome("neutrals", len(names), 1, 1, subject=lines[0].id, names=names)
+    """One outcome for each set of neutrals, in the first mode that has it."""
+    seen, systems = set(), _systems(whole)
+    for mode, plant in whole.networks if systems else ():
+        for line in (line for lines in systems.values() for line in lines):
+            names = tuple(neutral.element for neutral in plant.neutrals_of(line.from_bus))
+            if names and names not in seen:
+                seen.add(names)
+                notes = (Text.of("rules.in_listed_mode", mode=mode.id),) if mode else ()
+                yield Outcome("neutrals", len(names), 1, 1, subject=line.id, names=names, notes=notes)
 
 
 def _has_device(whole: CheckedStudy, kind: str, lines: list[Line]) -> Outcomes:
@@ -100,10 +107,12 @@ def stage_one_short_of_units(checked: CheckedRelay) -> Outcomes:
             if checked.steps_down(e.target.side)
         ]
         if reading := worst(readings, least=False):
-            yield clears(stage, currents.INSTANT_FACTOR, reading.value, reading)
+            yield with_our_margin(clears(stage, currents.INSTANT_FACTOR, reading.value, reading))
 
 
-rule("WF05", "7.2.21.8", SHOULD, "collector")(phase_current.backs_up_transformers)
+@rule("WF05", "7.2.21.8", SHOULD, "collector")
+def backs_up_unit_transformers(checked: CheckedRelay) -> Outcomes:
+    return map(with_our_margin, phase_current.backs_up_transformers(checked))
 
 
 @rule("WF06", "7.2.21.8", SHOULD, "collector")
@@ -137,6 +146,5 @@ def earth_stage_covers_the_line(checked: CheckedRelay) -> Outcomes:
 
 @rule("WF10", "7.2.21.8", MUST, "collector")
 def earth_stage_clears_charging(checked: CheckedRelay) -> Outcomes:
-    return (
-        low_resistance.clears_charging(checked) if checked.plant.resistance_earthed(checked.relay.bus) else ()
-    )
+    if checked.plant.resistance_earthed(checked.relay.bus):
+        yield from map(with_our_margin, low_resistance.clears_charging(checked))

@@ -19,7 +19,7 @@ from .rule import OVER_LOAD, clears, lacks
 
 # Tables 1 and 4, for a stage without delay.
 INSTANT_FACTOR = 1.3
-# Common practice; the standard sets no figure.
+# Ours: the standard sets no figure.
 _LEAST_LENGTH_PCT = 15
 _HALVINGS = 17
 

@@ -5,12 +5,17 @@ from collections.abc import Iterator
 from math import cos, inf, nan, radians, sin, sqrt, tan
 
 from ...model import Line, Stage
+from ...wording import Text
+from ..relays.characteristics import TOLERANCE
 from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.backups import backup_at
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import Side
 from ..rule_inputs.readings import Reading, worst
-from .rule import MUST, SHOULD, blank_highest, lacks, rule, senses
+from .beyond_transformers import graded_in_time
+from .remote_backup import backs_up
+from .rule import MUST, SHOULD, blank_highest, lacks, rule, senses, with_our_margin
 
 _INTO_TRANSFORMER = 0.7
 # K_T of formulas 9 and 12. A balanced transformer's impedance is on its whole rating.
@@ -52,13 +57,21 @@ def _traction(checked: CheckedRelay, sides: list[Side]) -> Iterator[Limit]:
             yield 0.8 * abs(checked.ways[entry].ohm) + 0.7 * ohm / _TRACTION[transformer.traction], None
 
 
+def _blinder_ohm(stage: Stage) -> float | None:
+    own = stage.resistance_ohm if stage.shape == "quadrilateral" else None
+    return min((ohm for ohm in (own, stage.blinder_ohm) if ohm is not None), default=None)
+
+
 class _Distance:
     """The checks of one function. The factors are for stage I's line, and stage II's line and transformer."""
 
     def __init__(self, function: str, first: float, second: tuple[float, float]) -> None:
         self._function, self._first, self._second_factors = function, first, second
         self._whole_line = fault_quantities.sensitivity(function, self._second)
-        self._last = fault_quantities.sensitivity(function, lambda checked: checked.last(function))
+        last = fault_quantities.sensitivity(function, lambda checked: checked.last(function))
+        self._next_lines = backup_at(fault_locations.next_lines, last)
+        through = fault_quantities.reach_over_farthest(lambda checked: checked.last(function))
+        self._low_sides = backup_at(fault_locations.through, through)
 
     def _second(self, checked: CheckedRelay) -> list[Stage]:
         return checked.delayed(self._function)[:1]
@@ -77,26 +90,23 @@ class _Distance:
         return senses(checked.read(fault_locations.far_ends, self._whole_line), checked.line_limit)
 
     def short_of_other_sides(self, checked: CheckedRelay) -> Outcomes:
-        return _reaches(
-            checked, self._not_last(checked), [*_short_of(checked, checked.sides, *self._second_factors)]
-        )
+        sides = [side for side in checked.sides if checked.in_scope(side.bus)]
+        for stage in self._not_last(checked):
+            limits = [*_short_of(checked, sides, *self._second_factors)]
+            near = (
+                each for ohm, each in limits if each and (each.gap or not (stage.reach_ohm or inf) <= ohm)
+            )
+            graded = graded_in_time(checked, stage, [each.target.side for each in near if each.target.side])
+            yield from [graded] if graded else _reaches(checked, [stage], limits)
 
     def short_of_traction(self, checked: CheckedRelay) -> Outcomes:
         return _reaches(checked, self._not_last(checked), [*_traction(checked, checked.sides)])
 
     def backs_up_lines(self, checked: CheckedRelay) -> Outcomes:
-        return senses(checked.read(fault_locations.next_lines, self._last), 1.2)
+        return backs_up(checked, self._next_lines)
 
     def backs_up_transformers(self, checked: CheckedRelay) -> Outcomes:
-        for stage in checked.last(self._function) if checked.sides else ():
-            readings = [
-                e
-                for e in checked.read(fault_locations.through, fault_quantities.FARTHEST)
-                if checked.steps_down(e.target.side)
-            ]
-            if reading := worst(readings, least=True):
-                value = (stage.reach_ohm or nan) * reading.value / 1000
-                yield Outcome("sensitivity", value, 1.2, None, stage, reading)
+        return backs_up(checked, self._low_sides) if checked.sides else ()
 
     def clears_load(self, checked: CheckedRelay) -> Outcomes:
         if self._function not in checked.functions:
@@ -108,14 +118,30 @@ class _Distance:
         safe_ohm = 0.7 * _LOAD_VOLTAGE_PU * checked.kv * 1000 / (sqrt(3) * max(line.max_load_a, 1e-9))
         degrees = checked.setting("distance", "load_angle_deg")
         load, angle = radians(_LOAD_ANGLE_DEG if degrees is None else degrees), phase(line.z1_ohm)
-        if blinded := [stage for stage in stages if stage.shape == "quadrilateral"]:
-            stage = max(blinded, key=lambda stage: stage.resistance_ohm or inf)
+        if set_deg := checked.setting("distance", "positive_angle_deg"):
+            angle = radians(set_deg)
+        notes = (Text("rules.load_voltage"), *([Text("rules.load_angle")] if degrees is None else []))
+
+        def against(quantity: str, ohm: float | None, limit: float, stage: Stage) -> Outcome:
+            # What would pass at the nominal voltage fails by our assumption alone.
+            by_assumption = ohm is not None and limit * (1 + TOLERANCE) < ohm <= limit / _LOAD_VOLTAGE_PU
+            return Outcome(quantity, ohm, None, limit, stage, advisory=by_assumption, notes=notes)
+
+        circles = [stage for stage in stages if stage.shape == "mho"]
+        limits = [safe_ohm / (cos(angle - load) if stage.is_directional else 1) for stage in circles]
+        # A circle that is clear of the load by itself needs no blinder.
+        held = [
+            s
+            for s, most in zip(circles, limits, strict=True)
+            if s.blinder_ohm and (s.reach_ohm or inf) > most
+        ]
+        if blinded := held + [stage for stage in stages if stage.shape == "quadrilateral"]:
+            stage = max(blinded, key=lambda stage: _blinder_ohm(stage) or inf)
             limit = safe_ohm * (cos(load) - sin(load) / tan(angle))
-            yield Outcome("resistance_ohm", stage.resistance_ohm, None, limit, stage)
-        if circles := [stage for stage in stages if stage.shape == "mho"]:
-            stage = max(circles, key=lambda stage: stage.reach_ohm or inf)
-            limit = safe_ohm / (cos(angle - load) if stage.is_directional else 1)
-            yield Outcome("reach_ohm", stage.reach_ohm, None, limit, stage)
+            yield against("resistance_ohm", _blinder_ohm(stage), limit, stage)
+        if bare := [(s, most) for s, most in zip(circles, limits, strict=True) if s not in held]:
+            stage, limit = max(bare, key=lambda each: (each[0].reach_ohm or inf) / each[1])
+            yield against("reach_ohm", stage.reach_ohm, limit, stage)
 
     def outlasts_breaker_failure(self, checked: CheckedRelay) -> Outcomes:
         for name in checked.plant.primaries.get(checked.id, ()) if checked.plant.devices else ():
@@ -149,7 +175,11 @@ rule("PD06", "7.2.3.7", SHOULD, "phase_distance")(_PHASE.backs_up_transformers)
 rule("PD07", "7.2.3.7", MUST, "line")(_PHASE.clears_load)
 rule("PD08", "7.2.3.4", MUST, "phase_distance")(_PHASE.outlasts_breaker_failure)
 
-rule("WF17", "7.2.21.8", SHOULD, "collector")(_PHASE.backs_up_transformers)
+
+@rule("WF17", "7.2.21.8", SHOULD, "collector")
+def backs_up_unit_transformers(checked: CheckedRelay) -> Outcomes:
+    return map(with_our_margin, _PHASE.backs_up_transformers(checked))
+
 
 _COUPLED = fault_quantities.overreach("earth_distance", lambda checked: checked.fast("earth_distance"))
 

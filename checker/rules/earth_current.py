@@ -3,11 +3,13 @@
 from math import inf
 
 from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.backups import backup_at
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import HIGH_KV
 from ..rule_inputs.readings import worst
 from . import currents
+from .remote_backup import backs_up
 from .rule import MUST, SHOULD, clears, rule, senses
 
 _EARTH = "earth_current"
@@ -15,6 +17,7 @@ _FAST = fault_quantities.overreach(_EARTH, lambda checked: checked.fast(_EARTH))
 _LENGTH = currents.length_quantity(_EARTH)
 _WHOLE_LINE = fault_quantities.sensitivity(_EARTH, lambda checked: checked.whole_line(_EARTH))
 _LAST = fault_quantities.sensitivity(_EARTH, lambda checked: checked.last(_EARTH))
+_NEXT_LINES = backup_at(fault_locations.next_lines, _LAST)
 
 
 @rule("EC01", "7.2.1.4", MUST, _EARTH)
@@ -27,7 +30,7 @@ def stage_one_stays_inside(checked: CheckedRelay) -> Outcomes:
             yield from currents.lacks_outage(checked, earthed=True)
 
 
-@rule("EC02", "7.2.1.4", SHOULD, _EARTH)
+@rule("EC02", "7.2.1.4", SHOULD, _EARTH, ours=True)
 def stage_one_length(checked: CheckedRelay) -> Outcomes:
     return currents.protected_length(checked, _EARTH, _LENGTH)
 
@@ -48,7 +51,7 @@ def covers_the_line(checked: CheckedRelay) -> Outcomes:
 
 @rule("EC05", "7.2.1.11", SHOULD, _EARTH)
 def backs_up_lines(checked: CheckedRelay) -> Outcomes:
-    return senses(checked.read(fault_locations.next_lines, _LAST), 1.2)
+    return backs_up(checked, _NEXT_LINES)
 
 
 @rule("EC06", "7.2.1.6", MUST, _EARTH)

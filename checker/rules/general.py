@@ -4,7 +4,7 @@ from math import inf, nan
 
 import numpy as np
 
-from ...model import Source, Stage
+from ...model import Stage
 from ...model.arrays import Floats
 from ...model.records import CLEARING_TIME_S
 from ...wording import Text
@@ -12,10 +12,10 @@ from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.fault_quantities import NEVER_S
 from ..rule_inputs.outcome import Outcome, Outcomes
-from ..rule_inputs.plant import HIGH_KV, Side
+from ..rule_inputs.plant import HIGH_KV
 from ..rule_inputs.readings import FaultQuantity, FaultSample, worst
 from ..rule_inputs.stage_roles import EARTH, PHASE, longest_s
-from .rule import MUST, SHOULD, blank_highest, clears, lacks, rule, senses
+from .rule import MUST, SHOULD, clears, lacks, rule, senses, with_our_margin
 
 _DIP_PU = 0.6  # 5.5.2
 
@@ -66,76 +66,10 @@ def earth_current_covers_the_line(checked: CheckedRelay) -> Outcomes:
     plant, bus = checked.plant, checked.relay.bus
     if checked.kv < HIGH_KV and "earth_current" in checked.functions and not plant.resistance_earthed(bus):
         if plant.is_earthed(bus):
-            yield from senses(checked.read(fault_locations.far_ends, _ANY_EARTH), checked.line_limit)
+            readings = checked.read(fault_locations.far_ends, _ANY_EARTH)
+            yield from map(with_our_margin, senses(readings, checked.line_limit))
         else:
             yield Outcome(missing=(Text.of("rules.unearthed", bus=bus),))
-
-
-@rule("GE04", "5.2.2", SHOULD, "relay")
-def has_a_backup(checked: CheckedRelay) -> Outcomes:
-    plant, relay = checked.plant, checked.relay
-    if not (checked.stages and checked.leads_breaker):
-        return
-    backups = [checked.roles(name) for name in plant.backups.get(checked.id, ())]
-    # Stage I does not reach this far, and an earth stage sees no phase fault.
-    functions = PHASE + EARTH if checked.functions <= {*EARTH} else PHASE
-    delayed = any(backup.delayed(function) for backup in backups for function in functions)
-    if delayed or plant.at_breaker("breaker_failure", relay):
-        yield Outcome()
-        return
-    # What backs up a relay next to a source lies outside the study.
-    behind = checked.element.buses if relay.faces == "bus" else plant.section[relay.bus]
-    outside = any(isinstance(e, Source) for bus in behind for e in checked.study.elements_at[bus])
-    if not outside and plant.fed_behind(relay):
-        yield from list(checked.unset(backups)) or [Outcome(met=False)]
-
-
-def _beyond_s(checked: CheckedRelay, side: Side) -> float | None:
-    """The least of the delays that 5.3.4 a to d allow a line's stage to be graded over."""
-    transformer = side.transformer
-    breakers = (
-        checked.on_breaker(transformer.id, bus)
-        for bus in transformer.buses
-        if bus in checked.plant.section[side.entry]
-    )
-    same_side = [stage for relays in breakers for roles in relays for stage in roles.of(*PHASE)]
-    incomers = [stage for roles in checked.on_breaker(transformer.id, side.bus) for stage in roles.of(*PHASE)]
-    lines = [
-        s for roles in checked.outgoing(side.bus) for function in PHASE for s in roles.whole_line(function)
-    ]
-    delays = [longest_s(stages) for stages in (same_side, incomers, lines)]
-    return min(
-        (delay for delay in delays if delay is not None), key=lambda d: d if d == d else -1, default=None
-    )
-
-
-@rule("GE07", "5.3.4", SHOULD, "line")
-def graded_beyond_transformers(checked: CheckedRelay) -> Outcomes:
-    for function in PHASE if checked.sides else ():
-        distance = function == "phase_distance"
-        for stage in checked.delayed(function):
-            if stage.curve or stage.setting is None:
-                continue
-            readings = checked.read(
-                fault_locations.through,
-                fault_quantities.NEAREST if distance else fault_quantities.MOST_FORWARD_A,
-            )
-            threshold = 1000 / stage.setting if distance else stage.setting
-            reached = [
-                (delay, each, side)
-                for each in readings
-                if each.value >= threshold
-                and (side := each.target.side)
-                and (delay := _beyond_s(checked, side)) is not None
-            ]
-            if gap := next((each for each in readings if each.gap), None):
-                yield Outcome(stage=stage, reading=gap)
-            if reached:
-                delay, reading, side = max(reached, key=lambda each: blank_highest(each[0]))
-                names = (side.transformer.id,)
-                yield Outcome(
-                    "time_s", stage.time_s, delay + checked.step_s, None, stage, reading, names=names
-                )
 
 
 @rule("GE09", "5.5.1", MUST, "relay")

@@ -1,19 +1,25 @@
 """Phase current stages of lines: definite time (7.2.11) and inverse time (7.2.12)."""
 
-from math import inf, nan
+from math import inf, nan, sqrt
 
 from ...model import Stage, Transformer
+from ...wording import Text
 from ..relays.curves import CURVES
 from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.backups import backup_at
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.readings import FaultQuantity, worst
 from ..rule_inputs.stage_roles import INSTANT_S
 from . import currents
+from .beyond_transformers import graded_in_time
 from .currents import INSTANT_FACTOR
-from .rule import CLEAR, MUST, SHOULD, blank_highest, clears, lacks, rule, senses
+from .remote_backup import backs_up
+from .rule import CLEAR, MUST, SHOULD, blank_highest, clears, lacks, rule, senses, with_our_margin
 
 _PHASE = "phase_current"
+# Ours: inrush over the rated current of all the transformers that a line energises.
+_INRUSH = 5
 
 
 def _second(checked: CheckedRelay) -> list[Stage]:
@@ -35,6 +41,10 @@ _SECOND, _OVERCURRENT, _INVERSE = (
     fault_quantities.sensitivity(_PHASE, each) for each in (_second, _overcurrent, _inverse)
 )
 _CLOSE_IN = FaultQuantity(FAST.measure, ("3ph",), least=False, fed=True, stages=FAST.stages)
+_NEXT_LINES, _NEXT_LINES_INVERSE = (
+    backup_at(fault_locations.next_lines, q) for q in (_OVERCURRENT, _INVERSE)
+)
+_LOW_SIDES = backup_at(fault_locations.through, LAST)
 
 
 @rule("PC01", "7.2.11.6", MUST, _PHASE)
@@ -61,12 +71,20 @@ def over_transformer_instantaneous(checked: CheckedRelay) -> Outcomes:
             yield clears(checked.fast(_PHASE)[0], 1.1, amperes)._replace(names=tuple(transformers))
 
 
+@rule("PC14", "7.2.11.6", MUST, _PHASE)
+def stage_one_clears_inrush(checked: CheckedRelay) -> Outcomes:
+    transformers = {side.transformer.id: side.transformer for side in checked.inner_sides}
+    amperes = sum(each.sn_mva for each in transformers.values()) * 1000 / (sqrt(3) * checked.kv)
+    for stage in checked.fast(_PHASE) if transformers else ():
+        yield with_our_margin(clears(stage, _INRUSH, amperes))._replace(notes=(Text("rules.inrush"),))
+
+
 @rule("PC03", "7.2.11.6", MUST, _PHASE)
 def stage_one_sees_close_in(checked: CheckedRelay) -> Outcomes:
     return senses(checked.read(fault_locations.close_in, _CLOSE_IN), 1.0) if checked.fast(_PHASE) else ()
 
 
-@rule("PC04", "7.2.11.6", SHOULD, _PHASE)
+@rule("PC04", "7.2.11.6", SHOULD, _PHASE, ours=True)
 def stage_one_length(checked: CheckedRelay) -> Outcomes:
     return currents.protected_length(checked, _PHASE, _LENGTH)
 
@@ -90,12 +108,11 @@ def overcurrent_covers_the_line(checked: CheckedRelay) -> Outcomes:
 
 @rule("PC08", "7.2.11.9", SHOULD, _PHASE)
 def overcurrent_backs_up_lines(checked: CheckedRelay) -> Outcomes:
-    return senses(checked.read(fault_locations.next_lines, _OVERCURRENT), 1.2)
+    return backs_up(checked, _NEXT_LINES)
 
 
 def backs_up_transformers(checked: CheckedRelay) -> Outcomes:
-    readings = checked.read(fault_locations.through, LAST) if checked.sides else ()
-    return senses([each for each in readings if checked.steps_down(each.target.side)], 1.2)
+    return backs_up(checked, _LOW_SIDES) if checked.sides else ()
 
 
 rule("PC09", "7.2.11.9", SHOULD, _PHASE)(backs_up_transformers)
@@ -109,9 +126,20 @@ def overcurrent_clears_load(checked: CheckedRelay) -> Outcomes:
 @rule("PC11", "7.2.11.11", SHOULD, _PHASE)
 def stage_two_short_of_other_sides(checked: CheckedRelay) -> Outcomes:
     for stage in _second(checked) if checked.sides else ():
-        reading = worst(checked.read(fault_locations.through, fault_quantities.MOST_FORWARD_A), least=False)
+        readings = checked.read(fault_locations.through, fault_quantities.MOST_FORWARD_A)
+        sides = [
+            (each, side) for each in readings if (side := each.target.side) and checked.in_scope(side.bus)
+        ]
+        reading = worst([each for each, _ in sides], least=False)
         if reading and stage not in checked.last(_PHASE):
-            yield clears(stage, INSTANT_FACTOR, reading.value, reading)
+            near = [
+                side
+                for each, side in sides
+                if each.gap or INSTANT_FACTOR * each.value > (stage.pickup_a or 0)
+            ]
+            yield graded_in_time(checked, stage, near) or clears(
+                stage, INSTANT_FACTOR, reading.value, reading
+            )
 
 
 rule("PC12", "7.2.11.10", SHOULD, _PHASE)(currents.voltage_ranges((0.6, 0.8), (0.05, 0.1)))
@@ -120,7 +148,7 @@ rule("PC13", "7.2.11.10", MUST, "line")(currents.voltage_releases)
 
 @rule("IT01", "7.2.12.3", MUST, "line")
 def inverse_clears_load(checked: CheckedRelay) -> Outcomes:
-    return currents.clears_load(checked, _inverse(checked))
+    return map(with_our_margin, currents.clears_load(checked, _inverse(checked)))
 
 
 @rule("IT02", "7.2.12.3", MUST, "line")
@@ -130,7 +158,7 @@ def inverse_covers_the_line(checked: CheckedRelay) -> Outcomes:
 
 @rule("IT03", "7.2.12.3", SHOULD, _PHASE)
 def inverse_backs_up_lines(checked: CheckedRelay) -> Outcomes:
-    return senses(checked.read(fault_locations.next_lines, _INVERSE), 1.2) if _inverse(checked) else ()
+    return backs_up(checked, _NEXT_LINES_INVERSE) if _inverse(checked) else ()
 
 
 @rule("IT04", "7.2.12.3", MUST, _PHASE)
@@ -161,7 +189,7 @@ def _starting(checked: CheckedRelay, *items: str) -> tuple[list[float], Outcome 
 def instantaneous_clears_starting(checked: CheckedRelay) -> Outcomes:
     for stage in checked.fast(_PHASE) if checked.plant.at_breaker("motor", checked.relay) else ():
         values, unknown = _starting(checked, "starting_current_a")
-        yield unknown or clears(stage, CLEAR, values[0])
+        yield unknown or with_our_margin(clears(stage, CLEAR, values[0]))
 
 
 @rule("IT07", "7.2.12.4", MUST, "relay")

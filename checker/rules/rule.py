@@ -78,6 +78,13 @@ def clears(stage: Stage, factor: float, amperes: float, reading: Reading | None 
     )
 
 
+def with_our_margin(outcome: Outcome) -> Outcome:
+    """For a clause that says only "clear of" or "sensitive to": the factor is ours, and 1 is the clause's."""
+    if outcome.missing:
+        return outcome
+    return outcome._replace(ours=True, firm=outcome.times[1] if outcome.times else 1.0)
+
+
 def senses(readings: list[Reading], limit: float) -> Outcomes:
     """The least of these sensitivities against its limit. Without a fault to sense there is no outcome."""
     if reading := worst(readings, least=True):

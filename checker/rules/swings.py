@@ -10,7 +10,7 @@ from ...wording import Text
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import HIGH_KV
-from .rule import CLEAR, MUST, SHOULD, clears, lacks, rule
+from .rule import CLEAR, MUST, SHOULD, clears, lacks, rule, with_our_margin
 
 _OPEN_PHASE_FACTOR = 1.2
 
@@ -70,7 +70,7 @@ def _greatest(
 def instantaneous_clears_swing(checked: CheckedRelay) -> Outcomes:
     if checked.fast("phase_current") and checked.may_swing:
         compare = _greatest(checked, lambda grid, modes: swing_current_a(grid, checked.id, modes))
-        yield from (compare(stage, CLEAR) for stage in checked.fast("phase_current"))
+        yield from (with_our_margin(compare(stage, CLEAR)) for stage in checked.fast("phase_current"))
 
 
 def _open_phase(checked: CheckedRelay, line: str, stages: list[Stage]) -> Outcomes:
@@ -94,7 +94,7 @@ def _open_phase(checked: CheckedRelay, line: str, stages: list[Stage]) -> Outcom
             yield outcome
 
 
-@rule("SW04", "7.1.9", MUST, "earth_current")
+@rule("SW04", "7.1.9", SHOULD, "earth_current", ours=True)
 def clears_own_open_phase(checked: CheckedRelay) -> Outcomes:
     if checked.study.options.swing_angle_deg is not None:
         stages = [
@@ -103,7 +103,7 @@ def clears_own_open_phase(checked: CheckedRelay) -> Outcomes:
         yield from _open_phase(checked, checked.element.id, stages)
 
 
-@rule("SW05", "7.1.9", MUST, "earth_current")
+@rule("SW05", "7.1.9", SHOULD, "earth_current", ours=True)
 def clears_parallel_open_phase(checked: CheckedRelay) -> Outcomes:
     for line in dict.fromkeys(name for name, _, _ in checked.plant.coupled.get(checked.element.id, ())):
         if checked.study.element[line].in_service:

@@ -1,34 +1,44 @@
-"""Transformer backup (7.2.14), with what clauses 5.2.3 and 5.3.3 ask of it."""
+"""Transformers' overcurrent (7.2.14), with what clauses 5.2.3 and 5.3.3 ask of it."""
 
+from dataclasses import replace
 from itertools import pairwise
-from math import inf, nan
+from math import ceil, inf, nan, sqrt
 
 import numpy as np
 
-from ...model import Stage
+from ...model import Line, Stage, Transformer
 from ...model.arrays import Floats
-from ..rule_inputs import fault_locations, fault_quantities
-from ..rule_inputs.checked_relay import CheckedRelay
+from ...wording import Text
+from ..pairs.clearance import WINDING_FACTOR
+from ..relays.characteristics import TOLERANCE
+from ..rule_inputs import backups, fault_locations, fault_quantities
+from ..rule_inputs.backups import REMOTE
+from ..rule_inputs.checked_relay import CheckedRelay, Question
+from ..rule_inputs.fault_cases import Target
 from ..rule_inputs.fault_quantities import NEVER_S
 from ..rule_inputs.outcome import Outcome, Outcomes
-from ..rule_inputs.plant import HIGH_KV
 from ..rule_inputs.readings import FaultQuantity, FaultSample, Reading, worst
 from ..rule_inputs.stage_roles import PHASE, StageRoles, longest_s
 from . import currents
 from .phase_current import FAST, LAST
-from .rule import MUST, OVER_LOAD, SHOULD, blank_highest, clears, lacks, rule, senses
+from .rule import MUST, OVER_LOAD, SHOULD, blank_highest, clears, lacks, rule, senses, with_our_margin
+from .transformer_earth import ends_without_direction
 
-_PHASE, _EARTH = "phase_current", "earth_current"
+_PHASE = "phase_current"
 _THERMAL_S = 2.0
-_ANY_PHASE = fault_quantities.sensitivity(_PHASE, lambda checked: checked.of(_PHASE))
-_ANY_EARTH = fault_quantities.sensitivity(_EARTH, lambda checked: checked.of(_EARTH), fed=False)
+# A winding is rated at up to this times its network's nominal voltage.
+_HIGHEST_RATED = 1.1
+# How many lines deep a transformer's overcurrent is followed (5.3.3).
+_TIERS = 3
+_REACHES = fault_quantities.overreach(_PHASE, lambda checked: checked.last(_PHASE))
 
 
 def _lower_buses(checked: CheckedRelay) -> list[str]:
-    """The lower-voltage buses, for a relay that looks into the transformer."""
-    if checked.relay.faces == "bus":
+    """The lower-voltage buses that the standard covers, for a relay that looks into the transformer."""
+    if checked.relay.faces == "bus" or "transformer" not in checked.scopes:
         return []
-    return [bus for bus in checked.transformer.buses if checked.study.bus[bus].kv < checked.kv]
+    buses = checked.transformer.buses
+    return [bus for bus in buses if checked.study.bus[bus].kv < checked.kv and checked.in_scope(bus)]
 
 
 def _incomers(checked: CheckedRelay, bus: str) -> list[StageRoles]:
@@ -44,36 +54,97 @@ def _at_lower_buses(checked: CheckedRelay) -> list[Reading]:
     )
 
 
-@rule("GE05", "5.2.3", SHOULD, "transformer")
+def _bare_low_bus(checked: CheckedRelay) -> str | None:
+    """The low bus, if it is in use and has no busbar protection, for one relay of the high side."""
+    if not _lower_buses(checked) or checked.relay.bus != checked.transformer.hv_bus:
+        return None
+    bus, mates = checked.transformer.lv_bus, _incomers(checked, checked.relay.bus)
+    facing = [mate for mate in mates if mate.relay.faces == "element" and mate.stages]
+    leader = next((mate for mate in facing if mate.last(_PHASE)), facing[0] if facing else None)
+    if not leader or leader.id != checked.id or not checked.plant.fed_behind(checked.relay):
+        return None
+    incomers = _incomers(checked, bus)
+    in_use = incomers or len(checked.study.elements_at[bus]) > 1
+    guarded = checked.plant.at_bus("busbar", bus) or any(
+        "unit" in each.functions and each.relay.faces == "bus" for each in incomers
+    )
+    return bus if bus in _lower_buses(checked) and in_use and not guarded else None
+
+
+def _low_bus_protections(checked: CheckedRelay) -> list[Question]:
+    """The high side's overcurrent, as one, and each incomer's. Then the lines that supply the transformer."""
+    if not (bus := _bare_low_bus(checked)):
+        return []
+    target = fault_locations.on_bus(checked, bus)
+    found = [Question(checked.id, target, backups.delayed_on_breaker(checked, checked.id, (_PHASE,)), 0)]
+    found += [Question(each.id, target, each.of(_PHASE), 1) for each in _incomers(checked, bus)]
+    for name in checked.plant.backups.get(checked.id, ()):
+        if isinstance(checked.study.element[checked.study.relay[name].element], Line):
+            found.append(Question(name, target, backups.delayed_on_breaker(checked, name, PHASE), 0))
+    return found
+
+
+@rule("GE05", "5.2.3", MUST, "transformer")
 def low_bus_has_two_protections(checked: CheckedRelay) -> Outcomes:
-    bus = checked.transformer.lv_bus
-    if bus not in _lower_buses(checked) or checked.plant.at_bus("busbar", bus):
+    if not (bus := _bare_low_bus(checked)):
         return
     incomers = _incomers(checked, bus)
-    if any("unit" in each.functions and each.relay.faces == "bus" for each in incomers):
-        return
-    readings: list[Reading | None] = [e for e in _at_lower_buses(checked) if e.target.spot.toward == bus]
-    # Without overcurrent on the high side, only the incomers count.
-    if (
-        checked.stages
-        and not checked.last(_PHASE)
-        and checked.leads_breaker
-        and checked.plant.fed_behind(checked.relay)
-    ):
-        mates = _incomers(checked, checked.relay.bus)
-        if checked.relay.bus == checked.transformer.hv_bus and not any(mate.last(_PHASE) for mate in mates):
-            readings.append(None)
-    for reading in readings:
-        sensitivity = reading.value if reading else 0.0
-        count = sum(_PHASE in each.functions for each in incomers) + (sensitivity >= 1.5)
-        known = sensitivity == sensitivity or count >= 2
-        yield Outcome("protections", count if known else nan, 2, reading=reading, names=(bus,))
+    high, *others = (reading for _, reading in checked.ask(_low_bus_protections, backups.SEES_PHASE))
+    low, lines = others[: len(incomers)], others[len(incomers) :]
+    # An incomer's margin is for TR04.
+    count = _sees(high, 1.5) + sum(_sees(each, 1.0) for each in low)
+    if count >= 2:
+        yield Outcome("protections", count, 2, names=(bus,))
+    elif lines and all(_sees(each, REMOTE) for each in lines):
+        least = min(each.value for each in lines if each)
+        yield Outcome("supply_sensitivity", least, REMOTE, names=(bus,))
+    elif not incomers:
+        yield Outcome(missing=(Text.of("rules.no_incomer", id=checked.element.id, bus=bus),))
+    elif gap := next((each for each in (high, *low) if each and each.gap), None):
+        yield Outcome(reading=gap)
+    else:
+        notes = (Text("rules.supply_blind" if lines else "rules.supply_absent"),)
+        outcome = Outcome("protections", count, 2, reading=high, names=(bus,), notes=notes)
+        yield from list(checked.unset(incomers)) or [outcome]
+
+
+def _sees(reading: Reading | None, sensitivity: float) -> bool:
+    return reading is not None and not reading.gap and reading.value >= sensitivity * (1 - TOLERANCE)
+
+
+def _outgoing(checked: CheckedRelay) -> list[StageRoles]:
+    return [each for bus in _lower_buses(checked) for each in checked.outgoing(bus)]
+
+
+def _farther_lines(checked: CheckedRelay) -> list[Question]:
+    """The start of each line beyond the outgoing ones that is slower than they are."""
+    if not (stages := checked.last(_PHASE)):
+        return []
+    study, tier, found = checked.study, _outgoing(checked), []
+    seen = {each.element for each in (roles.relay for roles in tier)}
+    slowest = longest_s(stage for roles in tier for stage in roles.of(*PHASE)) or 0.0
+    for _ in range(_TIERS - 1):
+        names = dict.fromkeys(name for roles in tier for name in checked.plant.primaries.get(roles.id, ()))
+        relays = (study.relay[name] for name in names)
+        lines = (r for r in relays if r.element not in seen and isinstance(study.element[r.element], Line))
+        tier = [checked.roles(r) for r in lines if r.faces == "element" and checked.in_scope(r.bus)]
+        seen.update(roles.relay.element for roles in tier)
+        for roles in tier:
+            if checked.is_unset(roles.id) or not (longest_s(roles.of(*PHASE)) or 0.0) <= slowest:
+                spot = fault_locations.terminal(study, roles.relay.element, roles.relay.bus)
+                found.append(Question(checked.id, Target(spot, (checked.id, roles.id)), stages))
+    return found
 
 
 @rule("GE06", "5.3.3", MUST, "transformer")
 def outlasts_all_feeders(checked: CheckedRelay) -> Outcomes:
     for stage in checked.last(_PHASE):
-        outgoing = [each for bus in _lower_buses(checked) for each in checked.outgoing(bus)]
+        reached = [
+            checked.roles(each.target.modes_of[1])
+            for each, reading in checked.ask(_farther_lines, _REACHES)
+            if reading and (reading.gap or reading.value >= 1)
+        ]
+        outgoing = _outgoing(checked) + reached
         yield from checked.unset(outgoing)
         feeders = [(longest_s(each.of(*PHASE)), each.id) for each in outgoing]
         delays = [(delay, name) for delay, name in feeders if delay is not None]
@@ -88,16 +159,38 @@ rule("GE08", "5.4.5", MUST, "transformer")(currents.voltage_releases)
 @rule("IT05", "7.2.12.2", MUST, "transformer")
 def instantaneous_stays_inside(checked: CheckedRelay) -> Outcomes:
     inward = checked.relay.faces == "element" and checked.fast(_PHASE)
-    return currents.stays_inside(checked, FAST, fault_locations.far_ends) if inward else ()
+    return map(
+        with_our_margin, currents.stays_inside(checked, FAST, fault_locations.far_ends) if inward else ()
+    )
+
+
+def _rated_a(mva: float, kv: float) -> float:
+    return mva * 1000 / (sqrt(3) * kv)
 
 
 @rule("TR01", "7.2.14.1", MUST, "transformer")
 def clears_load(checked: CheckedRelay) -> Outcomes:
-    transformer = checked.transformer
+    transformer, bus = checked.transformer, checked.relay.bus
     for stage in checked.last(_PHASE):
         supervised = stage.undervoltage_pu or stage.negative_voltage_pu
         mva = transformer.sn_mva if supervised else transformer.max_load_mva or transformer.sn_mva
-        yield clears(stage, OVER_LOAD, checked.amperes(mva))
+        rated_kv = transformer.rated_kv(bus)
+        outcome = clears(stage, OVER_LOAD, _rated_a(mva, rated_kv or checked.kv))
+        yield outcome if rated_kv else _at_nominal_voltage(checked, outcome)
+
+
+def _at_nominal_voltage(checked: CheckedRelay, outcome: Outcome) -> Outcome:
+    """The nominal voltage gives the greatest current. A winding that supplies its bus is rated higher."""
+    transformer, bus = checked.transformer, checked.relay.bus
+    column = "hv_kv" if bus == transformer.hv_bus else "lv_kv" if bus == transformer.lv_bus else "mv_kv"
+    inward = replace(checked.relay, faces="element")
+    supplies = column != "hv_kv" or checked.plant.fed_ahead(inward)
+    pickup_a, least = outcome.value or nan, outcome.least or nan
+    if supplies and least / _HIGHEST_RATED <= pickup_a < least * (1 - TOLERANCE):
+        kv = f"{ceil(10 * checked.kv * least / pickup_a) / 10:g}"
+        text = Text.of("rules.rated_decides", id=transformer.id, column=column, kv=kv, nominal=checked.kv)
+        return outcome._replace(missing=(text,))
+    return outcome._replace(notes=(Text.of("rules.rated_assumed", column=column, kv=checked.kv),))
 
 
 @rule("TR02", "7.2.14.2", SHOULD, "transformer")
@@ -105,7 +198,7 @@ def sees_other_sides(checked: CheckedRelay) -> Outcomes:
     return senses(_at_lower_buses(checked), 1.5)
 
 
-@rule("TR03", "7.2.14.2", SHOULD, "transformer")
+@rule("TR03", "7.2.14.2", MUST, "transformer")
 def pickup_over_other_sides(checked: CheckedRelay) -> Outcomes:
     bus = checked.study.bus
     below = [
@@ -119,24 +212,40 @@ def pickup_over_other_sides(checked: CheckedRelay) -> Outcomes:
     ]
     for stage in checked.last(_PHASE) if below else ():
         amperes, name = max(below, key=lambda each: blank_highest(each[0]))
-        yield clears(stage, 1.05, amperes)._replace(names=(name,))
+        yield clears(stage, WINDING_FACTOR, amperes)._replace(names=(name,))
+
+
+def _bus_stages(checked: CheckedRelay) -> list[Stage]:
+    """Those that the clauses set to see the bus: a directional one, or the low side's stage I."""
+    if "transformer" not in checked.scopes or checked.relay.faces != "bus":
+        return []
+    stages, bus = checked.of(_PHASE), checked.relay.bus
+    if directional := [stage for stage in stages if stage.is_directional]:
+        return directional[:1]
+    main_protection = bus == checked.transformer.lv_bus and not checked.plant.at_bus("busbar", bus)
+    return stages[:1] if main_protection else stages
+
+
+_OWN_BUS = fault_quantities.sensitivity(_PHASE, _bus_stages)
 
 
 @rule("TR04", "7.2.14.2", MUST, "transformer")
 def incomer_sees_its_bus(checked: CheckedRelay) -> Outcomes:
-    return (
-        senses(checked.read(fault_locations.far_ends, _ANY_PHASE), 1.5)
-        if checked.relay.faces == "bus"
-        else ()
-    )
+    return map(with_our_margin, senses(checked.read(fault_locations.far_ends, _OWN_BUS), 1.5))
 
 
 def _withstand_a(checked: CheckedRelay) -> float:
-    return checked.transformer.withstand_pu * checked.amperes(checked.transformer.sn_mva)  # type: ignore[operator]
+    """The least that it can be: without `withstand_pu`, any current may be too much."""
+    if not isinstance(transformer := checked.element, Transformer):
+        return nan
+    kv = transformer.rated_kv(checked.relay.bus) or _HIGHEST_RATED * checked.kv
+    return (transformer.withstand_pu or 0.0) * _rated_a(transformer.sn_mva, kv)
 
 
-def _rated_stages(checked: CheckedRelay) -> list[Stage]:
-    return checked.of(_PHASE) if getattr(checked.element, "withstand_pu", None) else []
+def _thermal_stages(checked: CheckedRelay) -> list[Stage]:
+    if "transformer" not in checked.scopes or not checked.of(_PHASE):
+        return []
+    return [stage for stage in checked.breaker_stages if stage.function == _PHASE]
 
 
 def _overheating_s(sample: FaultSample) -> Floats:
@@ -144,83 +253,32 @@ def _overheating_s(sample: FaultSample) -> Floats:
     return np.where(amperes <= sample.bound, 0.0, np.minimum(sample.trip_s, NEVER_S))
 
 
-_OVERHEATING = FaultQuantity(
-    _overheating_s,
-    ("3ph", "2ph"),
-    False,
-    True,
-    _rated_stages,
-    lambda v: _withstand_a(v) if _rated_stages(v) else nan,
-)
+_OVERHEATING = FaultQuantity(_overheating_s, ("3ph", "2ph"), False, True, _thermal_stages, _withstand_a)
 
 
 @rule("TR05", "7.2.14.1", MUST, "transformer")
 def spares_the_windings(checked: CheckedRelay) -> Outcomes:
-    if not (stages := checked.of(_PHASE)):
-        return
-    if checked.transformer.withstand_pu:
-        if reading := worst(checked.read(fault_locations.far_ends, _OVERHEATING), least=False):
-            time_s = inf if reading.value >= NEVER_S else reading.value
-            yield Outcome("clearing_s", time_s, None, _THERMAL_S, reading=reading)
-    elif (
-        checked.last(_PHASE)
-        and not any(s.curve for s in stages)
-        and (delay := longest_s(stages) or 0) <= _THERMAL_S
-    ):
-        yield Outcome("clearing_s", delay, None, _THERMAL_S)
-    else:
-        yield lacks(checked.element.id, "withstand_pu")
-
-
-def _earthed_buses(checked: CheckedRelay) -> list[str]:
     transformer = checked.transformer
-    return [
-        bus for bus, winding in zip(transformer.buses, transformer.windings, strict=True) if winding.earthed
-    ]
-
-
-@rule("TR06", "7.2.14.1", MUST, "transformer")
-def lone_neutral_has_no_direction(checked: CheckedRelay) -> Outcomes:
-    if checked.of(_EARTH) and _earthed_buses(checked) == [checked.relay.bus] == [checked.transformer.hv_bus]:
-        yield from (Outcome(met=not stage.is_directional, stage=stage) for stage in checked.of(_EARTH))
-
-
-def _ends_without_direction(checked: CheckedRelay, function: str) -> Outcomes:
-    """Of all relays on the breaker, whichever way they face, one must have such a stage."""
-    if stages := checked.last(function):
-        mates = checked.on_breaker(checked.element.id, checked.relay.bus)
-        met = any(not stage.is_directional for mate in mates for stage in mate.delayed(function))
-        yield Outcome(met=met, stage=stages[0])
-
-
-@rule("TR07", "7.2.14.7", SHOULD, "transformer")
-def last_earth_stage_has_no_direction(checked: CheckedRelay) -> Outcomes:
-    return (
-        _ends_without_direction(checked, _EARTH)
-        if checked.of(_EARTH) and len(_earthed_buses(checked)) > 1
-        else ()
-    )
-
-
-@rule("TR08", "7.2.14.5", MUST, "transformer")
-def earth_stage_sees_its_bus(checked: CheckedRelay) -> Outcomes:
-    if checked.of(_EARTH) and checked.relay.bus in _earthed_buses(checked):
-        outcomes = list(senses(checked.read(fault_locations.own_bus, _ANY_EARTH), 1.5))
-        # A relay that looks only into the transformer leaves the bus to another on its breaker.
-        mates = [
-            mate
-            for mate in checked.on_breaker(checked.element.id, checked.relay.bus)
-            if mate.id != checked.id
+    readings = checked.read(fault_locations.far_ends, _OVERHEATING)
+    if not transformer.withstand_pu:
+        readings = [
+            each for each in readings if checked.in_scope(each.target.spot.toward or transformer.hv_bus)
         ]
-        inward = checked.relay.faces == "element" and all(
-            stage.is_directional for stage in checked.of(_EARTH)
-        )
-        if not (inward and any(mate.of(_EARTH) for mate in mates)):
-            yield from outcomes
-    elif checked.kv >= HIGH_KV and checked.stages and checked.relay.bus in _earthed_buses(checked):
-        mates = checked.on_breaker(checked.element.id, checked.relay.bus)
-        if mates[0].id == checked.id and not any(mate.of(_EARTH) for mate in mates):
-            yield checked.without(_EARTH)
+    if not (reading := worst(readings, least=False)):
+        return
+    if transformer.withstand_pu or reading.value <= _THERMAL_S:
+        time_s = inf if reading.value >= NEVER_S else reading.value
+        yield Outcome("clearing_s", time_s, None, _THERMAL_S, reading=reading)
+    elif not _asked_on_high_side(checked):
+        yield lacks(transformer.id, "withstand_pu")
+
+
+def _asked_on_high_side(checked: CheckedRelay) -> bool:
+    """Whether the high side's finding already asks for the withstand: once is enough for a transformer."""
+    high = [each for each in _incomers(checked, checked.transformer.hv_bus) if each.relay.faces == "element"]
+    delays = [stage.time_s or 0 for each in high for stage in each.delayed(_PHASE)]
+    slow = min(delays, default=0) > _THERMAL_S and checked.plant.fed_behind(high[0].relay)
+    return slow and checked.relay.bus != checked.transformer.hv_bus
 
 
 @rule("TR09", "7.2.14.2", SHOULD, "relay")
@@ -243,4 +301,4 @@ rule("TR10", "7.2.14.1", SHOULD, "transformer")(
 @rule("TR11", "7.2.14.4", SHOULD, "transformer")
 def each_source_side_has_overall_backup(checked: CheckedRelay) -> Outcomes:
     if checked.last(_PHASE) and checked.two_sided:
-        yield from _ends_without_direction(checked, _PHASE)
+        yield from ends_without_direction(checked, _PHASE)

@@ -36,13 +36,17 @@ def low_resistance_clause(study: Study, pairing: Pairing, stage: Stage) -> str |
     return "7.2.13.9" if supplies else "7.2.13.10"
 
 
+def earth_clause(transformer: Transformer) -> str:
+    return "7.2.14.7" if sum(winding.earthed for winding in transformer.windings) > 1 else "7.2.14.6"
+
+
 def clause(study: Study, pairing: Pairing, stage: Stage) -> str:
     if found := low_resistance_clause(study, pairing, stage):
         return found
     if stage.curve:
         return "7.2.12.3"
-    if isinstance(study.element[pairing.backup.element], Transformer) and not stage.is_distance:
-        return "7.2.14.6" if stage.is_earth else "7.2.14.2"
+    if isinstance(own := study.element[pairing.backup.element], Transformer) and not stage.is_distance:
+        return earth_clause(own) if stage.is_earth else "7.2.14.2"
     if pairing.pair.behind and not stage.is_distance:
         return "7.2.1.3" if stage.is_earth else "7.2.11.2"
     if stage.is_distance and stage.stage == 2 and pairing.zone.kind == "transformer":

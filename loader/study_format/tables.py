@@ -178,6 +178,7 @@ _TABLES = (
           for side, name in _WINDINGS for part, what in (("r", "电阻"), ("x", "电抗"))),
         word("auto", "自耦 自耦变 是否自耦 autotransformer", YES_NO), word("traction", "牵引变接线", _TRACTION),
         positive("withstand_pu", "热稳定电流倍数"), positive("max_load_mva", "最大负荷"), _IN_SERVICE,
+        *(positive(f"{side}_kv", f"{name}额定电压 {name[:2]}额定电压 {name[:2]}绕组额定电压 vn{side}") for side, name in _WINDINGS),
     ), key=("id",)),
     Table("earthing_transformers", "接地变 接地变压器", model.EarthingTransformer, (
         _id("接地变 接地变压器"), _BUS, number("x0_ohm", "零序电抗"), _R0,

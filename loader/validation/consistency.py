@@ -10,6 +10,8 @@ from ..rows.draft import Draft, Row, calculation_kv
 from ..study_format.tables import ELEMENT_TABLES, TABLES
 
 _ENDS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
+# A winding's rated voltage over its bus's.
+_RATED_RANGE = (0.8, 1.25)
 
 
 def validate(draft: Draft, file: str | None) -> None:
@@ -105,6 +107,12 @@ def _transformers(draft: Draft) -> None:
         for sides in ("hl", "hm", "ml"):
             if row.get(f"ur_{sides}_pct", 0) >= row.get(f"uk_{sides}_pct", float("inf")):
                 draft.refuse(row, f"ur_{sides}_pct", "above", other=f"uk_{sides}_pct")
+        if "mv_kv" in row and row.lacks("mv_bus"):
+            draft.refuse(row, "mv_kv", "no_winding")
+        for end, kv in zip(ends, kvs, strict=True):
+            column = end.replace("_bus", "_kv")
+            if kv and column in row and not _RATED_RANGE[0] <= row[column] / kv <= _RATED_RANGE[1]:
+                draft.refuse(row, column, "rated_voltage", kv=kv)
 
 
 def _sources(draft: Draft) -> None:

@@ -4,6 +4,7 @@ from cmath import phase
 from math import cos, inf, radians, sin, sqrt, tan
 
 from ...checker.pairs.clearance import factors, limit
+from ...checker.verdicts.clauses import earth_clause
 from ...model import Line, Stage, Study, Transformer
 from ...model.zones import own_zone
 from ...wording import Text
@@ -41,8 +42,8 @@ class Formulas:
         self._clauses = _CLAUSES[stage.function]
         if self._low_resistance:
             self._clauses = ("7.2.13.10",) * 5
-        elif self._on_transformer:
-            self._clauses = ("7.2.14.6" if stage.is_earth else "7.2.14.2",) * 5
+        elif self._on_transformer and isinstance(self._element, Transformer):
+            self._clauses = (earth_clause(self._element) if stage.is_earth else "7.2.14.2",) * 5
         elif stage.curve:
             self._clauses = ("7.2.12.3",) * 5
 
@@ -89,6 +90,10 @@ class Formulas:
         study, stage, pairing = self._study, self._stage, found.pairing
         factor, line_factor = factors(study, pairing, stage)
         value, primary = limit(study, pairing, stage, seen.value), pairing.primary.id
+        if not self._distance and factor < study.options.current_factor:
+            # 7.2.14.2 a gives a range: a check allows its least, and a new setting takes the study's factor.
+            factor = study.options.current_factor
+            value = max(value, factor * seen.value)
         alike = [each for each in pairing.covering if each.function == stage.function]
         by_unit = any(each.function == "unit" for each in pairing.covering)
         terms = {"Z1": pairing.line_ohm, "Zb": seen.value - pairing.line_ohm, "Imax": seen.value}
@@ -151,7 +156,8 @@ class Formulas:
     def _load_a(self) -> float | None:
         element = self._element
         if isinstance(element, Transformer):
-            return (element.max_load_mva or element.sn_mva) * 1000 / (sqrt(3) * self._bus.kv)
+            kv = element.rated_kv(self._bus.id) or self._bus.kv
+            return (element.max_load_mva or element.sn_mva) * 1000 / (sqrt(3) * kv)
         return element.max_load_a if isinstance(element, Line) else None
 
     def _load_terms(self, load_a: float) -> dict[str, float]:

@@ -20,7 +20,7 @@ _TEXT = f"""
 5.3.2 | Where selectivity may be given up | | Named on each check, and accepted through the register.
 5.3.3 | A transformer's last stage | |
 5.3.4 | Reach beyond a transformer | |
-5.4.1 | Sensitivity | EC04 ED02 PD02 PC06 PC07 |
+5.4.1 | Sensitivity | GE04 EC04 ED02 PD02 PC06 PC07 |
 5.4.2 | Equipment without remote backup | GE04 | The measures to take are the engineer's choice.
 5.4.3 | High-resistance earth faults | EC06 EC08 |
 5.4.4 | Load close to the fault current | PC07 PC10 | Both rules cannot then pass. Where to add a breaker is the engineer's choice.
@@ -41,7 +41,7 @@ _TEXT = f"""
 7.1.3 | Modes and neutrals | | The automatic modes follow items a and b.
 7.1.4 | Different principles | | {PERMISSION} Pairs are checked without simplifying.
 7.1.5 | Single solid faults | | {METHOD}
-7.1.6 | Before and after the far end opens | EC04 ED02 PD02 PC06 PC07 | Remote backup is checked after it opens.
+7.1.6 | Before and after the far end opens | EC04 ED02 PD02 PC06 PC07 | Remote backup is checked after it opens, and after other infeeds have tripped.
 7.1.7 | Direction | | A direction element's dead zone is part of the device's design.
 7.1.8 | Power swings | | Item e is part of the device's design.
 7.1.9 | Reliability factors | | The pair checks apply them. Where a clause gives none, the rules use 1.1.
@@ -112,7 +112,7 @@ _TEXT = f"""
 7.2.9.2 | Breaker failure: voltage | | The standing unbalance voltage is not recorded.
 7.2.9.3 | Breaker failure: delays | |
 7.2.10.1 | Coupler charging: current | | Energising a line or a transformer is a temporary arrangement.
-7.2.10.2 | Coupler charging: delay | | Inrush is not calculated.
+7.2.10.2 | Coupler charging: delay | | Inrush is taken as a multiple of the rated current.
 7.2.11.1 | Scope | | {PRINCIPLE}
 7.2.11.2 | Direction | GE15 | The pair checks, with the relays behind.
 7.2.11.3 | Where voltage supervision is unsuitable | | A study does not record how the voltage varies in service.

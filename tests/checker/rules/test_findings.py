@@ -473,9 +473,10 @@ def test_devices_beside_given_results_are_worded():
 
 def test_a_change_reaches_every_finding_that_depends_on_it():
     rnd = random.Random(1)
-    # The rules take no notice of this option, and it spares every change the wrong-trip test.
+    # These options spare every change the wrong-trip test, and the networks of other modes.
     study = with_every_device(demo_study(), rnd, 3)
-    auditor = Auditor(replace(study, options=replace(study.options, positions="close-in")), passed=True)
+    options = replace(study.options, positions="close-in", outages=0)
+    auditor = Auditor(replace(study, options=options), passed=True)
     for relay_id, stages in auditor.study.stages_of.items():
         # Each relay in turn gets the longest delays and highest pickups, so that every maximum moves.
         changed = auditor.copy()

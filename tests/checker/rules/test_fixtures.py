@@ -55,6 +55,8 @@ CHAPTERS = (
     reclosing,
     separation,
 )
+# Of findings on a stage.
+NARROWER_CLAUSES = {("GE04", True): "5.4.1", ("TR08", True): "7.2.14.6"}
 FIXTURES = [fixture for chapter in CHAPTERS for fixture in chapter.FIXTURES]
 
 
@@ -76,5 +78,9 @@ def test_fixture(fixture):
         expected = pytest.approx(expected, rel=1e-4, abs=0.006 if found[0].unit == "%" else 0)
     assert expected in figures
     for finding in found:
-        assert (finding.clause, finding.level) == (RULES[fixture.code].clause, RULES[fixture.code].level)
+        # To miss only a figure of our own is advisory.
+        ours = finding.level == "advisory" and "relaygraph's own" in finding.detail.say()
+        narrower = NARROWER_CLAUSES.get((fixture.code, bool(finding.stage)))
+        assert finding.clause == (narrower or RULES[fixture.code].clause)
+        assert ours or finding.level == RULES[fixture.code].level
         assert all(finding.detail.say(lang) for lang in LANGUAGES)
