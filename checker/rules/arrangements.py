@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from ...faults.batch import Modes
-from ...model import Line, Relay, Source, Study, Transformer
+from ...model import Line, Mode, Relay, Source, Study, Transformer
 from ...model.zones import own_zone
+from ..rule_inputs.layouts import as_run, in_some_mode
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import Plant
 from .rule import MUST, SHOULD, rule
@@ -14,19 +17,26 @@ from .rule import MUST, SHOULD, rule
 _EARTHED_KV = 110
 
 
-class CheckedStudy(NamedTuple):
+@dataclass(frozen=True)
+class CheckedStudy:
     """`arrangements` are those that the graph found, each with a kind, a subject and members."""
 
     study: Study
     plant: Plant
     arrangements: Sequence[Any]
 
+    @cached_property
+    def networks(self) -> list[tuple[Mode | None, Plant]]:
+        return as_run(self.plant)
+
+    @cached_property
+    def in_use(self) -> list[Any]:
+        return in_some_mode(self.arrangements, self.plant, self.networks)
+
 
 def _absent(kind: str) -> Callable[[CheckedStudy], Outcomes]:
     def check(whole: CheckedStudy) -> Outcomes:
-        found = sorted(
-            (each.subject, tuple(each.members)) for each in whole.arrangements if each.kind == kind
-        )
+        found = sorted((each.subject, tuple(each.members)) for each in whole.in_use if each.kind == kind)
         failed = [Outcome(met=False, subject=subject, names=members) for subject, members in found]
         return failed or [Outcome(subject="buses")]
 
@@ -35,8 +45,8 @@ def _absent(kind: str) -> Callable[[CheckedStudy], Outcomes]:
 
 rule("NW01", "6.1", SHOULD, "study")(_absent("closed_ring"))
 rule("NW02", "6.1", SHOULD, "study")(_absent("tapped_plant_line"))
-rule("NW03", "6.1", SHOULD, "study")(_absent("short_line_chain"))
-rule("NW04", "6.2", SHOULD, "study")(_absent("long_radial_chain"))
+rule("NW03", "6.1", SHOULD, "study", ours=True)(_absent("short_line_chain"))
+rule("NW04", "6.2", SHOULD, "study", ours=True)(_absent("long_radial_chain"))
 rule("NW05", "6.2", SHOULD, "study")(_absent("electromagnetic_ring"))
 rule("NW06", "6.2", SHOULD, "study")(_absent("parallel_double_circuit"))
 rule("NW07", "6.2", MUST, "study")(_absent("parallel_double_tee"))
@@ -50,7 +60,7 @@ def is_protected(whole: CheckedStudy) -> Outcomes:
     zones = (own_zone(study, relay) for relay in useful.values())
     guarded = {part for zone in zones if zone.kind != "bus" for part, _ in zone.parts}
     for element in sorted((*study.lines, *study.transformers), key=lambda element: element.id):
-        if element.in_service:
+        if element.in_service and study.bus[element.buses[0]].in_scope:
             met = element.id in guarded
             if not met and isinstance(element, Transformer):
                 high = Relay(id="", bus=element.hv_bus, element=element.id)
@@ -67,8 +77,6 @@ def usual_time_step(whole: CheckedStudy) -> Outcomes:
 
 def _outages(study: Study) -> list[set[str]] | None:
     """What each mode takes out. None for the automatic modes, which keep to 7.1.3."""
-    if study.options.outages == 0:
-        return []
     return [{*mode.out, *mode.earthed} for mode in study.modes] if Modes(study).listed else None
 
 
@@ -76,9 +84,9 @@ def _outages(study: Study) -> list[set[str]] | None:
 def tower_outages(whole: CheckedStudy) -> Outcomes:
     study = whole.study
     towers = sorted({tuple(sorted((c.line_a, c.line_b))) for c in study.couplings if c.same_tower})
-    # An audit without outages is the user's own choice, and no fault of the study.
-    outages = _outages(study) if towers and study.options.outages is None else None
-    for lines in towers:
+    outages = _outages(study) if towers else None
+    # An audit without outages is the user's own choice: no fault of the study, and no pass.
+    for lines in towers if study.options.outages != 0 else ():
         if all(study.element[line].in_service for line in lines):
             met = outages is None or any(out >= {*lines} for out in outages)
             yield Outcome(met=met, subject=lines[0], names=lines)
@@ -92,12 +100,20 @@ def _plants(study: Study) -> dict[str, list[Source]]:
     return found
 
 
+def _larger(units: list[Source]) -> list[Source]:
+    """Those that are as large as the second largest, or all if one has no rating."""
+    if not all(unit.sn_mva for unit in units):
+        return units
+    second_mva = sorted(unit.sn_mva or 0 for unit in units)[-2]
+    return [unit for unit in units if (unit.sn_mva or 0) >= second_mva]
+
+
 @rule("NW09", "7.1.3", SHOULD, "study")
 def generator_outages(whole: CheckedStudy) -> Outcomes:
     plants = {name: units for name, units in _plants(whole.study).items() if len(units) > 1}
     outages = _outages(whole.study) if plants else None
-    for name, units in plants.items():
-        needed, ids = min(len(units) - 1, 2), tuple(unit.id for unit in units)
+    for name, units in plants.items() if whole.study.options.outages != 0 else ():
+        needed, ids = min(len(units) - 1, 2), tuple(unit.id for unit in _larger(units))
         most = needed if outages is None else max((len(out & {*ids}) for out in outages), default=0)
         yield Outcome("units_out", most, needed, subject=name, names=ids)
 

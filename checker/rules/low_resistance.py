@@ -1,14 +1,19 @@
 """Networks that are earthed through a low resistance (7.2.13)."""
 
+from dataclasses import replace
 from math import inf, nan
 
-from ...model import EarthingTransformer, Stage
+from ...model import EarthingTransformer, Line, Stage, Transformer
+from ...model.protection import OTHER_DELAYS
+from ...wording import Text
 from ..rule_inputs import fault_locations, fault_quantities
+from ..rule_inputs.bus_faults import while_earthed
 from ..rule_inputs.checked_relay import CheckedRelay
+from ..rule_inputs.layouts import supplied
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import is_resistor
 from ..rule_inputs.readings import FaultQuantity, worst
-from ..rule_inputs.stage_roles import longest_s
+from ..rule_inputs.stage_roles import StageRoles, longest_s
 from .arrangements import CheckedStudy
 from .rule import MUST, SHOULD, blank_highest, clears, lacks, rule, senses
 
@@ -17,7 +22,8 @@ _STEP_S = 0.2  # the least of table 5
 
 
 def _single_phase(quantity: FaultQuantity) -> FaultQuantity:
-    return FaultQuantity(quantity.measure, ("1ph",), quantity.least, quantity.fed, quantity.stages)
+    """A network may not run without its neutral (7.2.13.5), so such a mode is no test of a stage."""
+    return while_earthed(replace(quantity, types=("1ph",)))
 
 
 _FIRST = _single_phase(fault_quantities.sensitivity(_EARTH, lambda checked: checked.of(_EARTH)[:1]))
@@ -35,10 +41,22 @@ def resistor_size(whole: CheckedStudy) -> Outcomes:
 
 @rule("LR02", "7.2.13.5", MUST, "study")
 def one_neutral(whole: CheckedStudy) -> Outcomes:
-    for neutrals in whole.plant.neutrals.values():
-        if any(map(is_resistor, neutrals)):
-            names = tuple(neutral.element for neutral in neutrals)
-            yield Outcome("neutrals", len(neutrals), 1, 1, subject=neutrals[0].bus, names=names)
+    """One outcome for each set of neutrals, in the first mode that has it."""
+    plants = [whole.plant, *(plant for _, plant in whole.networks)]
+    buses = sorted(
+        {n.bus for plant in plants for each in plant.neutrals.values() for n in each if is_resistor(n)}
+    )
+    buses = [bus for bus in buses if whole.study.bus[bus].in_scope]
+    seen = set()
+    for mode, plant in whole.networks if buses else ():
+        live = supplied(plant.study)
+        for bus in buses:
+            names = tuple(neutral.element for neutral in plant.neutrals_of(bus))
+            applies = plant.resistance_earthed(bus) if names else bus in live
+            if applies and (key := names or plant.island[bus]) not in seen:
+                seen.add(key)
+                notes = (Text.of("rules.in_listed_mode", mode=mode.id),) if mode else ()
+                yield Outcome("neutrals", len(names), 1, 1, subject=bus, names=names, notes=notes)
 
 
 def has_two_stages(checked: CheckedRelay, function: str) -> Outcomes:
@@ -52,23 +70,39 @@ def _at_the_neutral(checked: CheckedRelay) -> bool:
     return any(neutral.bus in section for neutral in checked.plant.neutrals_of(checked.relay.bus))
 
 
-@rule("LR03", "7.2.13.10", MUST, "low_resistance")
+def _feeds_a_transformer(checked: CheckedRelay, roles: StageRoles) -> bool:
+    """A station or distribution transformer is one of the bus's elements too (7.2.13.10 a)."""
+    relay, unit = roles.relay, checked.study.element[roles.relay.element]
+    if not (isinstance(unit, Transformer) and unit.in_service and relay.faces == "element"):
+        return False
+    return relay.bus == unit.hv_bus and checked.plant.fed_behind(relay)
+
+
+@rule("LR03", "7.2.13.10", MUST, "relay")
 def feeder_has_its_stages(checked: CheckedRelay) -> Outcomes:
-    if _at_the_neutral(checked):
+    if not checked.plant.resistance_earthed(checked.relay.bus) or not _at_the_neutral(checked):
+        return
+    if "low_resistance" in checked.scopes or _feeds_a_transformer(checked, checked):
         yield from has_two_stages(checked, _EARTH)
         yield from has_two_stages(checked, _PHASE)
 
 
 def first_stage_covers(checked: CheckedRelay) -> Outcomes:
+    # The end of a tie that has no neutral behind it feeds no 3I0 into the line.
+    behind = replace(checked.relay, faces="bus" if checked.relay.faces == "element" else "element")
+    if not checked.plant.earthed_ahead(behind):
+        return ()
     return senses(checked.read(fault_locations.far_ends, _FIRST), 2.0)
 
 
 def clears_charging(checked: CheckedRelay) -> Outcomes:
     if stages := checked.of(_EARTH):
-        stage, amperes = min(stages, key=lambda stage: stage.pickup_a or 0), checked.line.capacitive_current_a
+        stage = min(stages, key=lambda stage: stage.pickup_a or 0)
+        parts = (checked.study.element[name] for name, _ in checked.zone.parts)
+        amperes = sum(part.capacitive_current_a or 0 for part in parts if isinstance(part, Line))
         yield (
             lacks(checked.line.id, "capacitive_current_a", stage)
-            if amperes is None
+            if checked.line.capacitive_current_a is None
             else clears(stage, 1.5, amperes)
         )
 
@@ -77,24 +111,34 @@ rule("LR04", "7.2.13.10", MUST, "low_resistance")(first_stage_covers)
 rule("LR05", "7.2.13.10", MUST, "low_resistance")(clears_charging)
 
 
-@rule("LR06", "7.2.13.10", SHOULD, "low_resistance")
+@rule("LR06", "7.2.13.10", MUST, "low_resistance")
 def second_stage_delay(checked: CheckedRelay) -> Outcomes:
-    stages, phase_s = checked.of(_EARTH)[1:], longest_s(checked.last(_PHASE))
+    stages, mates = checked.of(_EARTH)[1:], checked.on_breaker(checked.element.id, checked.relay.bus)
+    phase_s = longest_s(
+        stage for mate in mates if mate.relay.faces == checked.relay.faces for stage in mate.last(_PHASE)
+    )
     if stages and not stages[-1].curve and phase_s is not None:
         yield Outcome("time_s", stages[-1].time_s, phase_s, phase_s, stages[-1], names=(checked.id,))
 
 
 @rule("LR07", "7.2.13.9", MUST, "earthing_transformer")
 def neutral_sees_the_bus(checked: CheckedRelay) -> Outcomes:
-    return senses(checked.read(fault_locations.own_bus, _NEUTRAL), 2.0)
+    locations = fault_locations.own_bus, fault_locations.feeder_ends
+    return senses([each for location in locations for each in checked.read(location, _NEUTRAL)], 2.0)
+
+
+def _below(checked: CheckedRelay) -> list[StageRoles]:
+    plant, bus = checked.plant, checked.relay.bus
+    here = (checked.roles(relay) for each in plant.section[bus] for relay in plant.relays_at.get(each, ()))
+    return checked.outgoing(bus) + [roles for roles in here if _feeds_a_transformer(checked, roles)]
 
 
 def _feeders(checked: CheckedRelay) -> list[list[Stage]]:
-    return [stages for roles in checked.outgoing(checked.relay.bus) if (stages := roles.of(_EARTH))]
+    return [stages for roles in _below(checked) if (stages := roles.of(_EARTH))]
 
 
 def _unset_feeders(checked: CheckedRelay) -> Outcomes:
-    return checked.unset(checked.outgoing(checked.relay.bus)) if checked.of(_EARTH) else ()
+    return checked.unset(_below(checked)) if checked.of(_EARTH) else ()
 
 
 @rule("LR08", "7.2.13.9", MUST, "earthing_transformer")
@@ -116,7 +160,8 @@ def neutral_waits_for_feeders(checked: CheckedRelay) -> Outcomes:
     least = max(last_s, 2 * (first_s or 0), key=blank_highest) + _STEP_S
     for stage in checked.of(_EARTH):
         if not stage.curve:
-            time_s = stage.time_s if stage.coupler_time_s is None else stage.coupler_time_s
+            others = [s for name in OTHER_DELAYS if (s := getattr(stage, name)) is not None]
+            time_s = None if stage.time_s is None else min([stage.time_s, *others])
             names = tuple(stages[0].relay for stages in feeders)
             yield Outcome("time_s", time_s, least, None, stage, names=names)
 

@@ -1,16 +1,24 @@
 """The two forms of a device rule that is plain data. Each words itself."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from ....model.devices import KINDS
 from ....wording import Text
-from ...rule_inputs.checked_device import CheckedDevice, Lacking
+from ...rule_inputs.checked_device import CheckedDevice
+from ...rule_inputs.device_items import Ceiling, Lacking
 from ...rule_inputs.outcome import Outcome, Outcomes, Quantity
 from ...rule_inputs.readings import Reading
-from ..rule import Level, Rule, bound_text, register
+from ..rule import MUST, SHOULD, Level, Rule, bound_text, register
 
 # By kind, the items whose absence is missing data: always, or beside the item that each maps to.
 NEEDED: dict[str, dict[str, str]] = {}
+
+
+def _whose(text: Text, ours: bool, firm: object) -> Text:
+    for note in [Text("rules.ours")] * ours + ([Text.of("rules.firm_limit", limit=firm)] if firm else []):
+        text = Text.of("rules.noted", text=text, note=note)
+    return text
 
 
 class Table:
@@ -45,20 +53,38 @@ class Table:
         strict: bool = False,
         when: str = "",
         note: bool = False,
+        ours: bool | str = False,
     ) -> None:
-        """The item lies within the bounds, which are multiples of `of` if given, `plus` a margin."""
+        """The item lies within the bounds, which are multiples of `of` if given, `plus` a margin.
+
+        With `ours` the figure is not the standard's, which asks only to exceed `of`, or the amount named.
+        """
         found = self._kind.items[item]
         quantity, unit = Quantity(found.title, found.unit), found.unit and f" {found.unit}"
 
+        firm = (of if ours is True else ours) if level == MUST else ""
+
         def check(device: CheckedDevice) -> Outcomes:
-            amount, reading = self._amount(device, of) if of else (1.0, None)
-            if amount is not None:
-                low, high = (None if bound is None else bound * amount + plus for bound in (least, most))
-                factor = least if most is None else most if least is None else None
-                times = (factor, amount) if of and factor and factor != 1 else None
-                yield Outcome(
-                    quantity, device.item(item), low, high, None, reading, strict=strict, times=times
-                )
+            given = self._given(device, of) if of else 1.0
+            if given is None:
+                return
+            amount, value = given.value if isinstance(given, Reading | Ceiling) else given, device.item(item)
+            low, high = (None if bound is None else bound * amount + plus for bound in (least, most))
+            if isinstance(given, Ceiling) and (high is None or value <= high):
+                raise Lacking(given.lacks)
+            factor = least if most is None else most if least is None else None
+            yield Outcome(
+                quantity,
+                value,
+                low,
+                high,
+                reading=given if isinstance(given, Reading) else None,
+                strict=strict,
+                times=(factor, amount) if of and factor and factor != 1 else None,
+                ours=bool(ours),
+                firm=self._amount(device, firm)[0] if firm else None,
+                notes=(given.note,) if isinstance(given, Ceiling) else (),
+            )
 
         def worded(bound: float | None) -> Text | str | None:
             if bound is None or not of:
@@ -74,7 +100,8 @@ class Table:
         title = Text.of("rules.item_title", kind=self._kind.title, item=found.title)
         if of:
             title = Text.of("rules.against_title", kind=self._kind.title, item=found.title, of=self._name(of))
-        text = Text.of(f"rules.item_{level}", item=self._name(item), bound=bound)
+        text = Text.of(f"rules.item_{SHOULD if ours else level}", item=self._name(item), bound=bound)
+        text = _whose(text, bool(ours), self._name(firm) if firm else None)
         self._add(code, clause, level, title, text, item, check, when, note)
 
     def senses(
@@ -88,20 +115,24 @@ class Table:
         *,
         strict: bool = False,
         note: bool = False,
+        ours: bool = False,
     ) -> None:
-        """The amount `by`, over the item, is at least this sensitivity."""
+        """The amount `by`, over the item, is at least this sensitivity. With `ours`, only 1 is firm."""
+        firm = 1 if ours and level == MUST else None
 
         def check(device: CheckedDevice) -> Outcomes:
             setting = device.item(item)
             amount, reading = self._amount(device, by)
             if amount is not None:
+                value = amount / max(setting, 1e-9)
                 yield Outcome(
-                    "sensitivity", amount / max(setting, 1e-9), least, None, None, reading, strict=strict
+                    "sensitivity", value, least, reading=reading, strict=strict, ours=ours, firm=firm
                 )
 
         bound, found = bound_text(f"{least:g}", None, strict), self._kind.items[item]
         title = Text.of("rules.senses_title", kind=self._kind.title, item=found.title)
-        text = Text.of(f"rules.senses_{level}", item=self._name(item), of=self._name(by), bound=bound)
+        key = f"rules.senses_{SHOULD if ours else level}"
+        text = _whose(Text.of(key, item=self._name(item), of=self._name(by), bound=bound), ours, firm)
         self._add(code, clause, level, title, text, item, check, "", note)
 
     def _name(self, name: str) -> Text:
@@ -109,8 +140,11 @@ class Table:
             return Text.of("rules.item", title=self._kind.items[name].title, name=name)
         return Text(f"rules_amounts.{name}")
 
+    def _given(self, device: CheckedDevice, name: str) -> Any:
+        return device.item(name) if name in self._kind.items else getattr(device, name)()
+
     def _amount(self, device: CheckedDevice, name: str) -> tuple[float | None, Reading | None]:
-        amount = device.item(name) if name in self._kind.items else getattr(device, name)()
+        amount = self._given(device, name)
         return (amount.value, amount) if isinstance(amount, Reading) else (amount, None)
 
     def _holds(self, device: CheckedDevice, word: str) -> bool:
