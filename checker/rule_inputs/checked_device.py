@@ -89,10 +89,10 @@ class CheckedDevice:
         )
 
     def end_voltage_pu(self) -> Amount:
-        return self._at_every_end(fault_quantities.MOST_VOLTAGE_PU)
+        return self._at_every_end(fault_quantities.MOST_BUS_VOLTAGE_PU)
 
     def end_negative_v(self) -> Amount:
-        reading = self._at_every_end(fault_quantities.LEAST_NEGATIVE_PU)
+        reading = self._at_every_end(fault_quantities.LEAST_BUS_NEGATIVE_PU)
         return reading and reading._replace(value=reading.value * _SECONDARY_PHASE_V)
 
     def _split_or_not(self, buses: Iterable[str]) -> Reading | None:

@@ -285,9 +285,9 @@ def _asked_on_high_side(checked: CheckedRelay) -> bool:
 def timers_are_graded(checked: CheckedRelay) -> Outcomes:
     for stage in checked.stages:
         if stage.coupler_time_s is not None or stage.all_sides_time_s is not None:
-            timers = [
-                t for t in (stage.coupler_time_s, stage.time_s, stage.all_sides_time_s) if t is not None
-            ]
+            # A timer that trips all sides may be the only one to trip the relay's own.
+            own_s = None if stage.time_s == stage.all_sides_time_s else stage.time_s
+            timers = [t for t in (stage.coupler_time_s, own_s, stage.all_sides_time_s) if t is not None]
             if len(timers) > 1:
                 step_s = min(later - earlier for earlier, later in pairwise(timers))
                 yield Outcome("timer_step_s", round(step_s, 6), checked.step_s, None, stage)

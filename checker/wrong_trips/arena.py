@@ -3,6 +3,7 @@
 A stage is watched if its excitation, from the most that its relay meets in some trial faults, comes to 1.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from math import inf
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...faults.batch import Dips, Grid, Trial, Watch
-from ...model import Study, Switch
+from ...model import Relay, Study, Switch
 from ...model.arrays import Bools, Floats, Ints, groups, padded, ranges, taken
 from ..trips.breakers import INTERTRIPS, guards, opens
 from .places import (
@@ -21,6 +22,7 @@ from .places import (
     Place,
     buses_of,
     fault_zone,
+    gap_breakers,
     is_dense,
     sources_without_relay,
     spots,
@@ -76,6 +78,10 @@ class Arena:
         self.coupled: Bools = np.array([not p.is_bus and p.on in grid.layout.couplings for p in places])
         self.dense = is_dense(study)
         self.step_s = study.options.time_step_s
+        self._idle_at: dict[str, list[Relay]] = defaultdict(list)
+        for relay in study.relays:
+            if relay.faces == "bus" and not study.element[relay.element].in_service:
+                self._idle_at[relay.bus].append(relay)
         self.zones = [fault_zone(study, place) for place in places]
         self.units = [self._units(place, zone) for place, zone in zip(places, self.zones, strict=True)]
         for number, place in enumerate(places):
@@ -87,6 +93,14 @@ class Arena:
         self.source_ends: Ints = padded(
             [
                 [grid.end_number[end] for end in sources_without_relay(study, place, zone)]
+                for place, zone in zip(places, self.zones, strict=True)
+            ],
+            -1,
+        )
+        gapped = {study.relay[d.relay].element for d in study.devices if d.kind == "neutral_gap" and d.relay}
+        self.gap_ends: Ints = padded(
+            [
+                [grid.end_number[end] for end in gap_breakers(study, place, zone, gapped)]
                 for place, zone in zip(places, self.zones, strict=True)
             ],
             -1,
@@ -119,7 +133,8 @@ class Arena:
     def _units(self, place: Place, zone: FaultZone) -> list[str]:
         """The relays whose unit stages clear a fault here."""
         study, found = self.study, []
-        for relay in zone.bounding:
+        # A busbar's protection stays in service when the breaker at which it is listed is out.
+        for relay in (*zone.bounding, *self._idle_at.get(place.on, ())):
             units = (s for s in study.stages_of[relay.id] if s.function == "unit" and s.enabled)
             found += [relay.id for stage in units if guards(study, stage, *place)]
         return sorted({*found})
@@ -244,6 +259,7 @@ class Arena:
             n * size + ends[r.element, r.bus]
             for n, each in enumerate(self.setups)
             for r in each.zone.bounding
+            if (r.element, r.bus) in ends
         ]
         key = setup * size + timers.breaker[timer]
         foreign = ~np.isin(key, inside) & ~timers.is_unit[timer]

@@ -114,8 +114,8 @@ class GridTest:
         uncleared: list[list[Uncleared]] = [[] for _ in places]
         if slowest := search.slowest():
             lanes, times_s = slowest
-            # How long a source's own protection takes is not known.
-            open_ended = doubt | cut_short | (arena.source_ends >= 0).any(0)
+            # How long a source's own protection, or a gap's, takes is not known.
+            open_ended = doubt | cut_short | search.left_to_others
             for place, fault, time_s in zip(
                 lanes.place.tolist(), map(as_fault, fault_of(arena, lanes)), times_s.tolist(), strict=True
             ):

@@ -11,7 +11,7 @@ from ..relays.characteristics import TIME_TOLERANCE_S
 from .arena import Arena
 from .lanes import (
     IDLE,
-    LEFT_TO_SOURCE,
+    LEFT_TO_OTHERS,
     TWO_TO_EARTH,
     UNCLEARED,
     Choice,
@@ -139,7 +139,7 @@ def followed(arena: Arena, lanes: Lanes, nodes: int) -> Heat:
 
 def lasting_s(arena: Arena, outcome: Outcome) -> Floats:
     """`[node, lane]`: a timer that cannot run out before this keeps a time step in hand."""
-    stays = (outcome.fate == UNCLEARED) | (outcome.fate == LEFT_TO_SOURCE)
+    stays = (outcome.fate == UNCLEARED) | (outcome.fate == LEFT_TO_OTHERS)
     return np.where(stays, np.inf, outcome.end_s + arena.step_s - TIME_TOLERANCE_S)
 
 

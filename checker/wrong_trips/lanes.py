@@ -9,8 +9,8 @@ from ...model.arrays import Bools, Floats, Ints, groups, ranges, starts, taken
 from ...model.records import FAULT_TYPES
 from .arena import Arena, Candidates
 
-# What becomes of a fault. An idle one draws no current. One may be left to a source that has no relay.
-IDLE, CLEARED, UNCLEARED, CUT_SHORT, LEFT_TO_SOURCE = range(5)
+# What becomes of a fault. An idle one draws no current. One may be left to a source or a neutral gap.
+IDLE, CLEARED, UNCLEARED, CUT_SHORT, LEFT_TO_OTHERS = range(5)
 ONE_PHASE, TWO_TO_EARTH = FAULT_TYPES.index("1ph"), FAULT_TYPES.index("2ph-earth")
 
 

@@ -134,6 +134,13 @@ def sources_without_relay(study: Study, place: Place, zone: FaultZone) -> list[E
     ]
 
 
+def gap_breakers(study: Study, place: Place, zone: FaultZone, gapped: Collection[str]) -> list[End]:
+    """Those at the zone of the `gapped` transformers, which open when an earth fault has lost its earth."""
+    near = {*zone.buses, *buses_of(study, place)} if gapped else ()
+    buses = sorted({bus for each in near for bus in busbar(study, each)})
+    return [(each.id, bus) for bus in buses for each in study.elements_at[bus] if each.id in gapped]
+
+
 class FaultModes:
     """The modes in which each place is faulted."""
 

@@ -18,7 +18,7 @@ from .lanes import (
     CLEARED,
     CUT_SHORT,
     IDLE,
-    LEFT_TO_SOURCE,
+    LEFT_TO_OTHERS,
     ONE_PHASE,
     TWO_TO_EARTH,
     UNCLEARED,
@@ -143,7 +143,7 @@ class Race:
         case, row = case[order], row[order]
         own, timer = state[case], casts.timer[row]
 
-        earthed = np.zeros(len(live), bool)
+        self._earthed = earthed = np.zeros(len(live), bool)
         earthed[state] = is_earthed(tracks)
         if self._before is None:
             # With no path to earth one phase draws nothing, and two draw what they do without earth.
@@ -289,9 +289,7 @@ class Race:
         going = visits.alive & (wait_s < np.inf)
         wait_s[~going] = 0
         ended = visits.alive & ~going
-        self._finish(
-            ended, visits, self._fates(live, visits.state[ended.any(0)])[visits.state], self._network
-        )
+        self._finish(ended, visits, self._fates(live, np.any(ended, axis=0)), self._network)
         waited_s = wait_s[:, running.visit]
         trips = going[:, running.visit] & (acting_s <= waited_s + TIME_TOLERANCE_S)
         if self._marking and len(picked) > 1:
@@ -312,17 +310,23 @@ class Race:
         self._before, self._before_ends = running._replace(done=done), self._network.ends[:, visits.state]
         self._branch(running, trips, going, visits.now_s + wait_s)
 
-    def _fates(self, live: Bools, last: Ints) -> Ints:
-        """By state, for faults that end in one of the `last`."""
-        arena, lanes, fate = self._arena, self._lanes, np.where(live, UNCLEARED, CLEARED)
-        last = np.unique(last[live[last]])
-        lane = self._jobs[self._network.job[last]]
-        sources = arena.source_ends[:, lanes.place[lane]]
-        if (some := np.any(sources >= 0, axis=0)).any():
-            last, lane = last[some], lane[some]
-            ends = np.r_[self._network.ends[:, last], sources[:, some]]
+    def _fates(self, live: Bools, ended: Bools) -> Ints:
+        """By visit, for the faults that have `ended` there."""
+        arena, lanes, visits = self._arena, self._lanes, self._visits
+        fate, some = (
+            np.where(live[visits.state], UNCLEARED, CLEARED),
+            np.flatnonzero(ended & live[visits.state]),
+        )
+        lane, state = visits.lane[some], visits.state[some]
+        unearthed = (lanes.type[lane] == ONE_PHASE) & ~self._earthed[state]
+        others = np.r_[
+            arena.source_ends[:, lanes.place[lane]],
+            np.where(unearthed, arena.gap_ends[:, lanes.place[lane]], -1),
+        ]
+        if len(left := np.flatnonzero(np.any(others >= 0, axis=0))):
+            lane, ends = lane[left], np.r_[self._network.ends[:, state[left]], others[:, left]]
             states = States(arena.group[lanes.place[lane]], lanes.span[lane], lanes.mode[lane], ends)
-            fate[last[~arena.watch.solve(states, last < 0).live]] = LEFT_TO_SOURCE
+            fate[some[left[~arena.watch.solve(states, left < 0).live]]] = LEFT_TO_OTHERS
         return fate
 
     def _finish(self, ended: Bools, visits: _Visits, fate: Ints, network: _Network) -> None:

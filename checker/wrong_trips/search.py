@@ -8,7 +8,7 @@ import numpy as np
 from ...model.arrays import Bools, Floats, Ints, groups, joined, taken
 from .arena import Arena, Candidates
 from .heats import Heat, followed, lanes_for, lasting_s, race
-from .lanes import CLEARED, CUT_SHORT, LEFT_TO_SOURCE, ONE_PHASE, UNCLEARED, Choice, Lanes, plainest
+from .lanes import CLEARED, CUT_SHORT, LEFT_TO_OTHERS, ONE_PHASE, UNCLEARED, Choice, Lanes, plainest
 from .refinement import NODES, Refinement
 
 # At most so many relays that stir for a place bring the outages at their own terminals to it.
@@ -47,6 +47,7 @@ class Search:
         self.refinement = Refinement(arena)
         count = len(arena.places)
         self.horizon_s, (self.all_ran, self.given_up) = np.zeros(count), np.zeros((2, count), bool)
+        self.left_to_others = np.zeros(count, bool)
         self._stirred: list[Ints] = []
         self._tripped: list[Ints] = []
         pending = lanes_for(arena, ((n, modes, -1) for n, modes in enumerate(arena.place_modes)))
@@ -149,7 +150,8 @@ class Search:
         found = []
         for heat in self.heats:
             outcome = heat.outcome
-            over = (outcome.fate == CLEARED) | (outcome.fate == LEFT_TO_SOURCE)
+            over = (outcome.fate == CLEARED) | (outcome.fate == LEFT_TO_OTHERS)
+            self.left_to_others[heat.lanes.place[(outcome.fate == LEFT_TO_OTHERS).any(0)]] = True
             time_s = np.select([over, outcome.fate == UNCLEARED], [outcome.end_s.round(6), np.inf], -1)
             node, lane = time_s.argmax(0), np.arange(time_s.shape[1])
             kept = (time_s[node, lane] >= 0) & ~outcome.doubt & self._in_scope(heat.lanes)

@@ -35,8 +35,9 @@ class TimerTable:
         self.actions: list[Action] = []
         for number in relays:
             relay = study.relays[number]
-            if (breaker := grid.end_number.get((relay.element, relay.bus))) is None:
-                continue
+            # Of a relay whose element is out of service, only a busbar's unit stage is left.
+            idle = (relay.element, relay.bus) not in grid.end_number
+            breaker = grid.end_number.get((relay.element, relay.bus), number)
             own = targets.setdefault(frozenset([(relay.element, relay.bus)]), len(targets))
             timers: list[tuple[int, float, Stage, Action]] = [
                 (
@@ -48,6 +49,7 @@ class TimerTable:
                     action,
                 )
                 for stage in running_stages(study, relay.id, with_devices)
+                if not idle or (stage.function == "unit" and relay.faces == "bus")
                 for action, dial in dials(stage)
             ]
             for target, dial, stage, action in sorted(timers, key=lambda timer: timer[0]):

@@ -145,8 +145,10 @@ def _scenario(space: Workspace, point: Point) -> Fault:
         start = last[2]
     zone, key = own_zone(study, study.relay[pair.primary]), space.epoch
     names = [modes[number].id for number in modes.for_relays(pair.backup, pair.primary)]
-    if (wrong := point.wrong_trip) and wrong.fault.mode:  # its outage may lie further off
-        names.append(wrong.fault.mode)
+    # A witness's outage may lie further off, or its mode may close something.
+    if seen_in := charts.scenario_of(point).mode:
+        idle = any(not study.element[study.relay[name].element].in_service for name in point.key[:2])
+        names = [*names * (not idle), seen_in]
     columns = st.columns([5, 3, 4])
     mode = _select(
         columns[0],

@@ -70,7 +70,7 @@ _TEXT = f"""
 7.2.2.8 | The compensation factor | |
 7.2.2.9 | Mutual coupling | |
 7.2.2.10 | Whole-line sensitivity | |
-7.2.2.11 | Circular stage III | ED05 ED06 | {PAIRS} A load blinder on a circle is not modelled.
+7.2.2.11 | Circular stage III | ED05 ED06 | {PAIRS}
 7.2.2.12 | Quadrilateral stage III | ED05 ED07 | {PAIRS}
 7.2.2.13 | Remote backup | |
 7.2.2.14 | Stage III's delay | | {PAIRS}
@@ -82,7 +82,7 @@ _TEXT = f"""
 7.2.3.4 | Phase distance II | PD02 | {PAIRS}
 7.2.3.5 | Reach through transformers | GE07 |
 7.2.3.6 | Whole-line sensitivity | |
-7.2.3.7 | Circular stage III | | {PAIRS} A load blinder on a circle is not modelled.
+7.2.3.7 | Circular stage III | | {PAIRS}
 7.2.3.8 | Quadrilateral stage III | PD05 PD07 | {PAIRS}
 7.2.3.9 | Remote backup | |
 7.2.3.10 | Stage III's delay | | {PAIRS}

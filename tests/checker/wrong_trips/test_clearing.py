@@ -5,8 +5,10 @@ from dataclasses import replace
 import pytest
 
 from relaygraph.checker import audit
-from relaygraph.model import Source
+from relaygraph.loader import load_study
+from relaygraph.model import Device, Source
 from relaygraph.reports import audit_data
+from support import REGRESSIONS
 
 from ...planner.grids import current
 from .test_cases import case, feeder, uncleared
@@ -32,3 +34,12 @@ def test_an_unearthed_110_kv_network_is_named_also_without_earth_stages():
     study = case("no-earth-data")
     study = replace(study, stages=tuple(stage for stage in study.stages if not stage.is_earth))
     assert audit_data(study, audit(study))["wrong_trip_test"]["unearthed"] == [min(study.bus)]
+
+
+@pytest.mark.parametrize("has_gap", [False, True])
+def test_an_earth_fault_that_loses_its_earth_is_left_to_a_gap_if_there_is_one(has_gap):
+    """TA1 has the only earthed neutral. Once it has tripped, TA2 keeps the fault live."""
+    study = load_study(REGRESSIONS / "rules" / "area")
+    gap = Device(id="gap", kind="neutral_gap", relay="TA2-M")
+    result = audit(replace(study, devices=(gap,) * has_gap), outages=0, select=["GE01"])
+    assert (("A110", None) in uncleared(result)) != has_gap
