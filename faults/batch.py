@@ -14,6 +14,7 @@ from .modes.neutrals import moving_neutrals
 from .modes.operating_modes import Modes
 from .modes.rearranged import in_mode, rearranged
 from .modes.spelling import spelt_items, spelt_mode, spelt_outage
+from .modes.transfers import Transfer, Transfers
 from .solver.dips import Dips, Trial
 from .solver.grid import Grid, grid_for
 from .solver.open_phase import open_phase_current_a, swing_current_a
@@ -35,6 +36,8 @@ __all__ = [
     "Solved",
     "States",
     "Tracks",
+    "Transfer",
+    "Transfers",
     "Trial",
     "Watch",
     "bounds",

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...faults.batch import Modes, moving_neutrals, rearranged, spelt_mode
+from ...faults.batch import Modes, Transfer, Transfers, moving_neutrals, rearranged, spelt_mode
 from ...model import Mode, Study
 from ...model.zones import busbar
-from .transfers import Transfer, Transfers
 
 
 class Variant(NamedTuple):

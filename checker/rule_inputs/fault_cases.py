@@ -72,7 +72,8 @@ def calculate(grid: Grid, locations: Sequence[Asked], *, merged: bool) -> "list[
             for opening in openings:
                 number = numbers.setdefault((relay, span, key, opening), len(probes))
                 if number == len(probes):
-                    probes.append(Probe((relay,), (span,), modes[key], (opening,)))
+                    usual = grid.modes.tied_to_grid(modes[key], grid.spans[span].bus)
+                    probes.append(Probe((relay,), (span,), usual, (opening,)))
                     earth.append(False)
                 earth[number] |= to_earth
                 links.append((location, target, number, t))

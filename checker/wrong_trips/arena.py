@@ -24,6 +24,7 @@ from .places import (
     fault_zone,
     gap_breakers,
     is_dense,
+    separating_breakers,
     sources_without_relay,
     spots,
 )
@@ -89,10 +90,15 @@ class Arena:
                 zone = fault_zone(study, place, has_unit=True)
                 units = map(study.relay.__getitem__, self.units[number])
                 self.zones[number] = zone._replace(bounding=tuple(dict.fromkeys([*units, *zone.bounding])))
-        # `[any, place]`: the ends that we leave to the protection of a source outside the study.
+        # `[any, place]`: the ends that we leave to a source's own protection, or to fault separation.
+        separated = {d.bus for d in study.devices if d.kind == "fault_separation" and d.bus}
         self.source_ends: Ints = padded(
             [
-                [grid.end_number[end] for end in sources_without_relay(study, place, zone)]
+                [
+                    grid.end_number[end]
+                    for end in sources_without_relay(study, place, zone)
+                    + separating_breakers(study, place, zone, separated)
+                ]
                 for place, zone in zip(places, self.zones, strict=True)
             ],
             -1,

@@ -134,6 +134,16 @@ def sources_without_relay(study: Study, place: Place, zone: FaultZone) -> list[E
     ]
 
 
+def separating_breakers(study: Study, place: Place, zone: FaultZone, separated: Collection[str]) -> list[End]:
+    """Where local plants feed back into the zone through a bus that has fault separation (7.2.19.2)."""
+    return [
+        (each.id, bus)
+        for bus in sorted({*zone.buses, *buses_of(study, place)}.intersection(separated))
+        for each in study.elements_at[bus]
+        if isinstance(each, Transformer) and each.hv_bus == bus and each.id != place.on
+    ]
+
+
 def gap_breakers(study: Study, place: Place, zone: FaultZone, gapped: Collection[str]) -> list[End]:
     """Those at the zone of the `gapped` transformers, which open when an earth fault has lost its earth."""
     near = {*zone.buses, *buses_of(study, place)} if gapped else ()

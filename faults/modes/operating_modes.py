@@ -13,6 +13,7 @@ from ...wording import Text
 from .neutrals import moving_neutrals
 from .spelling import mode_named, spelt_mode
 from .spurs import passive_spurs
+from .transfers import Transfers
 
 
 class _Outage(NamedTuple):
@@ -35,6 +36,7 @@ class Modes:
         self._by_id = {mode.id: number for number, mode in enumerate(self._modes)}
         self._numbers: dict[_Outage, tuple[int, int]] = {}
         self._lock = Lock()
+        self._islands: dict[int, frozenset[str]] = {}
         self._at: dict[str, set[_Outage]] = {}
         self._around: dict[tuple[object, ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
         self._partners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
@@ -58,8 +60,26 @@ class Modes:
         return _plant_outages(self._study)
 
     @cached_property
-    def _moved(self) -> dict[str, str]:
-        return moving_neutrals(self._study)
+    def _transfers(self) -> Transfers:
+        return Transfers(self._study)
+
+    @cached_property
+    def _moved(self) -> set[str]:
+        """The outages that never stand alone: a neutral moves, or a local plant is tied to the grid again."""
+        found = {*moving_neutrals(self._study)}
+        if self._transfers.has_local:
+            local = {source.bus for source in self._study.sources if source.in_service}
+            found.update(each.out[0] for each in self._transfers.all() if each.moved & local)
+        return found
+
+    def tied_to_grid(self, numbers: list[int], bus: str) -> list[int]:
+        """Without the automatic modes that leave this bus to a local plant: no usual way to run (7.1.3)."""
+        if self.listed or not self._transfers.has_local:
+            return numbers
+        for number in numbers:
+            if number not in self._islands:
+                self._islands[number] = self._transfers.cut_off(self[number].out + self[number].earthed)
+        return [number for number in numbers if bus not in self._islands[number]]
 
     def __getitem__(self, number: int) -> Mode:
         return self._modes[number]

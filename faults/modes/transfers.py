@@ -1,7 +1,7 @@
 """What is closed when an outage leaves a section without its supply."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ...model import EarthingTransformer, Line, Source, Study, Switch, Transformer
@@ -35,9 +35,10 @@ class Transfers:
         supplies = [source for source in running if source.kind == "grid"] or running
         self._supplies = {source.id for source in supplies}
         self._depth = dict.fromkeys((source.bus for source in supplies), 0)
-        queue = list(self._depth) if self._ties else []
+        self.has_local = len(supplies) < len(running)
+        queue = list(self._depth) if self._ties or self.has_local else []
         for bus in queue:
-            for other in self._beside(bus, ""):
+            for other in self._beside(bus, ()):
                 if other not in self._depth:
                     self._depth[other] = self._depth[bus] + 1
                     queue.append(other)
@@ -51,9 +52,17 @@ class Transfers:
         for name in sorted({element.id for bus in near for element in study.elements_at[bus]}):
             yield from self._after(name, near)
 
+    def cut_off(self, out: Collection[str]) -> frozenset[str]:
+        """The buses that lose their supply with these elements, while nothing closes."""
+        terminals = [bus for name in out for bus in self._study.element[name].buses if bus in self._depth]
+        floor = min(map(self._depth.__getitem__, terminals), default=0) if len(out) > 1 else None
+        return frozenset[str]().union(*(self._cut(bus, out, floor) for bus in terminals))
+
     def _after(self, out: str, near: set[str]) -> Iterator[Transfer]:
         sections = {
-            bus: cut for bus in self._study.element[out].buses if bus in near and (cut := self._cut(bus, out))
+            bus: cut
+            for bus in self._study.element[out].buses
+            if bus in near and (cut := self._cut(bus, [out]))
         }
         dead = set[str]().union(*sections.values())
         choices: dict[frozenset[str], list[tuple[Line | Switch, str, str]]] = {}
@@ -100,16 +109,17 @@ class Transfers:
             if each.id not in (out, *spare)
         )
 
-    def _beside(self, bus: str, out: str) -> Iterator[str]:
-        return (other for each in self._study.elements_at[bus] if each.id != out for other in each.buses)
+    def _beside(self, bus: str, out: Collection[str]) -> Iterator[str]:
+        return (other for each in self._study.elements_at[bus] if each.id not in out for other in each.buses)
 
-    def _cut(self, terminal: str, out: str) -> frozenset[str]:
-        """The buses that lose their supply with this terminal of the element: none if it keeps its own."""
+    def _cut(self, terminal: str, out: Collection[str], floor: int | None = None) -> frozenset[str]:
+        """The buses that lose their supply with this terminal: none if it keeps its own."""
         queue, seen = [terminal], {terminal}
+        floor = self._depth[terminal] if floor is None else floor
         for bus in queue:
             sources = (each for each in self._study.elements_at[bus] if isinstance(each, Source))
             # A bus that is nearer to a source has a way to it that does not pass this terminal.
-            if self._depth[bus] < self._depth[terminal] or self._supplies & {s.id for s in sources} - {out}:
+            if self._depth[bus] < floor or self._supplies & {s.id for s in sources}.difference(out):
                 return frozenset()
             queue += (onward := {*self._beside(bus, out)} - seen)
             seen |= onward
