@@ -8,11 +8,11 @@ import numpy as np
 from ...model import Options, Stage, Study, Transformer
 from ...model.arrays import Floats, Ints
 from ..relays.characteristics import TOLERANCE, StageTable
+from ..relays.transformer_clauses import WINDING_FACTOR
 from .pairing import Pairing
 
 # Whatever the factors, a stage that is clear of a fault does not pick up for it.
 _BELOW_PICKUP = 0.9999
-WINDING_FACTOR = 1.05  # the least of 7.2.14.2 a
 
 
 def current_factor(study: Study, pairing: Pairing, stage: Stage) -> float:

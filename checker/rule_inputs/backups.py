@@ -6,7 +6,7 @@ from math import inf, nan
 
 import numpy as np
 
-from ...model import Line, Stage, Switch
+from ...model import Line, Stage, Switch, Transformer
 from ...model.arrays import Floats
 from .checked_relay import Answers, CheckedRelay, Location, Question
 from .fault_cases import Target
@@ -18,12 +18,18 @@ REMOTE = 1.2  # 7.2.1.11, 7.2.2.13, 7.2.3.9, 7.2.11.9 d
 # One infeed's trip may let the next see the fault.
 _ROUNDS = 2
 _NO_CURRENT_A = 1.0
+# Less of a fault through a coupler is a small source's infeed, which that source's line clears (5.2.4).
+_COUPLER_SHARE = 0.25
+_EITHER_WAY, _COUPLER = 1, 2
 
 
 def _best_ratio(earth: bool, sample: FaultSample) -> Floats:
-    """Only where the relay feeds the fault: the way that it faces, or with a `bound` of 1 either way."""
+    """Only where the relay feeds the fault: the way that it faces, or either way, as `bound` says."""
     amperes = sample.seen.earth_current_a if earth else sample.seen.phase_current_a
     fed = np.where(sample.bound > 0, ~(amperes < _NO_CURRENT_A), sample.solved.fed[sample.cases])
+    if not earth and (couplers := sample.bound == _COUPLER).any():
+        total_a = sample.solved.fault_current_a(sample.type, sample.cases)
+        fed &= ~(couplers & (amperes < _COUPLER_SHARE * total_a))
     return np.where(fed, sample.ratio.max(0), inf)
 
 
@@ -37,7 +43,10 @@ def question(checked: CheckedRelay, relay: str, target: Target, stages: Sequence
     element = checked.study.element[checked.study.relay[relay].element]
     either = len(element.buses) == 1 or isinstance(element, Switch)
     either |= not isinstance(element, Line) and all(stage.is_earth for stage in stages)
-    return Question(relay, target, stages, float(either))
+    faulted = checked.study.element.get(target.spot.on)
+    # Behind a transformer the fault's amperes are those of another voltage.
+    shares = isinstance(element, Switch) and not isinstance(faulted, Transformer)
+    return Question(relay, target, stages, _COUPLER if shares else _EITHER_WAY * either)
 
 
 def delayed_on_breaker(checked: CheckedRelay, relay: str, family: tuple[str, ...]) -> list[Stage]:

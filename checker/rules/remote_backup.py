@@ -56,6 +56,9 @@ class _Family:
         looks_back = self._earth and not any(m.relay.faces == "bus" and m.of(*EARTH) for m in mates)
         if looks_back or isinstance(checked.element, Switch):
             names += plant.behind.get(checked.id, ())
+        if isinstance(checked.element, Switch):
+            island = plant.island[checked.relay.bus]
+            return [name for name in names if checked.study.relay[name].bus in island]
         return names
 
     def _questions(self, checked: CheckedRelay) -> list[Question]:

@@ -9,8 +9,8 @@ import numpy as np
 from ...model import Line, Stage, Transformer
 from ...model.arrays import Floats
 from ...wording import Text
-from ..pairs.clearance import WINDING_FACTOR
 from ..relays.characteristics import TOLERANCE
+from ..relays.transformer_clauses import WINDING_FACTOR
 from ..rule_inputs import backups, fault_locations, fault_quantities
 from ..rule_inputs.backups import REMOTE
 from ..rule_inputs.checked_relay import CheckedRelay, Question

@@ -8,6 +8,7 @@ from ...faults.batch import spelt_outage
 from ...model import EarthingTransformer, Line, Source, Stage, Stretch, Study, Switch, Transformer, Witness
 from ...queries.graph.topology import blocks
 from ..pairs.pairing import Pairing
+from ..relays.transformer_clauses import earth_clause
 
 # By stage: I, II, and III or later.
 _LINE_CLAUSES = {
@@ -34,10 +35,6 @@ def low_resistance_clause(study: Study, pairing: Pairing, stage: Stage) -> str |
         return None
     supplies = isinstance(element, Transformer) and relay.bus != element.hv_bus
     return "7.2.13.9" if supplies else "7.2.13.10"
-
-
-def earth_clause(transformer: Transformer) -> str:
-    return "7.2.14.7" if sum(winding.earthed for winding in transformer.windings) > 1 else "7.2.14.6"
 
 
 def clause(study: Study, pairing: Pairing, stage: Stage) -> str:

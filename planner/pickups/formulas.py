@@ -4,7 +4,7 @@ from cmath import phase
 from math import cos, inf, radians, sin, sqrt, tan
 
 from ...checker.pairs.clearance import factors, limit
-from ...checker.verdicts.clauses import earth_clause
+from ...checker.relays.transformer_clauses import earth_clause
 from ...model import Line, Stage, Study, Transformer
 from ...model.zones import own_zone
 from ...wording import Text
