@@ -70,6 +70,16 @@ def test_its_broken_mandatory_rules_are_the_documented_ones(result):
     assert broken == {("Millbrook-to-Oakfield", "7.2.11.6"), ("Stonebridge-to-Waterworks", "7.2.11.8")}
 
 
+def test_only_the_missing_reactance_leaves_rules_unchecked(result):
+    unchecked = {f.relay for f in result.findings if f.status == "unknown"}
+    assert unchecked == {"Harbour-to-Fishmarket", "Fishmarket-to-Coldstore"}
+
+
+def test_its_broken_advisory_rules_are_the_documented_ones(result):
+    broken = {f.code for f in result.findings if (f.status, f.level) == ("fail", "advisory")}
+    assert broken == {"PD05", "ED05", "EC05", "GE04", "TR02", "TR11", "NW01", "NW06"}
+
+
 def test_its_exported_results_leave_nothing_more_unchecked(result):
     study = demo_study()
     again = audit(replace(study, fault_results=fault_results(study, find_pairs(study), positions=2)))
