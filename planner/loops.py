@@ -60,11 +60,19 @@ def break_loops(study: Study, pairs: Sequence[Pair], time_limit_s: float | None)
     )
 
 
-def setting_order(study: Study, pairs: Sequence[Pair], relays: Sequence[str]) -> list[list[str]]:
-    """As `BreakPoints.order`, but a break point too waits for its primaries that are outside its loops."""
+def setting_order(
+    study: Study, pairs: Sequence[Pair], relays: Sequence[str], in_modes: Iterable[tuple[str, str]] = ()
+) -> list[list[str]]:
+    """As `BreakPoints.order`, but a break point too waits for its primaries that are outside its loops.
+
+    `in_modes` are backups with primaries that they have only in some mode. They wait too, short of a loop.
+    """
     graph, chosen = _graph(study.relay, ((pair.backup, pair.primary) for pair in pairs)), set(relays)
     for mesh in list(nx.strongly_connected_components(graph)):
         graph.remove_edges_from([edge for edge in graph.edges(mesh & chosen) if edge[1] in mesh])
+    for backup, primary in sorted(in_modes):
+        if not graph.has_edge(backup, primary) and not nx.has_path(graph, primary, backup):
+            graph.add_edge(backup, primary)
     return [sorted(each) for each in nx.topological_generations(graph.reverse())]
 
 

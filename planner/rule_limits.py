@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 from ..checker.neighbourhoods import relay_neighbourhoods
 from ..checker.pairs.batch import solver_for
-from ..checker.rule_engine import Context, RuleSet, relay_findings
-from ..checker.rule_inputs.plant import Plant
+from ..checker.rule_engine import Context, RuleSet, feeder_stages, relay_findings
 from ..checker.rules import RULES
 from ..faults.batch import Grid
-from ..model import Finding, Line, Pair, Stage, StageKey, Study
+from ..model import Finding, Pair, Stage, StageKey, Study
 from ..wording import Text
 from .calculation_sheet import STAGE_I_FACTORS, Candidate, candidate
 
@@ -46,9 +45,13 @@ class TimeLimits(NamedTuple):
     overheating: set[str]
 
 
-def _findings(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Iterator[Finding]:
+def _context(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Context:
     solver = solver_for(study)
-    context = Context(study, solver if isinstance(solver, Grid) else None, pairs, rules)
+    return Context(study, solver if isinstance(solver, Grid) else None, pairs, rules)
+
+
+def _findings(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Iterator[Finding]:
+    context = _context(study, pairs, rules)
     for relays in relay_neighbourhoods(study):
         for found in relay_findings(context, relays).values():
             yield from found
@@ -83,19 +86,12 @@ def time_limits(study: Study, pairs: Sequence[Pair]) -> TimeLimits:
 
 def outlasted(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[StageKey, StageKey]]:
     """Each transformer's last overcurrent stage, with each feeder stage that it must outlast (5.3.3)."""
-    network = Plant(study, pairs)
-    for finding in _findings(study, pairs, RuleSet(select=(_OUTLASTS,), passed=True)):
-        if (key := _key(finding)) and finding.status != "waived":
-            relay = study.relay[key.relay]
-            lower = (
-                b for b in study.element[relay.element].buses if study.bus[b].kv < study.bus[relay.bus].kv
-            )
-            buses = {here for bus in lower for here in network.section[bus]}
-            for feeder in (each for bus in buses for each in network.relays_at.get(bus, ())):
-                line = study.element[feeder.element]
-                if feeder.faces == "element" and isinstance(line, Line) and line.in_service:
-                    stages = (s for s in study.stages_of[feeder.id] if s.enabled and not s.curve)
-                    yield from ((key, s.key) for s in stages if s.function.startswith("phase"))
+    context = _context(study, pairs, RuleSet(select=(_OUTLASTS,), passed=True))
+    for relays in relay_neighbourhoods(study):
+        findings = (each for found in relay_findings(context, relays).values() for each in found)
+        keys = {key.relay: key for each in findings if (key := _key(each)) and each.status != "waived"}
+        for relay, stages in feeder_stages(context, list(keys)).items() if keys else ():
+            yield from ((keys[relay], stage.key) for stage in stages)
 
 
 def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:

@@ -1,8 +1,16 @@
-"""What 7.2.14 says of a transformer's stages, for the rules and the pair checks alike."""
+"""What the standard says of stages at and into transformers, for the rules and the pair checks alike."""
+
+from math import sqrt
 
 from ...model import Transformer
 
 WINDING_FACTOR = 1.05  # the least of 7.2.14.2 a
+INSTANT_FACTOR = 1.3  # formula 15, and tables 1 and 4, for a stage without delay
+OVER_INSTANTANEOUS = 1.1  # formula 16
+
+
+def rated_a(mva: float, kv: float) -> float:
+    return mva * 1000 / (sqrt(3) * kv)
 
 
 def earth_clause(transformer: Transformer) -> str:

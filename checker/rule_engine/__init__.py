@@ -5,7 +5,15 @@ Gives `Finding`s, with waivers applied.
 May touch `rules` and `rule_inputs`.
 """
 
-from .findings import Context, RelayFindings, findings_by_relay, relay_findings, study_findings
+from .findings import Context, RelayFindings, feeder_stages, findings_by_relay, relay_findings, study_findings
 from .selection import RuleSet
 
-__all__ = ["Context", "RelayFindings", "RuleSet", "findings_by_relay", "relay_findings", "study_findings"]
+__all__ = [
+    "Context",
+    "RelayFindings",
+    "RuleSet",
+    "feeder_stages",
+    "findings_by_relay",
+    "relay_findings",
+    "study_findings",
+]

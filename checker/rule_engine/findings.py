@@ -8,7 +8,7 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from ...faults.batch import GivenFaults, Grid
-from ...model import Finding, InputError, Pair, Relay, Study
+from ...model import Finding, InputError, Pair, Relay, Stage, Study
 from ...wording import Text
 from ..pairs.missing_earth import missing_earth
 from ..pairs.scenarios import EARTH_TYPES
@@ -18,9 +18,11 @@ from ..rule_inputs.measurement import Measurements
 from ..rule_inputs.outcome import Outcome, Quantity
 from ..rule_inputs.plant import Plant
 from ..rule_inputs.readings import blank_text
+from ..rule_inputs.stage_roles import PHASE
 from ..rules.arrangements import CheckedStudy
 from ..rules.book import RULES
 from ..rules.rule import SHOULD, Level, Rule
+from ..rules.transformers import outlasted_feeders
 from .causes import one_for_each_cause
 from .selection import RuleSet
 from .sentences import sentence
@@ -86,6 +88,22 @@ def findings_by_relay(context: Context, relays: Sequence[str]) -> dict[str, Rela
         found[checked.id] = RelayFindings(
             sorted(findings, key=lambda finding: finding.code), frozenset(checked.consulted)
         )
+    meter.close()
+    return found
+
+
+def feeder_stages(context: Context, relays: Sequence[str]) -> dict[str, list[Stage]]:
+    """For these relays of transformers, the definite-time stages that GE06 may hold them against."""
+    meter = Measurements(context.study, context.plant, context.faults, relays)
+    found = {
+        checked.id: [
+            stage
+            for feeder in outlasted_feeders(checked, slower_only=False)
+            for stage in feeder.of(*PHASE)
+            if not stage.curve
+        ]
+        for checked in meter.relays_checked
+    }
     meter.close()
     return found
 

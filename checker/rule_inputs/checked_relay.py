@@ -1,7 +1,7 @@
 """One relay as the rules see it: its stages, its surroundings and its faults."""
 
 from collections.abc import Callable, Iterable, Sequence
-from math import nan, sqrt
+from math import nan
 from typing import NamedTuple, Protocol
 
 from ...faults.batch import GivenFaults, Grid
@@ -11,7 +11,7 @@ from ...model.zones import Way, own_zone, ways
 from ...wording import Text
 from .fault_cases import Target
 from .outcome import Outcome, Outcomes
-from .plant import HIGH_KV, LEAST_KV, Plant, Side
+from .plant import HIGH_KV, Plant, Side
 from .readings import FaultQuantity, Reading
 from .stage_roles import EARTH, StageRoles, is_fast
 
@@ -56,7 +56,7 @@ class CheckedRelay(StageRoles):
     @property
     def scopes(self) -> list[str]:
         """The groups of rules that apply. A function's name stands for that function on an ordinary line."""
-        if not self.element.in_service or self.kv < LEAST_KV:
+        if not self.element.in_service or not self.in_scope(self.relay.bus):
             return []
         if isinstance(self.element, Transformer):
             return ["relay", "transformer"]
@@ -89,7 +89,7 @@ class CheckedRelay(StageRoles):
         return self.meter.answers(questions, quantity).get(self.id, [])
 
     def in_scope(self, bus: str) -> bool:
-        return self.study.bus[bus].kv >= LEAST_KV
+        return self.study.bus[bus].in_scope
 
     def roles(self, relay: Relay | str) -> StageRoles:
         """Another relay's stages. Rules get them only here, so that a change knows whom it touches."""
@@ -152,9 +152,6 @@ class CheckedRelay(StageRoles):
         """An item of the device of this kind on the relay's breaker."""
         placed = self.plant.at_breaker(kind, self.relay)
         return placed.values.get(item) if placed else None
-
-    def amperes(self, mva: float) -> float:
-        return mva * 1000 / (sqrt(3) * self.study.bus[self.relay.bus].calculation_kv)
 
     @lazy
     def ways(self) -> dict[str, Way]:

@@ -12,8 +12,6 @@ from ...queries.graph.topology import Topology, blocks, components
 
 # From here up a network is solidly earthed (7.2.1) and may swing (7.1.8).
 HIGH_KV = 66
-# The standard begins here (clause 1).
-LEAST_KV = 3
 
 
 class Side(NamedTuple):

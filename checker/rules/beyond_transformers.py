@@ -5,8 +5,23 @@ from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import Side
-from ..rule_inputs.stage_roles import PHASE, longest_s
+from ..rule_inputs.stage_roles import PHASE, StageRoles, longest_s
 from .rule import SHOULD, blank_highest, rule
+
+
+def _covers(fast: Stage, slow: Stage) -> bool:
+    """Whether `fast` has always tripped first, for a fault in the direction of both."""
+    if not (fast.function == slow.function == "phase_current") or fast.curve or fast.while_closed:
+        return False
+    if fast.undervoltage_pu or fast.negative_voltage_pu or fast.blanks or slow.blanks:
+        return False
+    return (fast.pickup_a or 0) <= (slow.pickup_a or 0) and (fast.time_s or 0) < (slow.time_s or 0)
+
+
+def _deciding(stages: list[tuple[StageRoles, Stage]], faces: str) -> list[Stage]:
+    """Those of a breaker's stages that may be the one to clear a fault on the side that `faces` names."""
+    ahead = [stage for roles, stage in stages if roles.relay.faces == faces or not stage.is_directional]
+    return [slow for slow in ahead if not any(_covers(fast, slow) for fast in ahead)]
 
 
 def _beyond_s(checked: CheckedRelay, side: Side) -> float | None:
@@ -15,8 +30,9 @@ def _beyond_s(checked: CheckedRelay, side: Side) -> float | None:
     near = (bus for bus in transformer.buses if bus in checked.plant.section[side.entry])
     relays = [roles for bus in near for roles in checked.on_breaker(transformer.id, bus)]
     # The transformer's instantaneous stage stops short of the other side.
-    same_side = [stage for roles in relays for function in PHASE for stage in roles.delayed(function)]
-    incomers = [stage for roles in checked.on_breaker(transformer.id, side.bus) for stage in roles.of(*PHASE)]
+    same_side = _deciding([(r, s) for r in relays for f in PHASE for s in r.delayed(f)], "element")
+    far = checked.on_breaker(transformer.id, side.bus)
+    incomers = _deciding([(roles, stage) for roles in far for stage in roles.of(*PHASE)], "bus")
     lines = [
         s for roles in checked.outgoing(side.bus) for function in PHASE for s in roles.whole_line(function)
     ]

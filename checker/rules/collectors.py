@@ -2,13 +2,14 @@
 
 from ...model import Line, Relay
 from ...wording import Text
+from ..relays.transformer_clauses import INSTANT_FACTOR
 from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import is_resistor
 from ..rule_inputs.readings import worst
 from ..rule_inputs.stage_roles import PHASE
-from . import currents, low_resistance, phase_current
+from . import low_resistance, phase_current
 from .arrangements import CheckedStudy
 from .rule import MUST, SHOULD, clears, rule, senses, with_our_margin
 
@@ -107,7 +108,7 @@ def stage_one_short_of_units(checked: CheckedRelay) -> Outcomes:
             if checked.steps_down(e.target.side)
         ]
         if reading := worst(readings, least=False):
-            yield with_our_margin(clears(stage, currents.INSTANT_FACTOR, reading.value, reading))
+            yield with_our_margin(clears(stage, INSTANT_FACTOR, reading.value, reading))
 
 
 @rule("WF05", "7.2.21.8", SHOULD, "collector")

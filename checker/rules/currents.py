@@ -10,6 +10,7 @@ from ...model import Stage
 from ...model.arrays import Floats
 from ...wording import Text
 from ..relays.characteristics import PICKUP
+from ..relays.transformer_clauses import INSTANT_FACTOR
 from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.checked_relay import CheckedRelay, Location
 from ..rule_inputs.fault_cases import CalculatedCases
@@ -17,10 +18,8 @@ from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.readings import FaultQuantity, FaultSample, worst
 from .rule import OVER_LOAD, clears, lacks
 
-# Tables 1 and 4, for a stage without delay.
-INSTANT_FACTOR = 1.3
 # Ours: the standard sets no figure.
-_LEAST_LENGTH_PCT = 15
+LEAST_LENGTH_PCT = 15
 _HALVINGS = 17
 
 
@@ -63,29 +62,29 @@ def clears_load(checked: CheckedRelay, stages: list[Stage]) -> Outcomes:
 
 def _reach_pct(sample: FaultSample) -> Floats:
     """How far from the relay the stages first fail to pick up. `bound` is 1 for a relay at `to_bus`."""
-    solved, backward = sample.solved, sample.bound > 0
+    solved, back = sample.solved, sample.bound > 0
     assert isinstance(solved, CalculatedCases)
     tracks = solved.of_cases(sample.cases)
 
     def ratio(share: Floats) -> Floats:
-        seen = tracks.seen(sample.type, np.where(backward, 1 - share, share))
+        seen = tracks.seen(sample.type, np.where(back, 1 - share, share))
         return sample.table.ratio(seen, sample.which).max(0)
 
-    low = np.zeros(len(backward))
+    low = np.zeros(len(back))
     first, last = ratio(low), ratio(low + 1)
     for halving in range(1, _HALVINGS + 1):
         low = low + 0.5**halving * (ratio(low + 0.5**halving) >= PICKUP)
     _, start, end = solved.grid.span_places[:, solved.spans(sample.cases)]
-    reach = np.where(backward, 1 - end, start) + (end - start) * low * (first >= PICKUP)
+    reach = np.where(back, 1 - end, start) + (end - start) * low * (first >= PICKUP)
     return np.select([last >= PICKUP, last < PICKUP], [100, (100 * reach).round(2)], nan)
+
+
+def backward(checked: CheckedRelay) -> float:
+    return float(checked.relay.bus != checked.line.from_bus)
 
 
 def length_quantity(function: str) -> FaultQuantity:
     types = fault_quantities.EARTH_FAULTS if function == "earth_current" else ("2ph",)
-
-    def backward(checked: CheckedRelay) -> float:
-        return float(checked.relay.bus != checked.line.from_bus)
-
     return FaultQuantity(_reach_pct, types, True, True, lambda checked: checked.fast(function), backward)
 
 
@@ -98,7 +97,7 @@ def protected_length(checked: CheckedRelay, function: str, quantity: FaultQuanti
         share = reading.value / 100
         at = round(share if checked.relay.bus == checked.line.from_bus else 1 - share, 4)
         yield Outcome(
-            "length_pct", reading.value, _LEAST_LENGTH_PCT, None, reading.stage, reading._replace(at=at)
+            "length_pct", reading.value, LEAST_LENGTH_PCT, None, reading.stage, reading._replace(at=at)
         )
 
 

@@ -6,6 +6,7 @@ from math import inf, nan
 from ...model import EarthingTransformer, Line, Stage, Transformer
 from ...model.protection import OTHER_DELAYS
 from ...wording import Text
+from ..relays.transformer_clauses import rated_a
 from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.bus_faults import while_earthed
 from ..rule_inputs.checked_relay import CheckedRelay
@@ -171,7 +172,14 @@ def _over_rating(checked: CheckedRelay, stage: Stage, factor: float, amperes: fl
     assert isinstance(unit, EarthingTransformer)
     if unit.sn_mva is None:
         return lacks(unit.id, "sn_mva", stage)
-    return clears(stage, factor, max(amperes, checked.amperes(unit.sn_mva)))
+    # It has no rated voltage of its own in a study, and is built for that of the windings on its bus.
+    study = checked.study
+    windings = ((e, bus) for bus in checked.plant.section[unit.bus] for e in study.elements_at[bus])
+    given = (kv for e, bus in windings if isinstance(e, Transformer) and (kv := e.rated_kv(bus)))
+    kv = min(given, default=checked.kv)
+    own_a = rated_a(unit.sn_mva, kv)
+    notes = () if amperes > own_a else (Text.of("rules.earthing_rated", kv=kv),)
+    return clears(stage, factor, max(amperes, own_a))._replace(notes=notes)
 
 
 @rule("LR10", "7.2.13.8", SHOULD, "earthing_transformer")

@@ -1,19 +1,20 @@
 """Phase current stages of lines: definite time (7.2.11) and inverse time (7.2.12)."""
 
-from math import inf, nan, sqrt
+from dataclasses import replace
+from math import inf, nan
 
 from ...model import Stage, Transformer
 from ...wording import Text
 from ..relays.curves import CURVES
+from ..relays.transformer_clauses import INSTANT_FACTOR, OVER_INSTANTANEOUS, rated_a
 from ..rule_inputs import fault_locations, fault_quantities
 from ..rule_inputs.backups import backup_at
-from ..rule_inputs.checked_relay import CheckedRelay
+from ..rule_inputs.checked_relay import CheckedRelay, Question
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.readings import FaultQuantity, worst
 from ..rule_inputs.stage_roles import INSTANT_S
 from . import currents
 from .beyond_transformers import graded_in_time
-from .currents import INSTANT_FACTOR
 from .remote_backup import backs_up
 from .rule import CLEAR, MUST, SHOULD, blank_highest, clears, lacks, rule, senses, with_our_margin
 
@@ -68,13 +69,15 @@ def over_transformer_instantaneous(checked: CheckedRelay) -> Outcomes:
                 pickups += [stage.pickup_a or nan for roles in near for stage in roles.fast(_PHASE)]
         if pickups:
             amperes = len(transformers) * max(pickups, key=blank_highest)
-            yield clears(checked.fast(_PHASE)[0], 1.1, amperes)._replace(names=tuple(transformers))
+            yield clears(checked.fast(_PHASE)[0], OVER_INSTANTANEOUS, amperes)._replace(
+                names=tuple(transformers)
+            )
 
 
 @rule("PC14", "7.2.11.6", MUST, _PHASE)
 def stage_one_clears_inrush(checked: CheckedRelay) -> Outcomes:
     transformers = {side.transformer.id: side.transformer for side in checked.inner_sides}
-    amperes = sum(each.sn_mva for each in transformers.values()) * 1000 / (sqrt(3) * checked.kv)
+    amperes = rated_a(sum(each.sn_mva for each in transformers.values()), checked.kv)
     for stage in checked.fast(_PHASE) if transformers else ():
         yield with_our_margin(clears(stage, _INRUSH, amperes))._replace(notes=(Text("rules.inrush"),))
 
@@ -84,9 +87,30 @@ def stage_one_sees_close_in(checked: CheckedRelay) -> Outcomes:
     return senses(checked.read(fault_locations.close_in, _CLOSE_IN), 1.0) if checked.fast(_PHASE) else ()
 
 
+def _at_least_pickup(checked: CheckedRelay) -> list[Question]:
+    """The line, for a stage I that is set as low as formula 15 allows."""
+    outcomes = currents.stays_inside(checked, FAST) if checked.fast(_PHASE) else ()
+    return [
+        Question(checked.id, target, [replace(stage, pickup_a=each.least)], currents.backward(checked))
+        for each in outcomes
+        if (stage := each.stage) and each.least and each.least > 0 and not (each.reading and each.reading.gap)
+        for target in fault_locations.spans(checked)
+    ]
+
+
+def _too_short(checked: CheckedRelay) -> bool:
+    """No pickup would do, so 7.2.11.6 c alone decides whether the stage is of use."""
+    best = worst([each for _, each in checked.ask(_at_least_pickup, _LENGTH) if each], least=True)
+    return best is not None and not best.gap and best.value < currents.LEAST_LENGTH_PCT
+
+
 @rule("PC04", "7.2.11.6", SHOULD, _PHASE, ours=True)
 def stage_one_length(checked: CheckedRelay) -> Outcomes:
-    return currents.protected_length(checked, _PHASE, _LENGTH)
+    for outcome in currents.protected_length(checked, _PHASE, _LENGTH):
+        if not (
+            outcome.value is not None and outcome.value < currents.LEAST_LENGTH_PCT and _too_short(checked)
+        ):
+            yield outcome
 
 
 @rule("PC05", "7.2.11.6", SHOULD, _PHASE)

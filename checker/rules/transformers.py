@@ -1,8 +1,9 @@
 """Transformers' overcurrent (7.2.14), with what clauses 5.2.3 and 5.3.3 ask of it."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
-from math import ceil, inf, nan, sqrt
+from math import ceil, inf, nan
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...model import Line, Stage, Transformer
 from ...model.arrays import Floats
 from ...wording import Text
 from ..relays.characteristics import TOLERANCE
-from ..relays.transformer_clauses import WINDING_FACTOR
+from ..relays.transformer_clauses import WINDING_FACTOR, rated_a
 from ..rule_inputs import backups, fault_locations, fault_quantities
 from ..rule_inputs.backups import REMOTE
 from ..rule_inputs.checked_relay import CheckedRelay, Question
@@ -116,8 +117,8 @@ def _outgoing(checked: CheckedRelay) -> list[StageRoles]:
     return [each for bus in _lower_buses(checked) for each in checked.outgoing(bus)]
 
 
-def _farther_lines(checked: CheckedRelay) -> list[Question]:
-    """The start of each line beyond the outgoing ones that is slower than they are."""
+def _farther_lines(slower_only: bool, checked: CheckedRelay) -> list[Question]:
+    """The start of each line beyond the outgoing ones, or of those that are slower than these."""
     if not (stages := checked.last(_PHASE)):
         return []
     study, tier, found = checked.study, _outgoing(checked), []
@@ -130,21 +131,29 @@ def _farther_lines(checked: CheckedRelay) -> list[Question]:
         tier = [checked.roles(r) for r in lines if r.faces == "element" and checked.in_scope(r.bus)]
         seen.update(roles.relay.element for roles in tier)
         for roles in tier:
-            if checked.is_unset(roles.id) or not (longest_s(roles.of(*PHASE)) or 0.0) <= slowest:
+            faster = not checked.is_unset(roles.id) and (longest_s(roles.of(*PHASE)) or 0.0) <= slowest
+            if not (slower_only and faster):
                 spot = fault_locations.terminal(study, roles.relay.element, roles.relay.bus)
                 found.append(Question(checked.id, Target(spot, (checked.id, roles.id)), stages))
     return found
 
 
+_SLOWER_LINES, _ALL_LINES = partial(_farther_lines, True), partial(_farther_lines, False)
+
+
+def outlasted_feeders(checked: CheckedRelay, *, slower_only: bool) -> list[StageRoles]:
+    """The outgoing lines, and those farther on that the last stage reaches."""
+    return _outgoing(checked) + [
+        checked.roles(each.target.modes_of[1])
+        for each, reading in checked.ask(_SLOWER_LINES if slower_only else _ALL_LINES, _REACHES)
+        if reading and (reading.gap or reading.value >= 1)
+    ]
+
+
 @rule("GE06", "5.3.3", MUST, "transformer")
 def outlasts_all_feeders(checked: CheckedRelay) -> Outcomes:
     for stage in checked.last(_PHASE):
-        reached = [
-            checked.roles(each.target.modes_of[1])
-            for each, reading in checked.ask(_farther_lines, _REACHES)
-            if reading and (reading.gap or reading.value >= 1)
-        ]
-        outgoing = _outgoing(checked) + reached
+        outgoing = outlasted_feeders(checked, slower_only=True)
         yield from checked.unset(outgoing)
         feeders = [(longest_s(each.of(*PHASE)), each.id) for each in outgoing]
         delays = [(delay, name) for delay, name in feeders if delay is not None]
@@ -164,10 +173,6 @@ def instantaneous_stays_inside(checked: CheckedRelay) -> Outcomes:
     )
 
 
-def _rated_a(mva: float, kv: float) -> float:
-    return mva * 1000 / (sqrt(3) * kv)
-
-
 @rule("TR01", "7.2.14.1", MUST, "transformer")
 def clears_load(checked: CheckedRelay) -> Outcomes:
     transformer, bus = checked.transformer, checked.relay.bus
@@ -175,7 +180,7 @@ def clears_load(checked: CheckedRelay) -> Outcomes:
         supervised = stage.undervoltage_pu or stage.negative_voltage_pu
         mva = transformer.sn_mva if supervised else transformer.max_load_mva or transformer.sn_mva
         rated_kv = transformer.rated_kv(bus)
-        outcome = clears(stage, OVER_LOAD, _rated_a(mva, rated_kv or checked.kv))
+        outcome = clears(stage, OVER_LOAD, rated_a(mva, rated_kv or checked.kv))
         yield outcome if rated_kv else _at_nominal_voltage(checked, outcome)
 
 
@@ -239,7 +244,7 @@ def _withstand_a(checked: CheckedRelay) -> float:
     if not isinstance(transformer := checked.element, Transformer):
         return nan
     kv = transformer.rated_kv(checked.relay.bus) or _HIGHEST_RATED * checked.kv
-    return (transformer.withstand_pu or 0.0) * _rated_a(transformer.sn_mva, kv)
+    return (transformer.withstand_pu or 0.0) * rated_a(transformer.sn_mva, kv)
 
 
 def _thermal_stages(checked: CheckedRelay) -> list[Stage]:

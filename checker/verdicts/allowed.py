@@ -11,11 +11,10 @@ from ...model.zones import busbar, own_zone
 from ..pairs.batch import Batch
 from ..pairs.pairing import Pairing
 from ..relays.characteristics import TOLERANCE
+from ..relays.transformer_clauses import INSTANT_FACTOR, OVER_INSTANTANEOUS
 from .clauses import is_instant
 
 TERMINAL, LAST_STAGE = "5.3.2 a", "5.3.3"
-_OVER_OTHER_SIDE = 1.3  # formula 15
-_OVER_INSTANTANEOUS = 1.1  # formula 16
 
 
 def is_set_for_terminal(batch: Batch, check: int) -> bool:
@@ -39,13 +38,13 @@ def is_set_for_terminal(batch: Batch, check: int) -> bool:
         most_ohm = options.phase_line_factor * own.line_ohm + options.transformer_factor * transformer_ohm
         return bool(setting <= most_ohm * (1 + TOLERANCE) < np.inf)
     through_a = (seen.earth_current_a if stage.is_earth else seen.phase_current_a).max()
-    least_a = _OVER_OTHER_SIDE * through_a
+    least_a = INSTANT_FACTOR * through_a
     if not stage.is_earth and not any(each.function == "unit" for each in own.covering):
         pickups_a = [
             s.pickup_a or np.nan for s in own.covering if s.function == stage.function and is_instant(s)
         ]
         if pickups_a:
-            least_a = _OVER_INSTANTANEOUS * _in_parallel(study, own.primary) * np.max(pickups_a)
+            least_a = OVER_INSTANTANEOUS * _in_parallel(study, own.primary) * np.max(pickups_a)
     return bool(setting >= least_a * (1 - TOLERANCE) and setting > through_a)
 
 

@@ -54,7 +54,8 @@ def settings(
     ranges = dials_for(study)
     before = audit(study)
     breaks = break_loops(study, pairs, time_limit_s)
-    order = setting_order(study, pairs, breaks.relays)
+    in_modes = {(p.backup, p.primary) for p in before.pairs if not p.distant}
+    order = setting_order(study, pairs, breaks.relays, in_modes - {(p.backup, p.primary) for p in pairs})
     wanted = {stage.key for stage in study.stages if is_open(stage, stage.setting)}
     pickups = Pickups(study, pairs, order, wanted, {})
     # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.

@@ -78,13 +78,13 @@ def test_only_mandatory_failures_spoil_an_audit():
     study = (
         RADIAL.drop("BC", "T", "LF", "RB", "RT", "RL", "RF")
         .add(
-            stage(relay="RA", function="phase_current", number=1, pickup_a=3900),
+            stage(relay="RA", function="phase_current", number=1, pickup_a=3900, time_s=0.25),
             stage(relay="RA", function="phase_current", number=2, pickup_a=1300),
         )
         .study
     )
     assert not audit(study).clean
-    advisory = audit(study, select=["PC04"])
+    advisory = audit(study, select=["PC05"])
     assert advisory.clean and [finding.status for finding in advisory.findings] == ["fail"]
 
 
