@@ -68,8 +68,15 @@ def _is_fed(pair: Pair, stage: Stage) -> bool:
 
 
 def is_active(study: Study, pair: Pair) -> bool:
-    """A pair behind stands only while the backup has a stage that can look that way."""
-    return not pair.behind or bool(checked_stages(study, pair))
+    """A pair behind stands only while the backup has a stage that can look that way.
+
+    Two incomers of one bus make none: both must trip for it.
+    """
+    if not pair.behind:
+        return True
+    backup, primary = study.relay[pair.backup], study.relay[pair.primary]
+    alike = backup.faces == primary.faces == "bus" and backup.bus == primary.bus and not pair.primary_buses
+    return not alike and bool(checked_stages(study, pair))
 
 
 def pairing(study: Study, pair: Pair) -> Pairing:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...faults.batch import spelt_items
 from ...model import Check, Fault, Finding, Line, Stage, StageKey, Stretch, Study, Transformer, Witness
-from ...model.protection import stage_name
+from ...model.protection import OTHER_DELAYS, stage_name
 from ...model.records import Verdict
 from ...wording import Language, Text, say
 from ..tables import figure, quantity
@@ -221,7 +221,10 @@ class Phrases:
                     warning = self.say("falls_short")
             ways.append(way)
         if (value := cure.tms or cure.time_s) is not None:
-            ways.append(self.say("set_tms" if cure.tms else "set_time", value=f"{value:.10g}"))
+            key = check.witness and check.witness.backup.stage
+            several = key and any(getattr(self.study.stage(key), name) is not None for name in OTHER_DELAYS)
+            entry = "set_tms" if cure.tms else "set_all_times" if several else "set_time"
+            ways.append(self.say(entry, value=f"{value:.10g}"))
         if not ways:
             return self.say("no_remedy")
         way = self.say("either", a=ways[0], b=ways[1]) if ways[1:] else ways[0]
