@@ -80,7 +80,9 @@ class StudyChecks:
         return element.in_service and not self._focus.isdisjoint(buses)
 
     def relays_in_focus(self) -> set[str]:
-        return {*filter(self._in_focus, self.study.relay), *self.by_primary, *self.by_backup}
+        """With the backups of its backups: a transformer's high side answers for the feeders too."""
+        further = (pair.backup for pair in self.pairs if pair.primary in self.by_backup)
+        return {*filter(self._in_focus, self.study.relay), *self.by_primary, *self.by_backup, *further}
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return StudyChecks, (self.study, self.pairs, self._rules, self._focus)

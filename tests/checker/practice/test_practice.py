@@ -51,6 +51,13 @@ def test_a_change_and_a_plan_reach_the_closed_coupler():
     assert waits_s == pytest.approx(0.3)
 
 
+def test_a_transformer_must_outlast_the_feeders_that_a_coupler_brings_it():
+    study = case("05-open-coupler")
+    study = study.with_stages([replace(study.stage(("T1H", "phase_current", 1)), time_s=0.5)])
+    (found,) = audit(study, select=["GE06"]).findings
+    assert (found.subject, found.status, found.value, found.limit) == ("T1H", "fail", 0.5, 0.6)
+
+
 def test_a_relay_that_no_mode_checks_is_named(tmp_path):
     study = replace(case("05-open-coupler"), modes=(Mode(id="usual"),))
     result = audit(study)
