@@ -35,6 +35,9 @@ def worse_pair(study: Study, first: PairResult, other: PairResult) -> PairResult
     checks = {(check.function, check.stage): check for check in (first.checks if other.distant else applies)}
     for check in other.checks:
         key = check.function, check.stage
+        if other.distant and (known := checks.get(key)) and known.verdict == "none":
+            # Outside a variant's focus only the wrong-trip test runs, which knows of no allowance.
+            check = replace(check, allowances=known.allowances, allowed_by=known.allowed_by)
         checks[key] = _worse_check(study, first.backup, checks[key], check) if key in checks else check
     ordered = tuple(checks[key] for key in sorted(checks))
     verdict = worst_verdict(check.verdict for check in ordered)

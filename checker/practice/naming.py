@@ -49,13 +49,13 @@ class Naming:
         return replace(pair, checks=tuple(checks))
 
     def _is_its_own(self, finding: Finding) -> bool:
-        """A rule that compares no figure judges the usual arrangement, unless that lacks the relay."""
+        """A rule that needs no fault and grades no time judges the usual arrangement, if the relay is in it."""
         if does_not_apply(finding.missing):
             return False
         if finding.relay and not self._study.element[self._element(finding.relay)].in_service:
             return True
         if finding.witness is None:
-            return bool(finding.missing) or finding.value is not None
+            return bool(finding.missing) or finding.unit == "s"
         alone = self._variant.alone
         return not alone or any(bus in alone for bus in self._buses(finding.witness.on))
 

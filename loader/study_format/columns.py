@@ -36,7 +36,9 @@ class Column:
     def stems(self) -> list[str]:
         """Its names, without a unit."""
         ending = next((e for e, unit in _ENDINGS.items() if unit == self.unit and self.name.endswith(e)), "")
-        return [self.name.removesuffix(ending), *self.spellings.split()]
+        # "hv" alone is the bus on that side, and not its rated voltage.
+        stem = self.name if self.name in ("hv_kv", "mv_kv", "lv_kv") else self.name.removesuffix(ending)
+        return [stem, *self.spellings.split()]
 
     def heading(self, lang: Language) -> str:
         if lang == "en":

@@ -37,7 +37,11 @@ def point_with(clause="5.3.1", **cells):
         (point_with(left_s=0.25), "resets at 0.6 s with only 0.25 s to go", "is due at 1.2 s."),
         (point_with(primary=IDLE), "RC trips", "No stage of RA is timing then."),
         (point_with(primary=IDLE, opened=("RA",)), "RC trips", "Open by then: RA."),
-        (point_with("7.2.1.1 c", test="time", primary=IDLE), "no earth current stage of RA", "(7.2.1.1 c)."),
+        (
+            point_with("7.2.1.1 c", test="time", primary=IDLE),
+            "no earth current stage of RA",
+            "through resistance.",
+        ),
         (point_with(test="end_of_reach"), "end of the cover of RA", "at least 709 A."),
     ],
 )
