@@ -24,6 +24,7 @@ COMMANDS = {
     "rules": "List the setting rules, or explain one.",
     "breakpoints": "Find the fewest relays that break every loop.",
     "plan": "Grade the times, and choose where to give up selectivity.",
+    "repair": "Mend what fails, with few changes.",
     "settings": "Propose pickups, reaches and times.",
     "diff": "Compare two studies or revisions.",
     "store": "Keep studies, audits and the register in a file or in Neo4j.",

@@ -13,7 +13,7 @@ from .imported_results import GivenFaults, GivenTracks
 from .modes.neutrals import moving_neutrals
 from .modes.operating_modes import Modes
 from .modes.rearranged import in_mode, rearranged
-from .modes.spelling import spelt_items, spelt_mode, spelt_outage
+from .modes.spelling import mode_named, spelt_items, spelt_mode, spelt_outage
 from .modes.transfers import Transfer, Transfers
 from .solver.dips import Dips, Trial
 from .solver.grid import Grid, grid_for
@@ -45,6 +45,7 @@ __all__ = [
     "in_mode",
     "is_earthed",
     "lies_behind",
+    "mode_named",
     "moving_neutrals",
     "open_phase_current_a",
     "rearranged",

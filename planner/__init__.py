@@ -1,4 +1,4 @@
-"""Break points, time grading and proposed settings.
+"""Break points, time grading, repairs and proposed settings.
 
 Takes a `Study`, with ceilings, locks and pinned points.
 Gives a new study, its changes and its points.
@@ -7,6 +7,7 @@ May touch `checker`, which alone says what is allowed; no file.
 
 from .calculation_sheet import Calculation, Candidate
 from .loops import BreakPoints, breakpoints
+from .mending.repairs import Repair, repair
 from .pickups.proposal import Proposal, settings
 from .results import Change, Plan, Point
 from .times.planning import plan
@@ -19,7 +20,9 @@ __all__ = [
     "Plan",
     "Point",
     "Proposal",
+    "Repair",
     "breakpoints",
     "plan",
+    "repair",
     "settings",
 ]

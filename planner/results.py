@@ -65,7 +65,8 @@ class Plan:
     """`study` is complete, with the points as proposed entries of `accepted`.
 
     `cost` leaves out what was pinned or approved. No plan costs less than `cost * (1 - gap)`, and
-    `optimal` holds only if every objective is proved to be at its least.
+    `optimal` holds only if every objective is proved to be at its least. `changes` are in the order in which
+    to enter them. If that is `order_audited`, only the `unsafe_steps`, counted from 1, bring a passing risk.
     """
 
     study: Study
@@ -76,6 +77,8 @@ class Plan:
     optimal: bool
     before: Audit
     after: Audit
+    order_audited: bool = False
+    unsafe_steps: tuple[int, ...] = ()
 
 
 def changes(before: Study, after: Study) -> tuple[Change, ...]:

@@ -49,10 +49,12 @@ class Naming:
         return replace(pair, checks=tuple(checks))
 
     def _is_its_own(self, finding: Finding) -> bool:
-        """A rule that needs no fault and grades no time judges the usual arrangement, if the relay is in it."""
+        """A rule that needs no fault and grades no time judges the usual arrangement, if there is one."""
         if does_not_apply(finding.missing):
             return False
         if finding.relay and not self._study.element[self._element(finding.relay)].in_service:
+            return True
+        if self._variant.focus is None and all(mode.adds for mode in self._study.modes):
             return True
         if finding.witness is None:
             return bool(finding.missing) or finding.unit == "s"

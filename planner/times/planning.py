@@ -1,6 +1,6 @@
 """Chooses the stage times, and the pairs to give up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -10,8 +10,10 @@ from ...checker.register import with_register
 from ...checker.verdicts.demands import CheckDemands, demands
 from ...model import InputError, Pair, StageKey, Study
 from ...wording import Language, Text
-from ..dials import LEAST_TMS, Dial, dial_of, dials, with_dial
+from ..dials import LEAST_TMS, Dial, dial_of, dials, name, with_dial
+from ..judge import Flaw, flaws, harms
 from ..optimisation.clock import TIME_LIMIT_S, Clock
+from ..ordering import in_safe_order
 from ..results import Plan, changes
 from ..rule_limits import outlasted
 from .needs import Need, Values, feeder_order
@@ -22,7 +24,7 @@ from .reasons import require_consistent
 from .wrong_trip_needs import wrong_trip_needs
 
 Aim = Literal["none", "full"]
-_CURVE_ROUNDS = 20
+_CURVE_ROUNDS, _HARM_ROUNDS = 20, 3
 _FEW_CHANGES = 40
 
 
@@ -47,7 +49,51 @@ def plan(
     Clock(time_limit_s)
     pairs = find_pairs(study)
     ranges = dials(study, pairs, afresh=afresh, least_tms=least_tms)
-    return graded(study, pairs, ranges, aim == "full", time_limit_s, lang)[0]
+    auditor = Auditor(study)
+    return in_safe_order(
+        harmlessly_graded(auditor, pairs, ranges, aim == "full", time_limit_s, lang)[0], auditor
+    )
+
+
+def harmlessly_graded(
+    auditor: Auditor,
+    pairs: Sequence[Pair],
+    ranges: Mapping[StageKey, Dial],
+    aim_full: bool,
+    time_limit_s: float | None,
+    lang: Language,
+) -> tuple[Plan, Sequence[Need]]:
+    """New times that break a rule or lose backup are held, and it is planned again."""
+    study, first = auditor.study, flaws(auditor.audit)
+    found = graded(study, pairs, ranges, aim_full, time_limit_s, lang, auditor)
+    for _ in range(_HARM_ROUNDS):
+        if not (held := _held(study, found[0], ranges, harms(flaws(found[0].after), first).values())):
+            break
+        ranges = {**ranges, **held}
+        try:
+            found = graded(study, pairs, ranges, aim_full, time_limit_s, lang, auditor)
+        except InputError:  # the study's constraints force the harm, which the result names
+            break
+    return found
+
+
+def _held(
+    study: Study, made: Plan, ranges: Mapping[StageKey, Dial], harmed: Iterable[Flaw]
+) -> dict[StageKey, Dial]:
+    """The dials of the relays concerned, barred from moving the way that they did."""
+    found = {}
+    for finding in (flaw.finding for flaw in harmed if flaw.finding and flaw.finding.relay):
+        stages = [stage for stage in study.stages_of[finding.relay or ""] if stage.enabled]
+        named = [
+            stage for stage in stages if (stage.function, stage.stage) == (finding.function, finding.stage)
+        ]
+        for stage in named or stages:
+            dial, was, now = ranges[stage.key], dial_of(stage), dial_of(made.study.stage(stage.key))
+            if was is None or now is None or was == now or not dial.low <= was <= dial.high:
+                continue
+            limit = Text.of("planner.held_by_rule", stage=name(stage.key), code=finding.code)
+            found[stage.key] = replace(dial, high=was, limit=limit) if now > was else replace(dial, low=was)
+    return found
 
 
 def graded(
@@ -57,9 +103,10 @@ def graded(
     aim_full: bool,
     time_limit_s: float | None,
     lang: Language,
+    auditor: Auditor | None = None,
 ) -> tuple[Plan, Sequence[Need]]:
-    """The plan, and the needs that it was made to."""
-    auditor = Auditor(study)
+    """The plan, and the needs that it was made to. `auditor` is one of this very study."""
+    auditor = auditor or Auditor(study)
     before = auditor.audit
     # A blank time would hide the stage from the checker.
     blank = {key: dial.low for key, dial in ranges.items() if dial_of(study.stage(key)) is None}

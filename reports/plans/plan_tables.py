@@ -6,7 +6,8 @@ from typing import Any
 
 from ...model import Audit, Finding
 from ...model.records import VERDICTS
-from ...planner import BreakPoints, Plan, Point, Proposal
+from ...planner import BreakPoints, Plan, Point, Proposal, Repair
+from ...planner.judge import flaws, harms
 from ...wording import Language, Text, say
 from ..audits.conclusion import conclusion
 from ..audits.phrases import Phrases
@@ -15,6 +16,8 @@ from ..documents.files import write_report
 from ..tables import Table, figure
 from .calculation_sheet import calculation_table
 from .headings import table
+
+_MOST_SLOWER = 3
 
 
 def plan_tables(plan: Plan, lang: Language = "en") -> tuple[Table, ...]:
@@ -51,12 +54,45 @@ def outcome_table(plan: Plan, lang: Language) -> Table:
     rows += [
         [Text(f"planner_tables.{n}"), before[n], after[n]] for n in ("mandatory_broken", "advisory_broken")
     ]
+    if times := [each[1:] for each in clearing_times(plan)]:
+        longest = (
+            max((s for s in column if s is not None), default=None) for column in zip(*times, strict=True)
+        )
+        rows.append([Text("planner_tables.longest_clearing"), *(each and round(each, 3) for each in longest)])
     rows.append([Text("planner_tables.total_cost"), None, plan.cost])
     rows.append([proof(plan), None, None])
     return table("outcome", "item before after", rows, lang)
 
 
+def clearing_times(plan: Plan) -> list[tuple[str, float | None, float | None]]:
+    """Each element's longest for metallic faults, before and after. None if not cleared or not known."""
+    before, after = (
+        {each.fault.on: each.time_s for each in test.clearing if not each.fault.resistance_ohm}
+        if test
+        else {}
+        for test in (plan.before.wrong_trip_test, plan.after.wrong_trip_test)
+    )
+    return [(on, before.get(on), after.get(on)) for on in sorted({*before, *after})]
+
+
+def _lost_backup(plan: Plan) -> list[Text]:
+    if any(pair.verdict == "unknown" for pair in plan.before.pairs):
+        return []  # what was not known before cannot be said to have been cleared
+    lost = (key for key in harms(flaws(plan.after), flaws(plan.before)) if key[0] == "uncleared")
+    return [
+        Text.of(f"planner_tables.backup_lost{'_failing' * bool(relay)}", on=on, relay=relay)
+        for _, on, relay in lost
+    ]
+
+
+def _order(plan: Plan) -> Text:
+    entry = "unaudited" if not plan.order_audited else "unsafe" if plan.unsafe_steps else "safe"
+    return Text.of(f"planner_tables.order_{entry}", steps=tuple(map(str, plan.unsafe_steps)))
+
+
 def proof(plan: Plan) -> Text:
+    if isinstance(plan, Repair):
+        return Text("planner_tables.repair_least" if plan.optimal else "planner_tables.repair_searched")
     if plan.optimal:
         return Text("planner_tables.optimal")
     return Text.of("planner_tables.gap" if plan.gap else "planner_tables.cost_proved", gap=100 * plan.gap)
@@ -68,6 +104,20 @@ def remarks(plan: Plan, top: int) -> list[Text]:
         Text.of("planner_tables.newly_broken", code=each.code, subject=each.subject, detail=each.detail)
         for each in newly_broken(plan)[:top]
     ]
+    found += _lost_backup(plan)[:top]
+    slower = [
+        (round(new - old, 3), on, old, new)
+        for on, old, new in clearing_times(plan)
+        if old is not None and new
+    ]
+    found += [
+        Text.of("planner_tables.slower", on=on, before_s=round(old, 3), after_s=round(new, 3))
+        for more_s, on, old, new in sorted(slower, reverse=True)[:_MOST_SLOWER]
+        if more_s > 0
+    ]
+    found += [_order(plan)] * (len(plan.changes) > 1)
+    if isinstance(plan, Repair) and plan.mode:
+        found.append(Text.of("planner_tables.for_mode", mode=plan.mode))
     found += [notice.text for notice in plan.after.notices if notice.kind in ("not_needed", "worse")][:top]
     sheet = plan.calculations if isinstance(plan, Proposal) else ()
     counts = {
@@ -138,15 +188,25 @@ def changes_table(plan: Plan, lang: Language) -> Table:
 
 
 def plan_data(plan: Plan, lang: Language = "en") -> dict[str, Any]:
-    """The document that `relaygraph plan` and `relaygraph settings` print as JSON."""
+    """The document that `relaygraph plan`, `repair` and `settings` print as JSON."""
     more = ("break_points", "calculations") if isinstance(plan, Proposal) else ()
     return {
         **{
             name: plain(getattr(plan, name), lang)
-            for name in ("optimal", "gap", "cost", "points", "changes", *more)
+            for name in (
+                "optimal",
+                "gap",
+                "cost",
+                "points",
+                "changes",
+                "order_audited",
+                "unsafe_steps",
+                *more,
+            )
         },
         "before": summary_data(plan.before),
         "after": summary_data(plan.after),
+        "clearing": [{"on": on, "before_s": old, "after_s": new} for on, old, new in clearing_times(plan)],
         "newly_broken": plain(newly_broken(plan), lang),
     }
 

@@ -1,0 +1,23 @@
+from typing import Any
+
+import click
+
+from ..options import Session, common
+from .plan import planning_options, run_planner
+
+
+@click.command("repair")
+@click.argument("study")
+@click.option("--mode", help="Temporary settings for this mode: listed, or spelt out as 'strong;out=L1'.")
+@planning_options
+@common
+def command(session: Session, study: str, **flags: Any) -> int:
+    """Mend what fails in STUDY with few changes of pickups, reaches and times, and leave the rest alone.
+
+    Blank cells are filled. Locked stages are kept, and STUDY itself is never changed.
+    """
+    from ...planner import repair
+
+    if click.get_current_context().get_parameter_source("time_limit_s") == click.core.ParameterSource.DEFAULT:
+        del flags["time_limit_s"]
+    return run_planner(session, study, repair, **flags)

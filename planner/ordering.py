@@ -1,0 +1,74 @@
+"""An order of the changes in which no step makes a new `none`, or leaves a fault uncleared."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import TypeVar
+
+from ..checker import Auditor
+from ..model import Audit, Stage, StageKey, Study
+from ..model.protection import OTHER_DELAYS
+from .dials import dial_of
+from .judge import POINT, Key, flaws
+from .results import Change, Plan
+
+AnyPlan = TypeVar("AnyPlan", bound=Plan)
+# Each step costs an audit of what it touches, so a longer list is only put in its likely order.
+MOST_AUDITED = 24
+_MOST_TRIED = 6
+_TIMERS = ("time_s", *OTHER_DELAYS, "tms", "swing_blocking")
+
+
+def in_safe_order(plan: AnyPlan, auditor: Auditor) -> AnyPlan:
+    """`auditor` has the study as it is before the changes."""
+    steps = sorted(_steps(plan.changes), key=lambda step: _likely(plan.study, step))
+    if len(steps) > MOST_AUDITED:
+        return replace(plan, changes=tuple(each for step in steps for each in step), order_audited=False)
+    # What stands before or after, no order avoids.
+    known, done, unsafe = _risks(auditor.audit) | _risks(plan.after), list[Change](), list[int]()
+    while len(steps) > 1:
+        tried = []
+        for step in steps[:_MOST_TRIED]:
+            after = auditor.copy()
+            risks = _risks(after.change(_applied(after.study, plan.study, step)))
+            tried.append((len(risks - known), len(tried), after, risks))
+            if risks <= known:
+                break
+        count, place, auditor, risks = min(tried, key=lambda each: each[:2])
+        unsafe += [len(done) + 1] * bool(count)
+        known |= risks
+        done += steps.pop(place)
+    changes = (*done, *(each for step in steps for each in step))
+    return replace(plan, changes=changes, unsafe_steps=tuple(unsafe), order_audited=True)
+
+
+def _steps(changes: Sequence[Change]) -> list[list[Change]]:
+    """A stage's timers change together, and so do the cells of one that was blank."""
+    blank = {_key(each) for each in changes if each.before is None}
+
+    def kind(change: Change) -> tuple[object, ...]:
+        return _key(change), _key(change) in blank or change.column in _TIMERS or change.column
+
+    return [list(step) for _, step in groupby(changes, kind)]
+
+
+def _key(change: Change) -> StageKey:
+    return StageKey(change.relay, change.function, change.stage)
+
+
+def _likely(planned: Study, step: Sequence[Change]) -> tuple[int, float]:
+    """New stages, then what holds back from the slowest down, then what is sooner from the fastest up."""
+    change, dial = step[0], dial_of(planned.stage(_key(step[0]))) or 0.0
+    if change.before is None or change.after is None:
+        return 0, dial
+    holds_back = (change.after > change.before) != change.column.endswith("_ohm")
+    return (1, -dial) if holds_back else (2, dial)
+
+
+def _applied(study: Study, planned: Study, step: Sequence[Change]) -> Stage:
+    old, new = study.stage(_key(step[0])), planned.stage(_key(step[0]))
+    return replace(old, **{change.column: getattr(new, change.column) for change in step})
+
+
+def _risks(audit: Audit) -> set[Key]:
+    return {key for key, flaw in flaws(audit).items() if flaw.rank == POINT or key[0] == "uncleared"}
