@@ -14,7 +14,7 @@ from .rows.draft import Draft, Row
 from .rows.fault_levels import convert_fault_levels
 from .rows.impedances import read_impedances
 from .rows.numbered_timers import read_numbered_timers
-from .rows.primary_values import convert
+from .rows.primary_values import convert, keep_ct_ratings
 from .rows.references import Ids, resolve_references
 from .rows.table_rows import find_decimal_marks, read_rows
 from .sheets.recognition import recognise
@@ -76,6 +76,7 @@ def _read(sheets: list[Sheet], name: str, file: str | None, blank: bool, warning
     options = read_options(draft)
     read_impedances(draft)
     convert(draft)
+    keep_ct_ratings(draft)
     convert_fault_levels(draft)
     validate(draft, file)
     if draft.errors:

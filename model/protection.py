@@ -1,6 +1,6 @@
 """Relays, their stages, and the other devices that the standard sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ..wording import Text
@@ -36,6 +36,17 @@ class Relay:
     tms_resolution: float | None = None
     voltage_from: tuple[str, ...] = ()
     clearing_time_s: float | None = None
+    time_floor_s: float | None = None
+    # Steps and ranges are secondary, as in the relay's manual.
+    pickup_resolution_a: float | None = None
+    least_pickup_a: float | None = None
+    greatest_pickup_a: float | None = None
+    reach_resolution_ohm: float | None = None
+    least_reach_ohm: float | None = None
+    greatest_reach_ohm: float | None = None
+    # The 5 of 600/5. No audit depends on it, and 600/5 and 120 have always been the same study.
+    ct_rating_a: float | None = field(default=None, compare=False)
+    earth_ct_rating_a: float | None = field(default=None, compare=False)
 
     def secondary(self, function: str, primary: float) -> float | None:
         """A pickup or a reach of this function in secondary amperes or ohms, if the ratios are known."""
@@ -102,6 +113,12 @@ class Stage:
     trips2: tuple[str, ...] = ()
     time3_s: float | None = None
     trips3: tuple[str, ...] = ()
+    time_floor_s: float | None = None
+    time_ceiling_s: float | None = None
+    pickup_floor_a: float | None = None
+    pickup_ceiling_a: float | None = None
+    reach_floor_ohm: float | None = None
+    reach_ceiling_ohm: float | None = None
 
     @property
     def intertrips(self) -> tuple[Intertrip, ...]:

@@ -91,6 +91,7 @@ class Ceiling:
 
     kv: float
     time_s: float
+    time_floor_s: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

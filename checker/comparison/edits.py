@@ -65,5 +65,5 @@ def _row_edits(table: str, old: list[Any], new: list[Any]) -> Iterator[Edit]:
 def _cell_edits(table: str, row: tuple[Any, ...], old: Any, new: Any) -> Iterator[Edit]:
     for field in fields(old):
         before, after = getattr(old, field.name), getattr(new, field.name)
-        if before != after:
+        if field.compare and before != after:
             yield Edit(table=table, row=row, action="changed", column=field.name, before=before, after=after)

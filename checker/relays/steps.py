@@ -1,6 +1,6 @@
 """The values that can be entered in a relay."""
 
-from math import ceil, floor
+from math import ceil, floor, inf
 
 from ...model import Relay, Stage
 
@@ -8,21 +8,56 @@ from ...model import Relay, Stage
 _SECONDARY_STEP = 0.01
 _PRIMARY_STEPS = {"pickup_a": 1.0, "reach_ohm": 0.01, "resistance_ohm": 0.01}
 _TIME_STEP_S, _TMS_STEP = 0.01, 0.001
+# The least pickup as a share of the CT's rating, which is the smaller usual one if only a ratio is known.
+_LEAST_SHARE, _RATING_A = 0.05, 1.0
 _SLACK = 1e-6
+
+
+def _stated_step(relay: Relay, column: str) -> float | None:
+    if column in _PRIMARY_STEPS:
+        return relay.pickup_resolution_a if column == "pickup_a" else relay.reach_resolution_ohm
+    return relay.tms_resolution if column == "tms" else relay.time_resolution_s
 
 
 def step_of(relay: Relay, stage: Stage, column: str) -> float:
     """In the column's own, primary, unit."""
-    if column == "tms":
-        return relay.tms_resolution or _TMS_STEP
+    stated = _stated_step(relay, column)
     if column not in _PRIMARY_STEPS:
-        return relay.time_resolution_s or _TIME_STEP_S
+        return stated or (_TMS_STEP if column == "tms" else _TIME_STEP_S)
     per_primary = relay.secondary(stage.function, 1.0)
-    return _SECONDARY_STEP / per_primary if per_primary else _PRIMARY_STEPS[column]
+    return (stated or _SECONDARY_STEP) / per_primary if per_primary else _PRIMARY_STEPS[column]
+
+
+def range_of(relay: Relay, stage: Stage, column: str) -> tuple[float, float]:
+    """The least and greatest primary pickup or reach: the relay's range, within the stage's own limits."""
+    if column == "pickup_a":
+        own_ct = stage.function == "earth_current" and relay.earth_ct_ratio
+        rating_a = (relay.earth_ct_rating_a if own_ct else relay.ct_rating_a) or _RATING_A
+        least, greatest = relay.least_pickup_a or _LEAST_SHARE * rating_a, relay.greatest_pickup_a
+        low, high = stage.pickup_floor_a or 0.0, stage.pickup_ceiling_a or inf
+    elif column == "reach_ohm":
+        least, greatest = relay.least_reach_ohm, relay.greatest_reach_ohm
+        low, high = stage.reach_floor_ohm or 0.0, stage.reach_ceiling_ohm or inf
+    else:
+        return 0.0, inf
+    if per_primary := relay.secondary(stage.function, 1.0):
+        return max(low, (least or 0.0) / per_primary), min(high, (greatest or inf) / per_primary)
+    return low, high
+
+
+def assumed(relay: Relay, stage: Stage, column: str) -> bool:
+    """Whether the step, or the least pickup, is our assumption about a relay that has ratios."""
+    if not relay.secondary(stage.function, 1.0):
+        return False
+    return _stated_step(relay, column) is None or (column == "pickup_a" and relay.least_pickup_a is None)
 
 
 def enterable(relay: Relay, stage: Stage, column: str, value: float, *, up: bool) -> float | None:
     """The nearest value that the relay takes, at or above this if `up`, else at or below. None if none."""
-    step = step_of(relay, stage, column)
-    count = ceil(value / step - _SLACK) if up else floor(value / step + _SLACK)
-    return round(count * step, 9) if count > 0 or (count == 0 and column == "time_s") else None
+    step, (least, greatest) = step_of(relay, stage, column), range_of(relay, stage, column)
+    value = max(value, least) if up else min(value, greatest)
+    first = max(ceil(least / step - _SLACK), 0 if column == "time_s" else 1)
+    if abs(value) == inf:
+        return None
+    count = max(ceil(value / step - _SLACK), first) if up else floor(value / step + _SLACK)
+    return round(count * step, 9) if first <= count <= greatest / step + _SLACK else None

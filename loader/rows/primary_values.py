@@ -8,7 +8,7 @@ from statistics import median
 from ..sheets.headings import Layout
 from ..spelling import CellError, key
 from ..values.captions import stated_base_mva, stated_side
-from ..values.units import exact
+from ..values.units import ct_rating_a, exact
 from .draft import Draft, Row, Waiting, calculation_kv
 from .table_rows import SETTINGS
 
@@ -36,6 +36,16 @@ def convert(draft: Draft) -> None:
                 raise CellError("disagrees", other=f"{row[column]:g}")
             if column not in row or factor == 1:
                 row.take(column, value, each.cell)
+
+
+def keep_ct_ratings(draft: Draft) -> None:
+    """A ratio that is written as 600/5 also tells the CT's rating."""
+    for relay in draft.rows["relays"]:
+        for ratio, column in (("ct_ratio", "ct_rating_a"), ("earth_ct_ratio", "earth_ct_rating_a")):
+            if ratio in relay:
+                cell = relay.cell(ratio)
+                if rating_a := ct_rating_a(cell.content, cell.layout.decimals):
+                    relay.take(column, rating_a, cell)
 
 
 def _need(row: Row | None, column: str, entry: str = "", **values: object) -> float:

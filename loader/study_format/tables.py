@@ -129,6 +129,7 @@ _LINE_AIDS = (
 
 # fmt: off
 _CLEARING = number("clearing_time_s", "断路器开断时间 开断时间 全开断时间 断路器分闸时间 breakertime")
+_TIME_FLOOR = number("time_floor_s", "时间下限")
 _TABLES = (
     Table("buses", "母线 节点 bus busbars", model.Bus, (
         _id("母线 节点 bus"),
@@ -194,7 +195,12 @@ _TABLES = (
         number("time_ceiling_s", "时间上限 时间限额"), positive("time_resolution_s", "时间步长"),
         positive("tms_resolution", "时间系数步长"),
         Column("voltage_from", "复压取自母线 复压取自 电压取自 电压取自母线 复压来源 复合电压取自", "references", target="buses"),
-        _CLEARING,
+        _CLEARING, _TIME_FLOOR,
+        positive("pickup_resolution_a", "电流步长 电流整定步长"),
+        positive("least_pickup_a", "可整定电流下限"), positive("greatest_pickup_a", "可整定电流上限"),
+        positive("reach_resolution_ohm", "阻抗步长 阻抗整定步长"),
+        positive("least_reach_ohm", "可整定阻抗下限"), positive("greatest_reach_ohm", "可整定阻抗上限"),
+        positive("ct_rating_a", "装置额定电流"), positive("earth_ct_rating_a", "装置零序额定电流"),
     ), key=("id",), takes_items=True),
     Table("stages", "定值 保护定值 整定值 保护段 stage settings", model.Stage, (
         _RELAY, _FUNCTION, _STAGE,
@@ -217,6 +223,9 @@ _TABLES = (
             number(f"time{n}_s", f"{n}时限 第{n}时限 {zh}时限 第{zh}时限 时限{n} timer{n}"),
             Column(f"trips{n}", f"{n}时限跳闸对象 {n}时限出口 {n}时限跳闸 第{n}时限出口 {zh}时限出口 第{zh}时限出口 时限{n}出口 timer{n}trips", "references"),
         )),
+        _TIME_FLOOR, number("time_ceiling_s", "时间上限 时间限额"),
+        positive("pickup_floor_a", "电流下限"), positive("pickup_ceiling_a", "电流上限"),
+        positive("reach_floor_ohm", "阻抗下限"), positive("reach_ceiling_ohm", "阻抗上限"),
     ), (Column("setting", "定值 整定值 动作值 value", "raw"), _UNIT, _SIDE, _CT, _VT, _EARTH_CT),
         ("relay", "function", "stage"), ("relay", "function")),
     Table("modes", "运行方式 方式 mode", model.Mode, (
@@ -257,7 +266,7 @@ _TABLES = (
         _BACKUP, _PRIMARY, word("action", "操作", Vocabulary({"add": "增加 添加 新增 include", "remove": "删除 去除 取消 delete exclude"})),
     ), key=("backup", "primary")),
     Table("ceilings", "时间限额 时间上限", model.Ceiling, (
-        positive("kv", "电压等级", "kV"), number("time_s", "时间上限 时间"),
+        positive("kv", "电压等级", "kV"), number("time_s", "时间上限 时间"), _TIME_FLOOR,
     ), key=("kv",)),
     Table("plan_points", "规划约束", model.PlanPoint, (
         _BACKUP, _PRIMARY, word("action", "要求", Vocabulary({"pin": "指定 必须", "forbid": "禁止"})),

@@ -189,6 +189,16 @@ def ratio(cell: object, unit: str, decimals: frozenset[str]) -> float:
     return exact(high * (high_unit.factor or 1) / (low * (low_unit.factor or 1)))
 
 
+def ct_rating_a(cell: object, decimals: frozenset[str]) -> float | None:
+    """The 5 of '600/5', in a cell that `ratio` has read. None for a quotient."""
+    parts = re.split(r"[/:]", re.sub(r"[()]", "", narrow(cell))) if isinstance(cell, str) else []
+    try:
+        rating, scale = number(parts[1].strip(), "A", decimals) if len(parts) == 2 else (0.0, PLAIN)
+    except CellError:
+        return None
+    return exact(rating * (scale.factor or 1)) or None
+
+
 def exact(value: float) -> float:
     """Without the last bits that a conversion adds."""
     return float(f"{value:.12g}")

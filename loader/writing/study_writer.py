@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Sequence
+from dataclasses import fields
 from datetime import date
 from operator import attrgetter
 from pathlib import Path
@@ -99,8 +100,8 @@ def checksum(study: Study) -> str:
     for name, table in sorted(TABLES.items()):
         rows, table = (getattr(study, name), table) if table.model else ([study.options], OPTIONS)
         # Columns that hold only their default are left out, so that a later release may add more.
-        columns = {}
-        for column in sorted(table.columns, key=attrgetter("name")):
+        columns, compared = {}, {field.name for field in fields(table.model) if field.compare}
+        for column in sorted((c for c in table.columns if c.name in compared), key=attrgetter("name")):
             values = list(map(attrgetter(column.name), rows))
             if values.count(table.defaults.get(column.name)) < len(values):
                 numeric = column.kind in ("number", "ratio", "raw")
