@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from math import ceil, floor, inf
 
 from ..checker.relays.curves import CURVES
+from ..checker.relays.steps import step_of
 from ..checker.verdicts.remedy import delayed
 from ..model import InputError, Line, Pair, Stage, StageKey, Study, Transformer
 from ..model.protection import stage_name
 from ..model.zones import own_zone
 from ..wording import Text
+from .given_limits import edge_relays, given_ceiling, given_floor_s
 from .rule_limits import Floor, TimeLimits, time_limits
 
 CEILING_S = 3.0
@@ -101,22 +103,40 @@ def dials(study: Study, pairs: Sequence[Pair], *, afresh: bool, least_tms: float
     blank = (s for s in study.stages if dial_of(s) is None and s.function != "unit")
     filled = study.with_stages(with_dial(s, 0.0 if is_instantaneous(study, s) else 0.5) for s in blank)
     rules, found = time_limits(filled, pairs), {}
+    edges = edge_relays(study, pairs)
     for relay in sorted(study.relay):
         delayed_before: dict[str, int] = {}
         for stage in study.stages_of[relay]:
             if stage.enabled:
                 steps = delayed_before.get(stage.function, 0) + 1
-                found[stage.key] = dial = _dial(study, stage, steps, rules, afresh, least_tms)
+                found[stage.key] = dial = _dial(study, stage, steps, rules, afresh, least_tms, relay in edges)
                 delayed_before[stage.function] = steps - (dial.high <= INSTANT_S)
+    if _in_hundredths(study, found):
+        # Sums of hundredths are hundredths, and the search is much faster without a step to keep to.
+        unstated = (key for key in found if not study.relay[key.relay].time_resolution_s)
+        found |= {key: replace(found[key], grid=None) for key in unstated}
     return found
 
 
-def _dial(study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: bool, least_tms: float) -> Dial:
+def _in_hundredths(study: Study, found: dict[StageKey, Dial]) -> bool:
+    if any(stage.curve for stage in study.stages):
+        return False
+    times_s: list[float | None] = [study.options.time_step_s]
+    for key, dial in found.items():
+        stage = study.stage(key)
+        times_s += dial.low, dial.high, dial.grid, stage.time_s, stage.coupler_time_s, stage.all_sides_time_s
+        times_s += (timer.time_s for timer in stage.intertrips)
+    return all(abs(time_s - round(time_s, 2)) < EPSILON for time_s in times_s if time_s)
+
+
+def _dial(
+    study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: bool, least_tms: float, at_edge: bool
+) -> Dial:
     now, relay, seconds = dial_of(stage), study.relay[stage.relay], 1.0
     if stage.curve:
         a, p, b = CURVES[stage.curve]
         seconds = a / (RATED_MULTIPLE**p - 1) + b
-    ceiling_s, limit = _given_ceiling(study, stage)
+    ceiling_s, limit = given_ceiling(study, stage)
     instant = stage.function == "unit" or is_instantaneous(study, stage)
     if instant or (stage.locked and now is not None):
         held, now = (
@@ -125,17 +145,25 @@ def _dial(study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: boo
         )
         if now * seconds > ceiling_s + EPSILON:
             raise InputError(Text.of("planner.above_ceiling", held=held, time_s=now * seconds, limit=limit))
+        # A floor for a whole relay or level is meant for its delayed stages.
+        floor_s = stage.time_floor_s if instant else given_floor_s(study, stage)
+        if floor_s and now * seconds < floor_s - EPSILON:
+            raise InputError(Text.of("planner.below_floor", held=held, time_s=now * seconds, floor_s=floor_s))
         return Dial(now, now, now, held, seconds=seconds)
 
     default_s, default = _default_ceiling(study, stage, ceiling_s)
     # A default only stops a delay from growing, unless the windings are known to be at risk.
     if not (default == "planner.transformer_ceiling" and relay.id in rules.overheating):
         default_s = max(default_s, (now or 0.0) * seconds)
+    floor_s = given_floor_s(study, stage)
+    default_s = max(default_s, floor_s or 0.0)
     if default_s < ceiling_s:
         ceiling_s, limit = default_s, Text.of(default, time_s=default_s)
     high, step_s, least = ceiling_s / seconds, study.options.time_step_s, _floor(stage, rules)
     # A rule keeps a delay from being cut. To mend one that breaks it already is a job for `afresh`.
     most = min(high, inf if afresh or now is None else now)
+    # What an edge relay waits for is not in the study, so only a given floor or a ceiling may cut its delay.
+    kept = now if at_edge and floor_s is None else None
     if stage.curve:
         low, grid = (
             max(least_tms, min(least.time_s, most) if least else 0.0),
@@ -144,12 +172,19 @@ def _dial(study: Study, stage: Stage, steps: int, rules: TimeLimits, afresh: boo
     else:
         earlier = stage.coupler_time_s, *(timer.time_s for timer in stage.intertrips)
         lead_s = max([0.0, *(now - time_s for time_s in earlier if now and time_s is not None)])
-        grid = relay.time_resolution_s
-        low = max(step_s * (steps if afresh or now is None else 1), least.time_s if least else 0.0) + lead_s
-        low = min(low, most)
+        grid = step_of(relay, stage, "time_s") if relay.ct_ratio or relay.time_resolution_s else None
+        usual_s = step_s * (steps if afresh or now is None else 1) if kept is None else 0.0
+        low = min(max(usual_s, least.time_s if least else 0.0) + lead_s, most)
         if grid and (top := floor((high + EPSILON) / grid) * grid):
             low = min(low, top)
-    keep = now if now is not None and not afresh and low - EPSILON <= now <= high + EPSILON else None
+    if floor_s and floor_s / seconds >= low:
+        low = floor_s / seconds
+        least = Floor(low, Text("planner.given_floor"), "")
+    elif kept and kept >= low:
+        low = min(kept, high if kept <= high + EPSILON or not grid else floor((high + EPSILON) / grid) * grid)
+        least = Floor(low, Text("planner.edge"), "")
+    may_keep = not afresh or kept is not None
+    keep = now if now is not None and may_keep and low - EPSILON <= now <= high + EPSILON else None
     dial = Dial(keep, low, high, limit, seconds=seconds, floor=least).on_grid(grid)
     if dial.low > dial.high + EPSILON:
         raise InputError(Text.of("planner.no_value", stage=name(stage.key), least=dial.low, limit=limit))
@@ -162,16 +197,6 @@ def _floor(stage: Stage, rules: TimeLimits) -> Floor | None:
     if unblocked and (time_s := _swing_s(stage) + 0.1) > (found.time_s if found else 0):
         return Floor(time_s, Text("planner.unblocked"), "7.1.8 b")
     return found
-
-
-def _given_ceiling(study: Study, stage: Stage) -> tuple[float, Text]:
-    """A relay's own ceiling replaces that of its level."""
-    relay = study.relay[stage.relay]
-    if (time_s := relay.time_ceiling_s) is not None:
-        return time_s, Text.of("planner.relay_ceiling", relay=relay.id, time_s=time_s)
-    kv = study.bus[relay.bus].kv
-    time_s = min((each.time_s for each in study.ceilings if each.kv == kv), default=inf)
-    return time_s, Text.of("planner.level_ceiling", kv=kv, time_s=time_s)
 
 
 def _default_ceiling(study: Study, stage: Stage, given_s: float) -> tuple[float, str]:

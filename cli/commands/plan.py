@@ -135,7 +135,8 @@ def _with_ceilings(study: "Study", flags: Sequence[str]) -> "Study":
             raise _error("bad_ceiling", value=flag)
         if kv in levels:
             others = (each for each in study.ceilings if each.kv != kv)
-            study = replace(study, ceilings=(*others, Ceiling(kv=kv, time_s=time_s)))
+            floor_s = next((each.time_floor_s for each in study.ceilings if each.kv == kv), None)
+            study = replace(study, ceilings=(*others, Ceiling(kv=kv, time_s=time_s, time_floor_s=floor_s)))
         elif name in study.relay:
             relays = (
                 replace(each, time_ceiling_s=time_s) if each.id == name else each for each in study.relays

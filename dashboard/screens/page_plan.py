@@ -94,9 +94,14 @@ def _constraints(space: Workspace, study: Study) -> Study:
             space.say("locks"), list(study.relay), sorted(were), placeholder=space.say("choose")
         )
     )
+    floors = {each.kv: each.time_floor_s for each in study.ceilings}
     return replace(
         study,
-        ceilings=tuple(Ceiling(kv=kv, time_s=s) for kv, s in zip(kvs, times_s, strict=True) if s is not None),
+        ceilings=tuple(
+            Ceiling(kv=kv, time_s=s, time_floor_s=floors.get(kv))
+            for kv, s in zip(kvs, times_s, strict=True)
+            if s is not None
+        ),
         buses=tuple(
             replace(bus, priority=priority[bus.id]) if bus.id in priority else bus for bus in study.buses
         ),
