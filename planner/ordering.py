@@ -24,22 +24,21 @@ def in_safe_order(plan: AnyPlan, auditor: Auditor) -> AnyPlan:
     steps = sorted(_steps(plan.changes), key=lambda step: _likely(plan.study, step))
     if len(steps) > MOST_AUDITED:
         return replace(plan, changes=tuple(each for step in steps for each in step), order_audited=False)
-    # What stands before or after, no order avoids.
-    known, done, unsafe = _risks(auditor.audit) | _risks(plan.after), list[Change](), list[int]()
-    while len(steps) > 1:
+    known, final, done, unsafe = _risks(auditor.audit), _risks(plan.after), list[Change](), list[int]()
+    while steps:
         tried = []
         for step in steps[:_MOST_TRIED]:
             after = auditor.copy()
-            risks = _risks(after.change(_applied(after.study, plan.study, step)))
-            tried.append((len(risks - known), len(tried), after, risks))
-            if risks <= known:
+            risks = _risks(after.change(_applied(after.study, plan.study, step))) if steps[1:] else final
+            # What stands in the end, no order avoids.
+            tried.append((len(risks - known - final), len(tried), after, risks))
+            if risks <= known | final:
                 break
-        count, place, auditor, risks = min(tried, key=lambda each: each[:2])
-        unsafe += [len(done) + 1] * bool(count)
+        _, place, auditor, risks = min(tried, key=lambda each: each[:2])
+        unsafe += [len(done) + 1] * bool(risks - known)
         known |= risks
         done += steps.pop(place)
-    changes = (*done, *(each for step in steps for each in step))
-    return replace(plan, changes=changes, unsafe_steps=tuple(unsafe), order_audited=True)
+    return replace(plan, changes=tuple(done), unsafe_steps=tuple(unsafe), order_audited=True)
 
 
 def _steps(changes: Sequence[Change]) -> list[list[Change]]:

@@ -66,7 +66,8 @@ class Plan:
 
     `cost` leaves out what was pinned or approved. No plan costs less than `cost * (1 - gap)`, and
     `optimal` holds only if every objective is proved to be at its least. `changes` are in the order in which
-    to enter them. If that is `order_audited`, only the `unsafe_steps`, counted from 1, bring a passing risk.
+    to enter them. If that is `order_audited`, only the `unsafe_steps`, counted from 1, make a new point
+    or leave a fault uncleared.
     """
 
     study: Study

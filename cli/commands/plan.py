@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 _REPORTS = (".html", ".json", ".csv")
 
 time_limit = click.option(
-    "--time-limit", "time_limit_s", type=float, default=30.0, help="Seconds for the search. Default: 30."
+    "--time-limit",
+    "time_limit_s",
+    type=float,
+    default=30.0,
+    help="Seconds for the search. Default: 30; repair 600.",
 )
 top_option = click.option("--top", type=click.IntRange(0), default=20, help="Rows to print. Default: 20.")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ...checker import Auditor
-from ...faults.batch import mode_named
+from ...faults.batch import mode_named, rearranged
 from ...model import Study
 from ...wording import Language
 from ..dials import LEAST_TMS, dials
@@ -70,4 +70,4 @@ def _only_in(study: Study, name: str) -> Study:
     if mode not in study.modes:
         rest = mode.id.partition(";")[2].replace(";", " ").replace("=", " ")
         modes = tuple(replace(mode, id=f"{each} {rest}".strip(), sources=each) for each in ("strong", "weak"))
-    return replace(study, modes=modes, options=replace(study.options, outages=None))
+    return rearranged(study, [replace(each, out=each.out + each.earthed) for each in modes])

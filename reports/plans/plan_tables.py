@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model import Audit, Finding
+from ...model.protection import stage_name
 from ...model.records import VERDICTS
 from ...planner import BreakPoints, Plan, Point, Proposal, Repair
 from ...planner.judge import flaws, harms
@@ -17,7 +18,7 @@ from ..tables import Table, figure
 from .calculation_sheet import calculation_table
 from .headings import table
 
-_MOST_SLOWER = 3
+_MOST_SLOWER, _MOST_NAMED = 3, 6
 
 
 def plan_tables(plan: Plan, lang: Language = "en") -> tuple[Table, ...]:
@@ -54,11 +55,8 @@ def outcome_table(plan: Plan, lang: Language) -> Table:
     rows += [
         [Text(f"planner_tables.{n}"), before[n], after[n]] for n in ("mandatory_broken", "advisory_broken")
     ]
-    if times := [each[1:] for each in clearing_times(plan)]:
-        longest = (
-            max((s for s in column if s is not None), default=None) for column in zip(*times, strict=True)
-        )
-        rows.append([Text("planner_tables.longest_clearing"), *(each and round(each, 3) for each in longest)])
+    if plan.after.wrong_trip_test:
+        rows.append([Text("planner_tables.longest_clearing"), _longest(plan.before), _longest(plan.after)])
     rows.append([Text("planner_tables.total_cost"), None, plan.cost])
     rows.append([proof(plan), None, None])
     return table("outcome", "item before after", rows, lang)
@@ -73,6 +71,30 @@ def clearing_times(plan: Plan) -> list[tuple[str, float | None, float | None]]:
         for test in (plan.before.wrong_trip_test, plan.after.wrong_trip_test)
     )
     return [(on, before.get(on), after.get(on)) for on in sorted({*before, *after})]
+
+
+def _longest(audit: Audit) -> Text | float | None:
+    test = audit.wrong_trip_test
+    times_s = [each.time_s for each in test.clearing if not each.fault.resistance_ohm] if test else []
+    if None in times_s:
+        return Text("phrases.never")
+    return max((round(each or 0.0, 3) for each in times_s), default=None)
+
+
+def _merged_stages(plan: Plan) -> list[Text]:
+    """The stages whose new delay is that of their relay's next."""
+    study, found = plan.study, []
+    for each in plan.changes:
+        later = (
+            s for s in study.stages_of[each.relay] if s.function == each.function and s.stage > each.stage
+        )
+        if each.column == "time_s" and any(s.enabled and s.time_s == each.after for s in later):
+            found.append(
+                Text.of("planner.stage", relay=each.relay, stage=stage_name(each.function, each.stage))
+            )
+    return [
+        Text.of("planner_tables.as_slow_as_next", stages=tuple(found[:_MOST_NAMED]), count=len(found))
+    ] * bool(found)
 
 
 def _lost_backup(plan: Plan) -> list[Text]:
@@ -104,7 +126,13 @@ def remarks(plan: Plan, top: int) -> list[Text]:
         Text.of("planner_tables.newly_broken", code=each.code, subject=each.subject, detail=each.detail)
         for each in newly_broken(plan)[:top]
     ]
-    found += _lost_backup(plan)[:top]
+    if isinstance(plan, Repair):
+        left = [each for key, each in _broken(plan.after).items() if key in _broken(plan.before)][:top]
+        found += [
+            Text.of("planner_tables.still_broken", code=e.code, subject=e.subject, detail=e.detail)
+            for e in left
+        ]
+    found += _lost_backup(plan)[:top] + _merged_stages(plan)
     slower = [
         (round(new - old, 3), on, old, new)
         for on, old, new in clearing_times(plan)

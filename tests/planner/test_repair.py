@@ -68,6 +68,14 @@ def test_the_downstream_relay_is_made_faster_first(make):
     assert (found.order_audited, found.unsafe_steps) == (True, ())
 
 
+def test_a_step_that_gives_up_a_point_is_named():
+    """RB's stage I must rise to 1.3 × 593 A, and then no longer covers RA's locked 760 A."""
+    study = case("pickup-not-delay")
+    study = study.with_stages(replace(stage, locked=True) for stage in study.stages_of["RA"])
+    found = repair(study.with_stages([replace(study.stage(("RB", "phase_current", 1)), pickup_a=500)]))
+    assert (cells(found), len(found.points), found.unsafe_steps) == ([("RB", 1, "pickup_a", 772)], 1, (1,))
+
+
 def test_settings_for_an_outage_need_not_serve_the_usual_mode():
     """A second infeed doubles the source: a fault at B draws 2,136 A with it, and 1,780 A without."""
     study = case("pickup-not-point")
