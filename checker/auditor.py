@@ -1,6 +1,6 @@
 """The audit of a whole study, and its update after a change of settings."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from copy import copy
 from dataclasses import replace
@@ -9,6 +9,7 @@ from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
 from ..model.zones import walk_signature
 from ..queries.facts import find_pairs
 from ..wording import Text
+from .lawful_remedies import LawfulRemedies, Network
 from .neighbourhood_audit import StudyChecks
 from .network_audit import Means, NetworkAudit, explained
 from .pairs.missing_earth import missing_earth
@@ -67,6 +68,7 @@ class Auditor:
 
     def _start(self, study: Study, means: Means) -> None:
         self._study, self._own, self._others = study, NetworkAudit(study, self._rules, means), []
+        self._remedies = LawfulRemedies()
         # A rule that passes in a variant may be one that the study's own modes could not measure.
         rules, means = replace(self._rules, passed=True), means._replace(progress=None)
         for count, variant in enumerate(self._variants, 1):
@@ -99,6 +101,7 @@ class Auditor:
         else:
             self._study, self._own = study, self._own.changed(stages)
             self._others = [other.changed(stages) for other in self._others]
+            self._remedies = self._remedies.without(relays)
             self._audit = self._assemble()
         return self._audit
 
@@ -126,15 +129,17 @@ class Auditor:
         for relay in (backup, primary):
             self.study.require_relay(relay)
         own, *others = (each.explained(backup, primary) for each in (self._own, *self._others))
-        return _worst(
-            self.study, self._own.checks, backup, primary, own, zip(self._variants, others, strict=True)
-        )
+        results = zip(self._variants, others, strict=True)
+        return self._lawful([_worst(self.study, self._own.checks, backup, primary, own, results)])[0]
+
+    def _lawful(self, pairs: Sequence[PairResult]) -> list[PairResult]:
+        return self._remedies.of(self.study, [each.network for each in (self._own, *self._others)], pairs)
 
     def _assemble(self) -> Audit:
         study, parts = self.study, zip(self._variants, self._others, strict=True)
         others = [Naming(study, variant).audit(other.audit) for variant, other in parts]
         found = merged(study, self._own.audit, others, passed=self._rules.passed)
-        pairs = tuple(with_last_stage_allowance(study, pair) for pair in found.pairs)
+        pairs = tuple(self._lawful([with_last_stage_allowance(study, pair) for pair in found.pairs]))
         found = replace(found, pairs=pairs, unchecked=unchecked_relays(study, self._variants))
         return with_register(found, study) if study.accepted else found
 
@@ -176,12 +181,18 @@ def check_pair(study: Study, backup: str, primary: str, *, store: object = None)
 
     near = {bus for name in (backup, primary) for bus in study.element[study.relay[name].element].buses}
     others = [
-        (variant, explained(checks_of(variant.of(study), variant.focus), backup, primary))
+        (variant, checks_of(variant.of(study), variant.focus))
         for variant in variants(study)
         if variant.focus is None or not near.isdisjoint(variant.focus) or len(study.relays) <= SMALL_STUDY
     ]
     checks = checks_of(study)
-    return _worst(study, checks, backup, primary, explained(checks, backup, primary), others)
+    results = ((variant, explained(each, backup, primary)) for variant, each in others)
+    found = _worst(study, checks, backup, primary, explained(checks, backup, primary), results)
+    networks = [
+        Network(each.relays_in_focus(), lambda each=each: each.context)
+        for each in (checks, *(each for _, each in others))
+    ]
+    return LawfulRemedies().of(study, networks, [found])[0]
 
 
 def wrong_trips_of(auditor: Auditor) -> Iterator[WrongTrip]:

@@ -9,6 +9,7 @@ from ..model import Audit, Finding, Pair, PairResult, Stage, Study
 from ..model.zones import on_breaker
 from ..queries.arrangements.clause_six import Arrangement
 from ..queries.facts import find_pairs, graph_facts
+from .lawful_remedies import Network
 from .neighbourhood_audit import PairKey, StudyChecks
 from .neighbourhoods import relay_neighbourhoods
 from .pairs.pairing import is_active
@@ -71,6 +72,10 @@ class NetworkAudit:
     @property
     def checks(self) -> StudyChecks:
         return self._checks or StudyChecks(self.study, self._pairs, self._rules, self._focus)
+
+    @property
+    def network(self) -> Network:
+        return Network(self._findings, lambda: self.checks.context)
 
     def lightened(self) -> "NetworkAudit":
         """Without its solved network, which is then worked out again for each question."""

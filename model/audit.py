@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -105,8 +105,20 @@ class Stretch:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Obstacle:
+    """A mandatory rule that the relay would break with this `value` in this `column` of the stage."""
+
+    column: str
+    value: float
+    code: str
+    clause: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Remedy:
     """Each of `pickup_a`, `reach_ohm`, `time_s` and `tms` that is given makes the check `full` alone.
+
+    It also keeps the relay's mandatory rules. One that would not is None, and `blocked_by` says why.
 
     The sensitivities are the backup stage's least, now and with the new pickup or reach, for faults
     at the primary (`near`: the end of the backup's own line) and at the far end of its element.
@@ -120,6 +132,12 @@ class Remedy:
     near_sensitivity_after: float | None = None
     far_sensitivity: float | None = None
     far_sensitivity_after: float | None = None
+    blocked_by: tuple[Obstacle, ...] = ()
+
+    @property
+    def unchecked(self) -> "Remedy":
+        """With the values that rules block, too."""
+        return replace(self, blocked_by=(), **{each.column: each.value for each in self.blocked_by})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -128,7 +128,8 @@ def _check(check: Check, lang: Language) -> dict[str, Any]:
         "clause": check.clause,
         "witness": witness,
         "stretches": [_flat(stretch) for stretch in check.stretches],
-        "remedy": _flat(check.remedy),
+        "remedy": check.remedy
+        and vars(check.remedy) | {"blocked_by": [*map(_flat, check.remedy.blocked_by)]},
         "allowances": list(check.allowances),
         "allowed_by": check.allowed_by,
         "minor": check.minor,

@@ -1,7 +1,7 @@
 """Applies the rules, and turns their outcomes into findings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from functools import cache
 from math import isfinite
@@ -129,6 +129,23 @@ def _apply(
                 if status != "pass" or context.passed:
                     found.append(_finding(context, rule, outcome, status, outcome.subject or subject, relay))
     return found
+
+
+def broken(
+    context: Context, scopes: list[str], on: object, subject: str, relay: Relay | None
+) -> Iterator[tuple[Finding, Outcome]]:
+    """The mandatory rules that fail and are not waived, whichever rules the audit has chosen."""
+    for rule in (rule for scope in scopes for rule in _mandatory(scope)):
+        for outcome in rule.check(on):
+            if _status(outcome) == "fail" and not (context.no_earth and _earth_lacking(context, outcome)):
+                finding = _finding(context, rule, outcome, "fail", outcome.subject or subject, relay)
+                if finding.status == "fail" and finding.level != SHOULD:
+                    yield finding, outcome
+
+
+@cache
+def _mandatory(scope: str) -> list[Rule]:
+    return [rule for rule in RULES.values() if rule.scope == scope and rule.level != SHOULD]
 
 
 def _earth_lacking(context: Context, outcome: Outcome) -> Text | None:

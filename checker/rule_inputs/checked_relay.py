@@ -26,6 +26,10 @@ class Question(NamedTuple):
     stages: Sequence[Stage] = ()
     bound: float = nan
 
+    @property
+    def key(self) -> str:
+        return self.id
+
 
 Questions = Callable[["CheckedRelay"], Sequence[Question]]
 Answers = list[tuple[Question, Reading | None]]
@@ -42,8 +46,13 @@ class Meter(Protocol):
 
 
 class CheckedRelay(StageRoles):
-    def __init__(self, study: Study, plant: Plant, meter: Meter, relay: Relay) -> None:
-        super().__init__(study, relay)
+    """With `stages`, as if it had those. Its readings are filed under `key`."""
+
+    def __init__(
+        self, study: Study, plant: Plant, meter: Meter, relay: Relay, stages: Sequence[Stage] | None = None
+    ) -> None:
+        super().__init__(study, relay, stages)
+        self.key = relay.id
         self.study, self.plant, self.meter = study, plant, meter
         self.element, self.zone = study.element[relay.element], own_zone(study, relay)
         self.consulted: set[str] = set()
@@ -82,11 +91,11 @@ class CheckedRelay(StageRoles):
 
     def read(self, location: Location, quantity: FaultQuantity) -> list[Reading]:
         """A reading for each of the location's targets at which there is something to measure."""
-        return self.meter.readings(location, quantity).get(self.id, [])
+        return self.meter.readings(location, quantity).get(self.key, [])
 
     def ask(self, questions: Questions, quantity: FaultQuantity) -> Answers:
         """As `read`, for what other relays measure, or for faults that earlier readings decide on."""
-        return self.meter.answers(questions, quantity).get(self.id, [])
+        return self.meter.answers(questions, quantity).get(self.key, [])
 
     def in_scope(self, bus: str) -> bool:
         return self.study.bus[bus].in_scope
@@ -95,7 +104,7 @@ class CheckedRelay(StageRoles):
         """Another relay's stages. Rules get them only here, so that a change knows whom it touches."""
         name = relay if isinstance(relay, str) else relay.id
         self.consulted.add(name)
-        return self.meter.roles(name)
+        return self if name == self.id else self.meter.roles(name)
 
     def on_breaker(self, element: str, bus: str) -> list[StageRoles]:
         return [self.roles(relay) for relay in self.study.relays_on.get((element, bus), ())]

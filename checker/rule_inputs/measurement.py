@@ -20,6 +20,8 @@ from .plant import Plant
 from .readings import FaultQuantity, FaultSample, Gap, Reading
 from .stage_roles import StageRoles
 
+Solved = tuple[list[CheckedRelay], list[Target], FaultCases]
+
 
 class Measurements:
     def __init__(self, study: Study, plant: Plant, faults: Grid | GivenFaults, relays: Sequence[str]) -> None:
@@ -39,9 +41,15 @@ class Measurements:
         vars(self).clear()
 
     @lazy
-    def _locations(self) -> dict[Location, tuple[list[CheckedRelay], list[Target], FaultCases]]:
+    def _locations(self) -> dict[Location, Solved]:
+        return self._solve(LOCATIONS)
+
+    def _at(self, location: Location) -> Solved | None:
+        return self._locations.get(location)
+
+    def _solve(self, locations: Sequence[Location]) -> dict[Location, Solved]:
         found: dict[Location, list[tuple[CheckedRelay, Target]]] = {}
-        for location in LOCATIONS:
+        for location in locations:
             if targets := [
                 (checked, target) for checked in self.relays_checked for target in location(checked)
             ]:
@@ -61,9 +69,8 @@ class Measurements:
 
     def readings(self, location: Location, quantity: FaultQuantity) -> dict[str, list[Reading]]:
         if (location, quantity) not in self._readings:
-            self._readings[location, quantity] = (
-                _read(*self._locations[location], quantity) if location in self._locations else {}
-            )
+            solved = self._at(location)
+            self._readings[location, quantity] = _read(*solved, quantity) if solved else {}
         return self._readings[location, quantity]
 
     def answers(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]:
@@ -72,7 +79,7 @@ class Measurements:
         return self._answers[questions, quantity]
 
     def _answer(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]:
-        put = [(checked.id, each) for checked in self.relays_checked for each in questions(checked)]
+        put = [(checked.key, each) for checked in self.relays_checked for each in questions(checked)]
         if not put:
             return {}
         asked = [(each.id, each.target) for _, each in put]
@@ -89,6 +96,26 @@ class Measurements:
         for number, (relay, each) in enumerate(put):
             found.setdefault(relay, []).append((each, readings.get(str(number), [None])[0]))
         return found
+
+
+class TrialMeasurements(Measurements):
+    """For each stage, its relay as it would be with that one change. Only faults asked for are solved."""
+
+    def __init__(
+        self, study: Study, plant: Plant, faults: Grid | GivenFaults, trials: Sequence[Stage]
+    ) -> None:
+        super().__init__(study, plant, faults, ())
+        self._solved: dict[Location, Solved | None] = {}
+        for number, trial in enumerate(trials):
+            stages = [trial if each.key == trial.key else each for each in study.stages_of[trial.relay]]
+            checked = CheckedRelay(study, plant, self, study.relay[trial.relay], stages)
+            checked.key = str(number)
+            self.relays_checked.append(checked)
+
+    def _at(self, location: Location) -> Solved | None:
+        if location not in self._solved:
+            self._solved[location] = self._solve([location]).get(location)
+        return self._solved[location]
 
 
 def _read(
@@ -147,7 +174,7 @@ def _read(
         named = stages[at] if at >= 0 else groups[n][0] if groups[n] else None
         lacks = Gap(solved, n, quantity.types, groups[n]) if lacking else None
         reading = Reading(value, named, targets[n], solved, witness, quantity.types[type], lacks)
-        found.setdefault(relays_checked[n].id, []).append(reading)
+        found.setdefault(relays_checked[n].key, []).append(reading)
     return found
 
 

@@ -24,9 +24,9 @@ def longest_s(stages: Iterable[Stage]) -> float | None:
 class StageRoles:
     """A relay's stages in service, by function."""
 
-    def __init__(self, study: Study, relay: Relay) -> None:
+    def __init__(self, study: Study, relay: Relay, stages: Iterable[Stage] | None = None) -> None:
         self.relay, self.id = relay, relay.id
-        self.stages = [stage for stage in study.stages_of[relay.id] if stage.enabled]
+        self.stages = [stage for stage in stages or study.stages_of[relay.id] if stage.enabled]
         self._fast: dict[str, list[Stage]] = {}
         self._delayed: dict[str, list[Stage]] = {}
         for stage in self.stages:

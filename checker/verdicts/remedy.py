@@ -14,6 +14,7 @@ from ..relays.figures import measure
 
 # Lets 1.1 x 926 A stay 1018.6 A, where the last bits would round it up.
 _SLACK = TOLERANCE / 4
+_WAYS = {"setting": ("pickup_a", "reach_ohm"), "time": ("time_s", "tms")}
 
 
 def remedy(worst: WorstCases, check: int) -> Remedy:
@@ -92,8 +93,11 @@ def remedied(study: Study, backup: str, check: Check, *, by: Literal["setting", 
         return replace(stage, tms=cure.tms)
     if by == "time" and cure.time_s is not None:
         return delayed(stage, cure.time_s)
+    name, columns = stage_name(check.function, check.stage), _WAYS[by]
+    if codes := tuple(each.code for each in cure.blocked_by if each.column in columns):
+        raise InputError(Text.of("checker.blocked_remedy", relay=backup, stage=name, rules=codes))
     key = "checker.no_setting_remedy" if by == "setting" else "checker.no_time_remedy"
-    raise InputError(Text.of(key, relay=backup, stage=stage_name(check.function, check.stage)))
+    raise InputError(Text.of(key, relay=backup, stage=name))
 
 
 def delayed(stage: Stage, time_s: float) -> Stage:

@@ -4,7 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...faults.batch import spelt_items
-from ...model import Check, Fault, Finding, Line, Stage, StageKey, Stretch, Study, Transformer, Witness
+from ...model import (
+    Check,
+    Fault,
+    Finding,
+    Line,
+    Remedy,
+    Stage,
+    StageKey,
+    Stretch,
+    Study,
+    Transformer,
+    Witness,
+)
 from ...model.protection import OTHER_DELAYS, stage_name
 from ...model.records import Verdict
 from ...wording import Language, Text, say
@@ -225,10 +237,25 @@ class Phrases:
             several = key and any(getattr(self.study.stage(key), name) is not None for name in OTHER_DELAYS)
             entry = "set_tms" if cure.tms else "set_all_times" if several else "set_time"
             ways.append(self.say(entry, value=f"{value:.10g}"))
+        blocked = self._blocked(check, cure)
         if not ways:
-            return self.say("no_remedy")
+            return self.sentences([*blocked, self.say("try_repair")]) if blocked else self.say("no_remedy")
         way = self.say("either", a=ways[0], b=ways[1]) if ways[1:] else ways[0]
-        return self.sentences([self.say("remedy", way=way), warning])
+        return self.sentences([self.say("remedy", way=way), warning, *blocked])
+
+    def _blocked(self, check: Check, cure: Remedy) -> list[str]:
+        """A sentence for each way that mandatory rules bar."""
+        rules: dict[tuple[str, float], list[str]] = {}
+        for each in cure.blocked_by:
+            rules.setdefault((each.column, each.value), []).append(f"{each.code} ({each.clause})")
+        return [
+            self.say(
+                f"blocked_{column}",
+                value=f"{value:.10g}" if column in ("time_s", "tms") else _safe(check, value),
+                rules=tuple(names),
+            )
+            for (column, value), names in rules.items()
+        ]
 
     def _is_delayed(self, check: Check) -> bool:
         """An instantaneous stage is meant to fall short of the end of its line."""

@@ -124,7 +124,7 @@ def test_explain_shows_the_arithmetic():
     """At the end of R-BD's stage I both relays carry its 926 A, and 1.1 x 926 = 1,018.6."""
     text = run("explain", RADIAL, "R-AB", "R-BD").stdout
     assert "I_op ≥ 1.1 × 926 = 1018.6 A is needed, and the setting is 940 A" in text
-    assert "将电流定值提高至 1019 A" in run("--lang", "zh", "explain", RADIAL, "R-AB", "R-BD").stdout
+    assert "电流定值若取 1019 A" in run("--lang", "zh", "explain", RADIAL, "R-AB", "R-BD").stdout
 
 
 def test_a_sequence_on_the_command_line():

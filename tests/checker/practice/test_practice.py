@@ -36,7 +36,10 @@ def test_an_open_coupler_closes_when_a_transformer_is_out():
     assert COUPLER in [trip.stage for trip in trip_sequence(study, seen.fault).steps[0].trips]
     assert pair_profile(study, *pair, mode=seen.fault.mode).segments[-1].backup.time_s[0] == 0
     assert check_pair(study, *pair).checks[0].witness == seen
-    assert pair not in nones(audit(study.with_stages([remedied(study, "K", check)])))
+    # The pickup that coordinates would leave the coupler blind to its own bus.
+    assert [each.code for each in check.remedy.blocked_by] == ["GE20"]
+    cured = remedied(study, "K", replace(check, remedy=check.remedy.unchecked))
+    assert pair not in nones(audit(study.with_stages([cured])))
 
 
 def test_a_change_and_a_plan_reach_the_closed_coupler():

@@ -52,7 +52,7 @@ def test_a_plant_beyond_a_closed_coupler_is_taken_out_too():
     check = only_check(study)
     assert check.verdict == "none"
     assert check.witness.fault.mode in ("strong;out=P", "strong;out=BD")
-    assert check.remedy.pickup_a == pytest.approx(1100, abs=0.1)
+    assert check.remedy.unchecked.pickup_a == pytest.approx(1100, abs=0.1)
 
 
 def test_a_line_coupled_to_a_later_section_is_taken_out_and_earthed():
@@ -70,7 +70,7 @@ def test_a_coupled_line_that_is_out_of_service_may_be_earthed():
         plus(study, lines=[idle], couplings=[Coupling(line_a="AB", line_b="idle", x0m_ohm=15)])
     )
     assert (check.verdict, check.witness.fault.mode) == ("none", "strong;earthed=idle")
-    assert check.remedy.pickup_a == pytest.approx(1.1 * 3 * 21_362 / (52 - 225 / 24), abs=0.2)
+    assert check.remedy.unchecked.pickup_a == pytest.approx(1.1 * 3 * 21_362 / (52 - 225 / 24), abs=0.2)
 
 
 @pytest.mark.parametrize("exported", [False, True])
