@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from math import isfinite
+from math import isclose, isfinite
 from typing import NamedTuple
 
 from ..checker.neighbourhoods import relay_neighbourhoods
@@ -96,11 +96,23 @@ def outlasted(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[StageKey, S
 
 def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:
     """For each pickup or reach that a mandatory rule refuses, its limit, with any margin of ours."""
-    blank = (s for s in study.stages if s.enabled and s.function.endswith("current") and s.pickup_a is None)
-    study, found = (
-        study.with_stages(replace(stage, pickup_a=_STAND_IN_A) for stage in blank),
-        defaultdict(list),
+    blank = [s for s in study.stages if s.enabled and s.function.endswith("current") and s.pickup_a is None]
+    if not blank:
+        return _broken_limits(study, pairs)
+    # Rules need a number for every pickup. A limit that moves with the stand-in comes from it, and is none.
+    found, other = (
+        _broken_limits(study.with_stages(replace(stage, pickup_a=amperes) for stage in blank), pairs)
+        for amperes in (_STAND_IN_A, 2 * _STAND_IN_A)
     )
+    real = {
+        key: [a for a in limits if any(isclose(a.value, b.value, rel_tol=1e-3) for b in other.get(key, ()))]
+        for key, limits in found.items()
+    }
+    return {key: limits for key, limits in real.items() if limits}
+
+
+def _broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:
+    found = defaultdict(list)
     codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory" or code in _OPEN_PHASE)
     for finding in _findings(study, pairs, RuleSet(select=codes)):
         key = _key(finding) if finding.status == "fail" else None

@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from ...checker.pairs.missing_earth import missing_earth
 from ...checker.pairs.pairing import Pairing, pairing
+from ...checker.relays.steps import assumed
 from ...model import Pair, Stage, StageKey, Study
 from ...wording import Text
 from ..calculation_sheet import Calculation, Candidate, setting_column
 from ..dials import is_instantaneous
 from ..results import secondary
-from .choice import Choice, Role, judged, rounded
+from .choice import Choice, Role, entered, judged
 from .formulas import Formulas
 from .readings import Beyond, Ends, beyond, own_ends
 
@@ -21,7 +23,10 @@ _DEEPEST = 8
 
 
 class Pickups:
-    """`study` has the stages in `wanted` set, and `sheet` says how. `limits` are those of other rules."""
+    """`study` has the stages in `wanted` set, and `sheet` says how. `limits` are those of other rules.
+
+    `idle` are the blank stages that no value serves though no data are missing, each with the reason.
+    """
 
     def __init__(
         self,
@@ -31,8 +36,13 @@ class Pickups:
         wanted: Collection[StageKey],
         limits: Mapping[StageKey, Sequence[Candidate]],
     ) -> None:
-        self.study = study
-        self.sheet: list[Calculation] = []
+        self.study = self._given = study
+        self.sheet: dict[tuple[StageKey, str], Calculation] = {}
+        self.idle: dict[StageKey, Text] = {}
+        self._no_earth = missing_earth(study)
+        # Last stages that were set before a primary, and relays with whose later stages another is graded.
+        self._early: set[StageKey] = set()
+        self._leant_on: set[str] = set()
         self._pending, self._limits = set(wanted), limits
         self._pairs: dict[str, list[Pair]] = defaultdict(list)
         for pair in pairs:
@@ -44,6 +54,12 @@ class Pickups:
         self._set([stage for stage in self._stages(sorted(study.relay)) if self._role(stage) == "fast"])
         for relays in order:
             self._set(self._stages(relays))
+        # A break point on which no backup rests can follow its primaries after all.
+        for relays in order:
+            free = (relay for relay in relays if relay not in self._leant_on)
+            if again := [s for relay in free for s in self.study.stages_of[relay] if s.key in self._early]:
+                self._pending = {stage.key for stage in again}
+                self._set(again)
 
     def _stages(self, relays: Iterable[str]) -> list[Stage]:
         return [s for relay in relays for s in self.study.stages_of[relay] if s.key in self._pending]
@@ -101,6 +117,7 @@ class Pickups:
                 elif checked := tuple(stage for stage in each.checked if stage.key in keys):
                     pairings.append(replace(each, checked=checked))
             found |= {(*key, level): value for key, value in beyond(self.study, pairings).items()}
+        self._leant_on |= {primary for (_, primary, n), each in found.items() if n > 1 and each.clear_of}
         done: dict[StageKey, Stage] = {}
         for stage in stages:
             levels, primaries = self._levels(stage), [pair.primary for pair in self._pairs[stage.relay]]
@@ -117,9 +134,11 @@ class Pickups:
         self, stage: Stage, levels: list[list[Beyond]], skipped: tuple[str, ...], earlier: Stage | None
     ) -> Stage:
         role, ends = self._role(stage), self._ends.get(stage.key, Ends())
-        choice = Choice(
-            stage, Formulas(self.study, stage, last=role == "last"), self._limits.get(stage.key, ())
-        )
+        stage = replace(stage, **{setting_column(stage): self._given.stage(stage.key).setting})
+        relay, formulas = self.study.relay[stage.relay], Formulas(self.study, stage, last=role == "last")
+        choice = Choice(relay, stage, formulas, self._limits.get(stage.key, ()), self._given_backup(stage))
+        if skipped and role == "last":
+            self._early.add(stage.key)
         if skipped:
             choice.notes.append(Text.of("settings.not_set_yet", primaries=skipped))
         if doubtful := tuple(own[0].pairing.primary.id for own in levels if any(e.lacks_data for e in own)):
@@ -131,8 +150,28 @@ class Pickups:
         value, tried = choice.result()
         if value is None:
             why = Text("settings.lacks_data" if ends.lacks_data else "settings.sees_nothing")
+            if Text("settings.out_of_range") in choice.notes:
+                why = Text("settings.no_such_value")
             choice.notes = [Text.of("settings.kept" if stage.setting else "settings.blank", why=why)]
+            if not (stage.setting or stage.locked or doubtful) and self._is_known(stage):
+                self.idle[stage.key] = why
+        elif assumed(relay, stage, setting_column(stage)):
+            choice.notes.append(Text("settings.steps_assumed"))
         return self._record(stage, setting_column(stage), value or stage.setting, tried, choice.notes)
+
+    def _is_known(self, stage: Stage) -> bool:
+        """Whether all faults on its element were worked out, so that seeing none of them is a fact."""
+        ends, bus = self._ends.get(stage.key), self.study.relay[stage.relay].bus
+        lacks_earth = stage.is_earth and bus in self._no_earth
+        return ends is not None and not (ends.lacks_data or lacks_earth or self.study.fault_results)
+
+    def _given_backup(self, stage: Stage) -> float | None:
+        """For a function's final stage, the most sensitive setting that the function was given."""
+        siblings = self._siblings(stage)
+        if stage.key != siblings[-1].key:
+            return None
+        given = filter(None, (self._given.stage(each.key).setting for each in siblings))
+        return (max if stage.is_distance else min)(given, default=None)
 
     def _set_blinders(self) -> None:
         """A quadrilateral's resistance is kept while it is clear of the load."""
@@ -143,10 +182,11 @@ class Pickups:
             limit, value = Formulas(self.study, stage, last=True).blinder(), stage.resistance_ohm
             if limit:
                 kept = value is not None and value <= limit.value
-                value = value if value and kept else rounded(limit, 100)
-                done.append(
-                    self._record(stage, "resistance_ohm", value, (judged(limit, value, not kept),), ())
-                )
+                aim = replace(limit, value=value) if value and kept else limit
+                new = entered(self.study.relay[stage.relay], stage, "resistance_ohm", aim)
+                value, notes = (new, ()) if new else (value, (Text("settings.out_of_range"),))
+                tried = judged(limit, value, bool(new) and not kept) if value else limit
+                done.append(self._record(stage, "resistance_ohm", value, (tried,), notes))
             else:
                 note = Text.of(
                     "settings.kept" if value else "settings.blank", why=Text("settings.lacks_load")
@@ -162,16 +202,14 @@ class Pickups:
         tried: tuple[Candidate, ...],
         notes: Iterable[Text],
     ) -> Stage:
-        self.sheet.append(
-            Calculation(
-                relay=stage.relay,
-                function=stage.function,
-                stage=stage.stage,
-                column=column,
-                value=value,
-                secondary=secondary(self.study.relay[stage.relay], stage, column, value),
-                candidates=tried,
-                notes=tuple(notes),
-            )
+        self.sheet[stage.key, column] = Calculation(
+            relay=stage.relay,
+            function=stage.function,
+            stage=stage.stage,
+            column=column,
+            value=value,
+            secondary=secondary(self.study.relay[stage.relay], stage, column, value),
+            candidates=tried,
+            notes=tuple(notes),
         )
         return replace(stage, **{column: value})

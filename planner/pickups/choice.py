@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from math import ceil, floor
 from typing import Literal
 
-from ...model import Stage
+from ...checker.relays.steps import enterable
+from ...model import Relay, Stage
 from ...wording import Text
-from ..calculation_sheet import Candidate, candidate
+from ..calculation_sheet import Candidate, candidate, setting_column
 from ..dials import name
-from .formulas import Formulas
+from .formulas import BEST_RESET_RATIO, Formulas
 from .readings import Beyond, Ends
 
 # `fast` is stage I. `graded` is stage II of four, which need not cover its line (7.2.1.5.2).
@@ -19,13 +19,28 @@ _SLACK = 5e-6
 # With no load to bound it, a stage aims at no far end that takes more times the reach of its own end.
 _REMOTE_SPAN = 4.0
 _LEAST_SHARE = 0.1
+# Our own figures: two reaches within 1 % are alike, and a last stage then aims 20 % further.
+_ALIKE, _FURTHER = 1.01, 1.2
 
 
 class Choice:
     """Limits of selectivity and load hold a stage back; limits of sensitivity draw it out."""
 
-    def __init__(self, stage: Stage, formulas: Formulas, by_rules: Sequence[Candidate]) -> None:
-        self._stage, self._formulas = stage, formulas
+    def __init__(
+        self,
+        relay: Relay,
+        stage: Stage,
+        formulas: Formulas,
+        by_rules: Sequence[Candidate],
+        backup: float | None,
+    ) -> None:
+        """`backup` is the most sensitive given setting of the function, if this is its final stage."""
+        self._relay, self._stage, self._formulas = relay, stage, formulas
+        self._backup = self._given(Text("settings.backup_now"), backup, holds_back=False) if backup else None
+        self._kept: Candidate | None = None
+        self._eased = False
+        # What rounding should not cross, the weightiest first.
+        self._musts: list[Candidate | None] = []
         self._rules_bar = [each for each in by_rules if (each.bound == "most") == stage.is_distance]
         self._rules_need = [each for each in by_rules if each not in self._rules_bar]
         self._tried: list[Candidate] = []
@@ -57,7 +72,14 @@ class Choice:
 
     def _safe(self) -> Candidate | None:
         """Past this the stage would trip on load, or on something else that is no fault."""
-        return self._shortest(map(self._note, (self._formulas.clear_of_load(), *self._rules_bar)))
+        load = self._note(self._formulas.clear_of_load())
+        least = self._formulas.clear_of_load(BEST_RESET_RATIO)
+        if load and least != load and not self._allows(load, self._kept):
+            # Our cautious reset ratio is no reason to give up backup.
+            self._pass_over(load)
+            self.notes.append(Text.of("settings.reset_ratio", ratio=BEST_RESET_RATIO))
+            load, self._eased = least, True
+        return self._shortest(map(self._note, (load, *self._rules_bar)))
 
     def fast(self, ends: Ends, outside: Sequence[Beyond]) -> None:
         formulas = self._formulas
@@ -78,6 +100,7 @@ class Choice:
             self._governing, need
         ):
             self._governing = need
+        self._kept = self._note(self._backup)
         close_in = ends.close_in if self._stage.function == "phase_current" else None
         if close_in and not self._allows(self._governing, self._note(formulas.sensitive_close_in(close_in))):
             self.notes.append(Text("settings.no_zone"))
@@ -91,41 +114,92 @@ class Choice:
     ) -> None:
         """`levels` has, for each primary, its stages to coordinate with, the fastest first."""
         formulas, last = self._formulas, role == "last"
-        own = self._note(formulas.sensitive_at_own_end(ends.least)) if ends.least else None
+        own = self._own_end(ends)
         needed = [None if role == "graded" else own, self._note(formulas.earth_cap()) if last else None]
         needed += map(self._note, self._rules_need)
         if earlier and earlier.setting:
             rule = Text.of("settings.earlier", stage=name(earlier.key))
             needed.append(self._note(self._given(rule, earlier.setting, holds_back=False)))
-        need = wish = self._longest(needed)
+        self._kept = self._backup_to_keep(levels)
+        need = wish = self._longest([*needed, self._kept])
         load = self._safe()
+        self._musts = [load, need]
         if last:
-            remote = filter(None, [self._note(formulas.sensitive_beyond(found[0])) for found in levels])
+            ahead = (found[0] for found in levels if not found[0].pairing.pair.behind)
+            remote = filter(None, [self._note(formulas.sensitive_beyond(found)) for found in ahead])
             span = self._reach(load) if load else _REMOTE_SPAN * self._reach(own) if own else 0.0
-            wish = self._longest([need, *(each for each in remote if self._reach(each) <= span)])
-        limits = [self._against(found, wish) for found in levels]
+            within = (each for each in remote if self._reach(each) <= span and self._entered(each))
+            wish = self._longest([need, *within])
+            if (further := self._past(earlier, levels)) and self._reach(further) <= span:
+                wish = self._longest([wish, self._note(further)])
+        limits = [self._against(found, wish, last=last) for found in levels]
         if last and not load:
             limits.append(self._instead_of_load(wish, backups))
         chosen = self._shortest([*limits, load if last else None]) or self._longest([wish, own])
+        if last and self._stage.is_distance and any(each.use == "passed_over" for each in self._tried):
+            # It reaches past the next stage II for the sake of backup, so no further than that takes.
+            chosen = self._shortest([chosen, wish])
+        if self._eased:
+            chosen = self._shortest([chosen, need])
         if not self._allows(chosen, need):
             if not all(self._allows(limit, need) for limit in limits):
-                self.notes.append(Text("settings.sensitivity_kept"))
+                self.notes.append(
+                    Text("settings.backup_kept" if need is self._kept else "settings.sensitivity_kept")
+                )
             chosen = need
         if not self._allows(load, chosen):
-            if not self._allows(load, need):
+            if not self._allows(load, self._longest(needed)):
                 self.notes.append(Text("settings.load_kept"))
             chosen = load
         self._governing = chosen if own or load or any(limits) or self._rules_need else None
 
-    def _against(self, levels: Sequence[Beyond], wish: Candidate | None) -> Candidate | None:
+    def _past(self, earlier: Stage | None, levels: Sequence[Sequence[Beyond]]) -> Candidate | None:
+        """An aim for a last distance stage that the next stage II would leave the same as the one before."""
+        first = self._shortest(self._formulas.against(found[0]) for found in levels)
+        if not (first and earlier and (ohm := earlier.reach_ohm)) or first.value > _ALIKE * ohm:
+            return None
+        rule = Text.of("settings.further", stage=name(earlier.key))
+        return candidate(rule, "", "{K} × {Zop}", _FURTHER * ohm, most=False, fault=None, K=_FURTHER, Zop=ohm)
+
+    def _own_end(self, ends: Ends) -> Candidate | None:
+        """Where the relay takes no setting that is sensitive enough, it rests on the far end's opening."""
+        own = self._note(self._formulas.sensitive_at_own_end(ends.least)) if ends.least else None
+        if own and ends.least_opened and not self._entered(own):
+            opened = self._formulas.sensitive_at_own_end(ends.least_opened)
+            if not self._allows(opened, own):
+                self._pass_over(own)
+                self.notes.append(Text("settings.after_opening"))
+                return self._note(opened)
+        return own
+
+    def _backup_to_keep(self, levels: Sequence[Sequence[Beyond]]) -> Candidate | None:
+        """Each next element that the stage sees is backed up to its end, or else as far as it is now."""
+        if not self._backup:
+            return None
+        if self._formulas.borders_unprotected(found[0].pairing.zone for found in levels):
+            return self._note(self._backup)
+        seen = (found for found in levels if any(each.remote or each.clear_of for each in found))
+        each = (self._shortest([self._formulas.sensitive_beyond(found[0]), self._backup]) for found in seen)
+        return self._note(self._longest(each))
+
+    def _pass_over(self, limit: Candidate) -> None:
+        self._tried[self._tried.index(limit)] = replace(limit, use="passed_over")
+
+    def _against(self, levels: Sequence[Beyond], wish: Candidate | None, *, last: bool) -> Candidate | None:
         """The first of the primary's stages that leaves the sensitivity wished for, else its last."""
         limit = None
         for found in levels:
             if limit and limit != self._formulas.against(found):
-                self._tried[self._tried.index(limit)] = replace(limit, use="passed_over")
+                self._pass_over(limit)
             limit = self._note(self._formulas.against(found))
             if self._allows(limit, wish):
-                break
+                return limit
+        if last and limit and all(each.function == "unit" for each in levels[-1].pairing.covering):
+            # A unit protection has no later stage to fall back on, and nothing else backs it up.
+            remote = self._formulas.sensitive_beyond(levels[-1])
+            if remote and self._allows(wish, remote) and not self._allows(limit, remote):
+                self._pass_over(limit)
+                return None
         return limit
 
     def _instead_of_load(self, wish: Candidate | None, backups: int) -> Candidate | None:
@@ -137,23 +211,35 @@ class Choice:
         room = self._formulas.earth_cap(backups)
         return wish if self._allows(wish, room) else self._note(room)
 
+    def _entered(self, limit: Candidate) -> float | None:
+        return entered(self._relay, self._stage, setting_column(self._stage), limit)
+
+    def _value(self, governing: Candidate) -> float | None:
+        """The step on the governing limit's side, unless only the other keeps a weightier limit."""
+        value = self._entered(governing)
+        other = self._entered(replace(governing, bound="least" if governing.bound == "most" else "most"))
+        if value is None:
+            holds_back = (governing.bound == "most") == self._stage.is_distance
+            self.notes.append(Text("settings.out_of_range"))
+            return None if holds_back else other
+        musts = [each for each in self._musts if each and _meets(governing.value, each)]
+        steps = filter(None, (value, other))
+        return max(steps, key=lambda step: [_meets(step, each) for each in musts])
+
     def result(self) -> tuple[float | None, tuple[Candidate, ...]]:
-        """Pickups go to 1 A and reaches to 0.01 ohm, rounded the way that the governing limit asks."""
-        if not (governing := self._governing) or governing.value < 0.01:
+        """A value that the relay takes, if there is one, and every limit judged against it."""
+        governing = self._governing
+        if not governing or governing.value < 0.01 or not (value := self._value(governing)):
             return None, tuple(self._tried)
-        value = rounded(governing, 100 if self._stage.is_distance else 1)
-        binding = [
-            each for each in self._tried if each.use != "passed_over" and _meets(governing.value, each)
-        ]
-        if not all(_meets(value, each) for each in binding):
-            value = rounded(governing, 10_000)
+        if self._kept and not _meets(value, self._kept):
+            self.notes.append(Text.of("settings.backup_lost", rule=governing.rule))
         return value, tuple(judged(each, value, each == governing) for each in self._tried)
 
 
-def rounded(limit: Candidate, per_unit: int) -> float:
-    scaled = limit.value * per_unit
-    steps = floor(scaled * (1 + _SLACK)) if limit.bound == "most" else ceil(scaled * (1 - _SLACK))
-    return max(steps, 1) / per_unit
+def entered(relay: Relay, stage: Stage, column: str, limit: Candidate) -> float | None:
+    """The nearest value that the relay takes and that meets the limit."""
+    up = limit.bound == "least"
+    return enterable(relay, stage, column, limit.value * (1 - _SLACK if up else 1 + _SLACK), up=up)
 
 
 def _meets(value: float, limit: Candidate) -> bool:

@@ -1,12 +1,13 @@
 """The formulas of tables 1 to 4, each as a limit on one stage's pickup or reach."""
 
 from cmath import phase
+from collections.abc import Iterable
 from math import cos, inf, radians, sin, sqrt, tan
 
 from ...checker.pairs.clearance import factors, limit
 from ...checker.relays.transformer_clauses import earth_clause
 from ...model import Line, Stage, Study, Transformer
-from ...model.zones import own_zone
+from ...model.zones import Zone, own_zone
 from ...wording import Text
 from ..calculation_sheet import STAGE_I_FACTORS, Candidate, candidate
 from ..dials import LOW_RESISTANCE_KV, name
@@ -14,6 +15,7 @@ from .readings import Beyond, Reading
 
 OUTSIDE_FACTOR = 1.3  # tables 1 and 4
 LOAD_FACTOR, RESET_RATIO = 1.2, 0.85  # table 4, and formula 17
+BEST_RESET_RATIO = 0.95  # the other end of their range
 LOAD_OHM_FACTOR = 0.7  # tables 2 and 3
 LEAST_VOLTAGE_PU, LOAD_ANGLE = 0.9, radians(30)
 REMOTE_SENSITIVITY = 1.2
@@ -60,6 +62,18 @@ class Formulas:
             for bus in element.buses:
                 at_bus.setdefault(bus, (ohm, km))
         return [at_end[part] for part, _ in self._zone.ends]
+
+    def borders_unprotected(self, next_zones: Iterable[Zone]) -> bool:
+        """Whether a branch with no relay leaves its own element or a next one. No pair stands for that."""
+        study, zones = self._study, (self._zone, *next_zones)
+        inside = {part for zone in zones for part, _ in zone.parts}
+        return any(
+            each.in_service and each.id not in inside and not study.relays_on.get((each.id, bus))
+            for zone in zones
+            for _, bus in zone.ends
+            for each in study.elements_at[bus]
+            if isinstance(each, Line | Transformer)
+        )
 
     def short_of_own_end(self, most: Reading | None) -> Candidate | None:
         """Stage I: it must not see a fault at the far bus."""
@@ -170,7 +184,7 @@ class Formulas:
         stage = self._stage
         return stage.function != "earth_current" and not (self._distance and stage.shape == "quadrilateral")
 
-    def clear_of_load(self) -> Candidate | None:
+    def clear_of_load(self, reset_ratio: float = RESET_RATIO) -> Candidate | None:
         stage, element, load_a = self._stage, self._element, self._load_a()
         if self._low_resistance and isinstance(element, Line) and (amperes := element.capacitive_current_a):
             rule = Text("settings.capacitive")
@@ -182,8 +196,8 @@ class Formulas:
         rule, clause = Text("settings.load"), "7.2.14.1 g" if self._on_transformer else self._clauses[3]
         if not self._distance:
             terms, value = (
-                {"Kk": LOAD_FACTOR, "Kr": RESET_RATIO, "IL": load_a},
-                LOAD_FACTOR / RESET_RATIO * load_a,
+                {"Kk": LOAD_FACTOR, "Kr": reset_ratio, "IL": load_a},
+                LOAD_FACTOR / reset_ratio * load_a,
             )
             return candidate(rule, clause, "{Kk} / {Kr} × {IL}", value, most=False, fault=None, **terms)
         terms = self._load_terms(load_a)

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ...checker import audit
+from ...checker import Auditor
 from ...model import Stage, StageKey, Study
 from ...wording import Language, Text
 from ..calculation_sheet import Calculation, Candidate, candidate, setting_column
-from ..dials import LEAST_TMS, Dial, dial_of, dials, name
+from ..dials import EPSILON, LEAST_TMS, Dial, dial_of, dials, name
 from ..loops import break_loops, setting_order
 from ..optimisation.clock import TIME_LIMIT_S
+from ..ordering import in_safe_order
 from ..results import Plan, changes
 from ..rule_limits import broken_limits
 from ..times.needs import Need
@@ -45,28 +46,39 @@ def settings(
             stage.enabled and stage.function != "unit" and (value is None or not (stage.locked or blank_only))
         )
 
-    pairs = find_pairs(study)
-
     def dials_for(study: Study) -> dict[StageKey, Dial]:
         held = (replace(s, locked=True) for s in study.stages if not is_open(s, dial_of(s)))
         return dials(study.with_stages(held), pairs, afresh=True, least_tms=least_tms)
 
-    ranges = dials_for(study)
-    before = audit(study)
-    breaks = break_loops(study, pairs, time_limit_s)
-    in_modes = {(p.backup, p.primary) for p in before.pairs if not p.distant}
-    order = setting_order(study, pairs, breaks.relays, in_modes - {(p.backup, p.primary) for p in pairs})
-    wanted = {stage.key for stage in study.stages if is_open(stage, stage.setting)}
-    pickups = Pickups(study, pairs, order, wanted, {})
-    # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
-    times = {key: dial.low for key, dial in ranges.items()}
-    if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs)):
-        pickups = Pickups(study, pairs, order, wanted, limits)
+    auditor = Auditor(study)
+    given, before = study, auditor.audit
+    idle: dict[StageKey, Text] = {}
+    while True:
+        pairs = find_pairs(study)
+        ranges = dials_for(study)
+        breaks = break_loops(study, pairs, time_limit_s)
+        in_modes = {(p.backup, p.primary) for p in before.pairs if not p.distant}
+        in_modes -= {(p.backup, p.primary) for p in (find_pairs(given) if idle else pairs)}
+        order = setting_order(study, pairs, breaks.relays, in_modes)
+        wanted = {stage.key for stage in study.stages if is_open(stage, stage.setting)}
+        pickups = Pickups(study, pairs, order, wanted, {})
+        # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
+        times = {key: dial.low for key, dial in ranges.items()}
+        if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs)):
+            pickups = Pickups(study, pairs, order, wanted, limits)
+        if not pickups.idle:
+            break
+        # A stage in service needs a value. Without these stages the others have other duties.
+        idle |= pickups.idle
+        study = study.with_stages(replace(study.stage(key), enabled=False) for key in pickups.idle)
     # Whether a stage sees a motor's start, or a fault that overheats the windings, depends on its pickup.
     ranges = dials_for(pickups.study)
     plan, needs = graded(pickups.study, pairs, ranges, True, time_limit_s, lang)
 
-    sheet = [*pickups.sheet, *_times(plan.study, ranges, needs)]
+    sheet = [*pickups.sheet.values(), *_times(plan.study, ranges, needs)]
+    for key, why in idle.items():
+        stage, note = study.stage(key), Text.of("settings.disabled", why=why)
+        sheet.append(_calculation(stage, setting_column(stage), None, notes=(note,)))
     for stage in study.stages:
         if stage.enabled and stage.function != "unit":
             for column in (setting_column(stage), _time_column(stage)):
@@ -78,9 +90,9 @@ def settings(
                     value = ranges[stage.key].low
                     sheet.append(_calculation(stage, column, value, notes=(Text("settings.instant"),)))
     place = {relay: n for n, relay in enumerate(relay for relays in order for relay in relays)}
-    sheet.sort(key=lambda each: (place[each.relay], each.function, each.stage, each.column))
-    found = vars(plan) | {"before": before, "changes": changes(study, plan.study)}
-    return Proposal(**found, calculations=tuple(sheet), break_points=breaks.relays)
+    sheet.sort(key=lambda each: (place.get(each.relay, len(place)), each.function, each.stage, each.column))
+    found = vars(plan) | {"before": before, "changes": changes(given, plan.study)}
+    return in_safe_order(Proposal(**found, calculations=tuple(sheet), break_points=breaks.relays), auditor)
 
 
 def _time_column(stage: Stage) -> str:
@@ -148,4 +160,16 @@ def _times(study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need])
             )
             for each in tried
         ]
-        yield _calculation(stage, _time_column(stage), values[key], tried)
+        yield _calculation(stage, _time_column(stage), values[key], tried, _drift(study, stage))
+
+
+def _drift(study: Study, stage: Stage) -> list[Text]:
+    """Stage II is meant to wait one step, or two, and to be faster than the stage after it."""
+    own = study.stages_of[stage.relay]
+    later = [s.time_s for s in own if s.enabled and s.function == stage.function and s.stage > 2 and s.time_s]
+    if stage.stage != 2 or not later or not (time_s := stage.time_s):
+        return []
+    if time_s >= min(later) - EPSILON:
+        return [Text.of("settings.as_slow_as_next", time_s=time_s)]
+    slow = time_s > 2 * study.options.time_step_s + EPSILON
+    return [Text.of("settings.slow_stage_two", time_s=time_s)] if slow else []

@@ -9,11 +9,13 @@ import numpy as np
 
 from ...checker.pairs.batch import Batch, solver_for
 from ...checker.pairs.pairing import Pairing, pairing
+from ...checker.pairs.positions import samples
 from ...checker.pairs.scenarios import EARTH_TYPES, PHASE_TYPES
-from ...checker.pairs.worst_cases import worst_cases
+from ...checker.pairs.worst_cases import WorstCases
 from ...checker.relays.figures import measure
 from ...checker.verdicts.witness import Witnesses
 from ...model import Fault, Pair, Stage, StageKey, Study
+from ...model.arrays import Floats
 
 _AT_ONCE = 500
 # A probe picks up for next to nothing and waits for everything, so only reach decides.
@@ -30,11 +32,15 @@ class Reading(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """At the far ends of the own element, the fault seen most and least; and that seen most close in."""
+    """At the far ends of the own element, the fault seen most and least; and that seen most close in.
+
+    `least_opened` is the least once the far breaker has opened.
+    """
 
     most: Reading | None = None
     least: Reading | None = None
     close_in: Reading | None = None
+    least_opened: Reading | None = None
     lacks_data: bool = False
 
 
@@ -86,12 +92,15 @@ def _own_ends(batch: Batch) -> dict[StageKey, Ends]:
     )
     far_of = {key: t for key, t in zip(place, scenarios.far.tolist(), strict=True) if t >= 0}
     far = np.array([far_of.get(key, -1) for key in place], np.intp)
-    best: list[list[tuple[float, Fault] | None]] = [[None] * size for _ in range(3)]
+    opened = np.where(scenarios.far < 0, far, -1)
+    wanted = ((scenarios.far, 1), (far, -1), (scenarios.near, 1), (opened, -1), (opened, 1))
+    best: list[list[tuple[float, Fault] | None]] = [[None] * size for _ in wanted]
     lacking = np.zeros(size + 1, bool)
     for type in PHASE_TYPES + EARTH_TYPES:
         for rows in batch.rows(type):
-            for found, where, sign in ((best[0], far, 1), (best[1], far, -1), (best[2], scenarios.near, 1)):
-                t = where[rows.cases]
+            for found, (where, sign) in zip(best, wanted, strict=True):
+                if ((t := where[rows.cases]) < 0).all():
+                    continue
                 ratio = rows.sample(np.maximum(t, 0.0)[None]).backup[:, 0]
                 here = (t >= 0) & rows.own_kind
                 lacking[rows.backup[here & np.isnan(ratio)]] = True
@@ -105,6 +114,8 @@ def _own_ends(batch: Batch) -> dict[StageKey, Ends]:
                             score.item(each),
                             scenarios.fault(rows.cases.item(at), type, t.item(at)),
                         )
+    # With the far breaker open the fault is the line's own, so it serves stage I only for want of another.
+    best[0] = [closed or other for closed, other in zip(best[0], best.pop(), strict=True)]
     return {
         stage.key: Ends(lacks_data=True)
         if lacking[check]
@@ -114,6 +125,21 @@ def _own_ends(batch: Batch) -> dict[StageKey, Ends]:
         )
         for check, (_, stage) in enumerate(batch.checks)
     }
+
+
+def _worst_and_least(batch: Batch) -> tuple[WorstCases, Floats]:
+    """With each check's least ratio at a far end. The audit's own figure takes a probe's for a trickle."""
+    worst, least = WorstCases(batch, with_full=True), np.full(len(batch.checks) + 1, inf)
+    for sample, has_ends in samples(batch, with_full=True):
+        worst.add(sample, has_ends)
+        if has_ends:
+            row, node = sample.ends(batch.scenarios.far)
+            ratio = sample.backup[:, node, row] * sample.rows.own_kind[:, row]
+            np.minimum.at(
+                least, sample.rows.backup[:, row].ravel(), np.where(ratio > _SEES, ratio, inf).ravel()
+            )
+    worst.finish()
+    return worst, least
 
 
 def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Beyond]:
@@ -130,10 +156,10 @@ def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, st
             for each in own
         ]
         batch = Batch(solver_for(study), study, probes)
-        worst = worst_cases(batch, with_full=True)
+        worst, least = _worst_and_least(batch)
         witnesses = Witnesses(worst).witness
         for check, (place, stage) in enumerate(batch.checks):
-            ratio, far, witness = worst.ratio.item(check), worst.far.item(check), witnesses.get(check)
+            ratio, far, witness = worst.ratio.item(check), least.item(check), witnesses.get(check)
             found[stage.key, own[place].primary.id] = Beyond(
                 own[place],
                 Reading(measure(stage, ratio), witness and witness.fault) if ratio > _SEES else None,

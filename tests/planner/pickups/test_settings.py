@@ -8,6 +8,7 @@ from relaygraph.checker import audit
 from relaygraph.loader import demo_study, load_study
 from relaygraph.model import Options, Relay, Source, Stage, StageKey, Transformer
 from relaygraph.planner import settings
+from relaygraph.planner.judge import BACKUP, flaws, harms
 from support import CASES
 
 from ..grids import VOLTS, current, distance, edited, grid, line, with_relay
@@ -77,7 +78,7 @@ def test_three_stage_current_protection_follows_the_textbook():
     assert [stage.time_s for stage in found.study.stages] == [0, 0.3, 0.9, 0, 0.3, 0.6]
     assert (found.changes[0].before, found.changes[0].after_secondary) == (
         None,
-        pytest.approx(2315 / 60, abs=1e-4),
+        pytest.approx(38.58),
     )
     assert all(
         sum(c.use == "governs" for c in each.candidates) == 1
@@ -107,9 +108,12 @@ def test_distance_stages_by_table_three():
     found = settings(with_relay(study, "AB", ct_ratio=120, vt_ratio=1100))
     load_ohm = 0.9 * 110_000 / sqrt(3) / 400
     expected = [0.8 * 12, 1.4 * 12, 0.7 * load_ohm / cos(radians(60)), 0.7 * 12]
-    assert [stage.reach_ohm for stage in found.study.stages] == pytest.approx(expected, abs=0.011)
-    assert found.study.stages[3].resistance_ohm == pytest.approx(0.7 * load_ohm * cos(radians(30)), abs=0.011)
-    assert found.changes[0].after_secondary == pytest.approx(8.4 * 120 / 1100, abs=1e-4)
+    step_ohm = 0.01 * 1100 / 120
+    assert [stage.reach_ohm for stage in found.study.stages] == pytest.approx(expected, abs=step_ohm)
+    assert found.study.stages[3].resistance_ohm == pytest.approx(
+        0.7 * load_ohm * cos(radians(30)), abs=step_ohm
+    )
+    assert found.changes[0].after_secondary == 0.91  # 8.4 x 120 / 1100 = 0.916
 
 
 def test_locked_cells_stay_and_blank_only_keeps_all_that_is_filled():
@@ -216,5 +220,8 @@ def test_a_mesh_is_set_in_break_point_order_and_its_points_are_declared(make):
     assert all(
         check.accepted for pair in found.after.pairs for check in pair.checks if check.verdict == "none"
     )
-    assert found.after.summary["full"] > found.before.summary["full"]
+    # Backup is kept before pairs are made `full`, so it is the uncoordinated ones that must not grow.
+    assert found.after.summary["none"] <= found.before.summary["none"]
+    lost = any(flaw.rank == BACKUP for flaw in harms(flaws(found.after), flaws(found.before)).values())
+    assert not lost
     assert len(broken(found.after)) <= len(broken(found.before))
