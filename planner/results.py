@@ -17,12 +17,13 @@ _COLUMNS = (
     *OTHER_DELAYS,
     "tms",
     "swing_blocking",
+    "enabled",
 )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Change:
-    """One cell of the stages table: a number, or for `swing_blocking` a truth value.
+    """One cell of the stages table: a number, or for `swing_blocking` and `enabled` a truth value.
 
     Secondary values are None for times, and without the relay's ratios.
     """

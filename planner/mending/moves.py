@@ -65,7 +65,7 @@ class Moves:
 
     def _for_point(self, pair: PairResult, check: Check) -> Iterator[Move | None]:
         study, seen = self._study, check.witness
-        cure = getattr(check.remedy, "unchecked", None) or check.remedy
+        cure = check.remedy and (check.remedy.unchecked or check.remedy)
         stage = study.stage(StageKey(pair.backup, check.function, check.stage))
         clear = cure and (cure.pickup_a or cure.reach_ohm)
         if clear:
