@@ -8,6 +8,7 @@ from ...faults.batch import Grid
 from ...model import Check, Loss, Pair, StageKey, Study
 from ...model.zones import on_breaker, pair_zone
 from ..relays.characteristics import TIME_TOLERANCE_S
+from .breakers import INTERTRIPS, dials, opens
 from .supply import supply_for
 from .timers import Run, Stepper
 
@@ -27,7 +28,11 @@ def losses(study: Study, grid: Grid | None, points: Sequence[tuple[Pair, Check]]
         backup, primary = pair.backup, pair.primary
         fault, zone = check.witness.fault, pair_zone(study, pair)
         mode = grid.modes[grid.modes.number(fault.mode)] if grid else None
-        buses = supply.excess(pair, mode, fault.on)
+        stage = study.stage(StageKey(backup, check.function, check.stage))
+        first = min((each for each in dials(stage) if each[0] != "coupler"), key=lambda each: each[1])[0]
+        buses = supply.excess(
+            pair, mode, fault.on, opens(study, stage, first) if first in INTERTRIPS else None
+        )
         ends = (study.relay[name] for name in zone.far_relays if name not in fault.open)
         far = [name for end in ends for name in on_breaker(study, end) if grid and name != backup]
         found.append(Priced(Loss(excess_mw=supply.load_mw(buses), buses=buses), frozenset(far)))

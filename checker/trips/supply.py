@@ -23,17 +23,26 @@ class Supply:
         self._dead = lru_cache(_REMEMBERED)(self._tree.cut_off)
         self._isolation = lru_cache(_REMEMBERED)(self._isolate)
 
-    def excess(self, pair: Pair, mode: Mode | None = None, on: str | None = None) -> tuple[str, ...]:
+    def excess(
+        self,
+        pair: Pair,
+        mode: Mode | None = None,
+        on: str | None = None,
+        opened: frozenset[End] | None = None,
+    ) -> tuple[str, ...]:
         """The buses lost when the backup opens too, beyond those that go with the primary's own zone.
 
         Where that is either bus of a coupler, the fault is `on` one of them, or else both count in turn.
+        `opened` are the breakers of a timer that trips others than its own.
         """
         relay, zone = self._study.relay[pair.backup], pair_zone(self._study, pair)
         places = [on] if on and on in pair.primary_buses else pair.primary_buses or [zone.parts[0][0]]
         found: set[str] = set()
         for place in places:
             least = self.outage(mode) | self.isolation(place, mode, is_bus=zone.kind == "bus")
-            found.update(self.lost(least, least | {(relay.element, relay.bus)}))
+            found.update(
+                self.lost(least, least | ({(relay.element, relay.bus)} if opened is None else opened))
+            )
         return tuple(sorted(found))
 
     def lost(self, before: frozenset[End], after: frozenset[End]) -> tuple[str, ...]:

@@ -106,7 +106,7 @@ class Arena:
         gapped = {study.relay[d.relay].element for d in study.devices if d.kind == "neutral_gap" and d.relay}
         self.gap_ends: Ints = padded(
             [
-                [grid.end_number[end] for end in gap_breakers(study, place, zone, gapped)]
+                [grid.end_number[end] for end in gap_breakers(study, place, zone, gapped, separated)]
                 for place, zone in zip(places, self.zones, strict=True)
             ],
             -1,

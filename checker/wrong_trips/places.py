@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from ...faults.batch import Grid
-from ...model import Pair, Relay, Source, Study, Switch, Transformer
+from ...model import Line, Pair, Relay, Source, Study, Switch, Transformer
 from ...model.zones import busbar
 from ..trips.supply import End
 
@@ -144,11 +144,19 @@ def separating_breakers(study: Study, place: Place, zone: FaultZone, separated: 
     ]
 
 
-def gap_breakers(study: Study, place: Place, zone: FaultZone, gapped: Collection[str]) -> list[End]:
-    """Those at the zone of the `gapped` transformers, which open when an earth fault has lost its earth."""
-    near = {*zone.buses, *buses_of(study, place)} if gapped else ()
+def gap_breakers(
+    study: Study, place: Place, zone: FaultZone, gapped: Collection[str], separated: Collection[str]
+) -> list[End]:
+    """What 3U0 opens once an earth fault has lost its earth.
+
+    Those are the `gapped` transformers at the zone, and the ones at a `separated` bus a line further on.
+    """
+    near = {*zone.buses, *buses_of(study, place)} if gapped or separated else ()
     buses = sorted({bus for each in near for bus in busbar(study, each)})
-    return [(each.id, bus) for bus in buses for each in study.elements_at[bus] if each.id in gapped]
+    lines = (each for bus in buses for each in study.elements_at[bus] if isinstance(each, Line))
+    further = zone._replace(buses=frozenset(bus for line in lines for bus in line.buses))
+    found = [(each.id, bus) for bus in buses for each in study.elements_at[bus] if each.id in gapped]
+    return found + separating_breakers(study, place, further, separated)
 
 
 class FaultModes:

@@ -52,3 +52,8 @@ def test_an_earthing_transformer_is_rated_as_the_winding_on_its_bus(lv_kv, kv):
         stage(relay="RZ", function="phase_current", number=1, pickup_a=400)
     )
     assert the(net, "LR10", "RZ").limit == pytest.approx(7 * 900 / (sqrt(3) * kv), rel=1e-5)
+
+
+def test_fault_separation_leaves_no_fault_of_the_second_area_on():
+    found = audit(case(AREA).study, select=["GE01"]).wrong_trip_test.uncleared
+    assert [each.fault.on for each in found if not each.failed_relay] == []
