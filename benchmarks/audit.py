@@ -86,7 +86,7 @@ def main(wanted: list[str], scratch: Path) -> None:
         # In turns, so that a machine whose speed drifts is as slow for the peer as for us.
         while len(rounds) < 3 and sum(each[0] for each in rounds) < 60:
             audited = timed(["audit", folder, "--format", "json"])
-            rounds.append((*audited, peer_fault_s(study, tuned=False) if name.isdigit() else nan))
+            rounds.append((*audited, peer_fault_s(study) if name.isdigit() else nan))
         audit_s, peak, pairs, peer_s = map(statistics.median, zip(*rounds, strict=True))
         size = f"{folder.name} | {len(study.buses):,} | {len(study.relays):,} | {pairs:,.0f}"
         print(

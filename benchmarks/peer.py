@@ -71,20 +71,15 @@ def _model(study: Study) -> PowerGridModel:
     )
 
 
-def peer_fault_s(study: Study, *, tuned: bool) -> float:
-    """The median of a few batches of three-phase faults, spread over the buses.
-
-    By default the peer uses one thread and reports everything; `tuned`, two threads and branches only.
-    """
+def peer_fault_s(study: Study) -> float:
+    """The median of a few batches of three-phase faults, spread over the buses."""
     model = _model(study)
     faults = initialize_array(DatasetType.update, ComponentType.fault, (_FAULTS, 1))
     faults["id"] = 4 * 10**6
     faults["fault_object"][:, 0] = np.linspace(0, len(study.buses) - 1, _FAULTS).astype(int)
-    wanted = [ComponentType.fault, ComponentType.line, ComponentType.three_winding_transformer]
-    options = {"output_component_types": wanted, "threading": 2} if tuned else {}
     times_s = []
     for _ in range(_ROUNDS):
         start = time.perf_counter()
-        model.calculate_short_circuit(update_data={ComponentType.fault: faults}, **options)
+        model.calculate_short_circuit(update_data={ComponentType.fault: faults})
         times_s.append(time.perf_counter() - start)
     return median(times_s) / _FAULTS
