@@ -2,5 +2,5 @@
 
 Takes a study, and the audits of the networks that those modes make of it.
 Gives those networks, and one audit with the worst of all.
-May touch `verdicts`, for remedies.
+May touch `verdicts`, for remedies, and `wrong_trips`, for the stages that run.
 """

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...faults.batch import Modes, Transfer, Transfers, moving_neutrals, rearranged, spelt_mode
 from ...model import Mode, Study
 from ...model.zones import busbar
+from ..wrong_trips.timer_table import running_stages
 
 
 class Variant(NamedTuple):
@@ -73,15 +74,16 @@ def _apart(transfers: Sequence[Transfer]) -> list[list[Transfer]]:
 
 
 def unchecked_relays(study: Study, others: Iterable[Variant]) -> tuple[str, ...]:
-    """Those with a stage in service, whose element is in service in no mode."""
+    """Those with a stage in service, or with no settings, whose element is in service in no mode."""
     own = [mode for mode in study.modes if not mode.adds] if Modes(study).listed else [Mode(id="")]
     modes = [*own, *(variant.modes[0] for variant in others)]
     closed = {name for mode in modes for name in mode.closed if name not in mode.out + mode.earthed}
     always_out = set.intersection(*({*mode.out, *mode.earthed} for mode in modes)) if modes else set()
+    with_devices = {device.relay for device in study.devices}
     return tuple(
         relay.id
         for _, relay in sorted(study.relay.items())
         if relay.element not in closed
         and (relay.element in always_out or not study.element[relay.element].in_service)
-        and any(stage.enabled for stage in study.stages_of[relay.id])
+        and running_stages(study, relay.id, with_devices)
     )

@@ -74,6 +74,13 @@ def test_a_relay_that_no_mode_checks_is_named(tmp_path):
     assert (result.unchecked, nones(result)["K", "F"].witness.fault.mode) == ((), "repair")
 
 
+def test_an_unchecked_relay_is_named_also_when_its_settings_are_missing():
+    study = case("05-open-coupler")
+    study = replace(study, modes=(Mode(id="usual"),), stages=tuple(s for s in study.stages if s.relay != "K"))
+    result = audit(study)
+    assert (result.unchecked, result.conclusion) == (("K",), "incomplete")
+
+
 def test_modes_that_all_close_something_leave_nothing_unknown():
     result = audit(replace(case("05-open-coupler"), modes=(Mode(id="parallel", closed=("K",)),)))
     assert {pair.verdict for pair in result.pairs} >= {"full", "none"}
