@@ -7,7 +7,7 @@ from ...faults.batch import mode_named, rearranged
 from ...model import Study
 from ...wording import Language
 from ..dials import LEAST_TMS, dials
-from ..judge import BACKUP, counted, flaws
+from ..judge import BACKUP, flaws
 from ..optimisation.clock import Clock
 from ..ordering import in_safe_order
 from ..pickups.proposal import settings
@@ -57,7 +57,10 @@ def repair(
     ranges = dials(auditor.study, pairs, afresh=False, least_tms=least_tms)
     plan, _ = harmlessly_graded(auditor, pairs, ranges, False, max(clock.left_s, 1.0), lang)
     made = changes(given, plan.study)
-    left = [each for each in counted(flaws(plan.after), {}).values() if each.rank != BACKUP]
+    # A check without its data, or a fault that stays on, is still to be mended.
+    left = plan.after.conclusion in ("not_clean", "uncleared") or any(
+        each.rank != BACKUP for each in flaws(plan.after).values()
+    )
     found = vars(plan) | {"before": start.audit, "changes": made, "optimal": not left and len(made) <= 1}
     found["gap"] = 1.0 if plan.cost else 0.0
     return in_safe_order(Repair(**found, mode=mode), start)

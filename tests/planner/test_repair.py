@@ -46,6 +46,13 @@ def test_a_station_that_is_cut_in_changes_few_old_cells():
     assert ("RB", 1, "reach_ohm", pytest.approx(0.85 * 6)) in cells(found)
 
 
+def test_nothing_is_said_to_be_mended_while_a_pair_cannot_be_checked():
+    study = case("pickup-not-delay")
+    found = repair(replace(study, stages=study.stages_of["RA"]))
+    assert found.after.summary["unknown"]
+    assert not found.optimal
+
+
 def test_a_locked_stage_is_kept_and_its_point_declared():
     study = case("pickup-not-delay")
     found = repair(study.with_stages(replace(stage, locked=True) for stage in study.stages))
