@@ -61,7 +61,7 @@ def _probed(rest: Study, buses: list[str]) -> Grid:
 
 def _admittances(grid: Grid, buses: list[str], zero: str) -> Complexes:
     ports = np.array([1 + grid.layout.node[bus] for bus in buses], np.intp)
-    z = [[each.response(ports, ports, 0) for each in grid.circuits(name)] for name in ("positive", zero)]
+    z = [[each.response(ports, ports) for each in grid.circuits(name)] for name in ("positive", zero)]
     return np.asarray(np.linalg.inv(np.array(z)) - np.eye(len(buses)) / _PROBE_PU, np.complex128)
 
 

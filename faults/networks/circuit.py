@@ -7,20 +7,17 @@ scipy takes long to import, so that is left until a network is built.
 """
 
 from dataclasses import dataclass, field
-from math import isqrt
-from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.arrays import Bools, Complexes, Ints
-from .inverse import MOST_ROWS, Inverse, Local, entries
+from .inverse import Entries, Inverse
+from .parts import Members, Numbering
 
 EARTH = -1
 # Keeps a loop of switches solvable; 0.13 milliohm at 110 kV.
 LEAST_IMPEDANCE_PU = 1e-6
-_KEPT_ENTRIES, _KEPT_FOR_PLACE = 800_000, 4
-_DENSE_LIMIT, _ALWAYS_DENSE = 500, 220
 # Up to this many ports, the responses among all of them are worked out once.
 FEW_PORTS = 450
 
@@ -79,33 +76,9 @@ class Wiring:
         where = np.r_[p, q[off]], np.r_[q, p[off]]
         self.direct = sparse.csr_array((np.r_[value, value[off]], where), shape=(ports, ports))
 
-        self._counts = np.diff(self.ports.indptr)
-        which, unknown, weight = entries(self.ports, np.arange(ports))
-        term, shape = np.arange(len(which)) - self.ports.indptr[which], (max(self._counts.max(), 1), ports)
-        self._unknowns, self._weights = np.full(shape, -1), np.zeros(shape, complex)
-        self._unknowns[term, which], self._weights[term, which] = unknown, weight
-
-    def terms(self, ports: Ints) -> tuple[Ints, Complexes]:
-        """The unknowns and weights `[term, port]` of some ports, padded with weights of 0."""
-        count = max(self._counts[ports].max(), 1)
-        unknowns = self._unknowns[:count].take(ports, axis=1)
-        return np.where(unknowns < 0, max(unknowns.max(), 0), unknowns), self._weights[:count].take(
-            ports, axis=1
-        )
-
     @property
     def has_weak(self) -> bool:
         return bool(self.absent_when_weak) or bool((self.impedances[:, 0] != self.impedances[:, 1]).any())
-
-
-def _combined(matrix: Complexes, places: Ints, weights: Complexes) -> Complexes:
-    """For each port, the weighted sum of the matrix's rows."""
-    total = matrix.take(places[0], axis=0)
-    total *= weights[0, :, None]
-    for place, weight in zip(places[1:], weights[1:], strict=True):
-        used = weight.nonzero()[0]
-        total[used] += matrix[place[used]] * weight[used, None]
-    return total
 
 
 class Circuit:
@@ -114,7 +87,6 @@ class Circuit:
     def __init__(self, wiring: Wiring, weak: bool) -> None:
         from scipy import sparse
         from scipy.sparse.csgraph import connected_components
-        from scipy.sparse.linalg import splu
 
         self._wiring, self.span_pu = wiring, wiring.span_pu
         nodes, start, end = wiring.nodes, wiring.start, wiring.end
@@ -138,64 +110,27 @@ class Circuit:
         diagonal = np.r_[anchors, branch]
         data = np.r_[values, values, np.ones(len(anchors)), -wiring.impedances[:, int(weak)]]
         where = np.r_[rows, columns, diagonal], np.r_[columns, rows, diagonal]
-        self._lu = splu(sparse.csc_array((data, where), shape=(wiring.size, wiring.size)), relax=1)
-        self._lock = Lock()
-        self._recent: dict[int, list[Local]] = {}
-        self._row_place, self._column_place = self._lu.perm_r, self._lu.perm_c
-        self._inverse = Inverse(self._lu)
-        every = np.arange(wiring.port_count)
-        self._whole = self._worked_out(every, every, 0) if len(every) <= FEW_PORTS else None
+        matrix = sparse.csc_array((data, where), shape=(wiring.size, wiring.size))
+        self._inverse = Inverse(matrix, wiring.ports)
+        every = Members.alone(np.arange(wiring.port_count))
+        self.whole = self.blocks(every, every) if wiring.port_count <= FEW_PORTS else None
 
-    def response(self, rows: Ints, columns: Ints, place: int) -> Complexes:
-        """The dense block of responses between two lists of ports, the second of them sorted.
+    def response(self, rows: Ints, columns: Ints, _place: int = 0) -> Complexes:
+        """The dense block of responses between two lists of ports. No column may be named twice."""
+        if self.whole is not None:
+            return self.whole.take(rows, axis=0).take(columns, axis=1)
+        return self.blocks(Members.alone(rows), Members.alone(columns))
 
-        `place` names the neighbourhood, so that the next question about it can use the same work.
-        """
-        if self._whole is not None:
-            return self._whole.take(rows, axis=0).take(columns, axis=1)
-        return self._worked_out(rows, columns, place)
-
-    def _worked_out(self, rows: Ints, columns: Ints, place: int) -> Complexes:
-        wiring = self._wiring
-        left, right = wiring.terms(rows), wiring.terms(columns)
-        left, right = (self._column_place[left[0]], left[1]), (self._row_place[right[0]], right[1])
-        wanted = {*left[0].ravel().tolist(), *right[0].ravel().tolist()}
-        # A dense inverse costs the cube of its rows, and a solution only rows times columns.
-        most_rows = min(max(isqrt(_DENSE_LIMIT * len(columns)), _ALWAYS_DENSE), MOST_ROWS)
-        if local := self._local(wanted, place, most_rows):
-            by_columns = _combined(local.inverse.T, local.kept.searchsorted(right[0]), right[1])
-            block = _combined(np.ascontiguousarray(by_columns.T), local.kept.searchsorted(left[0]), left[1])
-        elif found := self._inverse.times(wanted, *right):
-            block = _combined(np.ascontiguousarray(found[1]), found[0].searchsorted(left[0]), left[1])
-        else:
-            block = self._by_solving(rows, columns)
-        which, other, value = entries(wiring.direct, rows)
-        column = np.minimum(np.searchsorted(columns, other), len(columns) - 1)
-        wanted = columns[column] == other
-        block[which[wanted], column[wanted]] += value[wanted]
-        return block
-
-    def _by_solving(self, rows: Ints, columns: Ints) -> Complexes:
-        ports = self._wiring.ports
-        left = ports[rows]
-        with self._lock:
-            parts = np.array_split(columns, -(-len(columns) // 64))
-            return np.hstack([left @ self._lu.solve(ports[part].toarray().T) for part in parts])
-
-    def _local(self, wanted: set[int], place: int, most_rows: int) -> Local | None:
-        """A dense inverse among these places of the factors: one that was kept, or a small new one."""
-        kept = self._recent.get(place, [])
-        if local := next((each for each in kept if wanted <= each.known), None):
-            return local
-        if len(wanted) <= most_rows and (local := self._inverse.among(wanted, most_rows)):
-            own = [local, *(each for each in kept if not each.known <= local.known)]
-            with self._lock:
-                recent = self._recent
-                recent.pop(place, None)
-                recent[place] = sorted(own, key=lambda each: -len(each.kept))[:_KEPT_FOR_PLACE]
-                while sum(each.inverse.size for some in recent.values() for each in some) > _KEPT_ENTRIES:
-                    del recent[next(iter(recent))]
-        return local
+    def blocks(self, rows: Members, columns: Members) -> Complexes:
+        """`[row, slot]`: many such blocks, one above another. Spare slots are of no use."""
+        blocks, direct = self._inverse.blocks(rows, columns), Entries.of(self._wiring.direct, rows.item)
+        known = Numbering(columns.part, columns.item, columns.parts, self._wiring.port_count)
+        slot = np.empty_like(columns.slot)
+        slot[known.numbers] = columns.slot
+        column = known.find(rows.part.take(direct.row), direct.column)
+        wanted = np.flatnonzero(column >= 0)
+        blocks[direct.row[wanted], slot[column[wanted]]] += direct.value[wanted]
+        return blocks
 
 
 class Circuits(NamedTuple):

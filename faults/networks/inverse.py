@@ -1,124 +1,132 @@
-"""Entries of a sparse matrix's inverse, from the few rows of its factors that they lead to.
+"""Blocks of `ports @ inverse(matrix) @ ports.T`, at a cost that depends on the block and not on the grid.
 
-In a long grid those rows form a chain to the end of the elimination. The chain is cut at fixed places,
-and the inverse among the rows just beyond a cut stands for all that follows (Takahashi's recurrence).
+With `matrix = L U` a response is a row of `ports / U` times one of `ports / L.T`. Those rows stay short for
+the first few levels of the elimination, in which spurs and stations fall away, and are worked out that far
+once for all. What is left of the matrix is the *trunk*: it is small, and its inverse joins the rows' ends.
 """
 
-from heapq import heapify, heappop, heappush
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Complexes, Ints, ranges
+from ...model.arrays import Complexes, Ints, distinct, inverted, ranges
+from .parts import Members, Numbering
 
-_CUT_EVERY = 11
-MOST_ROWS = 1200
-_WIDEST_FRONT = 100
-
-
-def entries(matrix: Any, majors: Ints) -> tuple[Ints, Ints, Complexes]:
-    """The stored entries of some rows of a CSR matrix, or columns of a CSC one: (which, index, value)."""
-    first = matrix.indptr[majors]
-    which, at = ranges(first, matrix.indptr[majors + 1] - first)
-    return which, matrix.indices[at], matrix.data[at]
+# More levels make the rows longer, and fewer the trunk larger.
+_LEVELS = 14
+_KEPT_COLUMNS, _COLUMNS_AT_ONCE = 600, 64
 
 
-def _cut(factor: Any, kept: Ints, count: int) -> Any:
-    """The first `count` of the kept columns of L, or rows of U, and the identity for the rest."""
-    which, index, value = entries(factor, kept[:count])
-    rest = np.arange(count, len(kept))
-    first = np.r_[which, rest].searchsorted(np.arange(len(kept) + 1))
-    stored = (
-        np.r_[value, np.ones(len(rest))],
-        np.r_[kept.searchsorted(index), rest].astype(np.int32),
-        first.astype(np.int32),
-    )
-    return type(factor)(stored, shape=(len(kept), len(kept)))
+class Entries(NamedTuple):
+    """The stored entries of some rows of a sparse matrix. `row` counts among those."""
 
+    row: Ints
+    column: Ints
+    value: Complexes
 
-class Local(NamedTuple):
-    """The inverse among the `kept` places of the factors, which `known` holds as a set."""
+    @classmethod
+    def of(cls, matrix: Any, rows: Ints) -> "Entries":
+        first = matrix.indptr.take(rows)
+        row, at = ranges(first, matrix.indptr.take(rows + 1) - first)
+        return cls(row, matrix.indices.take(at).astype(np.intp), matrix.data.take(at))
 
-    known: set[int]
-    kept: Ints
-    inverse: Complexes
+    def times(self, dense: Complexes, rows: int) -> Complexes:
+        from scipy import sparse
+
+        first = np.zeros(rows + 1, np.intp)
+        np.bincount(self.row, minlength=rows).cumsum(out=first[1:])
+        return sparse.csr_array((self.value, self.column, first), shape=(rows, len(dense))) @ dense
 
 
 class Inverse:
-    def __init__(self, lu: Any) -> None:
+    def __init__(self, matrix: Any, ports: Any) -> None:
         from scipy import sparse
+        from scipy.sparse.linalg import splu
 
-        self._lower, self._upper = sparse.csc_array(lu.L), sparse.csr_array(lu.U)
-        pattern: Any = abs(self._lower.T) + abs(self._upper)
-        self._first, self._onward = pattern.indptr.tolist(), pattern.indices.tolist()
-        self._beyond: dict[tuple[int, ...], Complexes] = {(): np.zeros((0, 0), complex)}
+        lu = splu(matrix, relax=1, panel_size=1)
+        lower, upper = sparse.csr_array(lu.L.T), sparse.csr_array(lu.U)
+        in_trunk = _beyond_levels(abs(lower) + abs(upper))
+        trunk = np.flatnonzero(in_trunk)
+        self._trunk = _Trunk(lower[trunk][:, trunk].T @ upper[trunk][:, trunk])
+        self._left = _divided(ports[:, inverted(lu.perm_c)], upper, in_trunk)
+        right = _divided(ports[:, inverted(lu.perm_r)], lower, in_trunk)
+        self._right, self._right_ends = right @ sparse.diags_array(1.0 * ~in_trunk), right[:, trunk]
+        self._trunk_place = np.where(in_trunk, in_trunk.cumsum() - 1, -1)
 
-    def among(self, wanted: set[int], most_rows: int = MOST_ROWS) -> Local | None:
-        """None if that takes too many rows for a dense block."""
-        inner, front = self._follow(wanted)
-        if len(inner) + len(front) > most_rows or not self._know(front):
-            return None
-        kept, inverse = self._invert(inner, front)
-        return Local({*inner, *front}, kept, inverse)
+    def blocks(self, rows: Members, columns: Members) -> Complexes:
+        """`[row, slot]`: each of `rows` against the `columns` of its part. Spare slots are of no use."""
+        left = Entries.of(self._left, rows.item)
+        places = Numbering(rows.part.take(left.row), left.column, rows.parts, len(self._trunk_place))
+        # The columns' solutions at those places alone. A last row takes what no row asks for.
+        solved = np.zeros((len(places.members.item) + 1, columns.width), complex)
+        right = Entries.of(self._right, columns.item)
+        place = places.find(columns.part.take(right.row), right.column)
+        solved.ravel()[place * columns.width + columns.slot.take(right.row)] = right.value
+        in_trunk = self._trunk_place.take(places.members.item)
+        if len(own := np.flatnonzero(in_trunk >= 0)):
+            ends = Members(places.members.part[own], in_trunk[own], rows.parts)
+            solved[own] = self._in_trunk(ends, columns)
+        return left._replace(column=places.numbers).times(solved, len(rows.item))
 
-    def times(self, wanted: set[int], places: Ints, weights: Complexes) -> tuple[Ints, Complexes] | None:
-        """The wanted rows, and more, of the inverse times the vectors `weights[term, vector]` at `places`."""
-        from scipy.sparse.linalg import spsolve_triangular
+    def _in_trunk(self, ends: Members, columns: Members) -> Complexes:
+        """`[end, slot]`: the solutions for the columns of each part, at its places in the trunk."""
+        right = Entries.of(self._right_ends, columns.item)
+        starts = Numbering(columns.part.take(right.row), right.column, columns.parts, self._trunk.size)
+        among = self._trunk.inverse(ends.item[ends.table()][starts.members.part], starts.members.item)
+        solved = right._replace(column=starts.numbers).times(among, len(columns.item))
+        return solved.take((columns.table() * ends.width)[ends.part] + ends.slot[:, None])
 
-        inner, front = self._follow(wanted)
-        if 2 * len(inner) > len(self._first) or len(front) > _WIDEST_FRONT or not self._know(front):
-            return None
-        kept, count = np.array([*inner, *front], np.intp), len(inner)
-        vectors = np.zeros((len(kept), places.shape[1]), complex, order="F")
-        for place, weight in zip(kept.searchsorted(places), weights, strict=True):
-            vectors[place, np.arange(len(place))] += weight
-        how = {"overwrite_A": True, "overwrite_b": True}
-        vectors = spsolve_triangular(
-            _cut(self._lower, kept, count), vectors, lower=True, unit_diagonal=True, **how
-        )
-        vectors[count:] = self._beyond[front] @ vectors[count:]
-        return kept, spsolve_triangular(_cut(self._upper, kept, count), vectors, lower=False, **how)
 
-    def _know(self, front: tuple[int, ...]) -> bool:
-        """Works out the inverse among the rows of a cut and those after it. False if that is too large."""
-        pending = [] if front in self._beyond else [(front, *self._follow({*front}))]
-        while pending:
-            own, inner, further = pending[-1]
-            if len(inner) + len(further) > MOST_ROWS:
-                return False
-            if further not in self._beyond:
-                pending.append((further, *self._follow({*further})))
-                continue
-            pending.pop()
-            kept, inverse = self._invert(inner, further)
-            places = kept.searchsorted(own)
-            self._beyond[own] = inverse[places[:, None], places]
-        return True
+class _Trunk:
+    """Keeps the columns of its inverse that were asked for lately, or all if they are few."""
 
-    def _follow(self, wanted: set[int]) -> tuple[list[int], tuple[int, ...]]:
-        """The rows from the wanted ones to the next cut after them, and the rows that those lead on to."""
-        first, onward, last = self._first, self._onward, max(wanted)
-        found, front, inner = set(wanted), list(wanted), []
-        heapify(front)
-        while front and (front[0] <= last or front[0] % _CUT_EVERY):
-            inner.append(place := heappop(front))
-            for other in onward[first[place] : first[place + 1]]:
-                if other not in found:
-                    found.add(other)
-                    heappush(front, other)
-        return inner, tuple(sorted(front))
+    def __init__(self, matrix: Any) -> None:
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
 
-    def _invert(self, inner: list[int], front: tuple[int, ...]) -> tuple[Ints, Complexes]:
-        from scipy.linalg.lapack import zgetri  # pyright: ignore[reportAttributeAccessIssue]
+        self.size: int = matrix.shape[0]
+        self._lu: Any = splu(sparse.csc_array(matrix), relax=1, panel_size=1) if self.size else None
+        self._lock = Lock()
+        self._columns = np.empty((min(self.size, _KEPT_COLUMNS), self.size), complex)
+        self._kept_at, self._count = np.full(self.size, -1), 0
 
-        kept, count = np.array([*inner, *front], np.intp), len(inner)
-        factors = np.eye(len(kept), dtype=complex, order="F")
-        column, row, value = entries(self._lower, kept[:count])
-        factors[kept.searchsorted(row), column] = value
-        row, column, value = entries(self._upper, kept[:count])
-        factors[row, kept.searchsorted(column)] = value
-        inverse, _ = zgetri(factors, np.arange(len(kept)), lwork=64 * len(kept), overwrite_lu=True)
-        if front:
-            # So far the identity has stood in for the inverse beyond the cut.
-            inverse += inverse[:, count:] @ (self._beyond[front] - np.eye(len(front))) @ inverse[count:]
-        return kept, inverse
+    def inverse(self, rows: Ints, columns: Ints) -> Complexes:
+        """`[column, any]`: in each of the columns, the entries at its `rows[column, any]`."""
+        with self._lock:
+            if (self._kept_at[columns] < 0).any():
+                self._keep(np.arange(self.size) if self.size <= _KEPT_COLUMNS else distinct(columns))
+            return self._columns.take(self._kept_at[columns, None] * self.size + rows)
+
+    def _keep(self, columns: Ints) -> None:
+        new = columns[self._kept_at[columns] < 0]
+        if self._count + len(new) > len(self._columns):
+            self._columns = np.empty((max(len(columns), _KEPT_COLUMNS), self.size), complex)
+            self._kept_at[:], self._count, new = -1, 0, columns
+        for some in np.array_split(new, -(-len(new) // _COLUMNS_AT_ONCE)):
+            units, first = np.zeros((len(some), self.size), complex), self._count
+            units[np.arange(len(some)), some] = 1
+            self._columns[first : first + len(some)] = self._lu.solve(units.T).T
+            self._kept_at[some], self._count = np.arange(first, first + len(some)), first + len(some)
+
+
+def _beyond_levels(pattern: Any) -> Any:
+    """The places of the factors to which a chain of `_LEVELS` earlier ones leads."""
+    from scipy import sparse
+
+    earlier, found = sparse.triu(pattern, 1).T.astype(bool), np.ones(pattern.shape[0], bool)
+    for _ in range(_LEVELS):
+        found = earlier @ found
+    return found
+
+
+def _divided(ports: Any, factor: Any, in_trunk: Any) -> Any:
+    """`ports / factor`, with the identity in place of the triangular factor's rows in the trunk."""
+    from scipy import sparse
+
+    scale = sparse.diags_array(np.where(in_trunk, 1, 1 / factor.diagonal()), format="csr")
+    step = sparse.diags_array(-1.0 * ~in_trunk, format="csr") @ sparse.triu(factor, 1, format="csr") @ scale
+    # 1 + step + step^2 + ... ends with the levels, and is (1 + step)(1 + step^2)(1 + step^4)...
+    while step.nnz:
+        scale, step = scale + scale @ step, step @ step
+    return ports @ scale

@@ -39,7 +39,8 @@ class Responses:
         for part, (rows, columns) in wanted.items():
             columns = distinct(columns[self._column[part, columns] < 0])
             rows = distinct(rows[self._row[part, rows] < 0])
-            new[part] = rows[~np.isin(rows, columns)], columns[self._row[part, columns] < 0], columns
+            both = columns[self._row[part, columns] < 0]
+            new[part] = np.setdiff1d(rows, both, assume_unique=True), both, columns
         self._reserve(
             len(self.part_of) + sum(len(columns) for _, _, columns in new.values()),
             max(len(self._row_ports[part]) + len(own[0]) + len(own[1]) for part, own in new.items()),
@@ -56,17 +57,17 @@ class Responses:
 
     def _add(self, part: int, only_rows: Ints, both: Ints, columns: Ints) -> None:
         """`both` are those of the new `columns` that are new as rows too."""
-        circuit, place, row = self._circuits[part & 1], -2 - (part >> 1), self._row[part]
+        circuit, row = self._circuits[part & 1], self._row[part]
         had, first = self._column_ports[part], len(self._row_ports[part])
         rows = self._row_ports[part] = np.concatenate([self._row_ports[part], only_rows, both])
         row[rows[first:]] = np.arange(first, len(rows))
         old, middle = self._column[part, had], first + len(only_rows)
         if len(had) and len(only_rows):
-            self.values[old, first:middle] = circuit.response(had, only_rows, place)
+            self.values[old, first:middle] = circuit.response(had, only_rows)
         if len(columns):
-            block, start = circuit.response(rows, columns, place), len(self.part_of)
-            self.values[start : start + len(columns), : len(rows)] = block.T
-            self.values[old, middle : len(rows)] = block[row[had][:, None], columns.searchsorted(both)]
+            block, start = circuit.response(columns, rows), len(self.part_of)
+            self.values[start : start + len(columns), : len(rows)] = block
+            self.values[old, middle : len(rows)] = block[columns.searchsorted(both), row[had][:, None]]
             self._column[part, columns] = np.arange(start, start + len(columns))
             self._column_ports[part] = np.concatenate([had, columns])
             self.part_of = np.concatenate([self.part_of, np.full(len(columns), part)])

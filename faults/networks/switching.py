@@ -11,11 +11,12 @@ import numpy as np
 
 from ...model.arrays import Bools, Complexes, Ints, changes, taken
 from .circuit import Circuit
+from .parts import Numbering
 from .ports import NO_PORT
 
 # A breaker whose loop admittance is below this is the only tie of an island.
 _NO_LOOP_PU = 1e-8
-_CASES_AT_ONCE, _PARTS_AT_ONCE = 8000, 64
+_CASES_AT_ONCE, _PARTS_AT_ONCE = 8000, 128
 
 
 class Switched(NamedTuple):
@@ -77,22 +78,21 @@ def eliminate(
     return response, steps[::-1]
 
 
-def switch(circuits: Sequence[Circuit], watched: Ints, opened: Ints, part: Ints, wanted: Ints) -> Switched:
+def switch(circuits: Sequence[Circuit], watched: Ints, opened: Ints, which: Ints, part: Ints) -> Switched:
     """`watched[port, case]` and `opened[port, case]`, the latter padded at its end with `NO_PORT`.
 
-    The cases of a `part` lie near each other and share one block of responses; its last bit chooses the
-    circuit. `wanted` are ordered by part, and the other cases give zeros.
+    `which` chooses each case's circuit; with -1 the case gives zeros. The cases of a `part` lie near each
+    other and share one block of responses.
     """
     ports, cases = watched.shape
     responses, cuts = [np.zeros((2, ports, 1), complex)], [np.zeros((ports, 1), np.intp)]
     source, done = np.zeros(cases, np.intp), 1
     counts = (opened != NO_PORT).sum(0)
-    for some, number in _portions(wanted, part[wanted]):
-        parts = part[some[changes(number)]].tolist()
+    for circuit, some, number in _portions(circuits, which, part):
         order, (_, *busy) = most_first(counts[some])
         some = some[order]
         rows = np.concatenate([watched.take(some, axis=1), opened[: len(busy)].take(some, axis=1)])
-        pooled = _pooled(circuits, parts, number[order], rows, [0, 1, *range(ports, len(rows))])
+        pooled = _pooled(circuit, number[order], rows, [0, 1, *range(ports, len(rows))])
         response, steps = eliminate(*pooled, busy)
         cut = np.zeros((ports, len(some)), np.intp)
         for place, (bridge, column, _, _) in enumerate(steps):
@@ -104,33 +104,23 @@ def switch(circuits: Sequence[Circuit], watched: Ints, opened: Ints, part: Ints,
     return taken(Switched(np.concatenate(responses, axis=-1), np.concatenate(cuts, axis=-1)), source)
 
 
-def _portions(cases: Ints, part: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """As many as fit the processor's cache, each with its part, numbered from 0."""
-    number, first = changes(part).cumsum(), 0
-    while first < len(cases):
-        last = min(first + _CASES_AT_ONCE, int(number.searchsorted(number[first] + _PARTS_AT_ONCE)))
-        yield cases[first:last], number[first:last] - number[first]
-        first = last
+def _portions(circuits: Sequence[Circuit], which: Ints, part: Ints) -> Iterator[tuple[Circuit, Ints, Ints]]:
+    """As many cases of one circuit as fit the processor's cache, each with its part, numbered from 0."""
+    order = np.argsort(part, kind="stable")
+    for chosen, circuit in enumerate(circuits):
+        cases = order[which[order] == chosen]
+        number, first = changes(part[cases]).cumsum(), 0
+        while first < len(cases):
+            last = min(first + _CASES_AT_ONCE, int(number.searchsorted(number[first] + _PARTS_AT_ONCE)))
+            yield circuit, cases[first:last], number[first:last] - number[first]
+            first = last
 
 
-def _pooled(
-    circuits: Sequence[Circuit], parts: list[int], number: Ints, rows: Ints, columns: list[int]
-) -> tuple[Complexes, Ints, Ints]:
-    """The blocks of all parts in one array, as `eliminate` takes them. `columns` are some of the `rows`."""
-    used = np.zeros(rows.max() + 1, bool)
-    used[rows] = True
-    ports = np.flatnonzero(used)
-    place = np.empty(len(used), np.intp)
-    place[ports] = np.arange(len(ports))
-    row_keys = place.take(rows) + number * len(ports)
-    column_keys = row_keys[columns]
-    is_row, is_column = np.zeros((2, len(parts), len(ports)), bool)
-    is_row.ravel()[row_keys] = is_column.ravel()[column_keys] = True
-    blocks = [
-        circuits[part & 1].response(ports[own_rows], ports[own_columns], part >> 1)
-        for part, own_rows, own_columns in zip(parts, is_row, is_column, strict=True)
-    ]
-    column = is_column.cumsum(1)
-    width = is_row * column[:, -1:]
-    row = width.cumsum() - width.ravel()
-    return np.concatenate(blocks, axis=None), row.take(row_keys), column.take(column_keys) - 1
+def _pooled(circuit: Circuit, part: Ints, rows: Ints, columns: list[int]) -> tuple[Complexes, Ints, Ints]:
+    """The blocks of all parts, as `eliminate` takes them. `columns` are some of the `rows`."""
+    if circuit.whole is not None:
+        return circuit.whole, rows * len(circuit.whole), rows[columns]
+    size = int(part.max()) + 1, int(rows.max()) + 1
+    down, across = Numbering(part, rows, *size), Numbering(part, rows[columns], *size)
+    blocks = circuit.blocks(down.members, across.members)
+    return blocks, down.numbers * across.members.width, across.members.slot.take(across.numbers)

@@ -13,7 +13,7 @@ from ...model.records import FAULT_TYPES, FaultType
 from ...model.zones import Zone
 from ...wording import Text
 from ..modes.operating_modes import Modes
-from ..networks.circuit import FEW_PORTS, Circuit, Circuits
+from ..networks.circuit import Circuit, Circuits
 from ..networks.closed_form import ClosedForm
 from ..networks.impedances import base_a, base_ohm
 from ..networks.netlists import wire
@@ -27,7 +27,7 @@ from .releases import Releases
 from .tracks import Cases, Probe, Tracks
 from .zone_spans import ZoneSpans, zone_spans
 
-_BUSES_PER_BLOCK = 32
+_BUSES_PER_BLOCK = 16
 # A distance relay's memory: it gives a fault at zero volts a direction.
 _MEMORY_PU = 1e-9
 # What the negative and the zero sequence are turned by, for each hour between a fault and a relay.
@@ -250,16 +250,14 @@ class Grid:
     ) -> Callable[[str], ClosedForm]:
         (weak, opened), node = self.opened_ports(cases.mode, cases.open_relays), self.span_node[cases.span]
         watched = np.concatenate([self.span_ports.take(cases.span, axis=1), breakers, 1 + relay_nodes])
-        block = self.layout.rank[node] // _BUSES_PER_BLOCK * (self.layout.ports > FEW_PORTS)
+        block = self.layout.rank[node] // _BUSES_PER_BLOCK
 
         def sequence(name: str) -> ClosedForm:
             circuits = self.circuits(name)
-            part = 2 * block + (weak & circuits.differ)
-            wanted = np.flatnonzero(earth | (name == "positive"))
-            wanted = wanted[np.argsort(part[wanted], kind="stable")]
-            response, cut = switch(circuits, watched, opened, part, wanted)
+            which = np.where(earth | (name == "positive"), weak & circuits.differ, -1)
+            response, cut = switch(circuits, watched, opened, which, block)
             if self.circulates and name == "positive":
-                cut = switch(self.circuits("nominal"), watched, opened, part, wanted).cut
+                cut = switch(self.circuits("nominal"), watched, opened, which, block).cut
             own, relays = Switched(response[:, :2], cut[:2]), Switched(response[:, 2:], cut[2:])
             return ClosedForm.of(own, relays, circuits, weak, cases.span, node, relay_nodes)
 

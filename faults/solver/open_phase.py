@@ -16,8 +16,6 @@ from .grid import Grid
 
 # Below this admittance a breaker closes no loop.
 _NO_LOOP_PU = 1e-8
-# The circuits keep their work by neighbourhood; this is none of the grid's.
-_PLACE = -1
 
 
 def _admittances(grid: Grid, sequence: str, modes: Sequence[int], ports: Sequence[int]) -> Complexes:
@@ -26,7 +24,7 @@ def _admittances(grid: Grid, sequence: str, modes: Sequence[int], ports: Sequenc
     switched = [grid.mode_ports(s.out, s.earthed) for s in states]
     distinct = np.unique([*ports, *(port for each in switched for port in each)])
     whole = {
-        sources: grid.circuits(sequence)[sources == "weak"].response(distinct, distinct, _PLACE)
+        sources: grid.circuits(sequence)[sources == "weak"].response(distinct, distinct)
         for sources in {state.sources for state in states}
     }
     rows = np.zeros((len(modes), len(ports)), complex)

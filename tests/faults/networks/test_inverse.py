@@ -1,26 +1,39 @@
-"""Entries of the inverse of a long, looped chain, against LAPACK's whole inverse."""
+"""Blocks of the inverse of a long, looped chain with spurs, against LAPACK's whole inverse."""
 
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from relaygraph.faults.networks.inverse import Inverse
+from relaygraph.faults.networks import inverse
+from relaygraph.faults.networks.parts import Members, Numbering
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_neighbourhood_needs_few_rows_however_long_the_chain(seed):
-    rng, size = np.random.default_rng(seed), 600
-    bands = [rng.normal(size=size - abs(n)) + 1j * rng.normal(size=size - abs(n)) for n in (-3, -1, 0, 1, 3)]
-    matrix = sparse.diags_array(
-        [*bands[:2], bands[2] + 4, *bands[3:]], offsets=(-3, -1, 0, 1, 3), format="csc"
-    )
-    lu, whole = splu(matrix, permc_spec="NATURAL", relax=1), np.linalg.inv(matrix.toarray())
-    inverse = Inverse(lu)
-    for first in rng.permutation(size - 5)[:20]:
-        near = np.arange(first, first + 5)
-        rows, columns = lu.perm_c[near], lu.perm_r[near]
-        local = inverse.among({*rows.tolist(), *columns.tolist()})
-        found = local.inverse[np.ix_(local.kept.searchsorted(rows), local.kept.searchsorted(columns))]
-        np.testing.assert_allclose(found, whole[np.ix_(near, near)], atol=1e-12)
-        assert len(local.kept) < 50
+@pytest.mark.parametrize(("levels", "kept_columns"), [(1, 600), (4, 5), (14, 30), (400, 600)])
+def test_blocks_of_many_parts_whatever_is_left_to_the_trunk(levels, kept_columns, monkeypatch):
+    monkeypatch.setattr(inverse, "_LEVELS", levels)
+    monkeypatch.setattr(inverse, "_KEPT_COLUMNS", kept_columns)
+    rng, chain, size = np.random.default_rng(levels), 150, 300
+    linked = sum(np.eye(size, k=step) for step in (-3, -1, 1, 3))
+    linked[chain:] = linked[:, chain:] = 0
+    for spur in range(chain, size):
+        root = rng.integers(spur)
+        linked[spur, root] = linked[root, spur] = 1
+    # Diagonals that are not the largest make the factorisation exchange rows.
+    matrix = (linked + 2 * np.eye(size)) * (rng.normal(size=(size, size, 2)) @ [1, 1j])
+    ports = rng.normal(size=(200, size)) * (rng.random((200, size)) < 2 / size)
+    whole = ports @ np.linalg.inv(matrix) @ ports.T
+    found = inverse.Inverse(sparse.csc_array(matrix), sparse.csr_array(ports + 0j))
+    for count in (1, 3, 40, 3, 10):
+        rows = Members(np.sort(rng.integers(4, size=2 * count)), rng.integers(200, size=2 * count), 4)
+        columns = Members(np.sort(rng.integers(4, size=count)), rng.integers(200, size=count), 4)
+        row, column = np.nonzero(rows.part[:, None] == columns.part)
+        blocks = found.blocks(rows, columns)[row, columns.slot[column]]
+        np.testing.assert_allclose(blocks, whole[rows.item[row], columns.item[column]], rtol=1e-8, atol=1e-9)
+
+
+def test_pairs_are_numbered_by_part_and_then_by_item():
+    known = Numbering(np.array([2, 0, 2, 0, 2]), np.array([7, 9, 3, 9, 9]), 3, 10)
+    assert known.members.item.tolist() == [9, 3, 7, 9]
+    assert (known.members.slot.tolist(), known.members.width) == ([0, 0, 1, 2], 3)
+    assert known.numbers.tolist() == [2, 0, 1, 0, 3]
+    assert known.find(np.array([0, 1, 2, 2]), np.array([7, 9, 4, 7])).tolist() == [-1, -1, -1, 2]

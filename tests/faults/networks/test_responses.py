@@ -14,7 +14,7 @@ def test_what_is_added_later_joins_what_was_kept(seed, monkeypatch):
     study, rng = random_grid(seed), np.random.default_rng(seed)
     ports = Grid(study).layout.ports
     every = np.arange(ports)
-    whole = [each.response(every, every, 0) for each in Grid(study).circuits("zero")]
+    whole = [each.response(every, every) for each in Grid(study).circuits("zero")]
     monkeypatch.setattr(circuit, "FEW_PORTS", 0)
     monkeypatch.setattr("relaygraph.faults.networks.responses._SPARE_ROWS", 1)
     kept = Responses(Grid(study).circuits("zero"), ports, 4)

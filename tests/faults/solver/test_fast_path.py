@@ -81,7 +81,7 @@ def test_batches_under_double_outages(seed, monkeypatch):
         for name, value in (
             ("networks.circuit.FEW_PORTS", 0),
             ("networks.switching._CASES_AT_ONCE", 50),
-            ("solver.grid.FEW_PORTS", 0),
+            ("networks.inverse._LEVELS", 3),
             ("solver.grid._BUSES_PER_BLOCK", 3),
         ):
             monkeypatch.setattr(f"relaygraph.faults.{name}", value)

@@ -1,0 +1,52 @@
+"""Many short lists, one for each part of a batch, held as flat arrays so that they are worked on at once."""
+
+import numpy as np
+
+from ...model.arrays import Ints
+
+
+class Members:
+    """Items in the order of their parts. `slot` counts within a part, and the longest part has `width`."""
+
+    def __init__(self, part: Ints, item: Ints, parts: int) -> None:
+        self.part, self.item, self.parts = part, item, parts
+        counts = np.bincount(part, minlength=parts)
+        self._first, self.width = counts.cumsum() - counts, int(counts.max())
+        self.slot: Ints = np.arange(len(part)) - self._first.take(part)
+
+    @classmethod
+    def alone(cls, items: Ints) -> "Members":
+        return cls(np.zeros(len(items), np.intp), items, 1)
+
+    def table(self) -> Ints:
+        """`[part, slot]`: where each stands in `item`. A spare slot names some other member."""
+        return np.minimum(self._first[:, None] + np.arange(self.width), len(self.item) - 1)
+
+
+class Numbering:
+    """The distinct pairs of a part and an item below `size`: `members`, with the pairs' `numbers` there."""
+
+    def __init__(self, part: Ints, item: Ints, parts: int, size: int) -> None:
+        # The table has a column only for the items in use, and one before them for all others.
+        used = np.zeros(size, bool)
+        used[item] = True
+        items = np.flatnonzero(used)
+        self._column, self._width = np.zeros(size, np.intp), len(items) + 1
+        self._column[items] = np.arange(1, self._width)
+        keys, present = self._keys(part, item), np.zeros(parts * self._width, bool)
+        present[keys] = True
+        found = np.flatnonzero(present)
+        self._table = np.full(len(present), -1)
+        self._table[found] = np.arange(len(found))
+        of, column = np.divmod(found, self._width)
+        self.members = Members(of, items.take(column - 1), parts)
+        self.numbers: Ints = self._table.take(keys)
+
+    def _keys(self, part: Ints, item: Ints) -> Ints:
+        keys = self._column.take(item)
+        keys += part * self._width
+        return keys
+
+    def find(self, part: Ints, item: Ints) -> Ints:
+        """-1 for a pair that is no member."""
+        return self._table.take(self._keys(part, item))
