@@ -13,7 +13,7 @@ from ..wording import Text
 from .doubts.audits import doubted_audit
 from .doubts.bearings import Bearings
 from .doubts.checks import doubted_pair
-from .lawful_remedies import LawfulRemedies, Network
+from .lawful_remedies import Network
 from .neighbourhood_audit import StudyChecks
 from .neighbourhoods import SMALL_STUDY
 from .network_audit import Means, NetworkAudit, explained
@@ -214,7 +214,7 @@ def check_pair(study: Study, backup: str, primary: str, *, store: object = None)
         Network(each.relays_in_focus(), lambda each=each: each.context)
         for each in (checks, *(each for _, each in others))
     ]
-    (found,) = LawfulRemedies().of(study, networks, [found])
+    (found,) = RemedyParts(study).of(study, networks, [found])
     return _standing(study, Bearings(study) if study.open_questions else None, found)
 
 

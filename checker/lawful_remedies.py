@@ -6,21 +6,20 @@ from dataclasses import replace
 from math import isfinite
 from typing import NamedTuple
 
-from ..model import PairResult, Remedy, Stage, StageKey, Study
+from ..model import Remedy, StageKey, Study
 from ..model.audit import Obstacle
 from .rule_engine import Context
-from .rule_engine.trials import Breach, tried
+from .rule_engine.trials import Breach, Trial, Trials
 from .rule_inputs.stage_roles import is_fast
 from .verdicts.remedy import delayed, nearest, with_sensitivities
 
-_COLUMNS = ("pickup_a", "reach_ohm", "time_s", "tms")
+_SETTINGS, _DELAYS = ("pickup_a", "reach_ohm"), ("time_s", "tms")
 # How far a remedy goes past a limit that the setting may not equal.
 _PAST = 0.01
 _SAME = 1e-5
 _CEILING = "GE09"
 
 Point = tuple[StageKey, Remedy]
-Breaches = dict[Stage, list[tuple[int, Breach]]]  # each with the number of its network
 
 
 class Network(NamedTuple):
@@ -30,148 +29,134 @@ class Network(NamedTuple):
     context: Callable[[], Context]
 
 
+class Settled(NamedTuple):
+    """A remedy for each point, None where it stands. They hold until a relay that was `consulted` changes."""
+
+    remedies: list[Remedy | None]
+    consulted: dict[str, set[str]]
+
+
 class _Way(NamedTuple):
     """One setting of a stage, at a new value."""
 
-    stage: Stage
+    key: StageKey
     column: str
     value: float
 
-    def applied(self) -> Stage:
+    def trial(self, study: Study) -> Trial:
+        stage = study.stage(self.key)
         if self.column == "time_s":
-            return delayed(self.stage, self.value)
-        return replace(self.stage, **{self.column: self.value})
+            return Trial(delayed(stage, self.value), timed=True)
+        return Trial(replace(stage, **{self.column: self.value}), timed=self.column in _DELAYS)
 
 
-class LawfulRemedies:
-    """Remembers its answers, which hold until a relay that they rest on changes."""
+class _End(NamedTuple):
+    """A way as far as the rules take it, and the rules that bar it there."""
 
-    def __init__(self) -> None:
-        self._known: dict[str, dict[Point, Remedy]] = defaultdict(dict)
-        self._consulted: dict[str, frozenset[str]] = {}
-
-    def without(self, changed: set[str]) -> "LawfulRemedies":
-        """What still holds after a change of these relays. This one stays as it was."""
-        new = LawfulRemedies()
-        for relay, consulted in self._consulted.items():
-            if relay not in changed and changed.isdisjoint(consulted):
-                new._known[relay], new._consulted[relay] = dict(self._known[relay]), consulted
-        return new
-
-    def of(self, study: Study, networks: Sequence[Network], pairs: Sequence[PairResult]) -> list[PairResult]:
-        """The same results, with remedies that keep the rules in all these networks."""
-        points = {
-            (number, place): (StageKey(pair.backup, check.function, check.stage), check.remedy)
-            for number, pair in enumerate(pairs)
-            if pair.verdict != "full"
-            for place, check in enumerate(pair.checks)
-            if check.remedy
-        }
-        if new := [point for point in points.values() if point not in self._known[point[0].relay]]:
-            self._settle(study, networks, dict.fromkeys(new))
-        found = list(pairs)
-        for (number, place), point in points.items():
-            if (cure := self._known[point[0].relay][point]) != point[1]:
-                checks = list(found[number].checks)
-                checks[place] = replace(checks[place], remedy=cure)
-                found[number] = replace(found[number], checks=tuple(checks))
-        return found
-
-    def _settle(self, study: Study, networks: Sequence[Network], points: Iterable[Point]) -> None:
-        ways = {
-            (key, cure): [
-                _Way(study.stage(key), c, v) for c in _COLUMNS if (v := getattr(cure, c)) is not None
-            ]
-            for key, cure in points
-        }
-        stages = {way: way.applied() for own in ways.values() for way in own}
-        contexts: dict[int, Context] = {}
-        breaches: Breaches = {}
-
-        def run(wanted: Iterable[Stage]) -> None:
-            new = [stage for stage in dict.fromkeys(wanted) if stage not in breaches]
-            breaches.update((stage, []) for stage in new)
-            for number, network in enumerate(networks):
-                if here := [stage for stage in new if stage.relay in network.relays]:
-                    context = contexts[number] = contexts.get(number) or network.context()
-                    for stage, trial in zip(here, tried(context, here), strict=True):
-                        breaches[stage] += ((number, each) for each in trial.breaches)
-                        self._rests_on(stage.relay, trial.consulted)
-
-        run(stages.values())
-        further = {way: _further(study, way, breaches[stage]) for way, stage in stages.items()}
-        stages |= {far: far.applied() for way, far in further.items() if far is not way}
-        doubtful = [far for way, far in further.items() if breaches[stages[way]] or _slows_fast(far)]
-        run(stage for way in doubtful for stage in (way.stage, stages[way]))
-        for (key, cure), own in ways.items():
-            self._rests_on(key.relay, ())
-            ends = [
-                (way, far, _in_the_way(far, stages[far], breaches)) for way in own for far in [further[way]]
-            ]
-            self._known[key.relay][key, cure] = _kept(study.stage(key), cure, ends)
-
-    def _rests_on(self, relay: str, others: Iterable[str]) -> None:
-        self._consulted[relay] = self._consulted.get(relay, frozenset()).union(others)
+    way: _Way
+    obstacles: list[Obstacle]
 
 
-def _is_of(stage: Stage, breach: Breach) -> bool:
-    outcome = breach.finding
-    return (outcome.relay, outcome.function, outcome.stage) == (stage.relay, stage.function, stage.stage)
+class _Breaches(dict[_Way, list[Breach]]):
+    """Those of each way, in all networks."""
+
+    def __init__(self, study: Study, networks: Sequence[Network]) -> None:
+        self._study, self._networks = study, networks
+        self._trials: dict[int, Trials] = {}
+
+    def find(self, ways: Iterable[_Way]) -> None:
+        new = {way: way.trial(self._study) for way in dict.fromkeys(ways) if way not in self}
+        self.update((way, []) for way in new)
+        for number, network in enumerate(self._networks):
+            if here := [way for way in new if way.key.relay in network.relays]:
+                if number not in self._trials:
+                    self._trials[number] = Trials(network.context())
+                for way, found in zip(
+                    here, self._trials[number].breaches([new[w] for w in here]), strict=True
+                ):
+                    self[way] += found
+
+    def close(self) -> dict[str, set[str]]:
+        """Gives the relays that each relay's rules have consulted."""
+        consulted = defaultdict(set)
+        for trials in self._trials.values():
+            for relay, others in trials.consulted().items():
+                consulted[relay] |= others
+            trials.close()
+        return consulted
 
 
-def _slows_fast(way: _Way) -> bool:
-    return way.column == "time_s" and is_fast(way.stage)
+def settled(study: Study, networks: Sequence[Network], points: Sequence[Point]) -> Settled:
+    """Remedies that keep the rules in all these networks."""
+    ways = [
+        [
+            _Way(key, column, value)
+            for column in _SETTINGS + _DELAYS
+            if (value := getattr(cure, column)) is not None
+        ]
+        for key, cure in points
+    ]
+    asked = dict.fromkeys(way for own in ways for way in own)
+    as_set = {way: setting for way in asked if (setting := _slowed_setting(study, way))}
+    breaches = _Breaches(study, networks)
+    breaches.find([*asked, *as_set.values()])
+    further = {way: _further(study, way, breaches[way]) for way in asked}
+    breaches.find(further.values())
+    ends = {
+        way: _End(far, _in_the_way(far, breaches[far], breaches[as_set[way]] if way in as_set else []))
+        for way, far in further.items()
+    }
+    remedies = [
+        _kept(study, point, [ends[way] for way in own])
+        if any(ends[way].obstacles or ends[way].way != way for way in own)
+        else None
+        for point, own in zip(points, ways, strict=True)
+    ]
+    return Settled(remedies, breaches.close())
 
 
-def _further(study: Study, way: _Way, breaches: list[tuple[int, Breach]]) -> _Way:
+def _slowed_setting(study: Study, way: _Way) -> _Way | None:
+    """If the way delays an instantaneous stage, that stage's pickup or reach as it is."""
+    if way.column == "time_s" and is_fast(stage := study.stage(way.key)) and stage.setting is not None:
+        return _Way(way.key, "reach_ohm" if stage.is_distance else "pickup_a", stage.setting)
+    return None
+
+
+def _further(study: Study, way: _Way, breaches: list[Breach]) -> _Way:
     """Where a rule asks for more of the same, as much as it asks. The check stays `full` on the way."""
     sign = -1 if way.column == "reach_ohm" else 1
     limits = [
         limit + sign * _PAST * each.strict
-        for _, each in breaches
-        if each.quantity == way.column and _is_of(way.stage, each)
+        for each in breaches
+        if each.quantity == way.column and each.stage == way.key
         if (limit := each.least if sign > 0 else each.most) is not None and isfinite(limit)
         if sign * limit >= sign * way.value
     ]
     if not limits:
         return way
     limit = sign * max(sign * each for each in limits)
-    value = getattr(nearest(study, way.stage, limit, limit), way.column)
+    value = getattr(nearest(study, study.stage(way.key), limit, limit), way.column)
     return way._replace(value=value) if value else way
 
 
-def _in_the_way(way: _Way, stage: Stage, breaches: Breaches) -> list[Breach]:
-    """The rules that the change breaks, or breaks further."""
-
-    def about(network: int, breach: Breach) -> tuple[object, ...]:
-        finding = breach.finding
-        return network, finding.code, finding.subject, finding.function, finding.stage, breach.quantity
-
-    before, excess = breaches.get(way.stage, []), defaultdict(lambda: -1.0)
-    for each in before:
-        excess[about(*each)] = max(excess[about(*each)], each[1].excess)
-    found = [b for n, b in breaches[stage] if b.excess > excess[about(n, b)] * (1 + _SAME) + _SAME]
+def _in_the_way(way: _Way, breaches: list[Breach], as_set: list[Breach]) -> list[Obstacle]:
+    """The rules that the change breaks, or breaks further. `as_set` are those of `_slowed_setting`."""
+    found = [b for b in breaches if b.before is None or b.excess > b.before * (1 + _SAME) + _SAME]
     if way.column == "time_s":
         # A ceiling's finding names only the slowest stage, which must not hide this one.
-        ceilings = (b for _, b in breaches[stage] if b.finding.code == _CEILING and b.most is not None)
-        found += (b for b in ceilings if way.value > (b.most or 0) + _SAME)
-    if _slows_fast(way):
-        # An instantaneous stage that overreaches must be set shorter: a delay would only hide it.
-        found += (b for _, b in before if _is_of(stage, b) and b.quantity in ("pickup_a", "reach_ohm"))
-    return found
+        found += [
+            b for b in breaches if b.code == _CEILING and b.most is not None and way.value > b.most + _SAME
+        ]
+    # An instantaneous stage that overreaches must be set shorter: a delay would only hide it.
+    found += [b for b in as_set if b.stage == way.key and b.quantity in _SETTINGS]
+    rules = sorted({(each.code, each.clause) for each in found})
+    return [Obstacle(column=way.column, value=way.value, code=code, clause=clause) for code, clause in rules]
 
 
-def _kept(stage: Stage, cure: Remedy, ends: list[tuple[_Way, _Way, list[Breach]]]) -> Remedy:
-    """`ends` has each way as the check asks for it, as far as the rules take it, and what blocks that."""
-    if all(far == way and not blocking for way, far, blocking in ends):
-        return cure
-    obstacles = (
-        Obstacle(column=far.column, value=far.value, code=code, clause=clause)
-        for _, far, blocking in ends
-        for code, clause in sorted({(each.finding.code, each.finding.clause) for each in blocking})
-    )
-    values = {far.column: None if blocking else far.value for _, far, blocking in ends}
-    kept = replace(cure, blocked_by=tuple(obstacles), **values)
+def _kept(study: Study, point: Point, ends: list[_End]) -> Remedy:
+    key, cure = point
+    values = {way.column: None if obstacles else way.value for way, obstacles in ends}
+    kept = replace(cure, blocked_by=tuple(each for end in ends for each in end.obstacles), **values)
     if (kept.pickup_a, kept.reach_ohm) == (cure.pickup_a, cure.reach_ohm):
         return kept
-    return with_sensitivities(kept, stage, cure.near_sensitivity, cure.far_sensitivity)
+    return with_sensitivities(kept, study.stage(key), cure.near_sensitivity, cure.far_sensitivity)

@@ -1,7 +1,7 @@
 """Applies the rules, and turns their outcomes into findings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cache
 from math import isfinite
@@ -131,21 +131,23 @@ def _apply(
     return found
 
 
-def broken(
-    context: Context, scopes: list[str], on: object, subject: str, relay: Relay | None
-) -> Iterator[tuple[Finding, Outcome]]:
-    """The mandatory rules that fail and are not waived, whichever rules the audit has chosen."""
-    for rule in (rule for scope in scopes for rule in _mandatory(scope)):
-        for outcome in rule.check(on):
-            if _status(outcome) == "fail" and not (context.no_earth and _earth_lacking(context, outcome)):
-                finding = _finding(context, rule, outcome, "fail", outcome.subject or subject, relay)
-                if finding.status == "fail" and finding.level != SHOULD:
-                    yield finding, outcome
+def broken(context: Context, rule: Rule, on: object, subject: str, relay: Relay | None) -> list[Outcome]:
+    """The outcomes that would be mandatory findings, and fail with no waiver."""
+    return [
+        outcome
+        for outcome in rule.check(on)
+        if _status(outcome) == "fail"
+        and _level(rule, outcome, "fail") != SHOULD
+        and not (context.no_earth and _earth_lacking(context, outcome))
+        and _waiver(context, rule, outcome.subject or subject, relay) is None
+    ]
 
 
-@cache
-def _mandatory(scope: str) -> list[Rule]:
-    return [rule for rule in RULES.values() if rule.scope == scope and rule.level != SHOULD]
+def _waiver(context: Context, rule: Rule, subject: str, relay: Relay | None) -> str | None:
+    if not (waivers := context.waivers.get(rule.code)):
+        return None
+    names = (subject, *((relay.id, relay.element) if relay else ()), None)
+    return next((waivers[name] for name in names if name in waivers), None)
 
 
 def _earth_lacking(context: Context, outcome: Outcome) -> Text | None:
@@ -209,10 +211,7 @@ def _finding(
         missing, detail, value = _missing(outcome), Text("rules.unknown"), None
     else:
         detail = sentence(rule, outcome, quantity, level, status == "pass")
-    waiver = None
-    if status != "pass" and (waivers := context.waivers.get(rule.code)):
-        names = (subject, *((relay.id, relay.element) if relay else ()), None)
-        waiver = next((waivers[name] for name in names if name in waivers), None)
+    waiver = None if status == "pass" else _waiver(context, rule, subject, relay)
     # Of two bounds, the one that is broken or else the nearer.
     limits = [bound for bound in (least, most) if bound is not None]
     return Finding(

@@ -1,23 +1,28 @@
 """How a relay sees the equipment that it backs up, also once other infeeds have tripped (7.1.6)."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from math import inf, nan
+from typing import NamedTuple
 
 import numpy as np
 
+from ...faults.batch import Grid
 from ...model import Line, Stage, Switch, Transformer
 from ...model.arrays import Floats
-from .checked_relay import Answers, CheckedRelay, Location, Question
+from .checked_relay import CheckedRelay, Location, Meter, Poll, Question, Questions
 from .fault_cases import Target
 from .fault_quantities import EARTH_FAULTS
 from .readings import FaultQuantity, FaultSample, Reading
-from .stage_roles import EARTH, PHASE
+from .stage_roles import EARTH, PHASE, StageRoles
 
 REMOTE = 1.2  # 7.2.1.11, 7.2.2.13, 7.2.3.9, 7.2.11.9 d
 # One infeed's trip may let the next see the fault.
 _ROUNDS = 4
 _NO_CURRENT_A = 1.0
+# For fewer infeeds, a first look at one mode costs more than it saves.
+_MANY_INFEEDS = 150
 # Less of a fault through a coupler is a small source's infeed, which that source's line clears (5.2.4).
 _COUPLER_SHARE = 0.25
 _EITHER_WAY, _COUPLER = 1, 2
@@ -51,8 +56,11 @@ def question(checked: CheckedRelay, relay: str, target: Target, stages: Sequence
 
 def delayed_on_breaker(checked: CheckedRelay, relay: str, family: tuple[str, ...]) -> list[Stage]:
     own = checked.study.relay[relay]
-    mates = (mate for mate in checked.on_breaker(own.element, own.bus) if mate.relay.faces == own.faces)
-    return [stage for mate in mates for function in family for stage in mate.delayed(function)]
+    return _delayed(checked.on_breaker(own.element, own.bus), own.faces, family)
+
+
+def _delayed(mates: Sequence[StageRoles], faces: str, family: tuple[str, ...]) -> list[Stage]:
+    return [s for mate in mates if mate.relay.faces == faces for f in family for s in mate.delayed(f)]
 
 
 def _other_infeeds(checked: CheckedRelay, target: Target) -> list[str]:
@@ -65,71 +73,150 @@ def _other_infeeds(checked: CheckedRelay, target: Target) -> list[str]:
     breakers = {
         (relay.element, relay.bus): relay.id for relay in others if relay.element != checked.element.id
     }
-    return [name for name in breakers.values() if name not in target.openings[0]]
+    return list(breakers.values())
+
+
+@dataclass(eq=False)
+class _Fault:
+    """One that a backup does not see well enough. `target` opens the breakers that have tripped so far."""
+
+    checked: CheckedRelay
+    target: Target
+    earth: bool
+    infeeds: list[Question] = field(default_factory=list)
+    consulted: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        checked, study = self.checked, self.checked.study
+        target = self.target = self.target._replace(earth=self.earth)
+        for name in _other_infeeds(checked, target):
+            if name not in target.openings[0]:
+                relay = study.relay[name]
+                mates = [checked.meter.roles(each.id) for each in study.relays_on[relay.element, relay.bus]]
+                self.consulted.update(mate.id for mate in mates)
+                if stages := _delayed(mates, relay.faces, EARTH if self.earth else PHASE):
+                    self.infeeds.append(question(checked, name, target, stages))
+
+    def trip(self, relays: list[str]) -> None:
+        self.target = self.target._replace(openings=((*self.target.openings[0], *relays),))
+        self.infeeds = [each._replace(target=self.target) for each in self.infeeds if each.id not in relays]
+
+
+class _Later(NamedTuple):
+    """A backup's readings by place once other infeeds have tripped, and the relays that decide on that."""
+
+    readings: dict[tuple[object, ...], Reading | None]
+    consulted: set[str]
 
 
 class Backup:
-    """Sensitivities. One that is short of 1.2 is taken again once the infeeds that have 1.2 have tripped."""
+    """Sensitivities. One that is short of 1.2 is taken again once the infeeds that have 1.2 have tripped.
 
-    def __init__(self, at_first: Callable[[CheckedRelay], Answers], quantity: FaultQuantity) -> None:
-        self._at_first, self._quantity = at_first, quantity
-        self._earth = quantity.types == EARTH_FAULTS
-        self._sees = SEES_EARTH if self._earth else SEES_PHASE
-        self._rounds = [partial(self._infeeds, number) for number in range(_ROUNDS)]
+    `again` gives the question that one of the readings `at_first` answers.
+    """
+
+    def __init__(
+        self,
+        at_first: Callable[[CheckedRelay], list[Reading]],
+        again: Callable[[CheckedRelay, Reading], Question],
+        quantity: FaultQuantity,
+    ) -> None:
+        self.at_first, self.again, self.quantity = at_first, again, quantity
+        _BACKUPS.append(self)
 
     def readings(self, checked: CheckedRelay) -> list[Reading]:
-        first = [reading for _, reading in self._at_first(checked) if reading]
+        first = self.at_first(checked)
         if not any(reading.value < REMOTE for reading in first):
             return first
-        later = {_place(each.target): reading for each, reading in checked.ask(self._again, self._quantity)}
-        return [_better(reading, later.get(_place(reading.target))) for reading in first]
+        later = checked.meter.once(_after_trips)[self, checked]
+        checked.consulted |= later.consulted
+        return [_better(reading, later.readings.get(_place(reading.target))) for reading in first]
 
-    def _short(self, checked: CheckedRelay) -> list[Question]:
-        return [each for each, reading in self._at_first(checked) if reading and reading.value < REMOTE]
 
-    def _after(self, checked: CheckedRelay, target: Target, rounds: int) -> Target:
-        """The target with the breakers open that trip in so many rounds."""
-        tripped = (
-            each.id
-            for questions in self._rounds[:rounds]
-            for each, reading in checked.ask(questions, self._sees)
-            if _place(each.target) == _place(target)
-            and reading
-            and not reading.gap
-            and reading.value >= REMOTE
-        )
-        return target._replace(openings=(tuple(dict.fromkeys((*target.openings[0], *tripped))),))
+# They are followed together, because those of one relay mostly wait for the same infeeds.
+_BACKUPS: list[Backup] = []
 
-    def _infeeds(self, number: int, checked: CheckedRelay) -> list[Question]:
-        found = []
-        for short in self._short(checked):
-            target = self._after(checked, short.target, number)
-            if number and target.openings == self._after(checked, short.target, number - 1).openings:
-                continue
-            for name in _other_infeeds(checked, target):
-                if stages := delayed_on_breaker(checked, name, EARTH if self._earth else PHASE):
-                    found.append(question(checked, name, target._replace(earth=self._earth), stages))
-        return found
 
-    def _again(self, checked: CheckedRelay) -> list[Question]:
-        after = ((each, self._after(checked, each.target, _ROUNDS)) for each in self._short(checked))
-        return [each._replace(target=to) for each, to in after if to.openings[0] != each.target.openings[0]]
+def _after_trips(meter: Meter) -> dict[tuple[Backup, CheckedRelay], _Later]:
+    faults: dict[tuple[object, ...], _Fault] = {}
+    short: list[tuple[Backup, Reading, _Fault]] = []
+    for backup in _BACKUPS:
+        earth = backup.quantity.types == EARTH_FAULTS
+        for checked in meter.relays_checked:
+            for reading in backup.at_first(checked):
+                if reading.value < REMOTE:
+                    if (key := (earth, *_place(reading.target), *reading.target.openings)) not in faults:
+                        faults[key] = _Fault(checked, reading.target, earth)
+                    short.append((backup, reading, faults[key]))
+    changing = list(faults.values())
+    for _ in range(_ROUNDS):
+        changing = _trip_infeeds(meter, changing)
+
+    found: dict[tuple[Backup, CheckedRelay], _Later] = {}
+    polls: dict[Backup, list[tuple[_Later, Question]]] = {}
+    for backup, reading, fault in short:
+        later = found.setdefault((backup, fault.checked), _Later({}, set()))
+        later.consulted.update(fault.consulted)
+        if (openings := fault.target.openings)[0] != reading.target.openings[0]:
+            again = backup.again(fault.checked, reading)
+            target = again.target._replace(openings=openings)
+            polls.setdefault(backup, []).append((later, again._replace(target=target)))
+    answers = meter.poll([Poll([each for _, each in own], backup.quantity) for backup, own in polls.items()])
+    for own, readings in zip(polls.values(), answers, strict=True):
+        for (later, each), reading in zip(own, readings, strict=True):
+            later.readings[_place(each.target)] = reading
+    return found
+
+
+def _trip_infeeds(meter: Meter, faults: Sequence[_Fault]) -> list[_Fault]:
+    """Opens the infeeds that see their fault well enough in every mode. Gives the faults that had any."""
+    asked = [(fault, each) for fault in faults for each in fault.infeeds]
+    if len(asked) > _MANY_INFEEDS and isinstance(meter.faults, Grid):
+        # One mode in which an infeed falls short spares all the others.
+        seen = _seen(meter, asked, first_mode=True)
+        asked = [each for each, reading in seen if not (reading and reading.value < REMOTE)]
+    tripped: dict[_Fault, list[str]] = {}
+    for (fault, infeed), reading in _seen(meter, asked, first_mode=False):
+        if reading and not reading.gap and reading.value >= REMOTE:
+            tripped.setdefault(fault, []).append(infeed.id)
+    for fault, relays in tripped.items():
+        fault.trip(relays)
+    return list(tripped)
+
+
+def _seen(
+    meter: Meter, asked: Sequence[tuple[_Fault, Question]], *, first_mode: bool
+) -> list[tuple[tuple[_Fault, Question], Reading | None]]:
+    phase, earth = ([each for each in asked if each[0].earth == wanted] for wanted in (False, True))
+    polls = Poll([each for _, each in phase], SEES_PHASE), Poll([each for _, each in earth], SEES_EARTH)
+    by_phase, by_earth = meter.poll(polls, first_mode=first_mode)
+    return list(zip(phase + earth, by_phase + by_earth, strict=True))
 
 
 def backup_at(location: Location, quantity: FaultQuantity) -> Backup:
     """For a location that is solved with the others anyway."""
 
-    def at_first(checked: CheckedRelay) -> Answers:
+    def at_first(checked: CheckedRelay) -> list[Reading]:
         readings = checked.read(location, quantity)
-        stages = quantity.stages(checked) if readings and quantity.stages else ()
-        bound = quantity.bound(checked) if readings and quantity.bound else nan
-        return [
-            (Question(checked.id, each.target, stages, bound), each)
-            for each in readings
-            if not each.target.side or checked.steps_down(each.target.side)
-        ]
+        return readings and [e for e in readings if not e.target.side or checked.steps_down(e.target.side)]
 
-    return Backup(at_first, quantity)
+    def again(checked: CheckedRelay, reading: Reading) -> Question:
+        bound = quantity.bound(checked) if quantity.bound else nan
+        return Question(checked.id, reading.target, reading.stages, bound)
+
+    return Backup(at_first, again, quantity)
+
+
+def backup_by(questions: Questions, quantity: FaultQuantity) -> Backup:
+    """For what a relay is asked about itself by `question`."""
+
+    def at_first(checked: CheckedRelay) -> list[Reading]:
+        return [reading for _, reading in checked.ask(questions, quantity) if reading]
+
+    def again(checked: CheckedRelay, reading: Reading) -> Question:
+        return question(checked, checked.id, reading.target, reading.stages)
+
+    return Backup(at_first, again, quantity)
 
 
 def _place(target: Target) -> tuple[object, ...]:

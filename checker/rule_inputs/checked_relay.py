@@ -1,8 +1,8 @@
 """One relay as the rules see it: its stages, its surroundings and its faults."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from math import nan
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 from ...faults.batch import GivenFaults, Grid
 from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
@@ -26,36 +26,46 @@ class Question(NamedTuple):
     stages: Sequence[Stage] = ()
     bound: float = nan
 
-    @property
-    def key(self) -> str:
-        return self.id
+
+class Poll(NamedTuple):
+    questions: Sequence[Question]
+    quantity: FaultQuantity
 
 
 Questions = Callable[["CheckedRelay"], Sequence[Question]]
 Answers = list[tuple[Question, Reading | None]]
+Result = TypeVar("Result")
 
 
 class Meter(Protocol):
     """Measures for all the relays that are checked together."""
 
     faults: Grid | GivenFaults
+    relays_checked: list["CheckedRelay"]
 
     def roles(self, relay: str) -> StageRoles: ...
-    def readings(self, location: Location, quantity: FaultQuantity) -> dict[str, list[Reading]]: ...
-    def answers(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]: ...
+    def readings(
+        self, location: Location, quantity: FaultQuantity
+    ) -> dict["CheckedRelay", list[Reading]]: ...
+    def answers(self, questions: Questions, quantity: FaultQuantity) -> dict["CheckedRelay", Answers]: ...
+    def poll(self, polls: Sequence[Poll], *, first_mode: bool = False) -> list[list[Reading | None]]:
+        """A reading for each question. With `first_mode`, calculated faults are tried in that one alone."""
+        ...
+
+    def once(self, work: Callable[["Meter"], Result]) -> Result:
+        """Remembers what is worked out for all the relays together."""
+        ...
 
 
 LINE_SENSITIVITIES = (1.5, 1.4, 1.3)  # of a short line, a middling one and a long one
 
 
 class CheckedRelay(StageRoles):
-    """With `stages`, as if it had those. Its readings are filed under `key`."""
+    """Relays with the same `cast` have their faults at the same places."""
 
-    def __init__(
-        self, study: Study, plant: Plant, meter: Meter, relay: Relay, stages: Sequence[Stage] | None = None
-    ) -> None:
-        super().__init__(study, relay, stages)
-        self.key = relay.id
+    def __init__(self, study: Study, plant: Plant, meter: Meter, relay: Relay) -> None:
+        super().__init__(study, relay)
+        self.cast: Hashable = relay.id
         self.study, self.plant, self.meter = study, plant, meter
         self.element, self.zone = study.element[relay.element], own_zone(study, relay)
         self.consulted: set[str] = set()
@@ -66,7 +76,22 @@ class CheckedRelay(StageRoles):
         self.on_line = isinstance(self.element, Line) and self.connected and has_conductor(study, self.zone)
         self.has_earth = bool(self.devices) or not self.functions.isdisjoint(EARTH)
 
-    @property
+    def with_stage(self, stage: Stage) -> Self:
+        """As it would be with other values in one of its stages. The two share `consulted`."""
+        new = object.__new__(type(self))
+        vars(new).update(vars(self))
+        vars(new).pop("breaker_stages", None)
+        stages = [
+            stage if s.stage == stage.stage and s.function == stage.function else s for s in self.stages
+        ]
+        StageRoles.__init__(new, self.study, self.relay, stages)
+        if (fast := tuple(s.stage for s in new.fast(stage.function))) != tuple(
+            s.stage for s in self.fast(stage.function)
+        ):
+            new.cast = self.cast, stage.function, fast
+        return new
+
+    @lazy
     def scopes(self) -> list[str]:
         """The groups of rules that apply. A function's name stands for that function on an ordinary line."""
         if not self.connected or not self.in_scope(self.relay.bus):
@@ -95,11 +120,11 @@ class CheckedRelay(StageRoles):
 
     def read(self, location: Location, quantity: FaultQuantity) -> list[Reading]:
         """A reading for each of the location's targets at which there is something to measure."""
-        return self.meter.readings(location, quantity).get(self.key, [])
+        return self.meter.readings(location, quantity).get(self, [])
 
     def ask(self, questions: Questions, quantity: FaultQuantity) -> Answers:
         """As `read`, for what other relays measure, or for faults that earlier readings decide on."""
-        return self.meter.answers(questions, quantity).get(self.key, [])
+        return self.meter.answers(questions, quantity).get(self, [])
 
     def in_scope(self, bus: str) -> bool:
         return self.study.bus[bus].in_scope

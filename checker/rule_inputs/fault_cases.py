@@ -8,7 +8,7 @@ import numpy as np
 
 from ...faults.batch import GivenFaults, Grid, Measures, Probe, RelayTracks, Tracks, spelt_outage
 from ...model import Fault, Line, Study, Transformer
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats, Ints, ranges
 from ...model.records import FaultType
 from ...model.zones import on_breaker
 from ...wording import Text
@@ -56,40 +56,52 @@ class FaultCases(Protocol):
 Asked = Sequence[tuple[str, Target]]
 
 
-def calculate(grid: Grid, locations: Sequence[Asked], *, merged: bool) -> "list[CalculatedCases]":
-    """Solves the targets of all locations together, and each state once: a call costs more than its cases."""
-    modes: dict[object, list[int]] = {}
-    numbers: dict[tuple[object, ...], int] = {}
-    probes, earth, links = [], [], []
-    for location, asked in enumerate(locations):
-        for target, (relay, (spot, modes_of, openings, to_earth, _)) in enumerate(asked):
-            if (key := modes_of or spot) not in modes:
-                around = grid.modes.around
-                modes[key] = (
-                    grid.modes.for_relays(*modes_of, merged=merged) if modes_of else around([spot.on], set())
-                )
-            span, t = grid.locate(*spot)
-            for opening in openings:
-                number = numbers.setdefault((relay, span, key, opening), len(probes))
-                if number == len(probes):
-                    usual = grid.modes.tied_to_grid(modes[key], grid.spans[span].bus)
-                    probes.append(Probe((relay,), (span,), usual, (opening,)))
-                    earth.append(False)
-                earth[number] |= to_earth
-                links.append((location, target, number, t))
-    cases = grid.cases(probes)
-    tracks = grid.tracks(cases, earth=np.array(earth)[cases.probe])
+class Calculator:
+    """Remembers the modes and the span of each place, since rules come back to the same ones."""
 
-    table = np.array(links).T
-    location, target, probe = table[:3].astype(np.intp)
-    counts = np.bincount(cases.probe, minlength=len(probes))
-    link = np.repeat(np.arange(len(links)), counts[probe])
-    column = np.arange(len(link)) + (np.cumsum(counts)[probe] - np.cumsum(counts[probe]))[link]
-    parts = np.split(np.arange(len(link)), np.searchsorted(location[link], np.arange(1, len(locations))))
-    return [
-        CalculatedCases(grid, asked, tracks, column[part], target[link[part]], table[3, link[part]])
-        for asked, part in zip(locations, parts, strict=True)
-    ]
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._places: dict[tuple[Spot, tuple[str, ...], bool], tuple[int, float, list[int]]] = {}
+
+    def _place(self, spot: Spot, modes_of: tuple[str, ...], merged: bool) -> tuple[int, float, list[int]]:
+        if (key := (spot, modes_of, merged)) not in self._places:
+            grid, modes = self._grid, self._grid.modes
+            span, t = grid.locate(*spot)
+            found = modes.for_relays(*modes_of, merged=merged) if modes_of else modes.around([spot.on], set())
+            self._places[key] = span, t, modes.tied_to_grid(found, grid.spans[span].bus)
+        return self._places[key]
+
+    def cases(
+        self, locations: Sequence[Asked], *, merged: bool, first_mode: bool = False
+    ) -> "list[CalculatedCases]":
+        """Solves all locations together, and each state once: a call costs more than its cases."""
+        grid = self._grid
+        numbers: dict[tuple[object, ...], int] = {}
+        probes, earth, links = [], [], []
+        for location, asked in enumerate(locations):
+            for target, (relay, (spot, modes_of, openings, to_earth, _)) in enumerate(asked):
+                span, t, modes = self._place(spot, modes_of, merged)
+                for opening in openings:
+                    number = numbers.setdefault((relay, span, modes_of or spot, opening), len(probes))
+                    if number == len(probes):
+                        probes.append(
+                            Probe((relay,), (span,), modes[:1] if first_mode else modes, (opening,))
+                        )
+                        earth.append(False)
+                    earth[number] |= to_earth
+                    links.append((location, target, number, t))
+        cases = grid.cases(probes)
+        tracks = grid.tracks(cases, earth=np.array(earth)[cases.probe])
+
+        table = np.array(links).T
+        location, target, probe = table[:3].astype(np.intp)
+        counts = np.bincount(cases.probe, minlength=len(probes))
+        link, column = ranges((counts.cumsum() - counts)[probe], counts[probe])
+        edges = np.searchsorted(location[link], np.arange(len(locations) + 1)).tolist()
+        return [
+            CalculatedCases(grid, asked, tracks, column[part], target[link[part]], table[3, link[part]])
+            for asked, part in zip(locations, map(slice, edges, edges[1:]), strict=True)
+        ]
 
 
 class CalculatedCases:

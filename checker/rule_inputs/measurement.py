@@ -1,35 +1,38 @@
 """Takes one measurement for all relays of a part at once, when a rule first asks for it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from math import inf, nan
-from operator import attrgetter
-
-import numpy as np
+from collections.abc import Callable, Collection, Hashable, Sequence
+from math import nan
+from typing import Any, NamedTuple, TypeVar
 
 from ...faults.batch import GivenFaults, Grid
-from ...model import Stage, Study
-from ...model.arrays import Ints, padded
+from ...model import Study
 from ...model.lazy import lazy
-from ..relays.characteristics import NO_STAGE, StageTable
-from ..relays.figures import rounded
-from .checked_relay import Answers, CheckedRelay, Location, Question, Questions
-from .fault_cases import FaultCases, ImportedCases, Target, calculate
+from .checked_relay import Answers, CheckedRelay, Location, Meter, Poll, Questions
+from .extremes import Gauge, extremes
+from .fault_cases import Asked, Calculator, FaultCases, ImportedCases, Target
 from .fault_locations import LOCATIONS
 from .plant import Plant
-from .readings import FaultQuantity, FaultSample, Gap, Reading
+from .readings import FaultQuantity, Reading
 from .stage_roles import StageRoles
 
-Solved = tuple[list[CheckedRelay], list[Target], FaultCases]
+Result = TypeVar("Result")
+
+
+class _Solved(NamedTuple):
+    """A location's targets and their faults. `numbers` has the targets of each `CheckedRelay.cast`."""
+
+    targets: list[Target]
+    numbers: dict[Hashable, range]
+    cases: FaultCases | None
 
 
 class Measurements:
     def __init__(self, study: Study, plant: Plant, faults: Grid | GivenFaults, relays: Sequence[str]) -> None:
         self._study, self.faults = study, faults
+        self._source = Calculator(faults) if isinstance(faults, Grid) else faults
         self.relays_checked = [CheckedRelay(study, plant, self, study.relay[relay]) for relay in relays]
         self._roles: dict[str, StageRoles] = {checked.id: checked for checked in self.relays_checked}
-        self._readings: dict[tuple[Location, FaultQuantity], dict[str, list[Reading]]] = {}
-        self._answers: dict[tuple[Questions, FaultQuantity], dict[str, Answers]] = {}
+        self._taken: dict[Hashable, Any] = {}
 
     def roles(self, relay: str) -> StageRoles:
         if relay not in self._roles:
@@ -40,153 +43,114 @@ class Measurements:
         """Frees the arrays now: the relays refer back here, so they would wait for the collector."""
         vars(self).clear()
 
+    def once(self, work: Callable[[Meter], Result]) -> Result:
+        if work not in self._taken:
+            self._taken[work] = work(self)
+        return self._taken[work]
+
+    def readings(self, location: Location, quantity: FaultQuantity) -> dict[CheckedRelay, list[Reading]]:
+        if (found := self._taken.get((location, quantity))) is None:
+            found = self._taken[location, quantity] = self._read(self._at(location), quantity)
+        return found
+
+    def answers(self, questions: Questions, quantity: FaultQuantity) -> dict[CheckedRelay, Answers]:
+        if (found := self._taken.get((questions, quantity))) is None:
+            put = [(checked, each) for checked in self.relays_checked for each in questions(checked)]
+            (readings,) = self.poll([Poll([each for _, each in put], quantity)])
+            found = self._taken[questions, quantity] = {}
+            for (checked, each), reading in zip(put, readings, strict=True):
+                found.setdefault(checked, []).append((each, reading))
+        return found
+
+    def poll(self, polls: Sequence[Poll], *, first_mode: bool = False) -> list[list[Reading | None]]:
+        asked = [[(each.id, each.target) for each in questions] for questions, _ in polls]
+        gated = any(
+            stage.while_closed for questions, _ in polls for each in questions for stage in each.stages
+        )
+        found: list[list[Reading | None]] = []
+        for (questions, quantity), cases in zip(polls, self._cases(asked, gated, first_mode), strict=True):
+            found.append([None] * len(questions))
+            gauges = [
+                Gauge(each.stages if quantity.stages else (), each.bound, (number,))
+                for number, each in enumerate(questions)
+            ]
+            targets = [each.target for each in questions]
+            for number, reading in extremes(cases, targets, gauges, quantity) if cases else ():
+                found[-1][number] = reading
+        return found
+
     @lazy
-    def _locations(self) -> dict[Location, Solved]:
-        return self._solve(LOCATIONS)
+    def _locations(self) -> dict[Location, _Solved]:
+        return self._solve(LOCATIONS, self.relays_checked)
 
-    def _at(self, location: Location) -> Solved | None:
-        return self._locations.get(location)
+    def _at(self, location: Location) -> _Solved:
+        return self._locations[location]
 
-    def _solve(self, locations: Sequence[Location]) -> dict[Location, Solved]:
-        found: dict[Location, list[tuple[CheckedRelay, Target]]] = {}
-        for location in locations:
-            if targets := [
-                (checked, target) for checked in self.relays_checked for target in location(checked)
-            ]:
-                found[location] = targets
-        asked = [[(checked.id, target) for checked, target in targets] for targets in found.values()]
-        if isinstance(self.faults, Grid):
-            gated = any(
-                stage.while_closed for checked in self.relays_checked for stage in checked.breaker_stages
-            )
-            solved = calculate(self.faults, asked, merged=not gated) if asked else []
-        else:
-            solved = [ImportedCases(self.faults, self._study, each) for each in asked]
+    def _solve(
+        self, locations: Sequence[Location], relays: Collection[CheckedRelay]
+    ) -> dict[Location, _Solved]:
+        asked: list[list[tuple[str, Target]]] = [[] for _ in locations]
+        numbers: list[dict[Hashable, range]] = [{} for _ in locations]
+        for location, own, by_cast in zip(locations, asked, numbers, strict=True):
+            for checked in relays:
+                if targets := location(checked):
+                    by_cast[checked.cast] = range(len(own), len(own) + len(targets))
+                    own += [(checked.id, target) for target in targets]
+        gated = isinstance(self.faults, Grid) and any(
+            stage.while_closed for checked in relays for stage in checked.breaker_stages
+        )
+        solved = zip(locations, asked, numbers, self._cases(asked, gated), strict=True)
         return {
-            location: ([checked for checked, _ in targets], [target for _, target in targets], each)
-            for (location, targets), each in zip(found.items(), solved, strict=True)
+            location: _Solved([target for _, target in own], by_cast, cases)
+            for location, own, by_cast, cases in solved
         }
 
-    def readings(self, location: Location, quantity: FaultQuantity) -> dict[str, list[Reading]]:
-        if (location, quantity) not in self._readings:
-            solved = self._at(location)
-            self._readings[location, quantity] = _read(*solved, quantity) if solved else {}
-        return self._readings[location, quantity]
-
-    def answers(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]:
-        if (questions, quantity) not in self._answers:
-            self._answers[questions, quantity] = self._answer(questions, quantity)
-        return self._answers[questions, quantity]
-
-    def _answer(self, questions: Questions, quantity: FaultQuantity) -> dict[str, Answers]:
-        put = [(checked.key, each) for checked in self.relays_checked for each in questions(checked)]
-        if not put:
-            return {}
-        asked = [(each.id, each.target) for _, each in put]
-        if isinstance(self.faults, Grid):
-            gated = any(stage.while_closed for _, each in put for stage in each.stages)
-            (solved,) = calculate(self.faults, [asked], merged=not gated)
+    def _cases(
+        self, asked: Sequence[Asked], gated: bool, first_mode: bool = False
+    ) -> list[FaultCases | None]:
+        """None where nothing is asked."""
+        source, some = self._source, [each for each in asked if each]
+        if isinstance(source, Calculator):
+            found = iter(source.cases(some, merged=not gated, first_mode=first_mode) if some else ())
         else:
-            solved = ImportedCases(self.faults, self._study, asked)
-        # Readings are filed by id, so each question goes by its number.
-        numbered = [each._replace(id=str(number)) for number, (_, each) in enumerate(put)]
-        own = replace(quantity, stages=quantity.stages and attrgetter("stages"), bound=attrgetter("bound"))
-        readings = _read(numbered, [target for _, target in asked], solved, own)
-        found: dict[str, Answers] = {}
-        for number, (relay, each) in enumerate(put):
-            found.setdefault(relay, []).append((each, readings.get(str(number), [None])[0]))
+            found = (ImportedCases(source, self._study, each) for each in some)
+        return [next(found) if each else None for each in asked]
+
+    def _read(self, solved: _Solved, quantity: FaultQuantity) -> dict[CheckedRelay, list[Reading]]:
+        relays = [checked for checked in self.relays_checked if checked.cast in solved.numbers]
+        stages, bound = quantity.stages, quantity.bound
+        gauges = [
+            Gauge(stages(each) if stages else (), bound(each) if bound else nan, solved.numbers[each.cast])
+            for each in relays
+        ]
+        found: dict[CheckedRelay, list[Reading]] = {}
+        for number, reading in (
+            extremes(solved.cases, solved.targets, gauges, quantity) if solved.cases else ()
+        ):
+            found.setdefault(relays[number], []).append(reading)
         return found
 
 
 class TrialMeasurements(Measurements):
-    """For each stage, its relay as it would be with that one change. Only faults asked for are solved."""
+    """For relays with stages that are only tried. A location is solved when asked for, once for them all."""
 
-    def __init__(
-        self, study: Study, plant: Plant, faults: Grid | GivenFaults, trials: Sequence[Stage]
-    ) -> None:
+    def __init__(self, study: Study, plant: Plant, faults: Grid | GivenFaults) -> None:
         super().__init__(study, plant, faults, ())
-        self._solved: dict[Location, Solved | None] = {}
-        for number, trial in enumerate(trials):
-            stages = [trial if each.key == trial.key else each for each in study.stages_of[trial.relay]]
-            checked = CheckedRelay(study, plant, self, study.relay[trial.relay], stages)
-            checked.key = str(number)
-            self.relays_checked.append(checked)
+        self._casts: dict[Hashable, CheckedRelay] = {}
+        self._solved: dict[Location, _Solved] = {}
 
-    def _at(self, location: Location) -> Solved | None:
+    def expect(self, relays: Collection[CheckedRelay]) -> None:
+        """All that `attend` may be given."""
+        if new := {each.cast: each for each in relays if each.cast not in self._casts}:
+            self._casts |= new
+            self._solved.clear()
+
+    def attend(self, relays: list[CheckedRelay]) -> None:
+        """From now on, measures for these alone."""
+        self.relays_checked = relays
+        self._taken.clear()
+
+    def _at(self, location: Location) -> _Solved:
         if location not in self._solved:
-            self._solved[location] = self._solve([location]).get(location)
+            self._solved |= self._solve([location], self._casts.values())
         return self._solved[location]
-
-
-def _read(
-    relays_checked: Sequence[CheckedRelay | Question],
-    targets: list[Target],
-    solved: FaultCases,
-    quantity: FaultQuantity,
-) -> dict[str, list[Reading]]:
-    count = len(targets)
-    groups = [quantity.stages(checked) for checked in relays_checked] if quantity.stages else [()] * count
-    wanted = np.array([bool(group) or not quantity.stages for group in groups])
-    bounds = np.array([*map(quantity.bound, relays_checked)] if quantity.bound else [nan] * count)
-    stages = [stage for group in groups for stage in group]
-    numbers = iter(range(len(stages)))
-    slots = padded([[next(numbers) for _ in group] for group in groups], NO_STAGE)
-    table, sign = StageTable(stages), 1 if quantity.least else -1
-
-    # Signed so that the least counts, whichever extreme is wanted.
-    best, case, stage = np.full(count, inf), np.full(count, -1), np.full(count, NO_STAGE)
-    kind, gap = np.zeros(count, np.intp), np.zeros(count, bool)
-    absent = np.flatnonzero(np.bincount(solved.target[solved.has(quantity.types[0])], minlength=count) == 0)
-    gap[absent] = [solved.expected(target) for target in absent.tolist()]
-    for number, type in enumerate(quantity.types):
-        cases = np.flatnonzero(wanted[solved.target] & solved.has(type) & (solved.fed | (not quantity.fed)))
-        cases, which = _in_service(solved, cases, slots[:, solved.target[cases]], stages)
-        if not len(cases):
-            continue
-        target = solved.target[cases]
-        sample = FaultSample(solved, type, cases, table, which, bounds[target])
-        with np.errstate(all="ignore"):
-            values = sign * quantity.measure(sample)
-        unknown = np.isnan(values)
-        gap[target[unknown]] = True
-        values[unknown] = inf
-        starts = np.flatnonzero(np.r_[True, target[1:] != target[:-1]])
-        least = np.full(count, inf)
-        least[target[starts]] = rounded(np.minimum.reduceat(values, starts))
-        # Among faults that are as bad, the first is the plainest: no outage, far end closed.
-        near = (least * (1 + 2e-6 * np.sign(least)) + 1e-6)[target]
-        ties = np.flatnonzero((values <= near) & (values < inf))
-        here, first = np.unique(target[ties], return_index=True)
-        better = least[here] < best[here]
-        here, chosen = here[better], ties[first[better]]
-        best[here], case[here], kind[here] = least[here], cases[chosen], number
-        if stages:
-            stage[here] = which[
-                np.argmax(np.nan_to_num(sample.ratio[:, chosen]) - (which[:, chosen] < 0), 0), chosen
-            ]
-
-    found: dict[str, list[Reading]] = {}
-    columns = np.where(case < 0, nan, sign * best + 0.0), stage, case, kind, gap
-    kept = np.flatnonzero(wanted & (gap | (case >= 0)))
-    for n, value, at, witness, type, lacking in zip(
-        kept.tolist(), *(c[kept].tolist() for c in columns), strict=True
-    ):
-        named = stages[at] if at >= 0 else groups[n][0] if groups[n] else None
-        lacks = Gap(solved, n, quantity.types, groups[n]) if lacking else None
-        reading = Reading(
-            value, named, targets[n], solved, witness, quantity.types[type], lacks, None, groups[n]
-        )
-        found.setdefault(relays_checked[n].key, []).append(reading)
-    return found
-
-
-def _in_service(solved: FaultCases, cases: Ints, which: Ints, stages: Sequence[Stage]) -> tuple[Ints, Ints]:
-    """Drops the stages that wait on an open breaker, and the cases that are left with no stage."""
-    gates = [stage.while_closed or "" for stage in stages]
-    if not any(gates):
-        return cases, which
-    slot, column = np.nonzero(np.array([*map(bool, gates), False])[which])
-    closed = solved.is_closed(cases[column], [gates[number] for number in which[slot, column].tolist()])
-    which[slot[~closed], column[~closed]] = NO_STAGE
-    some = (which != NO_STAGE).any(0)
-    return cases[some], which[:, some]

@@ -14,12 +14,24 @@ from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.plant import HIGH_KV
 from ..rule_inputs.readings import FaultQuantity, FaultSample, worst
 from ..rule_inputs.stage_roles import EARTH, PHASE, longest_s
-from .rule import MUST, SHOULD, clears, lacks, rule, senses, with_our_margin
+from .rule import (
+    MUST,
+    NO_VALUE,
+    SHOULD,
+    clears,
+    delays,
+    fast_settings,
+    lacks,
+    rule,
+    senses,
+    settings,
+    with_our_margin,
+)
 
 _DIP_PU = 0.6  # 5.5.2
 
 
-@rule("GE02", "5.2.1", MUST, "relay")
+@rule("GE02", "5.2.1", MUST, "relay", heeds=NO_VALUE)
 def has_a_stage(checked: CheckedRelay) -> Outcomes:
     if not checked.study.stages_of[checked.id]:
         yield from checked.unset([checked])
@@ -30,7 +42,7 @@ def has_a_stage(checked: CheckedRelay) -> Outcomes:
         yield Outcome(met=bool(checked.breaker_stages))
 
 
-@rule("GE16", "5.2.1", MUST, "relay")
+@rule("GE16", "5.2.1", MUST, "relay", heeds=NO_VALUE)
 def has_a_phase_stage(checked: CheckedRelay) -> Outcomes:
     if _leads_series_breaker(checked) and checked.breaker_stages:
         if _phase_stages(checked):
@@ -49,7 +61,7 @@ _ANY_EARTH = fault_quantities.sensitivity(
 )
 
 
-@rule("GE03", "5.4.1", MUST, "line")
+@rule("GE03", "5.4.1", MUST, "line", heeds=fast_settings(*PHASE, *EARTH))
 def covers_the_line(checked: CheckedRelay) -> Outcomes:
     if checked.only_fast(PHASE):
         yield from senses(checked.read(fault_locations.far_ends, _FAST_PHASE), checked.line_limit)
@@ -60,7 +72,7 @@ def covers_the_line(checked: CheckedRelay) -> Outcomes:
         )
 
 
-@rule("GE17", "5.4.1", MUST, "line")
+@rule("GE17", "5.4.1", MUST, "line", heeds=settings("earth_current"))
 def earth_current_covers_the_line(checked: CheckedRelay) -> Outcomes:
     plant, bus = checked.plant, checked.relay.bus
     if checked.kv < HIGH_KV and "earth_current" in checked.functions and not plant.resistance_earthed(bus):
@@ -71,7 +83,7 @@ def earth_current_covers_the_line(checked: CheckedRelay) -> Outcomes:
             yield Outcome(missing=(Text.of("rules.unearthed", bus=bus),))
 
 
-@rule("GE09", "5.5.1", MUST, "relay")
+@rule("GE09", "5.5.1", MUST, "relay", heeds=delays(*PHASE, *EARTH))
 def within_the_ceiling(checked: CheckedRelay) -> Outcomes:
     ceiling = checked.relay.time_ceiling_s
     if ceiling is None:
@@ -115,7 +127,7 @@ def clears_deep_dips(checked: CheckedRelay) -> Outcomes:
             yield Outcome("clearing_s", time_s, None, limit, reading=reading, names=(placed.device.id,))
 
 
-@rule("GE14", "7.1.7", MUST, "phase_current")
+@rule("GE14", "7.1.7", MUST, "phase_current", heeds=NO_VALUE)
 def no_needless_direction(checked: CheckedRelay) -> Outcomes:
     # Given fault results may come without sources, and then no line is known to be radial.
     if checked.study.sources and not checked.plant.fed_ahead(checked.relay) and not checked.two_sided:

@@ -11,7 +11,7 @@ from ..rule_inputs.checked_relay import CheckedRelay, Question
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.readings import Reading, worst
 from ..rule_inputs.stage_roles import EARTH, PHASE
-from .rule import MUST, SHOULD, rule, senses, with_our_margin
+from .rule import MUST, SHOULD, rule, senses, settings, with_our_margin
 
 
 def backs_up(checked: CheckedRelay, backup: Backup) -> Outcomes:
@@ -39,8 +39,8 @@ class _Family:
     def __init__(self, family: tuple[str, ...]) -> None:
         self._family, self._earth = family, family is EARTH
         sees = backups.SEES_EARTH if self._earth else backups.SEES_PHASE
-        self._as_set = Backup(lambda checked: checked.ask(self._questions, sees), sees)
-        self._released = Backup(lambda checked: checked.ask(self._without_voltage, sees), sees)
+        self._as_set = backups.backup_by(self._questions, sees)
+        self._released = backups.backup_by(self._without_voltage, sees)
 
     def _primaries(self, checked: CheckedRelay) -> list[str]:
         plant = checked.plant
@@ -136,7 +136,7 @@ def _coupler_buses(checked: CheckedRelay) -> list[Question]:
     ]
 
 
-@rule("GE20", "5.4.1", MUST, "relay")
+@rule("GE20", "5.4.1", MUST, "relay", heeds=settings(*PHASE))
 def coupler_sees_its_buses(checked: CheckedRelay) -> Outcomes:
     readings = [reading for _, reading in checked.ask(_coupler_buses, backups.SEES_PHASE) if reading]
     return map(with_our_margin, senses(readings, 1.5))

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Final, Literal, TypeVar
+from typing import Any, Final, Literal, NamedTuple, TypeVar
 
 from ...model import Stage
 from ...wording import Text
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.readings import Reading, worst
+from ..rule_inputs.stage_roles import EARTH, PHASE
 
 Level = Literal["mandatory", "advisory"]
 MUST: Final = "mandatory"
@@ -22,11 +23,38 @@ OVER_LOAD = 1.2 / 0.95
 Check = TypeVar("Check", bound=Callable[[Any], Outcomes])
 
 
+class Value(NamedTuple):
+    """The delay or multiplier (`timed`), else the pickup or reach, of a function's fast or other stages."""
+
+    function: str
+    timed: bool
+    fast: bool
+
+
+def settings(*functions: str) -> frozenset[Value]:
+    return frozenset(Value(function, False, fast) for function in functions for fast in (False, True))
+
+
+def fast_settings(*functions: str) -> frozenset[Value]:
+    return frozenset(Value(function, False, True) for function in functions)
+
+
+def delays(*functions: str) -> frozenset[Value]:
+    return frozenset(Value(function, True, fast) for function in functions for fast in (False, True))
+
+
+NO_VALUE = frozenset[Value]()
+EVERY_VALUE = settings(*PHASE, *EARTH, "unit") | delays(*PHASE, *EARTH, "unit")
+
+
 @dataclass(frozen=True)
 class Rule:
     """`scope` says what it is applied to: the study, a kind of device, or one of `CheckedRelay.scopes`.
 
     `ours` marks a rule whose figures are not the standard's. Such a rule is advisory.
+
+    `heeds` are the values of the relay's own stages that its outcomes depend on, as long as the same stages
+    are the fast ones. A remedy that moves another is not held to the rule.
     """
 
     code: str
@@ -37,6 +65,7 @@ class Rule:
     scope: str = field(repr=False)
     check: Callable[[Any], Outcomes] = field(repr=False, compare=False)
     ours: bool = False
+    heeds: frozenset[Value] = field(default=EVERY_VALUE, repr=False)
 
     def __post_init__(self) -> None:
         if self.ours:
@@ -51,12 +80,20 @@ def register(new: Rule) -> None:
         raise ValueError(f"two rules have the code {new.code}")
 
 
-def rule(code: str, clause: str, level: Level, scope: str, *, ours: bool = False) -> Callable[[Check], Check]:
+def rule(
+    code: str,
+    clause: str,
+    level: Level,
+    scope: str,
+    *,
+    ours: bool = False,
+    heeds: frozenset[Value] = EVERY_VALUE,
+) -> Callable[[Check], Check]:
     """Makes a function the check of a rule, which the catalogues word under its code."""
 
     def add(check: Check) -> Check:
         title, explanation = Text(f"rules_titles.{code}"), Text(f"rules_explanations.{code}")
-        register(Rule(code, clause, level, title, explanation, scope, check, ours))
+        register(Rule(code, clause, level, title, explanation, scope, check, ours, heeds))
         return check
 
     return add

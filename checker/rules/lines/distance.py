@@ -14,7 +14,18 @@ from ...rule_inputs.outcome import Outcome, Outcomes
 from ...rule_inputs.plant import Side
 from ...rule_inputs.readings import Reading, worst
 from ..remote_backup import backs_up
-from ..rule import MUST, SHOULD, blank_highest, lacks, rule, senses, with_our_margin
+from ..rule import (
+    MUST,
+    SHOULD,
+    blank_highest,
+    delays,
+    fast_settings,
+    lacks,
+    rule,
+    senses,
+    settings,
+    with_our_margin,
+)
 from .beyond_transformers import graded_in_time
 
 _INTO_TRANSFORMER = 0.7
@@ -158,22 +169,26 @@ class _Distance:
 
 _EARTH, _PHASE = _Distance("earth_distance", 0.7, (0.8, 0.8)), _Distance("phase_distance", 0.85, (0.85, 0.7))
 # Collector lines have their own stages I and II, but the same load: hence the wider scope of 07.
-rule("ED01", "7.2.2.3", MUST, "earth_distance")(_EARTH.stage_one)
-rule("ED02", "7.2.2.10", MUST, "earth_distance")(_EARTH.covers_the_line)
+rule("ED01", "7.2.2.3", MUST, "earth_distance", heeds=fast_settings("earth_distance"))(_EARTH.stage_one)
+rule("ED02", "7.2.2.10", MUST, "earth_distance", heeds=settings("earth_distance"))(_EARTH.covers_the_line)
 rule("ED03", "7.2.2.6", SHOULD, "earth_distance")(_EARTH.short_of_other_sides)
 rule("ED04", "7.2.2.6", SHOULD, "earth_distance")(_EARTH.short_of_traction)
 rule("ED05", "7.2.2.13", SHOULD, "earth_distance")(_EARTH.backs_up_lines)
 rule("ED06", "7.2.2.13", SHOULD, "earth_distance")(_EARTH.backs_up_transformers)
-rule("ED07", "7.2.2.11", MUST, "line")(_EARTH.clears_load)
-rule("ED08", "7.2.2.4", MUST, "earth_distance")(_EARTH.outlasts_breaker_failure)
-rule("PD01", "7.2.3.3", MUST, "phase_distance")(_PHASE.stage_one)
-rule("PD02", "7.2.3.6", MUST, "phase_distance")(_PHASE.covers_the_line)
+rule("ED07", "7.2.2.11", MUST, "line", heeds=settings("earth_distance"))(_EARTH.clears_load)
+rule("ED08", "7.2.2.4", MUST, "earth_distance", heeds=delays("earth_distance"))(
+    _EARTH.outlasts_breaker_failure
+)
+rule("PD01", "7.2.3.3", MUST, "phase_distance", heeds=fast_settings("phase_distance"))(_PHASE.stage_one)
+rule("PD02", "7.2.3.6", MUST, "phase_distance", heeds=settings("phase_distance"))(_PHASE.covers_the_line)
 rule("PD03", "7.2.3.5", SHOULD, "phase_distance")(_PHASE.short_of_other_sides)
 rule("PD04", "7.2.3.5", SHOULD, "phase_distance")(_PHASE.short_of_traction)
 rule("PD05", "7.2.3.9", SHOULD, "phase_distance")(_PHASE.backs_up_lines)
 rule("PD06", "7.2.3.7", SHOULD, "phase_distance")(_PHASE.backs_up_transformers)
-rule("PD07", "7.2.3.7", MUST, "line")(_PHASE.clears_load)
-rule("PD08", "7.2.3.4", MUST, "phase_distance")(_PHASE.outlasts_breaker_failure)
+rule("PD07", "7.2.3.7", MUST, "line", heeds=settings("phase_distance"))(_PHASE.clears_load)
+rule("PD08", "7.2.3.4", MUST, "phase_distance", heeds=delays("phase_distance"))(
+    _PHASE.outlasts_breaker_failure
+)
 
 
 @rule("WF17", "7.2.21.8", SHOULD, "collector")
@@ -184,14 +199,14 @@ def backs_up_unit_transformers(checked: CheckedRelay) -> Outcomes:
 _COUPLED = fault_quantities.overreach("earth_distance", lambda checked: checked.fast("earth_distance"))
 
 
-@rule("ED09", "7.2.2.9", MUST, "earth_distance")
+@rule("ED09", "7.2.2.9", MUST, "earth_distance", heeds=fast_settings("earth_distance"))
 def stage_one_despite_coupling(checked: CheckedRelay) -> Outcomes:
     coupled = any(part in checked.plant.coupled for part, _ in checked.zone.parts)
     if coupled and (reading := worst(checked.read(fault_locations.outside, _COUPLED), least=False)):
         yield Outcome("outside_sensitivity", reading.value, None, 1.0, reading.stage, reading, strict=True)
 
 
-@rule("PD09", "7.2.3.10", MUST, "phase_distance")
+@rule("PD09", "7.2.3.10", MUST, "phase_distance", heeds=delays("phase_distance"))
 def outlasts_a_swing(checked: CheckedRelay) -> Outcomes:
     for stage in checked.last("phase_distance"):
         if stage.stage >= 3 and checked.may_swing:

@@ -10,7 +10,7 @@ from ...rule_inputs.plant import HIGH_KV
 from ...rule_inputs.readings import worst
 from .. import currents
 from ..remote_backup import backs_up
-from ..rule import MUST, SHOULD, clears, rule, senses
+from ..rule import MUST, SHOULD, clears, fast_settings, rule, senses, settings
 
 _EARTH = "earth_current"
 _FAST = fault_quantities.overreach(_EARTH, lambda checked: checked.fast(_EARTH))
@@ -20,7 +20,7 @@ _LAST = fault_quantities.sensitivity(_EARTH, lambda checked: checked.last(_EARTH
 _NEXT_LINES = backup_at(fault_locations.next_lines, _LAST)
 
 
-@rule("EC01", "7.2.1.4", MUST, _EARTH)
+@rule("EC01", "7.2.1.4", MUST, _EARTH, heeds=fast_settings(_EARTH))
 def stage_one_stays_inside(checked: CheckedRelay) -> Outcomes:
     # Sequential reclosing makes good what a stage that is accelerated beforehand trips (7.2.1.1 f).
     if checked.fast(_EARTH) and not checked.setting("reclosing", "pre_accelerated"):
@@ -41,7 +41,7 @@ def one_stage_one(checked: CheckedRelay) -> Outcomes:
         yield from [Outcome(met=False, stage=stage) for stage in checked.fast(_EARTH)] or [Outcome()]
 
 
-@rule("EC04", "7.2.1.10", MUST, _EARTH)
+@rule("EC04", "7.2.1.10", MUST, _EARTH, heeds=settings(_EARTH))
 def covers_the_line(checked: CheckedRelay) -> Outcomes:
     # Stage I beside earth distance I is for GE03.
     if checked.delayed(_EARTH) or not checked.fast("earth_distance"):
@@ -54,7 +54,7 @@ def backs_up_lines(checked: CheckedRelay) -> Outcomes:
     return backs_up(checked, _NEXT_LINES)
 
 
-@rule("EC06", "7.2.1.6", MUST, _EARTH)
+@rule("EC06", "7.2.1.6", MUST, _EARTH, heeds=settings(_EARTH))
 def sees_resistive_faults(checked: CheckedRelay) -> Outcomes:
     stages = checked.last(_EARTH) or checked.fast(_EARTH)
     stage = min(stages, key=lambda stage: stage.pickup_a or inf)

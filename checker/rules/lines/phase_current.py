@@ -15,7 +15,20 @@ from ...rule_inputs.readings import FaultQuantity, worst
 from ...rule_inputs.stage_roles import INSTANT_S
 from .. import currents
 from ..remote_backup import backs_up
-from ..rule import CLEAR, MUST, SHOULD, blank_highest, clears, lacks, rule, senses, with_our_margin
+from ..rule import (
+    CLEAR,
+    MUST,
+    SHOULD,
+    blank_highest,
+    clears,
+    delays,
+    fast_settings,
+    lacks,
+    rule,
+    senses,
+    settings,
+    with_our_margin,
+)
 from .beyond_transformers import graded_in_time
 
 _PHASE = "phase_current"
@@ -49,14 +62,14 @@ _NEXT_LINES, _NEXT_LINES_INVERSE = (
 _LOW_SIDES = backup_at(fault_locations.through, LAST)
 
 
-@rule("PC01", "7.2.11.6", MUST, _PHASE)
+@rule("PC01", "7.2.11.6", MUST, _PHASE, heeds=fast_settings(_PHASE))
 def stage_one_stays_inside(checked: CheckedRelay) -> Outcomes:
     if checked.fast(_PHASE):
         yield from currents.stays_inside(checked, FAST)
         yield from currents.lacks_outage(checked, earthed=False)
 
 
-@rule("PC02", "7.2.11.6", MUST, _PHASE)
+@rule("PC02", "7.2.11.6", MUST, _PHASE, heeds=fast_settings(_PHASE))
 def over_transformer_instantaneous(checked: CheckedRelay) -> Outcomes:
     at_bus: dict[str, dict[str, Transformer]] = {}
     for side in checked.inner_sides if checked.fast(_PHASE) else ():
@@ -75,7 +88,7 @@ def over_transformer_instantaneous(checked: CheckedRelay) -> Outcomes:
             )
 
 
-@rule("PC14", "7.2.11.6", MUST, _PHASE)
+@rule("PC14", "7.2.11.6", MUST, _PHASE, heeds=fast_settings(_PHASE))
 def stage_one_clears_inrush(checked: CheckedRelay) -> Outcomes:
     transformers = {side.transformer.id: side.transformer for side in checked.inner_sides}
     amperes = rated_a(sum(each.sn_mva for each in transformers.values()), checked.kv)
@@ -83,7 +96,7 @@ def stage_one_clears_inrush(checked: CheckedRelay) -> Outcomes:
         yield with_our_margin(clears(stage, _INRUSH, amperes))._replace(notes=(Text("rules.inrush"),))
 
 
-@rule("PC03", "7.2.11.6", MUST, _PHASE)
+@rule("PC03", "7.2.11.6", MUST, _PHASE, heeds=fast_settings(_PHASE))
 def stage_one_sees_close_in(checked: CheckedRelay) -> Outcomes:
     return senses(checked.read(fault_locations.close_in, _CLOSE_IN), 1.0) if checked.fast(_PHASE) else ()
 
@@ -121,12 +134,12 @@ def stage_one_delay(checked: CheckedRelay) -> Outcomes:
         yield Outcome("time_s", first.time_s, None, INSTANT_S, first)
 
 
-@rule("PC06", "7.2.11.8", MUST, _PHASE)
+@rule("PC06", "7.2.11.8", MUST, _PHASE, heeds=settings(_PHASE))
 def stage_two_covers_the_line(checked: CheckedRelay) -> Outcomes:
     return senses(checked.read(fault_locations.far_ends, _SECOND), checked.line_limit)
 
 
-@rule("PC07", "7.2.11.9", MUST, "line")
+@rule("PC07", "7.2.11.9", MUST, "line", heeds=settings(_PHASE))
 def overcurrent_covers_the_line(checked: CheckedRelay) -> Outcomes:
     return senses(checked.read(fault_locations.far_ends, _OVERCURRENT), 1.5) if _overcurrent(checked) else ()
 
@@ -143,7 +156,7 @@ def backs_up_transformers(checked: CheckedRelay) -> Outcomes:
 rule("PC09", "7.2.11.9", SHOULD, _PHASE)(backs_up_transformers)
 
 
-@rule("PC10", "7.2.11.9", MUST, "line")
+@rule("PC10", "7.2.11.9", MUST, "line", heeds=settings(_PHASE))
 def overcurrent_clears_load(checked: CheckedRelay) -> Outcomes:
     return currents.clears_load(checked, [stage for stage in checked.delayed(_PHASE) if not stage.curve])
 
@@ -168,15 +181,15 @@ def stage_two_short_of_other_sides(checked: CheckedRelay) -> Outcomes:
 
 
 rule("PC12", "7.2.11.10", SHOULD, _PHASE)(currents.voltage_ranges((0.6, 0.8), (0.05, 0.1)))
-rule("PC13", "7.2.11.10", MUST, "line")(currents.voltage_releases)
+rule("PC13", "7.2.11.10", MUST, "line", heeds=settings(_PHASE))(currents.voltage_releases)
 
 
-@rule("IT01", "7.2.12.3", MUST, "line")
+@rule("IT01", "7.2.12.3", MUST, "line", heeds=settings(_PHASE))
 def inverse_clears_load(checked: CheckedRelay) -> Outcomes:
     return map(with_our_margin, currents.clears_load(checked, _inverse(checked)))
 
 
-@rule("IT02", "7.2.12.3", MUST, "line")
+@rule("IT02", "7.2.12.3", MUST, "line", heeds=settings(_PHASE))
 def inverse_covers_the_line(checked: CheckedRelay) -> Outcomes:
     return senses(checked.read(fault_locations.far_ends, _INVERSE), 1.5) if _inverse(checked) else ()
 
@@ -198,7 +211,7 @@ def pickups_below(checked: CheckedRelay, stage: Stage) -> list[Stage]:
     return below if below and not checked.two_sided else []
 
 
-@rule("IT04", "7.2.12.3", MUST, _PHASE)
+@rule("IT04", "7.2.12.3", MUST, _PHASE, heeds=settings(_PHASE))
 def pickups_are_graded(checked: CheckedRelay) -> Outcomes:
     for stage in checked.last(_PHASE):
         if below := pickups_below(checked, stage):
@@ -217,14 +230,14 @@ def _starting(checked: CheckedRelay, *items: str) -> tuple[list[float], Outcome 
     return ([], lacks(placed.device.id, absent[0])) if absent else ([placed.values[i] for i in items], None)
 
 
-@rule("IT06", "7.2.12.2", MUST, "relay")
+@rule("IT06", "7.2.12.2", MUST, "relay", heeds=fast_settings(_PHASE))
 def instantaneous_clears_starting(checked: CheckedRelay) -> Outcomes:
     for stage in checked.fast(_PHASE) if checked.plant.at_breaker("motor", checked.relay) else ():
         values, unknown = _starting(checked, "starting_current_a")
         yield unknown or with_our_margin(clears(stage, CLEAR, values[0]))
 
 
-@rule("IT07", "7.2.12.4", MUST, "relay")
+@rule("IT07", "7.2.12.4", MUST, "relay", heeds=settings(_PHASE) | delays(_PHASE))
 def outlasts_starting(checked: CheckedRelay) -> Outcomes:
     for stage in checked.delayed(_PHASE) if checked.plant.at_breaker("motor", checked.relay) else ():
         values, unknown = _starting(checked, "starting_current_a", "starting_time_s")

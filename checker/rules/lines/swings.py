@@ -10,7 +10,7 @@ from ....wording import Text
 from ...rule_inputs.checked_relay import CheckedRelay
 from ...rule_inputs.outcome import Outcome, Outcomes
 from ...rule_inputs.plant import HIGH_KV
-from ..rule import CLEAR, MUST, SHOULD, clears, lacks, rule, with_our_margin
+from ..rule import CLEAR, MUST, SHOULD, clears, delays, fast_settings, lacks, rule, with_our_margin
 
 _OPEN_PHASE_FACTOR = 1.2
 
@@ -23,7 +23,7 @@ def _distance(checked: CheckedRelay) -> list[Stage]:
     return checked.of("phase_distance", "earth_distance") if checked.kv >= HIGH_KV else []
 
 
-@rule("SW01", "7.1.8", MUST, "line")
+@rule("SW01", "7.1.8", MUST, "line", heeds=delays("phase_distance", "earth_distance"))
 def no_needless_blocking(checked: CheckedRelay) -> Outcomes:
     radial = bool(checked.study.sources) and not checked.may_swing
     for stage in _distance(checked):
@@ -66,7 +66,7 @@ def _greatest(
     return compare
 
 
-@rule("SW03", "7.1.8", MUST, "phase_current")
+@rule("SW03", "7.1.8", MUST, "phase_current", heeds=fast_settings("phase_current"))
 def instantaneous_clears_swing(checked: CheckedRelay) -> Outcomes:
     if checked.fast("phase_current") and checked.may_swing:
         compare = _greatest(checked, lambda grid, modes: swing_current_a(grid, checked.id, modes))

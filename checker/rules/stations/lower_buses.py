@@ -15,7 +15,7 @@ from ...rule_inputs.outcome import Outcome, Outcomes
 from ...rule_inputs.readings import Reading
 from ...rule_inputs.stage_roles import PHASE, StageRoles, longest_s
 from ..lines.phase_current import LAST
-from ..rule import MUST, SHOULD, blank_highest, clears, rule, senses
+from ..rule import MUST, SHOULD, blank_highest, clears, delays, rule, senses, settings
 
 _PHASE = "phase_current"
 # How many lines deep a transformer's overcurrent is followed (5.3.3).
@@ -74,7 +74,7 @@ def _low_bus_protections(checked: CheckedRelay) -> list[Question]:
     return found
 
 
-@rule("GE05", "5.2.3", MUST, "transformer")
+@rule("GE05", "5.2.3", MUST, "transformer", heeds=settings(*PHASE))
 def low_bus_has_two_protections(checked: CheckedRelay) -> Outcomes:
     if not (bus := _bare_low_bus(checked)):
         return
@@ -139,15 +139,15 @@ def outlasted_feeders(checked: CheckedRelay, *, slower_only: bool) -> list[Stage
     ]
 
 
-@rule("GE06", "5.3.3", MUST, "transformer")
+@rule("GE06", "5.3.3", MUST, "transformer", heeds=settings(_PHASE) | delays(*PHASE))
 def outlasts_all_feeders(checked: CheckedRelay) -> Outcomes:
     for stage in checked.last(_PHASE):
         outgoing = outlasted_feeders(checked, slower_only=True)
         yield from checked.unset(outgoing)
         feeders = [(longest_s(each.of(*PHASE)), each.id) for each in outgoing]
-        delays = [(delay, name) for delay, name in feeders if delay is not None]
-        if delays and not stage.curve:
-            delay, name = max(delays, key=lambda each: blank_highest(each[0]))
+        known = [(delay, name) for delay, name in feeders if delay is not None]
+        if known and not stage.curve:
+            delay, name = max(known, key=lambda each: blank_highest(each[0]))
             yield Outcome("time_s", stage.time_s, delay, None, stage, strict=True, names=(name,))
 
 
@@ -156,7 +156,7 @@ def sees_other_sides(checked: CheckedRelay) -> Outcomes:
     return senses(_at_lower_buses(checked), 1.5)
 
 
-@rule("TR03", "7.2.14.2", MUST, "transformer")
+@rule("TR03", "7.2.14.2", MUST, "transformer", heeds=settings(_PHASE))
 def pickup_over_other_sides(checked: CheckedRelay) -> Outcomes:
     bus = checked.study.bus
     below = [

@@ -9,7 +9,7 @@ from ...rule_inputs.checked_relay import CheckedRelay
 from ...rule_inputs.outcome import Outcome, Outcomes
 from ...rule_inputs.plant import HIGH_KV
 from ...rule_inputs.stage_roles import PHASE, StageRoles
-from ..rule import MUST, rule, senses
+from ..rule import MUST, NO_VALUE, delays, rule, senses, settings
 
 _EARTH = "earth_current"
 
@@ -24,7 +24,7 @@ def _mates(checked: CheckedRelay) -> list[StageRoles]:
     return checked.on_breaker(checked.element.id, checked.relay.bus)
 
 
-@rule("TR06", "7.2.14.1", MUST, "transformer")
+@rule("TR06", "7.2.14.1", MUST, "transformer", heeds=NO_VALUE)
 def lone_neutral_has_no_direction(checked: CheckedRelay) -> Outcomes:
     if _earthed_buses(checked.transformer) == [checked.relay.bus] == [checked.transformer.hv_bus]:
         yield from (Outcome(met=not stage.is_directional, stage=stage) for stage in checked.of(_EARTH))
@@ -39,7 +39,7 @@ def ends_without_direction(checked: CheckedRelay, function: str) -> Outcomes:
             yield Outcome(met=not stage.is_directional, stage=stage)
 
 
-@rule("TR07", "7.2.14.7", MUST, "transformer")
+@rule("TR07", "7.2.14.7", MUST, "transformer", heeds=delays(_EARTH))
 def last_earth_stage_has_no_direction(checked: CheckedRelay) -> Outcomes:
     earthed = _earthed_buses(checked.transformer)
     return (
@@ -69,7 +69,7 @@ def _backup_relay(checked: CheckedRelay) -> StageRoles | None:
     return min(mates, key=lambda mate: (not mate.of(*PHASE), mate.id), default=None)
 
 
-@rule("TR08", "7.2.14.5", MUST, "transformer")
+@rule("TR08", "7.2.14.5", MUST, "transformer", heeds=settings(_EARTH))
 def earth_stage_sees_its_bus(checked: CheckedRelay) -> Outcomes:
     earthed = _earthed_buses(checked.transformer)
     if checked.relay.bus not in earthed:

@@ -18,17 +18,29 @@ from ...rule_inputs.outcome import Outcome, Outcomes
 from ...rule_inputs.readings import FaultQuantity, FaultSample, worst
 from .. import currents
 from ..lines.phase_current import FAST
-from ..rule import MUST, OVER_LOAD, SHOULD, clears, lacks, rule, senses, with_our_margin
+from ..rule import (
+    MUST,
+    OVER_LOAD,
+    SHOULD,
+    clears,
+    delays,
+    fast_settings,
+    lacks,
+    rule,
+    senses,
+    settings,
+    with_our_margin,
+)
 from .transformer_earth import ends_without_direction
 
 _PHASE = "phase_current"
 _THERMAL_S = 2.0
 # A winding is rated at up to this times its network's nominal voltage.
 _HIGHEST_RATED = 1.1
-rule("GE08", "5.4.5", MUST, "transformer")(currents.voltage_releases)
+rule("GE08", "5.4.5", MUST, "transformer", heeds=settings(_PHASE))(currents.voltage_releases)
 
 
-@rule("IT05", "7.2.12.2", MUST, "transformer")
+@rule("IT05", "7.2.12.2", MUST, "transformer", heeds=fast_settings(_PHASE))
 def instantaneous_stays_inside(checked: CheckedRelay) -> Outcomes:
     inward = checked.relay.faces == "element" and checked.fast(_PHASE)
     return map(
@@ -36,7 +48,7 @@ def instantaneous_stays_inside(checked: CheckedRelay) -> Outcomes:
     )
 
 
-@rule("TR01", "7.2.14.1", MUST, "transformer")
+@rule("TR01", "7.2.14.1", MUST, "transformer", heeds=settings(_PHASE))
 def clears_load(checked: CheckedRelay) -> Outcomes:
     transformer, bus = checked.transformer, checked.relay.bus
     for stage in checked.last(_PHASE):
@@ -75,7 +87,7 @@ def _bus_stages(checked: CheckedRelay) -> list[Stage]:
 _OWN_BUS = fault_quantities.sensitivity(_PHASE, _bus_stages)
 
 
-@rule("TR04", "7.2.14.2", MUST, "transformer")
+@rule("TR04", "7.2.14.2", MUST, "transformer", heeds=settings(_PHASE))
 def incomer_sees_its_bus(checked: CheckedRelay) -> Outcomes:
     return map(with_our_margin, senses(checked.read(fault_locations.far_ends, _OWN_BUS), 1.5))
 
@@ -102,7 +114,7 @@ def _overheating_s(sample: FaultSample) -> Floats:
 _OVERHEATING = FaultQuantity(_overheating_s, ("3ph", "2ph"), False, True, _thermal_stages, _withstand_a)
 
 
-@rule("TR05", "7.2.14.1", MUST, "transformer")
+@rule("TR05", "7.2.14.1", MUST, "transformer", heeds=settings(_PHASE) | delays(_PHASE))
 def spares_the_windings(checked: CheckedRelay) -> Outcomes:
     transformer = checked.transformer
     readings = checked.read(fault_locations.far_ends, _OVERHEATING)
@@ -123,8 +135,8 @@ def _asked_on_high_side(checked: CheckedRelay) -> bool:
     """Whether the high side's finding already asks for the withstand: once is enough for a transformer."""
     mates = checked.on_breaker(checked.element.id, checked.transformer.hv_bus)
     high = [each for each in mates if each.relay.faces == "element"]
-    delays = [stage.time_s or 0 for each in high for stage in each.delayed(_PHASE)]
-    slow = min(delays, default=0) > _THERMAL_S and checked.plant.fed_behind(high[0].relay)
+    delays_s = [stage.time_s or 0 for each in high for stage in each.delayed(_PHASE)]
+    slow = min(delays_s, default=0) > _THERMAL_S and checked.plant.fed_behind(high[0].relay)
     return slow and checked.relay.bus != checked.transformer.hv_bus
 
 
