@@ -108,6 +108,7 @@ def _read(sheets: list[Sheet], name: str, file: str | None, draft: Draft, warnin
     sel_text, sheets = split_off_sel([sheet for sheet in sheets if sheet.rows or not sheet.unread])
     origin, sheets = split_off_origin(sheets, draft.errors)
     own, sheets = split_off(sheets, draft)
+    draft.sheets = sheets
     answers = read_answers(draft, own)
     notices, sheets = find_notices(sheets)
     draft.layouts, left = recognise(sheets, draft.errors, draft.warnings, partial(answered_table, draft))

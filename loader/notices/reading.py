@@ -18,6 +18,7 @@ from .applying.settling import Settling
 from .applying.stages import Made, make_stages
 from .entries.editions import Edition, in_force
 from .entries.entry import Entry, Reading
+from .entries.gaps import gap_in
 from .entries.notes import WHOLE
 from .entries.notice_entries import read_entries
 from .layout.columns import read_column
@@ -56,15 +57,16 @@ def read_notices(draft: Draft, found: Found) -> Applied:
     draft.layouts += list(
         {each.sheet: each.start.layout for each in notices if not each.start.layout.items}.values()
     )
-    for notice in notices if not owners.ids.unreadable else ():
+    for notice in [*notices, *_blank_rows(owners, notices)] if not owners.ids.unreadable else ():
         owner = owners.of(notice)
         if owner.relay and "device" not in notice.fields and "device_model" in owner.relay:
             notice.fields["device"] = owner.relay.cell("device_model")
         notice.notes = [cell for cell in notice.notes if not owners.is_name(text_of(cell))]
         notice.notes = [cell for cell in notice.notes if not _is_letterhead(notice, text_of(cell))]
         reading = read_entries(draft, vocabulary, notice)
-        if answered := _owner(draft, vocabulary, owners, reading, owner):
-            for relay, entries in _by_relay(owners, reading, answered).items():
+        gap = gap_in(reading)
+        if answered := _owner(draft, vocabulary, owners, reading, owner, is_whole=not gap):
+            for relay, entries in _by_relay(owners, reading, answered, gap).items():
                 editions[relay].append((reading, entries))
     return [_apply(draft, owners, owners.ids.rows[relay], found) for relay, found in editions.items()]
 
@@ -76,6 +78,14 @@ def settle_notices(draft: Draft, applied: Applied) -> None:
             settling.settle(pool, made)
             pool.put_questions()
         settling.finish()
+
+
+def _blank_rows(owners: Owners, notices: list[Notice]) -> list[Notice]:
+    """In a list of several relays, a row that has only a relay's id is that relay's empty notice."""
+    lists = [each for each in notices if any(line.labels or line.optional for line in each.lines)]
+    named = {name: cell for each in lists for cell in each.notes if (name := owners.ids.find(text_of(cell)))}
+    given = {relay["id"] for each in notices if named and (relay := owners.of(each).relay)}
+    return [Notice(cell, {"relay": cell}) for name, cell in named.items() if name not in given]
 
 
 def _is_letterhead(notice: Notice, text: str) -> bool:
@@ -100,14 +110,14 @@ def _whole(notice: Notice, name: str, reason: str) -> Entry:
 
 
 def _owner(
-    draft: Draft, vocabulary: Vocabulary, owners: Owners, reading: Reading, owner: Owner
+    draft: Draft, vocabulary: Vocabulary, owners: Owners, reading: Reading, owner: Owner, *, is_whole: bool
 ) -> Owner | None:
     """None if the notice is not to be read."""
     notice = reading.notice
     answer = vocabulary.meanings(notice.said("device"), reading.name).get(None)
     if reading.standing == "cancelled":
         draft.warnings.append(notice.start.problem("notice_cancelled"))
-    if reading.standing == "cancelled" or answer == HARMLESS or not reading.entries:
+    if reading.standing == "cancelled" or answer == HARMLESS or (is_whole and not reading.entries):
         draft.harmless += [entry.cell for entry in reading.entries]
         return None
     if answer and answer not in CLOSING and (name := owners.ids.find(answer)):
@@ -121,11 +131,13 @@ def _owner(
     return owner
 
 
-def _by_relay(owners: Owners, reading: Reading, owner: Owner) -> dict[str, list[Entry]]:
-    """A transformer's notice covers its sides. A note that names no side holds for all of them."""
+def _by_relay(owners: Owners, reading: Reading, owner: Owner, gap: Entry | None) -> dict[str, list[Entry]]:
+    """A transformer's notice covers its sides. A note that names no side holds for all, and so does a gap."""
     assert owner.relay is not None
     found: dict[str, list[Entry]] = {owner.relay["id"]: []}
-    common = []
+    common = [gap] if gap else []
+    if gap and owner.whole:
+        found |= {relay["id"]: [] for relay in owner.candidates}
     for entry in reading.entries:
         item, relay = entry.item, owner.relay
         if item.winding and not (relay := owners.of_winding(owner.relay, item.winding)):

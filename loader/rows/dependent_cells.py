@@ -12,6 +12,7 @@ from ..study_format.tables import OPTIONS, TABLES
 from ..values.cells import Pending, is_nothing, read_cell, says_off
 from ..values.item_names import setting_unit
 from ..values.units import PLAIN, RATED_SECONDARY_V, Scale, scale, without_marks
+from .cycles import in_seconds
 from .doubts import assume, row_text
 from .draft import Cell, Draft, Row, Waiting
 from .table_rows import OFF_IN_PLACE, SETTINGS
@@ -32,6 +33,8 @@ def put(draft: Draft, row: Row, column: Column, cell: Cell, written: Scale = PLA
             else:
                 written = beside.over(written)
         value = read_cell(cell.content, column, written, cell.layout.decimals)
+        if isinstance(value, Pending) and value.scale.cycles:
+            value = in_seconds(draft, cell, value.value)
         if isinstance(value, float) and (column.name in SETTINGS or column.name == "value"):
             value = Pending(value, PLAIN)
         if isinstance(value, Pending):
@@ -112,7 +115,7 @@ def read_options(draft: Draft) -> dict[str, Any]:
                     draft.refuse(row, "value", "range", least=least, most=most)
                     continue
                 value = int(value) if name == "outages" else value
-            if value is not None:
+            if value is not None and found[0] in OPTIONS.columns:
                 options[name] = value
     return options
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ...model import Bus, Question
-from ..files.sheet import shown
+from ..files.sheet import Sheet, shown
 from ..problems import Problem, address
 from ..sheets.headings import Layout
 from ..spelling import CellError, key
@@ -93,6 +93,8 @@ class Draft:
 
     def __init__(self, blank_settings: bool) -> None:
         self.blank_settings = blank_settings
+        self.sheets: list[Sheet] = []
+        self.stated_hz: dict[Sheet, set[float | None]] = {}  # of those that have been searched
         self.layouts: list[Layout] = []
         self.rows: dict[str, list[Row]] = defaultdict(list)
         self.waiting: list[Waiting] = []

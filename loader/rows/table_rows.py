@@ -10,6 +10,7 @@ from ..spelling import CellError, key, narrow
 from ..values.cells import Pending, read_cell, says_off
 from ..values.functions import Function
 from ..values.units import PLAIN, decimal_marks
+from .cycles import in_seconds
 from .doubts import doubt, is_ordinary, row_text
 from .draft import Cell, Draft, Row, Waiting
 from .heading_checks import SETTINGS, check_headings, take_units_from_captions
@@ -206,6 +207,9 @@ def _read_column(draft: Draft, heading: Heading, rows: list[Row], switched_off: 
         elif isinstance(value, CellError):
             draft.errors.append(row.at(index, heading.text).problem(value.entry, **value.values))
             row.fail(name)
+        elif isinstance(value, Pending) and value.scale.cycles:
+            with draft.reading(row, name, source := row.at(index, heading.text)):
+                row[name] = in_seconds(draft, source, value.value)
         elif isinstance(value, Pending):
             draft.waiting.append(Waiting(row, name, value, row.at(index, heading.text)))
         elif isinstance(value, Function):

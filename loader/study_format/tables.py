@@ -340,7 +340,7 @@ OPTIONS = Table("option", "选项", model.Options, (
     word("positions", "故障位置", Vocabulary({"all": "全线", "close-in": "出口"})),
     number("swing_angle_deg", "摇摆角 振荡角"), number("fault_resistance_ohm", "过渡电阻 故障电阻"), _CLEARING,
     word("ratios", "变压器变比 变比", Vocabulary({"bases": "基准电压比 平均电压比 base", "rated": "额定变比 实际变比"})),
-))
+), (positive("frequency_hz", "额定频率 系统频率 电网频率", "Hz"),))
 
 # A setting sheet with one item to a row, and one with one relay to a row.
 ITEM_ROWS = Table("setting_sheet", "定值单 整定单 定值通知单 保护定值单 settingsheets", None, (

@@ -22,7 +22,7 @@ _FULL_WIDTH = re.compile(r"[ -~！-～\u3000]*")
 
 
 class Pending(NamedTuple):
-    """A number that needs other data before it is in the model's unit: a ratio, a length or a base."""
+    """A number that needs other data before it is in the model's unit: a ratio, a base or the like."""
 
     value: float
     scale: Scale
@@ -101,7 +101,7 @@ def _number(cell: object, column: Column, heading: Scale, decimals: frozenset[st
     scale = written.over(heading)
     value = bounded(value if scale.factor in (None, 1) else units.exact(value * (scale.factor or 1)), column)
     on_base = scale.per_unit or (scale.base_mva and column.unit == "%")
-    if scale.per_km or on_base or (scale.side and column.unit in ("A", "Ω")):
+    if scale.per_km or scale.cycles or on_base or (scale.side and column.unit in ("A", "Ω")):
         return Pending(value, scale)
     return value
 

@@ -33,6 +33,8 @@ _FACTORS: dict[str, dict[str, float]] = {
 _UNITS = {
     unit: {w: f for words, f in table.items() for w in words.split()} for unit, table in _FACTORS.items()
 }
+CYCLES = ("周波", "个周波", "周", "cycles", "cycle", "cyc")
+USUAL_HZ = 50.0
 _PER_KM = re.compile(r"(?:per|每)?(?:km|公里|千米)$")
 _SIDE = re.compile(r"(二次|secondary)(?:侧|值)*|(?:一次|primary)(?:侧|值)*")
 _PER_LENGTH = re.compile(r"^(?:单位长度|单位|每公里|每千米|每km)(?=.)")
@@ -58,6 +60,7 @@ class Scale(NamedTuple):
     per_unit: bool = False
     base_mva: float | None = None
     base_kv: float | None = None
+    cycles: bool = False
 
     def over(self, heading: "Scale") -> "Scale":
         """A cell's own unit wins over its heading's."""
@@ -90,6 +93,8 @@ def scale(word: str, unit: str, marks: Scale = PLAIN) -> Scale | None:
         return marks
     if word in known:
         return marks._replace(factor=known[word])
+    if unit == "s" and word in CYCLES:
+        return marks._replace(factor=1, cycles=True)
     if unit in ("A", "Ω") and word.endswith("sec"):
         return scale(word.removesuffix("sec"), unit, marks._replace(side="secondary"))
     if unit in ("A", "Ω") and word.startswith("sec"):

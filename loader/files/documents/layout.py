@@ -14,6 +14,11 @@ _PAGE_NUMBER = re.compile(
     r"(?:共\s*\d+\s*页[\s,，/]*)?第\s*\d+\s*页(?:[\s,，/]*共\s*\d+\s*页)?|\bpage\s*\d+(?:\s*(?:of|/)\s*\d+)?",
     re.I,
 )
+_PAGE_OF = re.compile(
+    r"第\s*(?P<a>\d+)\s*页[\s,，/]*共\s*(?P<of_a>\d+)\s*页|共\s*(?P<of_b>\d+)\s*页[\s,，/]*第\s*(?P<b>\d+)\s*页"
+    r"|\bpage\s*(?P<c>\d+)\s*(?:of|/)\s*(?P<of_c>\d+)|^\s*(?P<d>\d{1,3})\s*/\s*(?P<of_d>\d{1,3})\s*$",
+    re.I,
+)
 # The Symbol and Wingdings fonts keep their signs at private code points.
 _SIGNS = str.maketrans("\uf057\uf0b0\uf0d6\uf0b4\uf0b1\uf0fc\uf0fb\uf0fe\uf0a8", "Ω°√×±✓✗☑☐")
 
@@ -51,6 +56,13 @@ def without_page_number(text: str, *, alone: bool) -> str:
     if bare and int(bare[1]) <= int(bare[2] or bare[1]):
         return ""
     return _PAGE_NUMBER.sub("", text).strip()
+
+
+def page_of(text: str) -> tuple[int, int] | None:
+    """'第1页 共2页' as (1, 2)."""
+    found = _PAGE_OF.search(text)
+    marks = ((int(found[n]), int(found[f"of_{n}"])) for n in "abcd" if found[n]) if found else ()
+    return next((mark for mark in marks if 0 < mark[0] <= mark[1]), None)
 
 
 def snapped(places: Iterable[float], within: float = SNAP_PT) -> dict[float, float]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from math import isclose
 
 from ....model.devices import KINDS
+from ...rows.cycles import in_seconds
 from ...rows.draft import Cell, Draft, Row
 from ...spelling import CellError, key
 from ...values import units
@@ -20,13 +21,15 @@ _TRIPPING = {
 _ANGLES, _LEAST_DEG, _MOST_DEG = ("positive_angle_deg", "zero_angle_deg"), 2, 90
 
 
-def number_in(entry: Entry, unit: str) -> tuple[float, str | None] | None:
-    """The value in `unit` and its side, or None if it is no such number."""
+def number_in(entry: Entry, unit: str, draft: Draft | None = None) -> tuple[float, str | None] | None:
+    """The value in `unit` and its side, or None if it is no such number. Cycles need the `draft`."""
     name, marks = units.without_marks(key(entry.unit))
     try:
         value, written = units.number(entry.cell.content, unit, entry.cell.layout.decimals)
         beside = units.scale(name, unit, marks)
         scale = beside and written.over(beside).over(entry.item.scale)
+        if scale and scale.cycles and draft:
+            value = in_seconds(draft, entry.cell, value)
     except CellError:
         return None
     return (units.exact(value * (scale.factor or 1)), scale.side) if scale and value >= 0 else None
@@ -104,7 +107,7 @@ class Devices:
             return primary_a(
                 entry, ("earth" in name and relay.get("earth_ct_ratio")) or relay.get("ct_ratio")
             )
-        value = (number_in(entry, item.unit) or (None,))[0]
+        value = (number_in(entry, item.unit, self._draft) or (None,))[0]
         return None if name in _ANGLES and not _LEAST_DEG <= (value or 0) <= _MOST_DEG else value
 
     def _id(self, pool: RelayEntries, kind: str, cell: Cell) -> str:

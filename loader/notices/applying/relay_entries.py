@@ -14,7 +14,10 @@ _ASSUMED = {
     "notice_contradicts", "notice_struck", "notice_half_release", "notice_which_inverse", "notice_mark",
     "notice_range",
 }  # fmt: skip
-_MISSING = {"notice_blank", "notice_no_values", "notice_no_resistance", "notice_gap_ratio", "notice_no_curve"}
+_MISSING = {
+    "notice_blank", "notice_no_values", "notice_no_resistance", "notice_gap_ratio", "notice_no_curve",
+    "notice_empty", "notice_cut_off",
+}  # fmt: skip
 # An answer to these holds for a device model or a notice. Any other item names its value and its relay.
 _OF_THE_MODEL = {
     "notice_item", "notice_remark", "notice_section", "notice_column", "notice_control_word", "notice_bits",

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...rows.draft import Draft
 from ...spelling import key, narrow
 from ...values.item_names import SWITCHES
+from ...values.units import CYCLES
 from ..vocabulary.standing import Zone
 from .entry import Entry, Reading
 from .notes import WHOLE
@@ -101,7 +102,7 @@ def _value(entry: Entry) -> object:
         value: object = round(float(narrow(entry.text)), 9)
     except ValueError:
         value = key(entry.text), entry.text.count("/")
-    return value, entry.item.scale, key(entry.unit) if key(entry.unit) in ("ms", "ka") else ""
+    return value, entry.item.scale, key(entry.unit) if key(entry.unit) in ("ms", "ka", *CYCLES) else ""
 
 
 def _values(entries: list[Entry]) -> _Values:

@@ -81,7 +81,7 @@ def by_range(entry: Entry, ranges: tuple[Cell, ...], *, shared: bool) -> list[En
         return [entry]
     cell = ranges[0]
     written = {word for each in ranges for word in range_units(text_of(each)) or ()}
-    fitting = {found.factor: word for word in sorted(written) if (found := scale(word, unit))}
+    fitting = {(found.factor, found.cycles): word for word in sorted(written) if (found := scale(word, unit))}
     rated = written & {"in", "ie"} if unit == "A" and not fitting else set()
     if rated and re.search(r"\(\s*[×*]?\s*I[ne]\s*\)$", narrow(text_of(cell)), re.I):
         return [replace(entry, unit=min(rated))]

@@ -79,7 +79,10 @@ class Line:
 
 @dataclass(eq=False)
 class Notice:
-    """`fields` are the header's values, by role. `side` is what an earlier title on its sheet says."""
+    """`fields` are the header's values, by role. `side` is what an earlier title on its sheet says.
+
+    `cut` is the row at which its list seems to break off.
+    """
 
     start: Cell
     fields: dict[str, Cell] = field(default_factory=dict)
@@ -87,6 +90,7 @@ class Notice:
     notes: list[Cell] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     side: str | None = None
+    cut: Cell | None = None
 
     @property
     def sheet(self) -> Sheet:

@@ -12,6 +12,7 @@ from ...values.units import decimal_marks
 from ..vocabulary.lists import known
 from ..vocabulary.remarks import read_sentence
 from ..vocabulary.sections import read_section
+from .breaks import Names, ends_within_a_row, names_in, next_header
 from .columns import Column, item_lists
 from .header import NAMING, Prose, is_labelled, labels_over_values, read_prose, role_of
 from .headings import Rows, headings_at
@@ -40,6 +41,8 @@ class Scanner:
         self._meaning, self._harmless, self._decimals = meaning, harmless, decimals
         self._open: list[Notice] = []  # one, or one for each list where they are of different relays
         self._header: set[str] = set()
+        self._names: Names = {}
+        self._cut: Cell | None = None  # the row at which the list would break off, if nothing followed
 
     def scan(self, sheet: Sheet) -> None:
         rows, comments = filled_rows(sheet), comments_by_row(sheet)
@@ -47,19 +50,22 @@ class Scanner:
         self._layout = list_layout(sheet, 0, decimals_of(rows) or self._decimals)
         self._readers: list[ListReader] = []
         waiting: list[Prose] = []
-        place, first = 0, len(self.notices)
+        place, top, first = 0, 0, len(self.notices)
         while place < len(rows):
             number, texts = rows[place]
             by_column = not self._readers or self._readers[0].has_owners
             if found := headings_at(rows, place, any_label=by_column):
                 self._settle(waiting, number, found[0])
-                waiting, place = [], place + found[1]
+                waiting, place, top = [], place + found[1], number
+                self._cut = self._row(number, texts)
                 continue
             place += 1
             if self._is_listed(texts, waiting):
                 self._settle(waiting, number, None)
                 waiting = []
                 self._read(number, texts, comments.get(number, []))
+                is_short = place == len(rows) and ends_within_a_row(sheet, top, number)
+                self._cut = self._row(number, texts) if is_short else None
                 continue
             cells = self._cells(number, texts)
             if waiting and (table := labels_over_values(waiting[-1], cells)):
@@ -69,8 +75,7 @@ class Scanner:
             waiting[-1].notes += [
                 Cell(self._layout, number + 1, None, text) for _, text in comments.get(number, ())
             ]
-        self._close()
-        self._add(waiting, sections=False)
+        self._finish(waiting)
         # The page's header and footer are printed with each of the sheet's notices.
         margins = [read_prose([(0, Cell(self._layout, 1, None, text))]) for text in sheet.margins]
         still_open, self._open = self._open, self.notices[first:] or self._open
@@ -84,6 +89,37 @@ class Scanner:
         for notice in self.notices:
             self._open = [notice]
             self._add(rows, sections=False)
+
+    def _row(self, number: int, texts: list[str]) -> Cell:
+        return Cell(self._layout, number + 1, None, ", ".join(dict.fromkeys(filter(None, texts))), 0)
+
+    def _finish(self, waiting: list[Prose]) -> None:
+        """The rows after the sheet's last item may begin a notice that has no list."""
+        start = next_header(waiting, self._names)
+        if start is None and not self._names:
+            titles = (n for n, prose in enumerate(waiting) if prose.titles)
+            start = next((n for n in titles if not _texts(waiting[n : n + 1]) <= self._header), None)
+        self._end(waiting[:start])
+        if start is not None:
+            self._without_list(self._last_header(waiting[start:]))
+
+    def _end(self, rows: list[Prose]) -> None:
+        self._close()
+        self._add(rows, sections=False)
+        for notice in self._open:
+            notice.cut = self._cut
+        self._cut = None
+
+    def _last_header(self, head: list[Prose]) -> list[Prose]:
+        """Of headers that follow one another, all but the last are notices without a list."""
+        while start := next_header(head):
+            self._without_list(head[:start])
+            head = head[start:]
+        return head
+
+    def _without_list(self, head: list[Prose]) -> None:
+        self._begin(head, 0)
+        self._add(head, sections=False)
 
     def _cells(self, number: int, texts: list[str]) -> list[tuple[int, Cell]]:
         """A merged cell once, and none that is struck out."""
@@ -156,9 +192,9 @@ class Scanner:
         head = waiting[start:] if start is not None else []
         goes_on = start is None or self._goes_on(head)
         if not goes_on:
-            self._close()
-            self._add(waiting[:start], sections=False)
-            waiting = head
+            if not self._is_new:
+                self._end(waiting[:start])
+            waiting = head = self._last_header(head)
         before = self._readers
         if columns or not goes_on:
             self._close()
@@ -192,7 +228,7 @@ class Scanner:
         return bool(plain) and not self._sheet.hidden and not self._open[0].sheet.hidden
 
     def _begin(self, head: list[Prose], number: int) -> None:
-        self._header = _texts(head)
+        self._header, self._names = _texts(head), names_in(head)
         first = next(
             (cell for prose in head for _, cell in prose.cells), Cell(self._layout, number + 1, None, "")
         )

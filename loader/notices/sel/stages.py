@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from ....model.protection import Function
 from ...spelling import CURVES, key
+from ...values.units import USUAL_HZ
 from .directions import direction
 from .group import Doubt, Group, is_off, is_usual, number
 from .names import Element, element_of
 from .text import Setting
 from .trips import Condition, Trips, Way
 
-_USUAL_HZ = 50.0
 _LEAST = 1e-9
 _LAST_STAGE = 10
 _FUNCTIONS: dict[tuple[bool, str], Function] = {
@@ -151,7 +151,7 @@ def _frequency_hz(group: Group, stage: Found, timer: Setting) -> float:
     if (answer := group.answer("NFREQ")) in ("50", "60"):
         return float(answer)
     stage.doubts.append(Doubt(stated or timer, "sel_frequency", "NFREQ", "assumed", column="time_s"))
-    return _USUAL_HZ
+    return USUAL_HZ
 
 
 def _curve(group: Group, stage: Found) -> None:

@@ -29,7 +29,7 @@ _HEADINGS = {
     for word in words.split()
 }
 _NUMERAL = re.compile(rf"第?({NUMERAL})段")
-_UNIT = re.compile(r"\s*[(/]\s*(k?A|m?s|k?V|Ω|Hz|°|km|×?I[en]|MVA|秒|度)\)?$")
+_UNIT = re.compile(r"\s*[(/]\s*(k?A|m?s|k?V|Ω|Hz|°|km|×?I[en]|MVA|秒|度|周波|cycles?)\)?$")
 _MOST_NAMES = 2000  # that one row's braces may stand for
 
 

@@ -7,7 +7,7 @@ from ...spelling import key, narrow
 from .marks import are_alternatives, is_marked
 
 UNIT = re.compile(
-    r"(?:[一二]次值?|primary|secondary|sec|[km]?(?:va|[asvwω])|ohms?|hz|km|i[ne]|un|pu|deg|[°%]"
+    r"(?:周波|cyc(?:les?)?|[一二]次值?|primary|secondary|sec|[km]?(?:va|[asvwω])|ohms?|hz|km|i[ne]|un|pu|deg|[°%]"
     r"|[千毫]?(?:安培?|秒|欧姆?|伏|米)|度|赫兹?|公里|倍)*"
 )
 _BETWEEN = re.compile(

@@ -48,7 +48,7 @@ def test_what_is_unclear_is_asked_about(tmp_path, row):
         ("过流Ⅱ段定值,5A,0.1In~20In\n过流Ⅱ段时间,0.6,0~10\n过流Ⅱ段投入,1,投入/退出", SECOND, []),
         ("过流Ⅱ段定值,5,0.1In~20In\n过流Ⅱ段时间,0.6", SECOND, ["range"]),
         ("过流Ⅱ段定值,5\n过流Ⅱ段时间,0.6,20ms~10s", SECOND, ["range"]),
-        ("过流Ⅱ段定值,5\n过流Ⅱ段时间,0.6,0~500周波", SECOND, ["remark"]),
+        ("过流Ⅱ段定值,5\n过流Ⅱ段时间,30,0~500周波", SECOND, []),
         (FIRST + REST + "过流Ⅰ段控制字,1,0-投入/1-退出\n过流Ⅱ段控制字,0,0：投入，1：退出", SECOND, []),
         (FIRST + REST + "过流Ⅰ段时间,0,本段退出", SECOND, []),
         ("过流Ⅱ段定值,1×In\n过流Ⅱ段时间,0.6", SECOND, []),

@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 
 from ...sheet import Sheet
 from ...unread import NotRead, Unread
-from ..layout import SNAP_PT, Box, Content, Row, as_sheet, has_number, lay_out, without_page_number
+from ..layout import SNAP_PT, Box, Content, Row, as_sheet, has_number, lay_out, page_of, without_page_number
 from .pages import Page, read_pages
 from .ruled import Table, find_tables, joined, strike
 from .streams import streams_are_sound
@@ -39,18 +39,33 @@ _Block = Table | _Text | Content
 def read_pdf(data: bytes, file: str) -> Sheet:
     pages: list[list[Table | _Text]] = []
     aslant, unread = [], [] if streams_are_sound(data) else [Unread("file_damaged")]
+    marks: list[tuple[int, int] | None] = []
     for page in read_pages(data):
-        pages.append(_blocks(page))
+        blocks, mark = _blocks(page)
+        pages.append(blocks)
+        marks.append(mark)
         aslant.append(page.aslant.strip())
         unread += page.unread
     if not any(pages) and (not unread or any(each.reason == "file_scan" for each in unread)):
         raise NotRead("file_scan")
+    unread += [Unread("file_pages")] * _lacks_pages(marks)
     unruled = Unruled()
     rows = list(_rows(_run_together(pages, aslant), unruled))
     return as_sheet(file, rows, unread + [Unread("file_layout")] * unruled.unsure)
 
 
-def _blocks(page: Page) -> list[Table | _Text]:
+def _lacks_pages(marks: list[tuple[int, int] | None]) -> bool:
+    """Page 2 of 3 needs its neighbours, of which a cover may bear no number."""
+    return any(
+        not 0 <= place + step < len(marks) or marks[place + step] not in (None, (mark[0] + step, mark[1]))
+        for place, mark in enumerate(marks)
+        for step in (-1, 1)
+        if mark and 1 <= mark[0] + step <= mark[1]
+    )
+
+
+def _blocks(page: Page) -> tuple[list[Table | _Text], tuple[int, int] | None]:
+    """With the page's number and the count of pages, if it gives both."""
     if page.strikes:
         strike(page.glyphs, page.strikes, surely=True)
     level = strike(page.glyphs, joined(page.level))
@@ -60,17 +75,18 @@ def _blocks(page: Page) -> list[Table | _Text]:
             words, key=lambda w: math.hypot(max(w.left - x, x - w.right, 0), 3 * (w.middle - y))
         ).notes.append(note)
     tables, words = find_tables(level, joined(page.upright), words)
-    lines, texts = lines_of(words), []
+    lines, texts, mark = lines_of(words), [], None
     for line in lines:
         text = _Text(line, text_of(line), page.in_margin(line[0].middle))
         if text.in_margin and (line is lines[0] or line is lines[-1] or "页" in text.text):
+            mark = page_of(text.text) or mark
             if not (rest := without_page_number(text.text, alone=True)):
                 continue
             if rest != text.text:
                 kept = (each for each in phrases_of(line) if without_page_number(text_of(each), alone=False))
                 text.line, text.text = [word for phrase in kept for word in phrase] or line, rest
         texts.append(text)
-    return sorted([*tables, *texts], key=lambda block: block.top)
+    return sorted([*tables, *texts], key=lambda block: block.top), mark
 
 
 def _run_together(pages: list[list[Table | _Text]], aslant: list[str]) -> list[_Block]:
