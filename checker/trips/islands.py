@@ -13,26 +13,22 @@ def has_local_plants(study: Study) -> bool:
 
 
 def left_to_plants(study: Study, opened: Collection[tuple[str, str]], buses: Collection[str]) -> set[str]:
-    """Of these supplied buses, those of islands that their plants are not known to carry."""
-    found, supplied = set[str](), set[str]()
+    """Of these buses without the grid, those of islands that their plants are not known to carry."""
+    found, carried = set[str](), set[str]()
     for bus in buses:
-        if bus not in found and bus not in supplied:
-            island, plants = _island(study, opened, bus, supplied)
-            (supplied if plants is None or _may_carry(study, island, plants) else found).update(island)
+        if bus not in found and bus not in carried:
+            island, plants = _island(study, opened, bus)
+            (carried if _may_carry(study, island, plants) else found).update(island)
     return found.intersection(buses)
 
 
-def _island(
-    study: Study, opened: Collection[tuple[str, str]], start: str, supplied: set[str]
-) -> tuple[list[str], list[Source] | None]:
-    """The buses tied to this one, with their generators; or some of them and None, if the grid is."""
+def _island(study: Study, opened: Collection[tuple[str, str]], start: str) -> tuple[list[str], list[Source]]:
+    """The buses tied to this one, with their generators."""
     queue, seen, plants = [start], {start}, list[Source]()
     for bus in queue:
         for element in study.elements_at[bus]:
             if (element.id, bus) in opened:
                 continue
-            if bus in supplied or (isinstance(element, Source) and element.kind == "grid"):
-                return queue, None
             if isinstance(element, Source) and element.kind == "generator":
                 plants.append(element)
             queue += (onward := {b for b in joined_buses(element) if (element.id, b) not in opened} - seen)

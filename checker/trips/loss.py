@@ -70,7 +70,10 @@ def _saved(
     study: Study, stepper: Stepper, points: Sequence[tuple[Pair, Check]], runs: list[tuple[int, Run]]
 ) -> set[int]:
     """The points in all of whose runs the fault is cleared, and the backup stage keeps a step in hand."""
-    stepper.finish([run for _, run in runs])
+    # The checks of a pair often share a fault.
+    alike: dict[object, Run] = {}
+    runs = [(number, alike.setdefault((run.fault, *run.relays), run)) for number, run in runs]
+    stepper.finish([*alike.values()])
     step_s, lost = study.options.time_step_s - TIME_TOLERANCE_S, set()
     for number, run in runs:
         pair, check = points[number]

@@ -1,6 +1,6 @@
 """Which buses lose every source when breakers open. Converters alone keep nothing alive."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from math import fsum
 
@@ -20,9 +20,9 @@ class Supply:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._tree = _Tree(study)
+        self._tree = _Tree(study, ("grid", "generator"))
         self._has_loads = any(bus.load_mw is not None for bus in study.buses)
-        self._has_plants = has_local_plants(study)
+        self._grid_tree = _Tree(study, ("grid",)) if has_local_plants(study) else None
         self._dead = lru_cache(_REMEMBERED)(self._tree.cut_off)
         self._isolation = lru_cache(_REMEMBERED)(self._isolate)
 
@@ -53,7 +53,9 @@ class Supply:
     def loss(self, least: frozenset[End], opened: frozenset[End]) -> Loss:
         """What the ends `opened` cost, where the `least` would have done."""
         buses, islanded = self.lost(least, opened), set[str]()
-        if self._has_plants and (islanded := left_to_plants(self._study, least, buses)):
+        if buses and (tree := self._grid_tree):
+            off_grid = (tree.unsupplied | tree.cut_off(least)).intersection(buses)
+            islanded = left_to_plants(self._study, least, off_grid)
             buses = tuple(bus for bus in buses if bus not in islanded)
         return Loss(excess_mw=self.load_mw(buses), buses=buses, islanded=tuple(sorted(islanded)))
 
@@ -130,9 +132,11 @@ class _Tree:
     Only what hangs from an opened end can lose its supply, which keeps every search local.
     """
 
-    def __init__(self, study: Study) -> None:
-        links = _links(study)
+    def __init__(self, study: Study, sources: Collection[str]) -> None:
+        """Only these kinds of source supply."""
+        links = _links(study, sources)
         parent, order = _spanning_tree(links)
+        self.unsupplied = frozenset(study.bus.keys() - parent.keys())
         number = {node: place for place, node in enumerate(order)}
         self._below = {parent[node][1]: number[node] for node in order[1:]}
         self._names = [node if isinstance(node, str) else None for node in order]
@@ -189,12 +193,12 @@ class _Tree:
 _Node = str | tuple[str] | int
 
 
-def _links(study: Study) -> dict[_Node, list[tuple[_Node, End]]]:
+def _links(study: Study, sources: Collection[str]) -> dict[_Node, list[tuple[_Node, End]]]:
     links: dict[_Node, list[tuple[_Node, End]]] = {_SOURCES: []}
     for bus, elements in study.elements_at.items():
         links[bus] = []
         for element in elements:
-            node = _SOURCES if isinstance(element, Source) and element.kind != "converter" else (element.id,)
+            node = _SOURCES if isinstance(element, Source) and element.kind in sources else (element.id,)
             links[bus].append((node, (element.id, bus)))
             links.setdefault(node, []).append((bus, (element.id, bus)))
     return links

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...faults.batch import Cases, Grid
-from ...model import Fault, Relay, Stage, Study
-from ...model.arrays import padded
+from ...model import Fault, Relay, Stage, StageKey, Study
+from ...model.arrays import nonzero, padded
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
 from .breakers import Action, dials, guards, opens
@@ -53,6 +53,7 @@ class Run:
     """One fault, and the relays that may act on it. `stuck` breakers never open. It ends if `until` trips.
 
     `amperes`, unless None, gets the relays' phase currents in each interval. Stuck breakers need it.
+    `spent` are the timers that have run out, and `started` those of breaker-failure devices.
     """
 
     fault: Fault
@@ -66,8 +67,9 @@ class Run:
     untimed: dict[str, None] = field(default_factory=dict)
     open: frozenset[End] = frozenset()
     time_s: float = 0.0
-    running: dict[Stage, Timer] = field(default_factory=dict)
-    spent: set[tuple[Stage, Action]] = field(default_factory=set)
+    running: dict[StageKey, Timer] = field(default_factory=dict)
+    spent: dict[StageKey, set[Action]] = field(default_factory=dict)
+    started: set[tuple[Stage, Action]] = field(default_factory=set)
     delayed: list[tuple[float, Stage, Action]] = field(default_factory=list)
 
 
@@ -82,28 +84,27 @@ class Stepper:
             fault = run.fault
             run.open = frozenset((relay[name].element, relay[name].bus) for name in fault.open)
             going.append((run, *grid.locate(fault.on, fault.at, fault.toward), grid.modes.number(fault.mode)))
+        names = dict.fromkeys(name for run in runs for name in run.relays)
+        table = StageTable([s for name in names for s in self._study.stages_of[name] if s.enabled])
+        numbers: dict[str, list[int]] = {name: [] for name in names}
+        for number, stage in enumerate(table.stages):
+            numbers[stage.relay].append(number)
         while going:
-            measured = self._measure(going)
+            measured = self._measure(going, table, numbers)
             going = [
                 each
                 for each, (current_a, picked) in zip(going, measured, strict=True)
                 if self._advance(each[0], current_a, picked)
             ]
 
-    def _stages(self, run: Run, name: str, span: int, mode: int) -> list[Stage]:
-        """Those in service. A unit stage counts for a fault in its zone, and on a line only if dependable."""
-        study, found = self._study, []
-        for stage in study.stages_of[name]:
-            if not stage.enabled:
-                continue
-            if stage.while_closed and not self._is_closed(run, study.relay[stage.while_closed], mode):
-                continue
-            if stage.function == "unit" and not guards(
-                study, stage, self._grid.spans[span].on, span < len(study.buses)
-            ):
-                continue
-            found.append(stage)
-        return found
+    def _counts(self, run: Run, stage: Stage, span: int, mode: int) -> bool:
+        """Whether it is in service. A unit stage is for a fault in its zone, on a line only if dependable."""
+        study = self._study
+        if stage.while_closed and not self._is_closed(run, study.relay[stage.while_closed], mode):
+            return False
+        return stage.function != "unit" or guards(
+            study, stage, self._grid.spans[span].on, span < len(study.buses)
+        )
 
     def _is_closed(self, run: Run, relay: Relay, mode: int) -> bool:
         end, out = (relay.element, relay.bus), self._grid.modes[mode]
@@ -113,14 +114,17 @@ class Stepper:
             and relay.element not in out.out + out.earthed
         )
 
-    def _measure(self, going: list[tuple[Run, int, float, int]]) -> list[tuple[float | None, list[Timer]]]:
-        """For each run the fault's current, None once it has no source, and the stages that pick up."""
-        grid, stages, which, rows = self._grid, [], [], []
+    def _measure(
+        self, going: list[tuple[Run, int, float, int]], table: StageTable, numbers: dict[str, list[int]]
+    ) -> list[tuple[float | None, list[Timer]]]:
+        """For each run the fault's current, None once it has no source, and the stages that pick up.
+
+        `numbers` are each relay's stages in the table.
+        """
+        grid, stages, which, rows = self._grid, table.stages, [], []
         for number, (run, span, _, mode) in enumerate(going):
             for name in run.relays:
-                own = self._stages(run, name, span, mode)
-                which.append(range(len(stages), len(stages) + len(own)))
-                stages += own
+                which.append([each for each in numbers[name] if self._counts(run, stages[each], span, mode)])
                 rows.append((number, span, mode, grid.relay_number[name], FAULT_TYPES.index(run.fault.type)))
         owner, span, mode, relays, types = np.array(rows, np.intp).T
         opened = padded(
@@ -132,7 +136,7 @@ class Stepper:
         resistance_pu = (np.array([each[0].fault.resistance_ohm for each in going]) / grid.span_ohm[spans])[
             owner
         ]
-        table, slots = StageTable(stages), padded(which, NO_STAGE)
+        slots = padded(which, NO_STAGE)
         found: list[list[Timer]] = [[] for _ in going]
         current_pu, relay_a = np.zeros(len(going)), np.zeros(len(owner))
         for type in np.unique(types).tolist():
@@ -147,9 +151,10 @@ class Stepper:
             rate = np.broadcast_to(1 / table.curve(slots[:, some], ratio), ratio.shape)
             # A stage without settings matters only if its relay carries current.
             carries = ~(relay_a[some] < 1)
-            for slot, case in np.argwhere((ratio >= PICKUP) | (np.isnan(ratio) & carries)).tolist():
-                stage = stages[slots[slot, some[case]]]
-                found[owner[some[case]]].append(Timer(stage, ratio.item(slot, case), rate.item(slot, case)))
+            slot, case = nonzero((ratio >= PICKUP) | (np.isnan(ratio) & carries))
+            columns = owner[some[case]], slots[slot, some[case]], ratio[slot, case], rate[slot, case]
+            for number, stage, *values in zip(*(column.tolist() for column in columns), strict=True):
+                found[number].append(Timer(stages[stage], *values))
         for number, (run, *_) in enumerate(going):
             if run.amperes is not None:
                 run.amperes.append(dict(zip(run.relays, relay_a[owner == number].tolist(), strict=True)))
@@ -163,26 +168,27 @@ class Stepper:
     def _advance(self, run: Run, current_a: float | None, picked: list[Timer]) -> bool:
         """Let the timers run to the next trip. False once the fault is cleared, or no timer is left."""
         run.unknown |= {timer.stage: None for timer in picked if isnan(timer.ratio)}
-        before = run.running
-        timers = [
-            timer._replace(done=before[timer.stage].done, carried=True) if timer.stage in before else timer
-            for timer in picked
-            if not isnan(timer.ratio) and (timer.stage.function != "unit" or current_a)
-        ]
-        still = {timer.stage for timer in timers}
+        before, running = run.running, dict[StageKey, Timer]()
+        timers: list[Timer] = []
+        due: list[tuple[float, Stage, Action]] = []
+        for timer in picked:
+            stage, key = timer.stage, timer.stage.key
+            if isnan(timer.ratio) or (stage.function == "unit" and not current_a):
+                continue
+            if key in before:
+                timer = Timer(stage, timer.ratio, timer.rate, before[key].done, carried=True)
+            running[key] = timer
+            timers.append(timer)
+            for action, dial in dials(stage) if timer.rate else ():
+                if action not in run.spent.get(key, ()):
+                    due.append((run.time_s + timer.left_s(dial), stage, action))
         resets = [
             (
-                stage,
-                min(timer.left_s(dial) for action, dial in dials(stage) if (stage, action) not in run.spent),
+                timer.stage,
+                min(timer.left_s(dial) for action, dial in dials(timer.stage) if action not in spent),
             )
-            for stage, timer in before.items()
-            if stage not in still and run.spent.isdisjoint([(stage, "breaker"), (stage, "all_sides")])
-        ]
-        due: list[tuple[float, Stage, Action]] = [
-            (run.time_s + timer.left_s(dial), timer.stage, action)
-            for timer in timers
-            for action, dial in dials(timer.stage)
-            if timer.rate and (timer.stage, action) not in run.spent
+            for key, timer in before.items()
+            if key not in running and {"breaker", "all_sides"}.isdisjoint(spent := run.spent.get(key, ()))
         ]
         if run.amperes:
             # A breaker-failure device runs only while its breaker carries enough current (7.2.9.1).
@@ -201,9 +207,12 @@ class Stepper:
         run.delayed = [each for each in run.delayed if each[0] > next_s + TIME_TOLERANCE_S]
         for time_s, stage, action in due:
             if time_s <= next_s + TIME_TOLERANCE_S:
-                run.spent.add((stage, action))
+                run.spent.setdefault(stage.key, set()).add(action)
                 trips.append(self._trip(run, stage, action, next_s))
-        run.running = {t.stage: t._replace(done=t.done + t.rate * (next_s - run.time_s)) for t in timers}
+        run.running = {
+            key: Timer(each.stage, each.ratio, each.rate, each.done + each.rate * (next_s - run.time_s))
+            for key, each in running.items()
+        }
         run.open |= {end for trip in trips for end in trip.ends}
         run.time_s = next_s
         return all(trip.stage.relay != run.until for trip in trips)
@@ -236,6 +245,6 @@ class Stepper:
                     marker = Stage(
                         relay=device.relay or "", function="unit", stage=0, pickup_a=pickup_a, time_s=delay_s
                     )
-                    if (marker, action) not in run.spent:
-                        run.spent.add((marker, action))
+                    if (marker, action) not in run.started:
+                        run.started.add((marker, action))
                         run.delayed.append((time_s + delay_s, marker, action))
