@@ -8,7 +8,7 @@ import numpy as np
 
 from ...faults.batch import GivenFaults, GivenTracks, Grid, Tracks, grid_for
 from ...model import Line, Study
-from ...model.arrays import Bools, Floats, Ints, picked
+from ...model.arrays import Bools, Floats, Ints, groups, picked
 from ...model.records import FaultType
 from ...model.zones import own_zone
 from ..relays.characteristics import NO_STAGE, StageTable
@@ -19,7 +19,9 @@ from .scenarios import EARTH_TYPES, CalculatedScenarios, Scenarios
 
 Solver = Grid | GivenFaults
 _NEVER_S = 1e12
-_ROWS_AT_ONCE = 6000
+_ROWS_AT_ONCE = 10_000
+# So many faults, with all that is worked out for them, fit the processor's cache.
+_FAULTS_AT_ONCE = 12_000
 
 
 def solver_for(study: Study) -> Solver:
@@ -30,6 +32,7 @@ class Batch:
     """`table` holds one entry for each check, in the order of the pairs, then the primaries' stages.
 
     So the number of a check is also that of its stage. Arrays by check end with one for `NO_STAGE`.
+    Up to the ratio `idle`, a check fails no test, whatever the primary does.
     """
 
     def __init__(self, solver: Solver, study: Study, pairings: Sequence[Pairing]) -> None:
@@ -53,6 +56,9 @@ class Batch:
         self.turns = np.array([p.apart / p.voltage_ratio for p in pairings])
         own = np.r_[: len(self.checks), NO_STAGE]
         self.clear = clear_ratios(study.options, table, own, self.line_ohm, factor)
+        # Only for a fault that it measures within its own line can `end_of_reach` exceed a stage's ratio.
+        within = np.where(table.distance[own], table.gain[own] / np.maximum(self.line_ohm, 1e-9), np.inf)
+        self.idle = np.fmin(self.clear, within) * (1 - 1e-6)
         self.dial = table.first_dial[own]
         for check in np.flatnonzero(self.dial < table.breaker_dial[own]).tolist():
             pair, stage = self.checks[check]
@@ -91,6 +97,9 @@ class Batch:
         if type == "2ph" and self.scenarios.sliding:
             sort[self._repeats_3ph(np.r_[backup, primary])] = -1
         cases = self.scenarios.of_type(type)
+        # Pairs with the same kinds of stage stand together, so that few measures are worked out in vain.
+        kinds = [np.bitwise_or.reduce(1 << table.kind[stages]) for stages in (backup, primary)]
+        cases = cases[groups(*kinds)[1][self.scenarios.pair[cases]].argsort(kind="stable")]
         pairs = self.scenarios.pair[cases]
         for group in range(4):
             if (chosen := sort[pairs] == group).any():
@@ -184,10 +193,7 @@ class Sample(NamedTuple):
     backup_s: Floats
 
     def ends(self, where: Ints) -> "Ends":
-        """`where[case]` is the `t`, 0 or 1, of a place at the end of its span, or negative for none."""
-        t = where[self.rows.cases]
-        row = np.flatnonzero(t >= 0)
-        return Ends(row=row, node=-t[row])
+        return self.rows.ends(where)
 
     @property
     def primary_unknown(self) -> Bools:
@@ -218,6 +224,12 @@ class Rows:
         """The backup stages whose sensitivity is judged by this type: phase stages by phase faults alone."""
         return (self.batch.table.earth[self.backup] == (self.type in EARTH_TYPES)) & (self.backup != NO_STAGE)
 
+    def ends(self, where: Ints) -> Ends:
+        """`where[case]` is the `t`, 0 or 1, of a place at the end of its span, or negative for none."""
+        t = where[self.cases]
+        row = np.flatnonzero(t >= 0)
+        return Ends(row=row, node=-t[row])
+
     def take(self, which: Ints | slice) -> "Rows":
         tracks = self.tracks.take(which)  # type: ignore[arg-type]
         return Rows(
@@ -235,14 +247,31 @@ class Rows:
             return self.tracks.flow(self.type, t, resistance_pu)
         return self.tracks.flow(self.type, t)
 
-    @np.errstate(invalid="ignore")  # a blank multiplier
+    @np.errstate(invalid="ignore")
+    def ratio(self, side: int, t: Floats) -> Floats:
+        """`[slot, node, row]` of the backup's (0) or the primary's (1) stages, without resistance.
+
+        `t` is `[node, 1]` or `[1, row]`.
+        """
+        stages = (self.backup, self.primary)[side]
+        if not isinstance(self.tracks, Tracks) or len(t) == 1:
+            return self.batch.table.ratio(self.flow(t).at(side), stages)
+        ratio, size = np.empty((len(stages), len(t), len(self.cases))), _FAULTS_AT_ONCE // len(t)
+        for first in range(0, len(self.cases), size):
+            some = slice(first, first + size)
+            ratio[..., some] = self.batch.table.ratio(self.take(some).flow(t).at(side), stages[:, some])
+        return ratio
+
+    @np.errstate(invalid="ignore")
     def sample(self, t: Floats, resistance_pu: Floats | float = 0.0) -> Sample:
         """`t` is `[node, row]`, or `[node, 1]` for the same positions in every row."""
-        batch, flow = self.batch, self.flow(t, resistance_pu)
-        backup, primary = (
-            batch.table.ratio(flow.at(0), self.backup),
-            batch.table.ratio(flow.at(1), self.primary),
-        )
+        table, flow = self.batch.table, self.flow(t, resistance_pu)
+        return self.timed(t, table.ratio(flow.at(0), self.backup), table.ratio(flow.at(1), self.primary))
+
+    @np.errstate(invalid="ignore")  # a blank multiplier
+    def timed(self, t: Floats, backup: Floats, primary: Floats) -> Sample:
+        """The sample in which the stages have these ratios."""
+        batch = self.batch
         primary_s = batch.table.time_s(self.primary, primary)
         curve = batch.table.curve(self.backup, backup)
         backup_s = np.minimum(batch.dial[self.backup][:, None] * curve, _NEVER_S)

@@ -1,6 +1,5 @@
 """How far one stage covers another along a stretch, from its start (t = 0) outward."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,6 @@ from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
 from ..relays.crossings import Brackets, Meter, crossings
 from .batch import Batch
 from .time_test import slowed_ratio
-
-# Given the side (0 the backup, 1 the primary), some of the stretches in order, and positions on them.
-Ratios = Callable[[int, Ints, Floats], Floats]
 
 _NODES, _TIMED_NODES = np.linspace(0, 1, 5)[:, None], np.linspace(0, 1, 25)[:, None]
 _NEVER_S = 1e12
@@ -34,19 +30,27 @@ class Along(NamedTuple):
     last: Floats
 
 
+class Reach(NamedTuple):
+    """A primary's stage picks up as far as `t`, which is 1 if it `goes_on`. No backup has a part in that."""
+
+    t: Floats
+    goes_on: Bools
+    unknown: Bools
+
+
 @np.errstate(invalid="ignore", divide="ignore")
-def along(batch: Batch, checks: Ints, stages: Ints, ratios: Ratios) -> Along:
-    everyone = np.arange(len(checks))
-    primary = ratios(1, everyone, _NODES)
-    picks = primary >= PICKUP
-    end = _first_change(lambda *where: ratios(1, *where), _NODES, primary, ~picks, after=False)
-    goes_on, last = picks.all(0), ratios(0, everyone, end)
-    unknown = np.isnan(last) | np.isnan(primary).any(0)
-    dropped = np.where(goes_on, 0, last)
-    found = Along(dropped, dropped, dropped, np.zeros(len(end)), end, unknown, goes_on & ~unknown, last)
-    if batch.table.inverse[checks].any() or batch.table.inverse[stages].any():
-        return _timed(batch, checks, stages, ratios, found)
-    return found
+def reach(primary: Meter, stretches: int) -> Reach:
+    ratio = primary(np.arange(stretches), _NODES)
+    picks = ratio >= PICKUP
+    end = _first_change(primary, _NODES, ratio, ~picks, after=False)
+    return Reach(end, picks.all(0), np.isnan(ratio).any(0))
+
+
+def along(reached: Reach, last: Floats) -> Along:
+    """Between definite-time stages. `last` is the backup's ratio at the end of the reach."""
+    unknown, dropped = np.isnan(last) | reached.unknown, np.where(reached.goes_on, 0, last)
+    goes_on = reached.goes_on & ~unknown
+    return Along(dropped, dropped, dropped, np.zeros(len(last)), reached.t, unknown, goes_on, last)
 
 
 def _first_change(meter: Meter, t: Floats, values: Floats, changed: Bools, *, after: bool) -> Floats:
@@ -55,20 +59,29 @@ def _first_change(meter: Meter, t: Floats, values: Floats, changed: Bools, *, af
     found = np.where(changed.any(0), t[0], t[-1])
     if len(some := np.flatnonzero(node > 0)):
         outside, inside = node[some] - after, node[some] - (not after)
-        known = np.nan_to_num(values)
-        brackets = Brackets(t[outside, some], known[outside, some], t[inside, some], known[inside, some])
-        found[some] = crossings(lambda which, at: np.nan_to_num(meter(some[which], at)), brackets)
+        ends = _known(values[outside, some]), _known(values[inside, some])
+        brackets = Brackets(t[outside, some], ends[0], t[inside, some], ends[1])
+        found[some] = crossings(lambda which, at: _known(meter(some[which], at)), brackets)
     return found
 
 
-def _timed(batch: Batch, checks: Ints, stages: Ints, ratios: Ratios, found: Along) -> Along:
-    """With inverse time, cover also ends where the primary's stage becomes too slow."""
+def _known(values: Floats) -> Floats:
+    """What the data leave open counts as 0."""
+    return np.fmax(values, 0)
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def timed(batch: Batch, checks: Ints, stages: Ints, meters: tuple[Meter, Meter], found: Along) -> Along:
+    """With inverse time, cover also ends where the primary's stage becomes too slow.
+
+    The `meters` are the backup's and the primary's.
+    """
     table, everyone, clear = batch.table, np.arange(len(checks)), batch.clear[checks]
 
     def race(which: Ints, t: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The backup's ratio and curve, the time that it needs, and that over the time that it has."""
-        backup, own = ratios(0, which, t), checks[None, which]
-        needed_s = table.time_s(stages[None, which], ratios(1, which, t)[None])[0] + batch.step_s
+        backup, own = meters[0](which, t), checks[None, which]
+        needed_s = table.time_s(stages[None, which], meters[1](which, t)[None])[0] + batch.step_s
         curve = table.curve(own, backup[None])[0]
         has_s = np.minimum(batch.dial[own[0]] * curve, _NEVER_S) + 2 * TIME_TOLERANCE_S
         return backup, curve, needed_s, np.minimum(needed_s, _NEVER_S / 2) / has_s
@@ -77,7 +90,7 @@ def _timed(batch: Batch, checks: Ints, stages: Ints, ratios: Ratios, found: Alon
     backup, _, _, late = race(everyone, t)
     too_slow = _first_change(lambda *where: race(*where)[3], t, late, late > 1, after=True)
     cleared = _first_change(
-        lambda which, at: ratios(0, which, at) / clear[which], t, backup / clear, backup <= clear, after=True
+        lambda which, at: meters[0](which, at) / clear[which], t, backup / clear, backup <= clear, after=True
     )
     t = np.vstack([t, too_slow, cleared])
     backup, curve, needed_s, late = race(everyone, t)

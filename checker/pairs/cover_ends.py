@@ -5,17 +5,19 @@ ends, along an extension of its last element. The stage must cover each of those
 is not clear. A way is not followed past a bus of which the backup is clear.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...faults.batch import Grid, Tracks
-from ...model.arrays import Bools, Floats, Ints
-from ...model.records import FAULT_TYPES
+from ...model.arrays import Bools, Floats, Ints, changes, distinct, groups, inverted, joined, taken
+from ...model.records import FAULT_TYPES, FaultType
+from ..relays.characteristics import StageTable
+from ..relays.crossings import Meter
 from .batch import Batch
-from .cover_along import Along, Ratios, along
-from .outward import Outward
+from .cover_along import Along, along, reach, timed
+from .meters import by_kind, meter_of
+from .outward import Ways
 from .scenarios import CalculatedScenarios
 
 NO_SPAN = -1
@@ -63,7 +65,10 @@ class CoverEnds(NamedTuple):
 
 
 class _Front(NamedTuple):
-    """Ways that have come to `t` on `span`. `cap` is the backup's least ratio so far, with its place."""
+    """Ways that have come to `t` on `span`, in the order of what was `asked`.
+
+    `cap` is the backup's least ratio so far, with its place.
+    """
 
     asked: Ints
     span: Ints
@@ -73,7 +78,7 @@ class _Front(NamedTuple):
     cap_t: Floats
 
     def take(self, which: Ints | Bools) -> "_Front":
-        return _Front._make(column[which] for column in self)
+        return taken(self, which)
 
 
 def cover_ends(batch: Batch, asked: Asked, *, with_full: bool = False) -> CoverEnds:
@@ -86,11 +91,33 @@ def cover_ends(batch: Batch, asked: Asked, *, with_full: bool = False) -> CoverE
     return search.ends
 
 
+class _Stretches(NamedTuple):
+    """Each is the track in its `column`, from the end `start` to the other."""
+
+    table: StageTable
+    type: FaultType
+    tracks: Tracks
+    column: Ints
+    start: Floats
+
+    def meter(self, side: int, stages: Ints, some: Ints) -> Meter:
+        """For `some` of them, with the backup's (0) or the primary's (1) stage on each."""
+        own = meter_of(self.table, self.type, self.tracks.of_relay(side, self.column[some]), stages[some])
+        start = self.start[some]
+        return lambda which, t: own(which, np.abs(start[which] - t))
+
+
+def _falling(ratio: Floats, sensitivity: Floats) -> Meter:
+    return lambda which, t: ratio[which] / (1 + t * sensitivity[which])
+
+
 class _Search:
     def __init__(self, batch: Batch, asked: Asked, with_full: bool) -> None:
         self._batch, self._asked = batch, asked
         self._floor = np.zeros(len(asked.t)) if with_full else batch.clear[asked.check]
         self.ends = CoverEnds.at(np.zeros(len(asked.t)))
+        # One number for all that ask about the same stage of a primary in the same state of the network.
+        self._alike = np.arange(len(asked.t))
 
     def _start(self, span: Ints) -> _Front:
         asked = self._asked
@@ -102,75 +129,44 @@ class _Search:
         alike = table.earth[asked.check] == table.earth[asked.stage]
         alike &= ~table.distance[asked.check] & ~table.distance[asked.stage]
         self.ends = CoverEnds.at(np.where(alike, 0, asked.ratio))
-        if alike.any():
-            front = self._start(np.full(len(alike), NO_SPAN)).take(alike)
-            start = asked.ratio[alike], asked.sensitivity[alike]
-            ratios: Ratios = lambda side, which, t: start[side][which] / (1 + t * start[1][which])  # noqa: E731
-            found = along(self._batch, asked.check[alike], asked.stage[alike], ratios)
-            self._note(front, found, lambda _: front.t)
+        if count := int(np.count_nonzero(alike)):
+            front, own = self._start(np.full(len(alike), NO_SPAN)).take(alike), taken(asked, alike)
+            meters = _falling(own.ratio, own.sensitivity), _falling(own.sensitivity, own.sensitivity)
+            reached = reach(meters[1], count)
+            found = along(reached, meters[0](np.arange(count), reached.t))
+            if table.inverse[own.check].any() or table.inverse[own.stage].any():
+                found = timed(self._batch, own.check, own.stage, meters, found)
+            self._note(front, found, front.t)
 
     def in_network(self, grid: Grid, scenarios: CalculatedScenarios) -> None:
-        asked, cases, outward = self._asked, scenarios.tracks.cases, Outward(grid)
-        pair = scenarios.pair[asked.case].tolist()
-        behind = {number: outward.behind(self._batch.pairings[number]) for number in set(pair)}
-        front = self._start(cases.span[asked.case])
-        self._extend(grid, *self._dead_ends(outward, front, scenarios.tracks.take(asked.case), behind, pair))
+        asked, cases, spans = self._asked, scenarios.tracks.cases, len(grid.spans)
+        ways, pair = Ways(grid, self._batch.pairings), scenarios.pair[asked.case]
+        state = groups(cases.mode, *cases.open_relays)[1][asked.case]
+        self._alike = groups(state * len(self._batch.table.kind) + asked.stage)[1]
+        front, tracks, column = self._start(cases.span[asked.case]), scenarios.tracks, asked.case
         # Each way takes a span once in each direction, and never turns back on it.
-        taken = np.empty(0, np.intp)
+        walked = np.array([-1])
         while len(front.asked):
-            front = self._stepped(outward, front, behind, pair)
-            key = (front.asked * len(grid.spans) + front.span) * 2 + front.t.astype(np.intp)
-            order = np.argsort(-np.log(front.cap).round(6), kind="stable")
-            fresh = order[np.unique(key[order], return_index=True)[1]]
-            fresh = fresh[~np.isin(key[fresh], taken)]
-            taken, front = np.r_[taken, key[fresh]], front.take(fresh)
-            front = front.take(~grid.is_out(cases.mode[asked.case[front.asked]], front.span))
-            if not len(front.asked):
-                break
-            places, which = np.unique(
-                asked.case[front.asked] * len(grid.spans) + front.span, return_inverse=True
+            ended, parent, span, t = ways.onward(pair[front.asked], front.span, front.t.astype(np.intp))
+            onward = front.take(parent)._replace(span=span, t=t.astype(float))
+            if ended.any():
+                self._extend(grid, front.take(ended), tracks.take(column[ended]))
+            key = (onward.asked * spans + span) * 2 + t
+            fresh = np.lexsort((-np.log(onward.cap).round(6), key))
+            fresh = fresh[changes(key[fresh])]
+            fresh = fresh[walked[walked.searchsorted(key[fresh], "right") - 1] != key[fresh]]
+            walked, case, span = (
+                distinct(walked, key[fresh]),
+                asked.case[onward.asked[fresh]],
+                onward.span[fresh],
             )
-            tracks = scenarios.moved(*np.divmod(places, len(grid.spans))).take(which)
-            front, tracks = self._walk(front, tracks, extension=False)
-            self._extend(grid, *self._dead_ends(outward, front, tracks, behind, pair))
-
-    def _ways(
-        self, outward: Outward, front: _Front, behind: dict[int, frozenset[object]], pair: list[int]
-    ) -> tuple[list[list[tuple[int, int]] | None], Ints]:
-        """The steps on from each distinct place, None where the study ends, and each way's place."""
-        pairs = np.array(pair, np.intp)[front.asked]
-        key = (pairs * (front.span.max(initial=0) + 1) + front.span) * 2 + front.t.astype(np.intp)
-        _, first, place = np.unique(key, return_index=True, return_inverse=True)
-        ways = []
-        for number, span, t in zip(*(c[first].tolist() for c in (pairs, front.span, front.t)), strict=True):
-            junction, barred = outward.junction(span, int(t)), behind[number]
-            steps = [
-                step for step in outward.onward(junction) if step.span != span and step.span not in barred
-            ]
-            ways.append([] if junction in barred else steps or None)
-        return ways, place
-
-    def _stepped(
-        self, outward: Outward, front: _Front, behind: dict[int, frozenset[object]], pair: list[int]
-    ) -> _Front:
-        ways, place = self._ways(outward, front, behind, pair)
-        counts = np.array([len(steps or ()) for steps in ways], np.intp)
-        steps = np.array([step for steps in ways for step in steps or ()], np.intp).reshape(-1, 2)
-        parent = np.repeat(np.arange(len(place)), counts[place])
-        step = np.arange(len(parent)) + (np.cumsum(counts)[place] - np.cumsum(counts[place]))[parent]
-        return front.take(parent)._replace(span=steps[step, 0], t=steps[step, 1].astype(float))
-
-    def _dead_ends(
-        self,
-        outward: Outward,
-        front: _Front,
-        tracks: Tracks,
-        behind: dict[int, frozenset[object]],
-        pair: list[int],
-    ) -> tuple[_Front, Tracks]:
-        ways, place = self._ways(outward, front, behind, pair)
-        ended = np.array([steps is None for steps in ways], bool)[place]
-        return front.take(ended), tracks.take(ended)
+            first, column = groups(case * spans + span)
+            case, span = case[first], span[first]
+            if not (there := ~grid.is_out(cases.mode[case], span)).any():
+                break
+            tracks = scenarios.moved(case[there], span[there])
+            front, column = onward.take(fresh[there[column]]), (there.cumsum() - 1)[column[there[column]]]
+            front, column = self._walk(front, tracks, column, extension=False)
 
     def _extend(self, grid: Grid, front: _Front, tracks: Tracks) -> None:
         t = front.t
@@ -182,31 +178,26 @@ class _Search:
             # A bus or a switch has no impedance to go by, so the network's own stands in.
             z1, z0 = np.where(np.abs(own[0]) > 1e-5, own, driving)
             scale = _GROWTH * np.abs(driving[0] / z1)
-            front, tracks = self._walk(front, tracks.extended(t, z1 * scale, z0 * scale), extension=True)
-            t = np.ones(len(front.asked))
+            tracks = tracks.extended(t, z1 * scale, z0 * scale)
+            front, column = self._walk(front, tracks, np.arange(len(t)), extension=True)
+            tracks, t = tracks.take(column), np.ones(len(column))
 
-    def _walk(self, front: _Front, tracks: Tracks, *, extension: bool) -> tuple[_Front, Tracks]:
-        """Takes each way along its track, and gives those that go on, at the track's other end."""
+    def _walk(self, front: _Front, tracks: Tracks, column: Ints, *, extension: bool) -> tuple[_Front, Ints]:
+        """Takes each way along the track in its `column`, and gives those that go on, at the other end."""
         asked, table = self._asked, self._batch.table
-        checks, stages = asked.check[front.asked], asked.stage[front.asked]
-        timed = table.inverse[checks] | table.inverse[stages]
-        group = np.where(tracks.live, 2 * asked.type[front.asked] + timed, -1)
-        goes_on, ratio = np.zeros(len(group), bool), np.zeros(len(group))
-        for each in np.unique(group[group >= 0]).tolist():
+        inverse = table.inverse[asked.check[front.asked]] | table.inverse[asked.stage[front.asked]]
+        group = np.where(tracks.live[column], 2 * asked.type[front.asked] + inverse, -1)
+        ratio, going = np.zeros(len(group)), np.zeros(len(group), bool)
+        for each in distinct(group[group >= 0]).tolist():
             members = np.flatnonzero(group == each)
-            some, own = front.take(members), (checks[members], stages[members])
+            some = front.take(members)
             start = np.zeros(len(members)) if extension else some.t
-            sides = [tracks.of_relay(side, members) for side in (0, 1)]
-
-            def ratios(side: int, which: Ints, t: Floats, of=(each, sides, own, start)) -> Floats:  # noqa: ANN001
-                kind, sides, own, start = of
-                terms = sides[side] if len(which) == len(start) else sides[side].take(which)
-                seen = terms.seen(FAULT_TYPES[kind // 2], np.abs(start[which] - t))
-                return table.ratio(seen, own[side][None, which])[0]
-
-            found = along(self._batch, *own, ratios)
-            self._note(some, found, lambda t, at=some.t: at if extension else np.abs(at - t))
-            goes_on[members], ratio[members] = found.goes_on, found.last
+            found = self._along(
+                some, _Stretches(table, FAULT_TYPES[each // 2], tracks, column[members], start)
+            )
+            self._note(some, found, some.t if extension else np.abs(start - found.t))
+            going[members], ratio[members] = found.goes_on, found.last
+        front, column, ratio = front.take(going), column[going], ratio[going]
         t, lower = front.t if extension else 1 - front.t, ratio < front.cap * SAME
         front = front._replace(
             t=t,
@@ -216,11 +207,33 @@ class _Search:
         )
         # A way that cannot get worse than one that has ended matters only while it can ask for more delay.
         ends, own = self.ends, front.asked
-        settled = np.maximum(ends.dropped[own], np.minimum(ends.ratio[own], self._batch.clear[checks]))
-        goes_on &= front.cap > np.maximum(self._floor[own], settled)
-        return front.take(goes_on), tracks.take(goes_on)
+        settled = np.maximum(
+            ends.dropped[own], np.minimum(ends.ratio[own], self._batch.clear[asked.check[own]])
+        )
+        going = front.cap > np.maximum(self._floor[own], settled)
+        return front.take(going), column[going]
 
-    def _note(self, front: _Front, found: Along, place: Callable[[Floats], Floats]) -> None:
+    def _along(self, front: _Front, stretches: "_Stretches") -> Along:
+        table = self._batch.table
+        checks, stages = self._asked.check[front.asked], self._asked.stage[front.asked]
+        # Where the primary's stage ends is the same for all its backups and all their stages.
+        place = (self._alike[front.asked] * (front.span.max() + 1) + front.span) * 2 + front.t.astype(np.intp)
+        first, shared = groups(place * 2 + stretches.tracks.earth_unknown[stretches.column])
+        kinds = [first[members] for members in by_kind(table, stages[first])]
+        reached = joined([reach(stretches.meter(1, stages, some), len(some)) for some in kinds])
+        reached = taken(reached, inverted(shared[np.concatenate(kinds)])[shared])
+        last = np.empty(len(checks))
+        for some in by_kind(table, checks):
+            last[some] = stretches.meter(0, checks, some)(np.arange(len(some)), reached.t[some])
+        found = along(reached, last)
+        if table.inverse[checks[0]] or table.inverse[stages[0]]:
+            everyone = np.arange(len(checks))
+            meters = stretches.meter(0, checks, everyone), stretches.meter(1, stages, everyone)
+            return timed(self._batch, checks, stages, meters, found)
+        return found
+
+    def _note(self, front: _Front, found: Along, t: Floats) -> None:
+        """`t` is where on its span each way's cover ends."""
         ends, asked = self.ends, front.asked
         # What the data leave open is taken as the end of the cover, and doubted if that fails.
         ratio, dropped, to_clear = (
@@ -234,7 +247,7 @@ class _Search:
         before = ends.ratio[asked]
         np.maximum.at(ends.ratio, asked, ratio)
         worst = np.flatnonzero((ratio >= ends.ratio[asked] * SAME) & (ratio * SAME > before))
-        worst = worst[np.unique(asked[worst], return_index=True)[1]]
+        worst = worst[changes(asked[worst])]
         capped = (ratio >= front.cap * SAME)[worst]
         ends.span[asked[worst]] = np.where(capped, front.cap_span[worst], front.span[worst])
-        ends.t[asked[worst]] = np.where(capped, front.cap_t[worst], place(found.t)[worst])
+        ends.t[asked[worst]] = np.where(capped, front.cap_t[worst], t[worst])

@@ -1,9 +1,13 @@
 """The ways on from the far end of a primary's element, span by span."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from ...faults.batch import Grid
 from ...model import Line, Switch, Transformer
+from ...model.arrays import Bools, Ints, groups, ranges
 from ...model.network import is_equivalent
 from ...model.zones import own_zone
 from .pairing import Pairing
@@ -60,3 +64,42 @@ class Outward:
         buses.update(study.element[pairing.primary.element].buses)
         buses -= {bus for _, bus in pairing.zone.ends}
         return frozenset([*buses, *(span for name in elements for span in layout.spans_on.get(name, ()))])
+
+
+class Onward(NamedTuple):
+    """Which ways have `ended` with the study, and each step on: the way that takes it, and the `Step`."""
+
+    ended: Bools
+    way: Ints
+    span: Ints
+    t: Ints
+
+
+class Ways:
+    """Steps many ways on at once, none into what lies behind its pair's primary."""
+
+    def __init__(self, grid: Grid, pairings: Sequence[Pairing]) -> None:
+        self._outward, self._pairings, self._spans = Outward(grid), pairings, len(grid.spans)
+        self._behind: dict[int, frozenset[object]] = {}
+
+    def onward(self, pair: Ints, span: Ints, t: Ints) -> Onward:
+        """From the end `t` of each way's span."""
+        first, place = groups((pair * self._spans + span) * 2 + t)
+        found = [*map(self._steps, *(column[first].tolist() for column in (pair, span, t)))]
+        counts = np.array([len(steps or ()) for steps in found], np.intp)
+        steps = np.array([step for steps in found for step in steps or ()], np.intp).reshape(-1, 2)
+        way, step = ranges((counts.cumsum() - counts)[place], counts[place])
+        ended = np.array([steps is None for steps in found], bool)[place]
+        return Onward(ended, way, steps[:, 0][step], steps[:, 1][step])
+
+    def _steps(self, pair: int, span: int, t: int) -> list[Step] | None:
+        """None where the study ends."""
+        outward = self._outward
+        if pair not in self._behind:
+            self._behind[pair] = outward.behind(self._pairings[pair])
+        junction, barred = outward.junction(span, t), self._behind[pair]
+        if junction in barred:
+            return []
+        return [
+            step for step in outward.onward(junction) if step.span != span and step.span not in barred
+        ] or None

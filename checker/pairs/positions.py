@@ -15,6 +15,7 @@ from ..relays.characteristics import PICKUP, TIME_TOLERANCE_S
 from ..relays.crossings import Brackets, Meter, crossings, peaks, turning
 from . import time_test
 from .batch import Batch, Rows, Sample
+from .meters import by_kind, meter_of
 from .scenarios import EARTH_TYPES, PHASE_TYPES
 
 Points = list[tuple[Ints, Floats]]
@@ -25,26 +26,70 @@ def _nodes(cells: int) -> Floats:
     return np.r_[0, 1e-4, np.arange(1, cells) / cells, 1 - 1e-4, 1][:, None]
 
 
+class Backups(NamedTuple):
+    """The `ratio[slot, node, row]` of the backup's stages at the nodes `t`, which include the spans' ends."""
+
+    rows: Rows
+    t: Floats
+    ratio: Floats
+
+    def stirred(self) -> "Backups":
+        """Without the rows whose stages are all idle at every node and have no peak between.
+
+        No test can fail there, and no margin arises, so the primary need not be looked at. A sharp
+        characteristic may hide a peak, and NaN is missing data: both stay.
+        """
+        rows, t, ratio = self
+        if not rows.batch.scenarios.sliding:
+            return self
+        idle = (ratio.max(1) <= rows.batch.idle[rows.backup]) & ~rows.batch.table.sharp[rows.backup]
+        kept = ~idle.all(0)
+        rest = np.flatnonzero(~kept)
+        kept[rest] = turning(ratio.take(rest, axis=-1), 1).any((0, 1))
+        row = np.flatnonzero(kept)
+        return self if kept.all() else Backups(rows.take(row), t, ratio.take(row, axis=-1))
+
+
+def backups(batch: Batch) -> Iterator[Backups]:
+    scenarios = batch.scenarios
+    for type in PHASE_TYPES + EARTH_TYPES:
+        for rows in batch.rows(type):
+            if scenarios.sliding:
+                t = _nodes(32 if _has_inverse(rows) else 8)
+            else:
+                t = np.maximum(scenarios.near[rows.cases], 0.0)[None]
+            yield Backups(rows, t, rows.ratio(0, t))
+
+
 def samples(
     batch: Batch, *, any_times: bool = False, with_full: bool = False
+) -> Iterator[tuple[Sample, bool]]:
+    """`samples_of` every row."""
+    for each in backups(batch):
+        yield from samples_of(each, any_times=any_times, with_full=with_full)
+
+
+def samples_of(
+    seen: Backups, *, any_times: bool = False, with_full: bool = False
 ) -> Iterator[tuple[Sample, bool]]:
     """Each with whether it holds the spans' ends.
 
     With `any_times` the places suit all delays; `with_full` adds those at which a backup is clear.
     """
-    scenarios = batch.scenarios
-    for type in PHASE_TYPES + EARTH_TYPES:
-        for rows in batch.rows(type):
-            if not scenarios.sliding:
-                yield rows.sample(np.maximum(scenarios.near[rows.cases], 0.0)[None]), True
-                continue
-            inverse = bool(batch.has_inverse[scenarios.pair[rows.cases[0]]])
-            coarse = rows.sample(_nodes(32 if inverse else 8))
-            yield coarse, True
-            floor = 0.0 if with_full else batch.clear[rows.backup][:, None]
-            row, t = map(np.concatenate, zip(*_places(coarse, floor, any_times, inverse), strict=True))
-            if len(row):
-                yield rows.take(row).sample(t[None]), False
+    rows, batch = seen.rows, seen.rows.batch
+    if not len(rows.cases):
+        return
+    coarse = rows.timed(seen.t, seen.ratio, rows.ratio(1, seen.t))
+    yield coarse, True
+    if batch.scenarios.sliding:
+        floor = 0.0 if with_full else batch.clear[rows.backup][:, None]
+        row, t = map(np.concatenate, zip(*_places(coarse, floor, any_times, _has_inverse(rows)), strict=True))
+        if len(row):
+            yield rows.take(row).sample(t[None]), False
+
+
+def _has_inverse(rows: Rows) -> bool:
+    return bool(rows.batch.has_inverse[rows.batch.scenarios.pair[rows.cases[0]]])
 
 
 def _places(coarse: Sample, floor: Floats | float, any_times: bool, inverse: bool) -> Points:
@@ -106,20 +151,11 @@ class _Side:
         self.rows, self.relay, self.stages = rows, relay, stages
 
     def meters(self, slot: Ints, row: Ints) -> Iterator[tuple[Ints, Meter]]:
-        """Stages of one kind together, so that no measure is worked out in vain."""
         tracks, table, stages = self.rows.tracks, self.rows.batch.table, self.stages[slot, row]
         assert isinstance(tracks, Tracks)
-        kinds = table.kind[stages]
-        for kind in np.flatnonzero(np.bincount(kinds)):
-            members = np.flatnonzero(kinds == kind)
-            all_terms = tracks.of_relay(self.relay, row[members])
-
-            def meter(open_: Ints, t: Floats, terms=all_terms, which=stages[members]) -> Floats:  # noqa: ANN001
-                if len(open_) < len(which):
-                    terms, which = terms.take(open_), which[open_]
-                return table.ratio(terms.seen(self.rows.type, t), which[None])[0]
-
-            yield members, meter
+        for members in by_kind(table, stages):
+            own = tracks.of_relay(self.relay, row[members])
+            yield members, meter_of(table, self.rows.type, own, stages[members])
 
     def turns(self, t: Floats, values: Floats, wanted: Bools, harm: int) -> _Turns:
         slot, node, row = nonzero(turning(values, harm) & wanted)

@@ -3,8 +3,8 @@
 A ratio is measured over pickup, or reach over measured. `clear` is the greatest that the formulas in
 clearance.py allow, as 1 / 1.1 for a current. Part (a) holds `time_test.uncovered_ratio[slot, node, row]` to
 it. Part (b) starts from each far end of the primary's element whose breaker is still closed (7.2.1.9); its
-arrays are `[backup slot, primary slot, far end]`. Between definite-time stages of one function the
-standard has formulas for that end; between unlike stages `cover_ends` looks for it in the network.
+arrays are `[primary slot, far end]`, a far end for each check. Between definite-time stages of one function
+the standard has formulas for that end; between unlike stages `cover_ends` looks for it in the network.
 """
 
 from collections.abc import Sequence
@@ -12,19 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats, Ints, nonzero
 from ...model.records import FAULT_TYPES
-from .batch import Batch, Ends, Sample
+from .batch import Batch, Rows, Sample
 from .cover_ends import Asked, CoverEnds, cover_ends
 from .time_test import in_time
 
 
 class FarEnds(NamedTuple):
-    """Each backup stage, as a check, against each primary stage at each far end, at `t` in its case.
+    """A backup stage, as a check, against each primary stage at a far end, at `t` in its case.
 
-    `checks`, `ratio` and `curve` are the backup's, `[slot, far end]`; `stages`, `sensitivity` and `needed_s`
-    are `[primary slot, far end]`. `blind` says that the primary lacks data. The test passes if, for some
-    stage that `covers` the far end, `ends.ratio` is clear.
+    `ratio` and `curve` are the backup's, and `blind` says that the primary lacks data. The rest, from
+    `stages` on, are `[primary slot, far end]`. The test passes if, for some stage that `covers` the far end,
+    `ends.ratio` is clear.
     """
 
     type: int
@@ -46,33 +46,49 @@ class FarEnds(NamedTuple):
         return np.where(self.covers, self.ends.ratio, np.inf)
 
 
-def far_ends(sample: Sample, where: Ends) -> FarEnds:
-    """Until `follow` has looked further, an unlike stage's cover ends at the far end itself."""
-    row, node = where
-    rows, table = sample.rows, sample.rows.batch.table
-    checks, ratio, stages = rows.backup[:, row], sample.backup[:, node, row], rows.primary[:, row]
+def far_ends(sample: Sample, floor: Floats) -> FarEnds:
+    """Those at which a ratio is above `floor[check]`.
+
+    Until `follow` has looked further, an unlike stage's cover ends at the far end itself.
+    """
+    rows, batch, table = sample.rows, sample.rows.batch, sample.rows.batch.table
+    row, node = rows.ends(batch.scenarios.far)
+    slot, at = nonzero(sample.backup[:, node, row] > floor[rows.backup.take(row, axis=1)])
+    row, node = row[at], node[at]
+    checks, ratio, stages = (
+        rows.backup[slot, row],
+        sample.backup[slot, node, row],
+        rows.primary.take(row, axis=1),
+    )
     own_node = node if sample.curve.shape[1] > 1 else 0
-    needed_s = sample.primary_s[:, node, row] + rows.batch.step_s
-    unlike = table.inverse[checks][:, None] | table.inverse[stages]
+    sensitivity, primary_s = (_at(each, node, row) for each in (sample.primary, sample.primary_s))
+    needed_s = primary_s + batch.step_s
+    unlike = table.inverse[checks] | table.inverse[stages]
     for trait in (table.earth, table.distance):
-        unlike |= trait[checks][:, None] != trait[stages]
+        unlike |= trait[checks] != trait[stages]
     unlike &= ~table.is_unit(stages)
-    at_end = end_of_reach(sample, node, row, checks[:, None], ratio[:, None])
+    t = sample.t[node, row]
+    at_end = end_of_reach(rows, row, t, checks, ratio, np.where(np.isfinite(primary_s), sensitivity, 1.0))
     return FarEnds(
         type=FAULT_TYPES.index(rows.type),
         cases=rows.cases[row],
-        t=sample.t[node, row],
+        t=t,
         blind=sample.primary_unknown[row],
         checks=checks,
         ratio=ratio,
-        curve=sample.curve[:, own_node, row],
+        curve=sample.curve[slot, own_node, row],
         stages=stages,
-        sensitivity=sample.primary[:, node, row],
+        sensitivity=sensitivity,
         needed_s=needed_s,
-        covers=in_time(needed_s, sample.backup_s[:, own_node, row][:, None]),
+        covers=in_time(needed_s, sample.backup_s[slot, own_node, row]),
         unlike=unlike,
-        ends=CoverEnds.at(np.where(unlike, ratio[:, None], at_end)),
+        ends=CoverEnds.at(np.where(unlike, ratio, at_end)),
     )
+
+
+def _at(values: Floats, node: Ints, row: Ints) -> Floats:
+    """`values[:, node, row]`, laid out by slot."""
+    return values.reshape(len(values), -1).take(node * values.shape[2] + row, axis=1)
 
 
 def follow(
@@ -80,22 +96,22 @@ def follow(
 ) -> None:
     """Puts the real `ends` in place of the wanted ones, for unlike stages that pick up at the far end."""
     places = [
-        np.nonzero(mask & far.unlike & np.isfinite(far.needed_s))
+        nonzero(mask & far.unlike & np.isfinite(far.needed_s))
         for far, mask in zip(found, wanted, strict=True)
     ]
-    if not any(len(slot) for slot, _, _ in places):
+    if not any(len(at) for _, at in places):
         return
     parts = [
         Asked(
             type=np.full(len(at), far.type),
             case=far.cases[at],
             t=far.t[at],
-            check=far.checks[slot, at],
+            check=far.checks[at],
             stage=far.stages[other, at],
-            ratio=far.ratio[slot, at],
+            ratio=far.ratio[at],
             sensitivity=far.sensitivity[other, at],
         )
-        for far, (slot, other, at) in zip(found, places, strict=True)
+        for far, (other, at) in zip(found, places, strict=True)
     ]
     asked = Asked._make(map(np.concatenate, zip(*parts, strict=True)))
     ends, first = cover_ends(batch, asked, with_full=with_full), 0
@@ -106,21 +122,26 @@ def follow(
         first = last
 
 
-def end_of_reach(sample: Sample, node: Ints, row: Ints, checks: Ints, ratio: Floats) -> Floats:
+def end_of_reach(
+    rows: Rows, row: Ints, t: Floats, checks: Ints, ratio: Floats, sensitivity: Floats
+) -> Floats:
     """The backup's ratio where each primary stage ends: m / s, or Z1 + (m - Z1) s.
 
-    `node` and `row` are far ends, where `checks` have this `ratio`. The result is `[..., primary slot, row]`.
+    `row` and `t` are far ends, where `checks` have this `ratio` and the primary `sensitivity[slot, far end]`.
     """
-    rows, batch = sample.rows, sample.rows.batch
-    sensitivity = np.where(np.isfinite(sample.primary_s[:, node, row]), sample.primary[:, node, row], 1.0)
+    batch = rows.batch
     reach_ohm, line_ohm = batch.table.gain[checks], batch.line_ohm[checks]
     beyond = line_ohm * ratio * (1 - sensitivity) + reach_ohm * sensitivity
-    turns, stages = batch.turns[batch.scenarios.pair[rows.cases[row]]], rows.primary[:, row]
-    if (apart := batch.table.distance[stages] & (turns > 0)).any() and batch.table.distance[checks].any():
+    turns = batch.turns[batch.scenarios.pair[rows.cases[row]]]
+    if len(apart := np.flatnonzero((turns > 0) & batch.table.distance[checks])):
         # That formula stretches what lies between the relays too: add only the primary's spare reach.
-        flow = rows.tracks.take(row).flow(rows.type, sample.t[node, row])
+        own = rows.take(row[apart])
+        flow = own.flow(t[apart])
         infeed = flow.at(1).phase_current_a / flow.at(0).phase_current_a
-        spare_ohm = batch.table.gain[stages] * (1 - 1 / sensitivity) * infeed * turns
-        beyond = np.where(apart, np.fmin(beyond, reach_ohm + spare_ohm * ratio), beyond)
+        spare_ohm = batch.table.gain[own.primary] * (1 - 1 / sensitivity[:, apart]) * infeed * turns[apart]
+        shorter = np.where(
+            batch.table.distance[own.primary], reach_ohm[apart] + spare_ohm * ratio[apart], np.nan
+        )
+        beyond[:, apart] = np.fmin(beyond[:, apart], shorter)
     by_distance = reach_ohm * ratio / np.maximum(beyond, 1e-9)
     return np.where(batch.table.distance[checks], by_distance, ratio / sensitivity)

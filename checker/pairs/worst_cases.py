@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats, Ints, nonzero
 from ...model.records import FAULT_TYPES
 from ..relays.characteristics import NO_STAGE, PICKUP
 from . import reach_test, time_test
 from .batch import Batch, Sample
 from .cover_ends import NO_SPAN, SAME
-from .positions import samples
+from .positions import Backups, backups, samples_of
 from .reach_test import FarEnds
 
 FULL, PARTIAL, NONE = 0, 1, 2
@@ -44,8 +44,10 @@ class Evidence(NamedTuple):
 
 def worst_cases(batch: Batch, *, with_full: bool = False) -> "WorstCases":
     worst = WorstCases(batch, with_full=with_full)
-    for sample, has_ends in samples(batch, with_full=with_full):
-        worst.add(sample, has_ends)
+    for seen in backups(batch):
+        worst.add_sensitivities(seen)
+        for sample, has_ends in samples_of(seen if with_full else seen.stirred(), with_full=with_full):
+            worst.add(sample, has_ends)
     worst.finish()
     return worst
 
@@ -53,7 +55,9 @@ def worst_cases(batch: Batch, *, with_full: bool = False) -> "WorstCases":
 class WorstCases:
     """By check: `ratio` is the greatest that the setting must clear, `dial` the least delay that passes.
 
-    `doubt` is a case that lacks data, or -1. `with_full` keeps evidence for checks that pass too.
+    Without `with_full`, a `ratio` that is clear already says no more than that. `near` and `far` are the
+    least sensitivities. `doubt` is a case that lacks data, or -1.
+    `with_full` keeps evidence for checks that pass too.
     """
 
     def __init__(self, batch: Batch, *, with_full: bool = False) -> None:
@@ -78,10 +82,18 @@ class WorstCases:
         np.minimum.at(self.margin_s, rows.backup.ravel(), np.where(doubt, np.inf, lead_s).ravel())
         self._uncovered(sample, exposed, ~doubt & (worst > (_SEES if self._with_full else clear)))
         if has_ends:
-            self._least(self.near, sample, batch.scenarios.near)
-            self._least(self.far, sample, batch.scenarios.far)
-            if len((ends := sample.ends(batch.scenarios.far)).row):
-                self._far.append(reach_test.far_ends(sample, ends))
+            floor = np.zeros_like(batch.idle) if self._with_full else batch.idle
+            if len((far := reach_test.far_ends(sample, floor)).checks):
+                self._far.append(far)
+
+    @np.errstate(invalid="ignore")
+    def add_sensitivities(self, seen: Backups) -> None:
+        rows, scenarios, own_kind = seen.rows, self.batch.scenarios, seen.rows.own_kind
+        for least, where in ((self.near, scenarios.near), (self.far, scenarios.far)):
+            t = where[rows.cases]
+            ratio = np.where(t > 0, seen.ratio[:, -1], seen.ratio[:, 0])
+            counts = own_kind & (t >= 0) & (ratio > _FED)
+            np.minimum.at(least, rows.backup[counts], ratio[counts])
 
     @np.errstate(invalid="ignore", divide="ignore")
     def finish(self) -> None:
@@ -95,25 +107,18 @@ class WorstCases:
         """Where the formulas for like stages are not enough."""
         clear = self.batch.clear[far.checks]
         like = far.covers & ~far.unlike
-        unsettled = (far.ratio > clear) & ~(like & (far.ends.ratio <= clear[:, None])).any(1)
+        unsettled = (far.ratio > clear) & ~(like & (far.ends.ratio <= clear)).any(0)
         if self._with_full:
-            unsettled |= (far.ratio > _SEES) & ~(like & ~self.batch.table.is_unit(far.stages)).any(1)
-        return unsettled[:, None]
+            unsettled |= (far.ratio > _SEES) & ~(like & ~self.batch.table.is_unit(far.stages)).any(0)
+        return unsettled
 
     def _doubt(self, checks: Ints, cases: Ints, doubt: Bools) -> None:
         if doubt.any():
             np.maximum.at(self.doubt, checks[doubt], np.broadcast_to(cases, checks.shape)[doubt])
 
-    def _least(self, least: Floats, sample: Sample, where: Ints) -> None:
-        row, node = sample.ends(where)
-        ratio = sample.backup[:, node, row] * sample.rows.own_kind[:, row]
-        np.minimum.at(
-            least, sample.rows.backup[:, row].ravel(), np.where(ratio > _FED, ratio, np.inf).ravel()
-        )
-
     def _uncovered(self, sample: Sample, exposed: Floats, flagged: Bools) -> None:
         """The time test, and part (a) of the reach test."""
-        slot, row = np.nonzero(flagged)
+        slot, row = nonzero(flagged)
         if not len(row):
             return
         rows, batch, each = sample.rows, self.batch, np.arange(len(row))
@@ -162,39 +167,38 @@ class WorstCases:
     def _far_ends(self, far: FarEnds) -> None:
         """Part (b) of the reach test."""
         batch, checks, ends, if_covering = self.batch, far.checks, far.ends, far.if_covering
-        best = if_covering.min(1)
+        best = if_covering.min(0)
         covered, clear = np.isfinite(best), batch.clear[checks]
         fails = covered & (best > clear)
-        blind = far.blind | (far.covers & ends.unknown).any(1)
+        blind = far.blind | (far.covers & ends.unknown).any(0)
         self._doubt(checks, far.cases, fails & blind)
 
-        here = np.where(np.isfinite(far.needed_s), far.needed_s / far.curve[:, None], np.inf)
-        dial = np.maximum(here, ends.least_dial(clear[:, None])).min(1)
-        np.maximum.at(self.dial, checks.ravel(), np.where(fails | (far.ratio > clear), dial, 0).ravel())
+        here = np.where(np.isfinite(far.needed_s), far.needed_s / far.curve, np.inf)
+        dial = np.maximum(here, ends.least_dial(clear)).min(0)
+        np.maximum.at(self.dial, checks, np.where(fails | (far.ratio > clear), dial, 0))
         to_clear = best
         if (inverse := batch.table.inverse[checks]).any():
-            never = np.full_like(ends.ratio, np.inf)
-            slowed = self._to_clear(checks[:, None], never, far.ratio[:, None], far.needed_s)
-            to_clear = np.where(inverse, np.minimum(best, np.maximum(ends.to_clear, slowed).min(1)), best)
+            slowed = self._to_clear(checks, np.full_like(ends.ratio, np.inf), far.ratio, far.needed_s)
+            to_clear = np.where(inverse, np.minimum(best, np.maximum(ends.to_clear, slowed).min(0)), best)
             covered = covered | np.isfinite(to_clear)
-        np.maximum.at(self.ratio, checks.ravel(), np.where(covered, to_clear, 0).ravel())
+        np.maximum.at(self.ratio, checks, np.where(covered, to_clear, 0))
 
-        slot, at = np.nonzero((fails | (self._with_full & np.isfinite(best) & (best > _SEES))) & ~blind)
-        other = np.argmax(if_covering[slot, :, at] * SAME <= best[slot, at, None], axis=1)
+        at = np.flatnonzero((fails | (self._with_full & np.isfinite(best) & (best > _SEES))) & ~blind)
+        other = np.argmax(if_covering[:, at] * SAME <= best[at], axis=0)
         self.evidence.append(
             Evidence(
-                check=checks[slot, at],
-                grade=fails[slot, at].astype(np.intp),
-                score=best[slot, at],
-                ratio=best[slot, at],
+                check=checks[at],
+                grade=fails[at].astype(np.intp),
+                score=best[at],
+                ratio=best[at],
                 case=far.cases[at],
                 type=np.full(len(at), far.type),
                 t=far.t[at],
                 covering=far.stages[other, at],
                 first=far.t[at],
                 last=far.t[at],
-                unlike=far.unlike[slot, other, at],
-                span=ends.span[slot, other, at],
-                at=ends.t[slot, other, at],
+                unlike=far.unlike[other, at],
+                span=ends.span[other, at],
+                at=ends.t[other, at],
             )
         )

@@ -59,7 +59,7 @@ class Allowances:
         self._outages = {mode.id: mode.out for mode in study.modes}
 
     def prepare(self) -> None:
-        _ = self._radial, self._rings
+        _ = self._radial, self._rings, self._through
 
     def of(
         self, pairing: Pairing, stage: Stage, witness: Witness, stretches: Sequence[Stretch]
@@ -84,12 +84,24 @@ class Allowances:
 
     def _only_through(self, bus: str, mode: str) -> bool:
         """A station of two lines, all of whose transformers are out in this mode."""
-        elements = self._study.elements_at[bus]
-        others = {element.id for element in elements if not isinstance(element, Line)}
-        if not others or len(elements) - len(others) != 2:
+        if (others := self._through.get(bus)) is None:
             return False
         out = self._outages[mode] if mode in self._outages else spelt_outage(mode)
-        return others <= {*out} and all(isinstance(self._study.element[name], Transformer) for name in others)
+        return others <= {*out}
+
+    @cached_property
+    def _through(self) -> dict[str, set[str]]:
+        """The transformers of each bus that has two lines beside them, and nothing else."""
+        found = {}
+        for bus, elements in self._study.elements_at.items():
+            others = [element for element in elements if not isinstance(element, Line)]
+            if (
+                others
+                and len(elements) - len(others) == 2
+                and all(isinstance(e, Transformer) for e in others)
+            ):
+                found[bus] = {element.id for element in others}
+        return found
 
     @cached_property
     def _radial(self) -> set[str]:

@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model import Pair, Stage, StageKey, Study
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, taken
 from ..neighbourhoods import pair_neighbourhoods
 from ..pairs.batch import Batch, Sample, solver_for
-from ..pairs.cover_ends import CoverEnds
 from ..pairs.pairing import is_active, pairing
-from ..pairs.positions import samples
+from ..pairs.positions import backups, samples_of
 from ..pairs.reach_test import FarEnds, far_ends, follow
 from ..relays.characteristics import NO_STAGE, PICKUP
 
@@ -71,8 +70,9 @@ def demands(
         ]
         batch = Batch(solver, study, own)
         collector = _Collector(batch)
-        for sample, has_ends in samples(batch, any_times=True):
-            collector.add(sample, has_ends)
+        for seen in backups(batch):
+            for sample, has_ends in samples_of(seen.stirred(), any_times=True):
+                collector.add(sample, has_ends)
         found += collector.finish()
     return sorted(found, key=lambda each: (each.backup, each.primary))
 
@@ -99,18 +99,16 @@ class _Collector:
             own = np.broadcast_to(sample.curve, sample.backup.shape)[slot, node, row]
             where = rows.cases[row], sample.t[node, row]
             self._note(full, rows.backup[slot, row], own, *where, rows.primary[:, row], factor[:, node, row])
-        if has_ends and len((ends := sample.ends(batch.scenarios.far)).row):
-            self._far.append(far_ends(sample, ends))
+        if has_ends:
+            self._far.append(far_ends(sample, batch.clear))
 
     @np.errstate(invalid="ignore", divide="ignore")
     def _add_far_ends(self) -> None:
         batch = self._batch
-        asked = [~far.blind & (far.ratio > batch.clear[far.checks]) for far in self._far]
-        follow(batch, self._far, [each[:, None] for each in asked])
-        for far, wanted in zip(self._far, asked, strict=True):
-            slot, at = np.nonzero(wanted)
-            checks, own, stages = far.checks[slot, at], far.curve[slot, at], far.stages[:, at]
-            ends = CoverEnds._make(column[slot, :, at].T for column in far.ends)
+        follow(batch, self._far, [~far.blind for far in self._far])
+        for far in self._far:
+            at = np.flatnonzero(~far.blind)
+            checks, own, stages, ends = far.checks[at], far.curve[at], far.stages[:, at], taken(far.ends, at)
             factors = batch.table.curve(stages, far.sensitivity[:, at]) + np.zeros(stages.shape)
             # A stage that is tightest beyond the far end gets the factor that asks the same dial here.
             dial = ends.least_dial(batch.clear[checks])

@@ -1,7 +1,7 @@
 """Checks a batch of pairs: the verdict of every stage, with its reasons."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from math import isnan
 
 import numpy as np
@@ -69,14 +69,9 @@ def check_pairs(
     return [_result(study, own, tuple(each)) for own, each in zip(batch.pairings, checks, strict=True)]
 
 
-@cache
-def _full_shared(function: Function, stage: int) -> Check:
-    return Check(function=function, stage=stage, verdict="full")
-
-
+@lru_cache(4096)
 def _full(function: Function, stage: int, margin_s: float | None) -> Check:
-    if margin_s is None:
-        return _full_shared(function, stage)
+    """Most checks pass, and with one of a few margins."""
     return Check(function=function, stage=stage, verdict="full", margin_s=margin_s)
 
 

@@ -35,17 +35,16 @@ def remedy(worst: WorstCases, check: int) -> Remedy:
 def nearest(study: Study, stage: Stage, setting: float, dial: float) -> Remedy:
     """The first values to the safe side of these that the relay takes. Beyond its range there is none."""
     relay = study.relay[stage.relay]
-    column, wanted = "reach_ohm", setting * (1 + _SLACK)
-    if not stage.is_distance:
-        column, wanted = "pickup_a", setting * (1 + TOLERANCE * bool(stage.curve) - _SLACK)
     timer, least = ("tms", dial) if stage.curve else ("time_s", dial - _SLACK_S)
-    values = {
-        column: enterable(relay, stage, column, wanted, up=not stage.is_distance)
-        if isfinite(wanted)
-        else None,
-        timer: enterable(relay, stage, timer, least, up=True) if isfinite(least) else None,
-    }
-    return replace(Remedy(), **values)
+    delay = enterable(relay, stage, timer, least, up=True) if isfinite(least) else None
+    time_s, tms = (None, delay) if stage.curve else (delay, None)
+    if not isfinite(setting):
+        return Remedy(time_s=time_s, tms=tms)
+    if stage.is_distance:
+        reach_ohm = enterable(relay, stage, "reach_ohm", setting * (1 + _SLACK), up=False)
+        return Remedy(reach_ohm=reach_ohm, time_s=time_s, tms=tms)
+    wanted = setting * (1 + TOLERANCE * bool(stage.curve) - _SLACK)
+    return Remedy(pickup_a=enterable(relay, stage, "pickup_a", wanted, up=True), time_s=time_s, tms=tms)
 
 
 def with_sensitivities(cure: Remedy, stage: Stage, near: float | None, far: float | None) -> Remedy:
