@@ -18,8 +18,8 @@ from .modes.transfers import Transfer, Transfers
 from .solver.bounds import Bounds, behind_by_earth, behind_by_phase, bounds, is_earthed
 from .solver.dips import Dips, Trial
 from .solver.grid import Grid, grid_for
+from .solver.measures import Measures, Phasors
 from .solver.open_phase import open_phase_current_a, swing_current_a
-from .solver.phasors import Measures, Phasors
 from .solver.tracks import Cases, Probe, RelayTracks, Tracks
 from .solver.watch import Solved, States, Watch
 

@@ -12,7 +12,7 @@ from ..model.zones import Zone, pair_zone
 from ..wording import Text
 from .single_fault import mho_reach_ohm
 from .solver.grid import Grid
-from .solver.phasors import Measures
+from .solver.measures import Measures
 from .solver.tracks import Probe
 
 # The table has no word for a fault that lies ahead and yet outside every mho circle.

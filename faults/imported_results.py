@@ -11,7 +11,7 @@ import numpy as np
 from ..model import Fault, FaultResult, Study
 from ..model.arrays import Bools, Complexes, Floats, Ints
 from ..model.records import FaultType
-from .solver.phasors import LEAST_LOOP_A
+from .solver.measures import LEAST_LOOP_A
 
 
 def _fault(result: FaultResult) -> Fault:

@@ -11,8 +11,9 @@ from ..wording import Text
 from .modes.rearranged import in_mode
 from .networks.impedances import base_a, base_ohm
 from .solver.grid import grid_for
+from .solver.measures import Measures
 from .solver.missing_data import sources_without_x0
-from .solver.phasors import A, Measures, Sequences, phase
+from .solver.phasors import A, Sequences, phase
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -46,15 +46,19 @@ class ClosedForm(NamedTuple):
         shares = ~tied & (relay_cut == cut) & (island[relay_nodes] == island[node])
 
         start, across, end = own.response[0, 0], own.response[-1, 0], own.response[-1, -1]
-        along = circuits.strong.span_pu[span]
-        driving = np.array([start, 2 * (across - start) + along, start - 2 * across + end - along])
-        np.copyto(driving, _UNTIED, where=~tied)
-        at_ends = -relays.response
-        np.copyto(at_ends[:, :slots], 0, where=np.abs(at_ends[:, :slots]) < _NOISE)
-        np.copyto(at_ends[:, slots:], 0, where=~relay_tied)
-        transfer = np.empty((2 * slots, 2, len(span)), complex)
-        transfer[:, 0] = at_ends[0]
-        np.subtract(at_ends[-1], at_ends[0], out=transfer[:, 1])
+        driving = np.empty((3, len(span)), complex)
+        driving[0], rise = start, across - start
+        np.add(2 * rise, circuits.strong.span_pu[span], out=driving[1])
+        np.subtract(end - start, driving[1], out=driving[2])
+        driving[:, np.flatnonzero(~tied)] = _UNTIED
+        # A fault draws its current, so the responses change their sign. Those that do not count become 0.
+        signs = np.empty(relays.response.shape, np.int8)
+        signs[:, :slots], signs[:, slots:] = np.abs(relays.response[:, :slots]) >= _NOISE, relay_tied
+        transfer = np.zeros((2, 2 * slots, len(span)), complex)
+        np.multiply(relays.response, -signs, out=transfer[: len(signs)])
+        if len(signs) > 1:
+            transfer[1] -= transfer[0]
+        transfer = transfer.swapaxes(0, 1)
         return cls(tied, driving, transfer[:slots], transfer[slots:], relay_tied, shares)
 
     def differs(self, other: "ClosedForm") -> Bools:

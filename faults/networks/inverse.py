@@ -19,24 +19,27 @@ _KEPT_COLUMNS, _COLUMNS_AT_ONCE = 600, 64
 
 
 class Entries(NamedTuple):
-    """The stored entries of some rows of a sparse matrix. `row` counts among those."""
+    """The stored entries of some rows of a sparse matrix. Each `row` of those begins at its `first`."""
 
+    first: Ints
     row: Ints
     column: Ints
     value: Complexes
 
     @classmethod
     def of(cls, matrix: Any, rows: Ints) -> "Entries":
-        first = matrix.indptr.take(rows)
-        row, at = ranges(first, matrix.indptr.take(rows + 1) - first)
-        return cls(row, matrix.indices.take(at).astype(np.intp), matrix.data.take(at))
+        start = matrix.indptr.take(rows)
+        counts = matrix.indptr.take(rows + 1) - start
+        row, at = ranges(start, counts)
+        first = np.concatenate([[0], counts.cumsum()])
+        return cls(first, row, matrix.indices.take(at).astype(np.intp), matrix.data.take(at))
 
-    def times(self, dense: Complexes, rows: int) -> Complexes:
+    def times(self, dense: Complexes, places: Ints) -> Complexes:
+        """The product with a matrix whose rows for these entries stand at `places`."""
         from scipy import sparse
 
-        first = np.zeros(rows + 1, np.intp)
-        np.bincount(self.row, minlength=rows).cumsum(out=first[1:])
-        return sparse.csr_array((self.value, self.column, first), shape=(rows, len(dense))) @ dense
+        shape = len(self.first) - 1, len(dense)
+        return sparse.csr_array((self.value, places, self.first), shape=shape) @ dense
 
 
 class Inverse:
@@ -67,14 +70,14 @@ class Inverse:
         if len(own := np.flatnonzero(in_trunk >= 0)):
             ends = Members(places.members.part[own], in_trunk[own], rows.parts)
             solved[own] = self._in_trunk(ends, columns)
-        return left._replace(column=places.numbers).times(solved, len(rows.item))
+        return left.times(solved, places.numbers)
 
     def _in_trunk(self, ends: Members, columns: Members) -> Complexes:
         """`[end, slot]`: the solutions for the columns of each part, at its places in the trunk."""
         right = Entries.of(self._right_ends, columns.item)
         starts = Numbering(columns.part.take(right.row), right.column, columns.parts, self._trunk.size)
         among = self._trunk.inverse(ends.item[ends.table()][starts.members.part], starts.members.item)
-        solved = right._replace(column=starts.numbers).times(among, len(columns.item))
+        solved = right.times(among, starts.numbers)
         return solved.take((columns.table() * ends.width)[ends.part] + ends.slot[:, None])
 
 

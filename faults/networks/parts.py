@@ -10,8 +10,8 @@ class Members:
 
     def __init__(self, part: Ints, item: Ints, parts: int) -> None:
         self.part, self.item, self.parts = part, item, parts
-        counts = np.bincount(part, minlength=parts)
-        self._first, self.width = counts.cumsum() - counts, int(counts.max())
+        first = part.searchsorted(np.arange(parts + 1))
+        self._first, self.width = first[:-1], int((first[1:] - first[:-1]).max())
         self.slot: Ints = np.arange(len(part)) - self._first.take(part)
 
     @classmethod
@@ -30,12 +30,12 @@ class Numbering:
         # The table has a column only for the items in use, and one before them for all others.
         used = np.zeros(size, bool)
         used[item] = True
-        items = np.flatnonzero(used)
+        items = used.nonzero()[0]
         self._column, self._width = np.zeros(size, np.intp), len(items) + 1
         self._column[items] = np.arange(1, self._width)
         keys, present = self._keys(part, item), np.zeros(parts * self._width, bool)
         present[keys] = True
-        found = np.flatnonzero(present)
+        found = present.nonzero()[0]
         self._table = np.full(len(present), -1)
         self._table[found] = np.arange(len(found))
         of, column = np.divmod(found, self._width)

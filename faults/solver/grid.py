@@ -6,9 +6,8 @@ from threading import RLock
 
 import numpy as np
 
-from ...model import Fault, InputError, Line, Study, Transformer
-from ...model.arrays import Bools, Floats, Ints, distinct, padded
-from ...model.network import SIGNED_KINDS
+from ...model import Fault, InputError, Study
+from ...model.arrays import Bools, Floats, Ints, padded
 from ...model.records import FAULT_TYPES, FaultType
 from ...model.zones import Zone
 from ...wording import Text
@@ -22,6 +21,8 @@ from ..networks.ratios import no_load_profile
 from ..networks.switching import Switched, switch
 from . import phasors as row
 from .missing_data import lines_without_x0
+from .mode_table import ModeTable, mode_ports
+from .places import locate, position
 from .relay_constants import Constants, constants, distance_settings
 from .releases import Releases
 from .tracks import Cases, Probe, Tracks
@@ -48,7 +49,7 @@ class Grid:
             e.id for e in study.lines if e.x0_ohm is None and (e.in_service or e.id in layout.couplings)
         ]
         self._lock = RLock()
-        self._mode_ports: dict[int, list[int]] = {}
+        self._mode_table = ModeTable(layout, self.modes)
         self._circuits: dict[str, Circuits] = {}
         self.span_ports = np.array([(s.start_port, s.end_port) for s in self.spans], np.intp).reshape(-1, 2).T
         self.span_node = np.array([layout.node[span.bus] for span in self.spans], np.intp)
@@ -72,7 +73,9 @@ class Grid:
         self._relay_span = np.array([*first_spans, 0], np.intp)
         settings = distance_settings(study)
         own = [*(constants(study, relay, settings.get(relay.id, {})) for relay in study.relays), Constants()]
-        self._amperes, self._k, self._siemens, self._line_angle, self.element_angle = np.array(own, complex).T
+        self._amperes, self._k, self._siemens, self._line_angle, self.element_angle = np.array(
+            own, complex
+        ).T.copy()
         # By relay: amperes for one per unit, per units for one volt, and the weight of I0 in an earth loop.
         self.relay_a, self.relay_per_v = np.abs(self._amperes), np.abs(self._siemens)
         self.earth_loop_gain = np.nan_to_num(np.abs(1 + 3 * self._k), nan=4.0)
@@ -86,32 +89,7 @@ class Grid:
         return self.profile.voltage_pu[nodes] / self.profile.voltage_pu[faulted] if self.profile else 1.0
 
     def locate(self, on: str, at: float = 0.0, toward: str | None = None) -> tuple[int, float]:
-        """The span of a fault's place, and `t` along it. An element's id wins over a bus's."""
-        layout = self.layout
-        if not 0 <= at <= 1:
-            raise InputError(Text.of("faults.position", at=at))
-        element = self.study.element.get(on)
-        if element is None or (toward == on and on in layout.node):
-            if on not in layout.node:
-                raise InputError(Text.of("faults.no_such_place", on=on))
-            return layout.node[on], 0.0
-        if not element.in_service:
-            raise InputError(Text.of("faults.out_of_service", on=on))
-        if isinstance(element, Transformer):
-            toward = toward or element.lv_bus
-            if toward not in element.buses[1:]:
-                raise InputError(Text.of("faults.toward", on=on, toward=toward, buses=element.buses[1:]))
-        else:
-            toward = None
-        spans = ((number, self.spans[number]) for number in layout.spans_on[on])
-        for number, span in spans:
-            if span.toward == (toward if at > 0.5 else None) and span.start <= at <= span.end > span.start:
-                return number, (at - span.start) / (span.end - span.start)
-        if isinstance(element, Line) and element.kind in SIGNED_KINDS:
-            if at not in (0, 1):
-                raise InputError(Text.of("faults.no_place_inside", on=on))
-            return layout.spans_on[on][int(at)], 0.0
-        return layout.spans_on[on][0], 0.0
+        return locate(self.layout, on, at, toward)
 
     def place(self, fault: Fault, relays: list[int]) -> tuple[Cases, float]:
         """A case of this fault for each of the relays, and its `t`."""
@@ -135,14 +113,7 @@ class Grid:
         return lines_without_x0(self.layout, bus)
 
     def position(self, number: int, t: float) -> tuple[str, float, str | None]:
-        """`on`, `at` and `toward` of a fault at `t` along this span: the inverse of `locate`."""
-        span = self.spans[number]
-        at, toward = round(span.start + float(t) * (span.end - span.start), 9), span.toward
-        if toward and at == 0.5:
-            at += 1e-9  # the star point itself counts to the high side
-        elif number < len(self.layout.node) and span.on in self.study.element:
-            toward = span.on  # a bus that is named as an element is
-        return span.on, at, toward
+        return position(self.layout, number, t)
 
     def fault(self, cases: Cases, case: int, type: FaultType, t: float) -> Fault:
         """One case at `t`, as `calculate` takes it."""
@@ -175,14 +146,7 @@ class Grid:
 
     def is_out(self, modes: Ints, spans: Ints) -> Bools:
         """Whether each mode takes out the element of the span beside it."""
-        count, spans_on = len(self.spans), self.layout.spans_on
-        gone = [
-            number * count + span
-            for number in distinct(modes).tolist()
-            for element in self.modes[number].out + self.modes[number].earthed
-            for span in spans_on.get(element, ())
-        ]
-        return np.isin(modes * count + spans, gone)
+        return self._mode_table.is_out(modes, spans)
 
     def is_closed(self, cases: Cases, relays: Ints) -> Bools:
         """Whether the breaker of `relays[case]` is closed in that case, and its element in service."""
@@ -200,25 +164,10 @@ class Grid:
 
     def opened_ports(self, modes: Ints, open_relays: Ints) -> tuple[Bools, Ints]:
         """Whether each case's sources are weak, and its `[port, case]` that are open, padded at the end."""
-        numbers = distinct(modes)
-        which, listed = numbers.searchsorted(modes), numbers.tolist()
-        for number in listed:
-            if number not in self._mode_ports:
-                self._mode_ports[number] = self.mode_ports(self.modes[number].out, self.modes[number].earthed)
-        weak = np.array([self.modes[number].sources == "weak" for number in listed], bool)
-        outages = padded([self._mode_ports[number] for number in listed], NO_PORT)
-        opened = np.concatenate([outages.T.take(which, axis=0), self.breaker_port[open_relays].T], axis=1)
-        opened = np.ascontiguousarray(np.sort(opened, axis=1).T[::-1])
-        return weak[which], opened[: np.count_nonzero(opened.any(1))]
+        return self._mode_table.opened(modes, self.breaker_port[open_relays])
 
     def mode_ports(self, out: tuple[str, ...], earthed: tuple[str, ...]) -> list[int]:
-        layout, ports = self.layout, []
-        for name in dict.fromkeys(out + earthed):
-            element = self.study.element[name]
-            if element.in_service:
-                buses = element.buses if isinstance(element, Transformer) else element.buses[:1]
-                ports.extend(layout.breaker[name, bus] for bus in buses)
-        return ports + [layout.earthing[name] for name in dict.fromkeys(earthed) if name in layout.earthing]
+        return mode_ports(self.layout, out, earthed)
 
     def circuits(self, name: str) -> Circuits:
         """The strong and weak `positive` or `zero` circuit, or `zero'` with another guess at missing x0.
@@ -275,15 +224,17 @@ class Grid:
         unknown = np.zeros_like(live)
         if self.without_x0:
             unknown = live & zero.differs(sequence("zero'"))
-        hours = (self.layout.clock[node] - self.layout.clock[relay_nodes]) % 12
-        zero_turn, amperes = _ZERO_TURN[hours] * live, self._amperes[cases.relays] * live
+        # Hours below 0 count from the end of the tables, as they do on a clock.
+        hours = self.layout.clock[node] - self.layout.clock[relay_nodes]
+        fed = live.astype(complex)
+        zero_turn, amperes = _ZERO_TURN[hours] * fed, self._amperes[cases.relays] * fed
 
         coefficients[row.Z1 : row.Z1 + 3], coefficients[row.Z0 : row.Z0 + 3] = positive.driving, zero.driving
         coefficients[row.EARTHED] = np.where(unknown | ~earth, np.nan, zero.tied)
         relays = coefficients[row.FAULT_ROWS :].reshape(slots, row.RELAY_ROWS, len(cases))
         for first, transfer, factor in (
             (row.I1, positive.current, amperes),
-            (row.U1, positive.voltage, live.astype(complex)[None]),
+            (row.U1, positive.voltage, fed[None]),
             (row.I0, zero.current, amperes * zero_turn),
             (row.U0, zero.voltage, zero_turn),
         ):

@@ -10,7 +10,8 @@ from ...model.arrays import Bools, Complexes, Floats, Ints, picked
 from ...model.records import FaultType
 from ..networks.impedances import BASE_MVA
 from . import phasors as row
-from .phasors import FaultFlow, Phasors, SomeCases, SomeFaults
+from .measures import FaultFlow, Phasors
+from .phasors import IntoFault, SomeCases, SomeFaults
 
 # With less of the fault current than this, a relay has no source behind it.
 _LEAST_SHARE = 1e-3
@@ -115,7 +116,7 @@ class Tracks:
         """
         example = np.zeros(t.shape[1], np.intp)
         example[fault] = cases
-        flow = FaultFlow(self.coefficients[: row.FAULT_ROWS].take(example, axis=1), type, t, resistance_pu)
+        flow = IntoFault(self.coefficients[: row.FAULT_ROWS].take(example, axis=1), type, t, resistance_pu)
         return Phasors(SomeFaults(flow, fault), SomeCases(self.coefficients[row.FAULT_ROWS :], cases))
 
     def carries(self, slot: int, *, earth: bool) -> Bools:
