@@ -15,7 +15,8 @@ from .parts import Members, Numbering
 
 # More levels make the rows longer, and fewer the trunk larger.
 _LEVELS = 14
-_KEPT_COLUMNS, _COLUMNS_AT_ONCE = 600, 64
+# Of a trunk's inverse, unless one question needs more.
+_KEPT_ENTRIES, _COLUMNS_AT_ONCE = 500_000, 64
 
 
 class Entries(NamedTuple):
@@ -52,9 +53,10 @@ class Inverse:
         in_trunk = _beyond_levels(abs(lower) + abs(upper))
         trunk = np.flatnonzero(in_trunk)
         self._trunk = _Trunk(lower[trunk][:, trunk].T @ upper[trunk][:, trunk])
-        self._left = _divided(ports[:, inverted(lu.perm_c)], upper, in_trunk)
+        self._left = _compact(_divided(ports[:, inverted(lu.perm_c)], upper, in_trunk))
         right = _divided(ports[:, inverted(lu.perm_r)], lower, in_trunk)
-        self._right, self._right_ends = right @ sparse.diags_array(1.0 * ~in_trunk), right[:, trunk]
+        self._right = _compact(right @ sparse.diags_array(1.0 * ~in_trunk, format="csr"))
+        self._right_ends = _compact(right[:, trunk])
         self._trunk_place = np.where(in_trunk, in_trunk.cumsum() - 1, -1)
 
     def blocks(self, rows: Members, columns: Members) -> Complexes:
@@ -91,20 +93,22 @@ class _Trunk:
         self.size: int = matrix.shape[0]
         self._lu: Any = splu(sparse.csc_array(matrix), relax=1, panel_size=1) if self.size else None
         self._lock = Lock()
-        self._columns = np.empty((min(self.size, _KEPT_COLUMNS), self.size), complex)
+        self._room = min(self.size, _KEPT_ENTRIES // max(self.size, 1))
+        self._columns = np.zeros((0, self.size), complex)
         self._kept_at, self._count = np.full(self.size, -1), 0
 
     def inverse(self, rows: Ints, columns: Ints) -> Complexes:
         """`[column, any]`: in each of the columns, the entries at its `rows[column, any]`."""
         with self._lock:
             if (self._kept_at[columns] < 0).any():
-                self._keep(np.arange(self.size) if self.size <= _KEPT_COLUMNS else distinct(columns))
+                self._keep(np.arange(self.size) if self.size == self._room else distinct(columns))
             return self._columns.take(self._kept_at[columns, None] * self.size + rows)
 
     def _keep(self, columns: Ints) -> None:
         new = columns[self._kept_at[columns] < 0]
         if self._count + len(new) > len(self._columns):
-            self._columns = np.empty((max(len(columns), _KEPT_COLUMNS), self.size), complex)
+            room = min(max(2 * len(columns), self._room), self.size)
+            self._columns = np.empty((room, self.size), complex)
             self._kept_at[:], self._count, new = -1, 0, columns
         for some in np.array_split(new, -(-len(new) // _COLUMNS_AT_ONCE)):
             units, first = np.zeros((len(some), self.size), complex), self._count
@@ -117,7 +121,7 @@ def _beyond_levels(pattern: Any) -> Any:
     """The places of the factors to which a chain of `_LEVELS` earlier ones leads."""
     from scipy import sparse
 
-    earlier, found = sparse.triu(pattern, 1).T.astype(bool), np.ones(pattern.shape[0], bool)
+    earlier, found = sparse.triu(pattern, 1, "csc").T.astype(bool), np.ones(pattern.shape[0], bool)
     for _ in range(_LEVELS):
         found = earlier @ found
     return found
@@ -133,3 +137,10 @@ def _divided(ports: Any, factor: Any, in_trunk: Any) -> Any:
     while step.nnz:
         scale, step = scale + scale @ step, step @ step
     return ports @ scale
+
+
+def _compact(matrix: Any) -> Any:
+    """These matrices are most of a large grid's memory, and scipy leaves their indices twice as wide."""
+    return type(matrix)(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )

@@ -31,22 +31,21 @@ class Numbering:
         used = np.zeros(size, bool)
         used[item] = True
         items = used.nonzero()[0]
-        self._column, self._width = np.zeros(size, np.intp), len(items) + 1
+        self._column, self._width = np.zeros(size, np.int32), len(items) + 1
         self._column[items] = np.arange(1, self._width)
-        keys, present = self._keys(part, item), np.zeros(parts * self._width, bool)
-        present[keys] = True
-        found = present.nonzero()[0]
-        self._table = np.full(len(present), -1)
+        keys, self._present = self._keys(part, item), np.zeros(parts * self._width, bool)
+        self._present[keys] = True
+        found = self._present.nonzero()[0]
+        self._table = np.empty(len(self._present), np.intp)
         self._table[found] = np.arange(len(found))
         of, column = np.divmod(found, self._width)
         self.members = Members(of, items.take(column - 1), parts)
         self.numbers: Ints = self._table.take(keys)
 
     def _keys(self, part: Ints, item: Ints) -> Ints:
-        keys = self._column.take(item)
-        keys += part * self._width
-        return keys
+        return self._column.take(item) + part * self._width
 
     def find(self, part: Ints, item: Ints) -> Ints:
         """-1 for a pair that is no member."""
-        return self._table.take(self._keys(part, item))
+        keys = self._keys(part, item)
+        return np.where(self._present.take(keys), self._table.take(keys), -1)

@@ -28,7 +28,7 @@ from .releases import Releases
 from .tracks import Cases, Probe, Tracks
 from .zone_spans import ZoneSpans, zone_spans
 
-_BUSES_PER_BLOCK = 16
+_BUSES_PER_BLOCK = 8
 # A distance relay's memory: it gives a fault at zero volts a direction.
 _MEMORY_PU = 1e-9
 # What the negative and the zero sequence are turned by, for each hour between a fault and a relay.

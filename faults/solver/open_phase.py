@@ -22,19 +22,20 @@ def _admittances(grid: Grid, sequence: str, modes: Sequence[int], ports: Sequenc
     """`[mode, port]`, from the first port to each. Their common sign does not matter."""
     states = [grid.modes[mode] for mode in modes]
     switched = [grid.mode_ports(s.out, s.earthed) for s in states]
-    distinct = np.unique([*ports, *(port for each in switched for port in each)])
+    columns = np.unique([ports[0], *(port for each in switched for port in each)])
+    down = np.r_[columns, ports]
     whole = {
-        sources: grid.circuits(sequence)[sources == "weak"].response(distinct, distinct)
+        sources: grid.circuits(sequence)[sources == "weak"].response(down, columns)
         for sources in {state.sources for state in states}
     }
     rows = np.zeros((len(modes), len(ports)), complex)
     for row, state, opened in zip(rows, states, switched, strict=True):
-        place = np.searchsorted(distinct, [*ports, *opened])
-        block = whole[state.sources][np.ix_(place, place)]
-        for step in range(len(ports), len(place)):
+        place = np.searchsorted(columns, [ports[0], *opened])
+        block = whole[state.sources][np.ix_(np.r_[place, len(columns) : len(down)], place)]
+        for step in range(1, len(place)):
             if abs(pivot := block[step, step]) > _NO_LOOP_PU:
                 block -= np.outer(block[:, step], block[step]) / pivot
-        row[:] = block[0, : len(ports)]
+        row[:] = block[len(place) :, 0]
     return rows
 
 

@@ -8,10 +8,10 @@ from relaygraph.faults.networks import inverse
 from relaygraph.faults.networks.parts import Members, Numbering
 
 
-@pytest.mark.parametrize(("levels", "kept_columns"), [(1, 600), (4, 5), (14, 30), (400, 600)])
-def test_blocks_of_many_parts_whatever_is_left_to_the_trunk(levels, kept_columns, monkeypatch):
+@pytest.mark.parametrize(("levels", "kept_entries"), [(1, 90_000), (4, 5), (14, 4000), (400, 5)])
+def test_blocks_of_many_parts_whatever_is_left_to_the_trunk(levels, kept_entries, monkeypatch):
     monkeypatch.setattr(inverse, "_LEVELS", levels)
-    monkeypatch.setattr(inverse, "_KEPT_COLUMNS", kept_columns)
+    monkeypatch.setattr(inverse, "_KEPT_ENTRIES", kept_entries)
     rng, chain, size = np.random.default_rng(levels), 150, 300
     linked = sum(np.eye(size, k=step) for step in (-3, -1, 1, 3))
     linked[chain:] = linked[:, chain:] = 0
@@ -37,3 +37,9 @@ def test_pairs_are_numbered_by_part_and_then_by_item():
     assert (known.members.slot.tolist(), known.members.width) == ([0, 0, 1, 2], 3)
     assert known.numbers.tolist() == [2, 0, 1, 0, 3]
     assert known.find(np.array([0, 1, 2, 2]), np.array([7, 9, 4, 7])).tolist() == [-1, -1, -1, 2]
+
+
+def test_a_network_of_one_bus():
+    found = inverse.Inverse(sparse.csc_array([[4j]]), sparse.csr_array([[0j], [2]]))
+    both = Members.alone(np.arange(2))
+    assert found.blocks(both, both).tolist() == [[0, 0], [0, -1j]]
