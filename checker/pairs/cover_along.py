@@ -43,7 +43,7 @@ def reach(primary: Meter, stretches: int) -> Reach:
     ratio = primary(np.arange(stretches), _NODES)
     picks = ratio >= PICKUP
     end = _first_change(primary, _NODES, ratio, ~picks, after=False)
-    return Reach(end, picks.all(0), np.isnan(ratio).any(0))
+    return Reach(end, np.asarray(picks.all(0)), np.asarray(np.isnan(ratio).any(0)))
 
 
 def along(reached: Reach, last: Floats) -> Along:

@@ -28,7 +28,10 @@ _GROWTH, _EXTENSIONS = 7, 6
 
 
 class Asked(NamedTuple):
-    """A check and a primary's `stage`, with their `ratio` and `sensitivity` at a far end, `t` in `case`."""
+    """A check and a primary's `stage`, with their `ratio` and `sensitivity` at a far end, `t` in `case`.
+
+    With `dial_only`, nothing is wanted of the answer but its `least_dial`.
+    """
 
     type: Ints
     case: Ints
@@ -37,6 +40,7 @@ class Asked(NamedTuple):
     stage: Ints
     ratio: Floats
     sensitivity: Floats
+    dial_only: Bools
 
 
 class CoverEnds(NamedTuple):
@@ -107,6 +111,18 @@ class _Stretches(NamedTuple):
         return lambda which, t: own(which, np.abs(start[which] - t))
 
 
+def _fresh(front: _Front, walked: Ints, spans: int) -> tuple[_Front, Ints]:
+    """For each thing asked, a span is taken once in each direction, by the way with the highest `cap`.
+
+    `walked` are the sorted keys of the steps so far, after a -1. They are given back with the new ones.
+    """
+    key = (front.asked * spans + front.span) * 2 + front.t.astype(np.intp)
+    fresh = np.lexsort((-np.log(front.cap).round(6), key))
+    fresh = fresh[changes(key[fresh])]
+    fresh = fresh[walked[walked.searchsorted(key[fresh], "right") - 1] != key[fresh]]
+    return front.take(fresh), distinct(walked, key[fresh])
+
+
 def _falling(ratio: Floats, sensitivity: Floats) -> Meter:
     return lambda which, t: ratio[which] / (1 + t * sensitivity[which])
 
@@ -144,28 +160,19 @@ class _Search:
         state = groups(cases.mode, *cases.open_relays)[1][asked.case]
         self._alike = groups(state * len(self._batch.table.kind) + asked.stage)[1]
         front, tracks, column = self._start(cases.span[asked.case]), scenarios.tracks, asked.case
-        # Each way takes a span once in each direction, and never turns back on it.
         walked = np.array([-1])
         while len(front.asked):
             ended, parent, span, t = ways.onward(pair[front.asked], front.span, front.t.astype(np.intp))
-            onward = front.take(parent)._replace(span=span, t=t.astype(float))
             if ended.any():
                 self._extend(grid, front.take(ended), tracks.take(column[ended]))
-            key = (onward.asked * spans + span) * 2 + t
-            fresh = np.lexsort((-np.log(onward.cap).round(6), key))
-            fresh = fresh[changes(key[fresh])]
-            fresh = fresh[walked[walked.searchsorted(key[fresh], "right") - 1] != key[fresh]]
-            walked, case, span = (
-                distinct(walked, key[fresh]),
-                asked.case[onward.asked[fresh]],
-                onward.span[fresh],
-            )
-            first, column = groups(case * spans + span)
-            case, span = case[first], span[first]
+            front, walked = _fresh(front.take(parent)._replace(span=span, t=t.astype(float)), walked, spans)
+            # All ways of a case that take the same span share a track.
+            first, column = groups(asked.case[front.asked] * spans + front.span)
+            case, span = asked.case[front.asked[first]], front.span[first]
             if not (there := ~grid.is_out(cases.mode[case], span)).any():
                 break
             tracks = scenarios.moved(case[there], span[there])
-            front, column = onward.take(fresh[there[column]]), (there.cumsum() - 1)[column[there[column]]]
+            front, column = front.take(there[column]), (there.cumsum() - 1)[column[there[column]]]
             front, column = self._walk(front, tracks, column, extension=False)
 
     def _extend(self, grid: Grid, front: _Front, tracks: Tracks) -> None:
@@ -206,11 +213,11 @@ class _Search:
             cap_t=np.where(lower, t, front.cap_t),
         )
         # A way that cannot get worse than one that has ended matters only while it can ask for more delay.
-        ends, own = self.ends, front.asked
-        settled = np.maximum(
-            ends.dropped[own], np.minimum(ends.ratio[own], self._batch.clear[asked.check[own]])
-        )
+        ends, own, clear = self.ends, front.asked, self._batch.clear[asked.check[front.asked]]
+        settled = np.maximum(ends.dropped[own], np.minimum(ends.ratio[own], clear))
         going = front.cap > np.maximum(self._floor[own], settled)
+        # Once one way has ended too soon, no delay helps.
+        going &= ~(asked.dial_only[own] & (ends.dropped[own] > clear))
         return front.take(going), column[going]
 
     def _along(self, front: _Front, stretches: "_Stretches") -> Along:

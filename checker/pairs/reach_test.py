@@ -110,6 +110,7 @@ def follow(
             stage=far.stages[other, at],
             ratio=far.ratio[at],
             sensitivity=far.sensitivity[other, at],
+            dial_only=~far.covers[other, at] & ~batch.table.inverse[far.checks[at]],
         )
         for far, (other, at) in zip(found, places, strict=True)
     ]

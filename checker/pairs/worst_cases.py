@@ -104,13 +104,17 @@ class WorstCases:
             self._far_ends(far)
 
     def _unsettled(self, far: FarEnds) -> Bools:
-        """Where the formulas for like stages are not enough."""
+        """`[primary slot, far end]`: where the formulas for like stages are not enough."""
         clear = self.batch.clear[far.checks]
         like = far.covers & ~far.unlike
         unsettled = (far.ratio > clear) & ~(like & (far.ends.ratio <= clear)).any(0)
         if self._with_full:
             unsettled |= (far.ratio > _SEES) & ~(like & ~self.batch.table.is_unit(far.stages)).any(0)
-        return unsettled
+        # Of a definite-time check, a stage that is too slow to cover can only lower the delay that would
+        # pass. It cannot, if a like stage that is clear asks no more, or if other faults ask as much.
+        enough_s = np.where(~far.unlike & (far.ends.ratio <= clear), far.needed_s, np.inf).min(0)
+        may_lower = (far.needed_s < enough_s) & (enough_s > self.dial[far.checks])
+        return unsettled & (far.covers | may_lower | self.batch.table.inverse[far.checks])
 
     def _doubt(self, checks: Ints, cases: Ints, doubt: Bools) -> None:
         if doubt.any():

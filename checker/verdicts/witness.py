@@ -7,7 +7,7 @@ import numpy as np
 
 from ...faults.batch import Tracks
 from ...model import Line, Reading, Stage, Stretch, Witness
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats, Ints, distinct, taken
 from ...model.records import FAULT_TYPES
 from ..pairs.batch import Rows
 from ..pairs.clearance import factors, limit
@@ -38,19 +38,25 @@ class Witnesses:
             return
         evidence = Evidence(*map(np.concatenate, zip(*worst.evidence, strict=True)))
         np.maximum.at(self.grade, evidence.check, evidence.grade)
-        evidence = _take(evidence, evidence.grade == self.grade[evidence.check])
-        self._add_stretches(_take(evidence, evidence.grade > FULL))
+        evidence = taken(evidence, evidence.grade == self.grade[evidence.check])
+        self._add_stretches(taken(evidence, evidence.grade > FULL))
 
         best = np.zeros(len(batch.checks))
         np.maximum.at(best, evidence.check, evidence.score)
         # Among faults that are as bad, the first scenario is the plainest: no outage, far end closed.
-        evidence = _take(evidence, evidence.score >= best[evidence.check] * (1 - 1e-5))
+        evidence = taken(evidence, evidence.score >= best[evidence.check] * (1 - 1e-5))
         keys = evidence.t, evidence.type, evidence.case, evidence.covering != NO_STAGE, evidence.check
         order = np.lexsort(keys)
-        chosen = _take(evidence, order[np.unique(evidence.check[order], return_index=True)[1]])
-        group = 2 * chosen.type + (chosen.span != NO_SPAN)
-        for each in np.unique(group).tolist():
-            self._add_witnesses(_take(chosen, group == each))
+        chosen = taken(evidence, order[np.unique(evidence.check[order], return_index=True)[1]])
+        moved, tracks = chosen.span != NO_SPAN, None
+        if moved.any():
+            assert isinstance(batch.scenarios, CalculatedScenarios)
+            tracks = batch.scenarios.moved(chosen.case[moved], chosen.span[moved])
+        for type in distinct(chosen.type).tolist():
+            if (some := (chosen.type == type) & ~moved).any():
+                self._add_witnesses(taken(chosen, some))
+            if tracks is not None and (some := (chosen.type == type) & moved).any():
+                self._add_witnesses(taken(chosen, some), tracks.take(some[moved]))
 
     def _add_stretches(self, evidence: Evidence) -> None:
         scenarios, study = self._batch.scenarios, self._batch.study
@@ -71,14 +77,13 @@ class Witnesses:
         for stretches in self.stretches.values():
             stretches.sort(key=lambda stretch: (stretch.on, stretch.start, stretch.toward or ""))
 
-    def _add_witnesses(self, chosen: Evidence) -> None:
+    def _add_witnesses(self, chosen: Evidence, beyond: Tracks | None = None) -> None:
+        """Of one fault type. `beyond` are their tracks, if they lie beyond the primary's element."""
         batch, type, each = self._batch, FAULT_TYPES[chosen.type[0]], np.arange(len(chosen.check))
         primaries = batch.covering(type)[:, batch.scenarios.pair[chosen.case]]
         rows = batch.select(type, chosen.case, chosen.check[None].copy(), primaries)
-        if chosen.span[0] != NO_SPAN:
-            assert isinstance(batch.scenarios, CalculatedScenarios)
-            rows = replace(rows, tracks=batch.scenarios.moved(chosen.case, chosen.span))
-            chosen = chosen._replace(t=chosen.at)
+        if beyond is not None:
+            rows, chosen = replace(rows, tracks=beyond), chosen._replace(t=chosen.at)
         ohm, resistance_pu = self._resistances(rows, chosen)
         rows = replace(
             rows, primary=np.where(ohm > 0, rows.primary, batch.may_cover(chosen.check, rows.primary))
@@ -161,10 +166,6 @@ class Witnesses:
         with np.errstate(all="ignore"):
             measured = np.where(table.distance[stages], gain / ratio, ratio / gain)
         return np.where(table.is_unit(stages) | (measured > FAR_AWAY), np.nan, measured)
-
-
-def _take(evidence: Evidence, which: np.ndarray) -> Evidence:
-    return Evidence._make(column[which] for column in evidence)
 
 
 def _telling_slot(stages: Ints, ratio: Floats, time_s: Floats, covering: Ints) -> Ints:
