@@ -1,6 +1,8 @@
 """The neutral that moves to a sister transformer (7.1.3 e)."""
 
+from collections import defaultdict
 from dataclasses import replace
+from itertools import chain
 
 from ...model import Study, Transformer
 
@@ -18,32 +20,41 @@ def _stars(study: Study, transformer: Transformer, *, earthed: bool) -> set[floa
     return {kv for kv in found if kv >= _SOLID_KV}
 
 
-def _sisters(study: Study, transformer: Transformer) -> list[Transformer]:
-    """The others of its station: on one of its buses, across a switch from one, or named with it."""
-    buses = [*transformer.buses]
-    for bus in buses:
-        switches = (each for each in study.switches if bus in each.buses)
-        buses += {other for each in switches for other in each.buses}.difference(buses)
-    high = study.bus[transformer.hv_bus]
-    return [
-        other
-        for other in sorted(study.transformers, key=lambda each: each.id)
-        if other.id != transformer.id
-        and study.bus[other.hv_bus].kv == high.kv
-        and (
-            not {*buses}.isdisjoint(other.buses)
-            or (high.substation and study.bus[other.hv_bus].substation == high.substation)
-        )
-    ]
+class _Stations:
+    """The switches and transformers at each bus, in service or not, and the transformers of each station."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._across: dict[str, set[str]] = defaultdict(set)
+        self._at: dict[str, list[Transformer]] = defaultdict(list)
+        self._named: dict[str | None, list[Transformer]] = defaultdict(list)
+        for switch in study.switches:
+            for bus in switch.buses:
+                self._across[bus].update(switch.buses)
+        for transformer in study.transformers:
+            for bus in transformer.buses:
+                self._at[bus].append(transformer)
+            if name := study.bus[transformer.hv_bus].substation:
+                self._named[name].append(transformer)
+
+    def sisters(self, transformer: Transformer) -> list[Transformer]:
+        """The others of its station: on one of its buses, across a switch from one, or named with it."""
+        bus, buses = self._study.bus, [*transformer.buses]
+        for each in buses:
+            buses += self._across[each].difference(buses)
+        high = bus[transformer.hv_bus]
+        near = {t.id: t for t in chain(self._named[high.substation], *(self._at[each] for each in buses))}
+        others = (near[name] for name in sorted(near) if name != transformer.id)
+        return [other for other in others if bus[other.hv_bus].kv == high.kv]
 
 
 def moving_neutrals(study: Study) -> dict[str, str]:
     """For a station's only earthed transformer, the sister that is earthed in its place."""
     earthed = [t for t in study.transformers if t.in_service and _stars(study, t, earthed=True)]
     spare = any(t.in_service and _stars(study, t, earthed=False) for t in study.transformers)
-    found = {}
+    found, stations = {}, _Stations(study)
     for transformer in earthed if spare else ():
-        sisters = [each for each in _sisters(study, transformer) if each.in_service]
+        sisters = [each for each in stations.sisters(transformer) if each.in_service]
         lost = _stars(study, transformer, earthed=True).difference(
             *(_stars(study, each, earthed=True) for each in sisters)
         )
@@ -55,7 +66,8 @@ def moving_neutrals(study: Study) -> dict[str, str]:
 def with_neutral(study: Study, transformer: Transformer) -> Transformer:
     """Earthed on the sides on which a sister is, else on all of 66 kV or more, else on its high side."""
     free = _stars(study, transformer, earthed=False)
-    alike = free & {kv for each in _sisters(study, transformer) for kv in _stars(study, each, earthed=True)}
+    sisters = _Stations(study).sisters(transformer)
+    alike = free & {kv for each in sisters for kv in _stars(study, each, earthed=True)}
     sides = alike or free or {study.bus[transformer.hv_bus].kv}
     group = ""
     for bus, winding in zip(transformer.buses, transformer.windings, strict=True):

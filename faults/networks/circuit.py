@@ -115,11 +115,15 @@ class Circuit:
         every = Members.alone(np.arange(wiring.port_count))
         self.whole = self.blocks(every, every) if wiring.port_count <= FEW_PORTS else None
 
-    def response(self, rows: Ints, columns: Ints, _place: int = 0) -> Complexes:
+    def response(self, rows: Ints, columns: Ints) -> Complexes:
         """The dense block of responses between two lists of ports. No column may be named twice."""
         if self.whole is not None:
             return self.whole.take(rows, axis=0).take(columns, axis=1)
         return self.blocks(Members.alone(rows), Members.alone(columns))
+
+    def summed(self, rows: Ints, columns: Ints, weights: Complexes) -> Complexes:
+        """`response(rows, columns) @ weights`, without the block."""
+        return self._inverse.times(rows, columns, weights) + self._wiring.direct[rows][:, columns] @ weights
 
     def blocks(self, rows: Members, columns: Members) -> Complexes:
         """`[row, slot]`: many such blocks, one above another. Spare slots are of no use."""

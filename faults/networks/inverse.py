@@ -74,6 +74,12 @@ class Inverse:
             solved[own] = self._in_trunk(ends, columns)
         return left.times(solved, places.numbers)
 
+    def times(self, rows: Ints, columns: Ints, weights: Complexes) -> Complexes:
+        """`[row, sum]` for the `weights[column, sum]`. A sum costs one solution, for any rows."""
+        solved = self._right[columns].T @ weights
+        solved[self._trunk_place >= 0] = self._trunk.solve(self._right_ends[columns].T @ weights)
+        return self._left[rows] @ solved
+
     def _in_trunk(self, ends: Members, columns: Members) -> Complexes:
         """`[end, slot]`: the solutions for the columns of each part, at its places in the trunk."""
         right = Entries.of(self._right_ends, columns.item)
@@ -103,6 +109,10 @@ class _Trunk:
             if (self._kept_at[columns] < 0).any():
                 self._keep(np.arange(self.size) if self.size == self._room else distinct(columns))
             return self._columns.take(self._kept_at[columns, None] * self.size + rows)
+
+    def solve(self, vectors: Complexes) -> Complexes:
+        with self._lock:
+            return self._lu.solve(vectors) if self.size else vectors
 
     def _keep(self, columns: Ints) -> None:
         new = columns[self._kept_at[columns] < 0]

@@ -24,6 +24,8 @@ from .zone_spans import terminal as spot_at
 
 # A relay that meets less than this, per unit, for every fault of a batch with nothing out, is left out of it.
 _FELT_PU = 2e-3
+# That so many sums all shrink a term to this share of it has a chance of 1e-12 at most.
+_SUMS, _CANCELLED = 4, 1e-3
 _ENTRIES_AT_ONCE = 3_000_000
 
 
@@ -140,11 +142,12 @@ class Dips:
         (case, fault), (boost, x_pu, shares_neutral) = table[:2].astype(np.intp), table[2:]
         ports = np.concatenate([[[port for port, _ in cases]], padded([out for _, out in cases], NO_PORT)])
         fields = [
-            _Field(self._core.circuits(name)[weak], ports, rows)
-            for weak, rows in ((False, self._breakers), (True, self._nodes))
+            _Field(self._core.circuits(name)[weak], ports)
+            for weak in (False, True)
             for name in ("positive", "zero")
         ]
-        near = np.flatnonzero(fields[0].felt | fields[1].felt)
+        near = np.flatnonzero(fields[0].felt(self._breakers) | fields[1].felt(self._breakers))
+        rows = [self._breakers[near]] * 2 + [self._nodes[near]] * 2
         (z1, z0), (weak_z1, weak_z0) = (
             np.array([each.driving[case] for each in pair]) for pair in (fields[:2], fields[2:])
         )
@@ -156,7 +159,8 @@ class Dips:
             shares_neutral / np.abs(weak_z0),
         )
         i1, i0, u1, u0 = (
-            field.most(near, case, scale, starts(fault)) for field, scale in zip(fields, scales, strict=True)
+            field.most(own, case, scale, starts(fault))
+            for field, own, scale in zip(fields, rows, scales, strict=True)
         )
         if profile := self._grid.profile:
             node = self._grid.layout.node
@@ -178,28 +182,35 @@ class Dips:
 
 
 class _Field:
-    """What the ports `rows` meet for each unit of current in each case of `ports[port, case]`.
+    """What other ports meet for each unit of current in each case of `ports[port, case]`.
 
     Those are the faulted port, and then the opened ones.
     """
 
-    def __init__(self, circuit: Circuit, ports: Ints, rows: Ints) -> None:
-        distinct, column = np.unique(ports, return_inverse=True)
-        column, every = column.reshape(ports.shape), np.union1d(rows, distinct)
-        responses = circuit.response(every, distinct, -1)
-        among = responses[every.searchsorted(distinct)]
+    def __init__(self, circuit: Circuit, ports: Ints) -> None:
+        self._circuit, (self._ports, column) = circuit, np.unique(ports, return_inverse=True)
+        column, among = column.reshape(ports.shape), circuit.response(self._ports, self._ports)
         weights = Weights(among, column, column, (ports[1:] != NO_PORT).sum(0), 1)
         self.driving: Complexes = weights.own.response[0, 0] + 1e-12j
-        self._responses, self._row = responses, every.searchsorted(rows)
         own = np.unique(column[0])
-        self.felt: Bools = np.any(
-            np.abs(responses.take(own, axis=1)) > _FELT_PU * np.abs(among[own, own]), axis=1
-        ).take(self._row)
-        self._mix = weights.mix(np.arange(ports.shape[1]), len(distinct))
+        self._faulted, self._own_pu = self._ports[own], np.abs(among[own, own])
+        self._mix = weights.mix(np.arange(ports.shape[1]), len(self._ports))
+
+    def felt(self, rows: Ints) -> Bools:
+        """Which of these ports feel one of the faults with nothing out."""
+        # All faults at once, at unrelated angles, show in a few solutions how far any of them may reach.
+        angles = np.exp(2j * np.pi * np.random.default_rng(0).random((len(self._faulted), _SUMS)))
+        sums = self._circuit.summed(rows, self._faulted, angles / (self._own_pu[:, None] + 1e-12))
+        some = np.flatnonzero(np.abs(sums).max(1) > _FELT_PU * _CANCELLED)
+        found = np.zeros(len(rows), bool)
+        if len(some):
+            sizes = np.abs(self._circuit.response(rows[some], self._faulted))
+            found[some] = np.any(sizes > _FELT_PU * self._own_pu, axis=1)
+        return found
 
     def most(self, rows: Ints, case: Ints, scale: Floats, first: Ints) -> Floats:
         """`[row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
-        distinct, place = np.unique(self._row[rows], return_inverse=True)
+        distinct, place = np.unique(rows, return_inverse=True)
         found, size = (
             np.zeros((len(first), len(distinct)), np.float32),
             max(_ENTRIES_AT_ONCE // len(case), 32),
@@ -207,7 +218,8 @@ class _Field:
         ends, factors = [*first[1:].tolist(), len(case)], scale.astype(np.float32)[:, None]
         for start in range(0, len(distinct), size):
             part = slice(start, start + size)
-            sizes = np.abs(self._mix @ self._responses[distinct[part]].T.astype(np.complex64, order="C"))
+            responses = self._circuit.response(self._ports, distinct[part])
+            sizes = np.abs(self._mix @ responses.astype(np.complex64))
             for fault, own in enumerate(map(slice, first.tolist(), ends)):
                 found[fault, part] = (sizes[case[own]] * factors[own]).max(0)
         return found.T[place]  # type: ignore[return-value]
