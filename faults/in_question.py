@@ -1,34 +1,31 @@
 """A twin of a study with other values wherever its plant is in question. What differs in it is in doubt."""
 
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 from ..model import EarthingTransformer, Line, Question, Source, Study, Switch, Transformer
-from ..model.network import Element
+from ..model.network import ELEMENT_TABLES, Element
+from ..model.plant_questions import PLANT_TABLES, Concerned, Effect, effect_of
 from .networks.clocks import CLOCK, clocks_that_matter
 
-ELEMENT_TABLES = ("lines", "transformers", "switches", "sources", "earthing_transformers")
-_PLANT = (None, "options", "modes", "buses", "couplings", *ELEMENT_TABLES)
-_EARTH = re.compile(r"(weak_)?[rxz]0m?_\w+|uk0_\w+|(\w\w_)?[rx]n_ohm|(start|end)_[ab]|vector_group|auto")
-_PHASE = re.compile(r"(weak_)?[rxz]1_ohm|current_limit_pu")
-_BOTH = re.compile(r"u[kr]_\w+|sn_mva|(\w+_)?bus|(base_)?kv|in_service|closed|open_at|ratios")
+_OF_ALL = ("options", "modes")
 _STATES = (None, "in_service", "closed", "open_at")
 _OTHER = 1.37
 
 
 def twin(study: Study, ties: Collection[str] = ()) -> Study | None:
     """None if no open question bears on a fault current. `ties` may close, beside those of the modes."""
-    clocks = clocks_that_matter(study, ties)
+    clocks, concerned = clocks_that_matter(study, ties), Concerned(study)
     asked: dict[str, list[Question]] = defaultdict(list)
     for question in study.open_questions:
+        names = concerned.elements(question.table, None if question.table in _OF_ALL else question.subject)
         if question.column == CLOCK:
-            for name in clocks.keys() & _elements(study, question):
+            for name in clocks.keys() & names:
                 asked[name].append(replace(question, column="uk_hl_pct" if clocks[name] else "uk0_hl_pct"))
-        elif any(_sequences(study, question)):
-            for name in _elements(study, question):
+        elif _effect(study, question):
+            for name in names:
                 asked[name].append(question)
     if not asked:
         return None
@@ -44,37 +41,16 @@ def twin(study: Study, ties: Collection[str] = ()) -> Study | None:
     return replace(study, **{table: tuple(rows) for table, rows in tables.items()})
 
 
-def _sequences(study: Study, question: Question) -> tuple[bool, bool]:
-    """Whether it bears on the positive sequence, and on the zero sequence."""
-    column = question.column
-    if question.table not in _PLANT:
-        return False, False
-    both = (
-        column is None
-        or bool(_BOTH.fullmatch(column))
-        or (column.endswith("v_kv") and study.options.ratios == "rated")
-        or (question.table, column) == ("sources", "kind")
-    )
-    if question.table in ("couplings", "earthing_transformers"):
-        return False, both or bool(_EARTH.fullmatch(column or ""))
-    return both or bool(_PHASE.fullmatch(column or "")), both or bool(_EARTH.fullmatch(column or ""))
-
-
-def _elements(study: Study, question: Question) -> Iterable[str]:
-    table, name = question.table, question.subject
-    if table in ("options", "modes") or (name is None and table in (None, "buses")):
-        return study.element
-    if name is None:
-        if table == "couplings":
-            return {line for each in study.couplings for line in (each.line_a, each.line_b)}
-        return [each.id for each in getattr(study, table or "")]
-    if table != "buses" and name in study.element:
-        return [name]
-    return [each.id for each in study.elements_at.get(name, ())] if table in (None, "buses") else []
+def _effect(study: Study, question: Question) -> Effect:
+    """On the sequence impedances."""
+    if question.table not in (None, *_OF_ALL, *PLANT_TABLES):
+        return Effect.NOTHING
+    return effect_of(question.table, question.column, study.options) & Effect.SEQUENCES
 
 
 def _changed(study: Study, row: Element, questions: list[Question]) -> Element:
-    phase, earth = map(any, zip(*(_sequences(study, each) for each in questions), strict=True))
+    effects = [_effect(study, each) for each in questions]
+    phase, earth = (any(sequence in each for each in effects) for sequence in (Effect.POSITIVE, Effect.ZERO))
     state = any(each.column in _STATES and each.subject == row.id for each in questions)
     if isinstance(row, Switch):
         return replace(row, closed=row.closed != state)
@@ -105,7 +81,7 @@ def _some_ohm(study: Study, bus: str) -> float:
 
 def _possible_neutrals(study: Study, row: Transformer, questions: list[Question]) -> list[Any]:
     """Paths to earth that the transformer would give if what is in question were otherwise."""
-    columns = {each.column or "vector_group" for each in questions if _sequences(study, each)[1]}
+    columns = {each.column or "vector_group" for each in questions if Effect.ZERO in _effect(study, each)}
     any_side = bool(columns & {"vector_group", "auto"})
     neutral = any(column.endswith("n_ohm") or column.startswith("x0_") for column in columns)
     return [

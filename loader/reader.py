@@ -83,7 +83,7 @@ def read_grids(
     A `draft` keeps the rows that were read, even if the study is refused.
     """
     sheets = [Sheet(None, table, rows) for table, rows in grids.items()]
-    return _read([*sheets, *beside], name, None, draft or Draft(False), [])
+    return read_all_sheets([*sheets, *beside], name, None, draft or Draft(False), [])
 
 
 def read_answered(path: Path, answers: Sequence[Answer]) -> Loaded:
@@ -100,10 +100,13 @@ def demo_study() -> Study:
 def _read_files(path: Path, draft: Draft, more: Sequence[Sheet] = ()) -> Loaded:
     sheets, warnings = read_sheets(path)
     name = path.resolve().name if path.is_dir() else path.stem
-    return _read([*sheets, *more], name, str(path), draft, warnings)
+    return read_all_sheets([*sheets, *more], name, str(path), draft, warnings)
 
 
-def _read(sheets: list[Sheet], name: str, file: str | None, draft: Draft, warnings: list[Problem]) -> Loaded:
+def read_all_sheets(
+    sheets: list[Sheet], name: str, file: str | None, draft: Draft, warnings: list[Problem]
+) -> Loaded:
+    """`file` is where they came from, and `warnings` are those of getting them."""
     draft.questions += unread_questions(sheets)
     sel_text, sheets = split_off_sel([sheet for sheet in sheets if sheet.rows or not sheet.unread])
     origin, sheets = split_off_origin(sheets, draft.errors)

@@ -9,17 +9,12 @@ from .audit import (
     Audit,
     Check,
     Clearing,
-    Fault,
     Finding,
     Loss,
     Notice,
-    Pair,
     PairResult,
-    Reading,
     Remedy,
-    Stretch,
     Uncleared,
-    Witness,
     WrongTripTest,
 )
 from .errors import InputError
@@ -28,6 +23,8 @@ from .protection import Device, DeviceSetting, Relay, Stage, StageKey
 from .questions import Answer, Question
 from .records import Accepted, Ceiling, FaultResult, Options, Origin, PairOverride, PlanPoint, Waiver
 from .study import Study
+from .witnesses import Fault, Reading, Stretch, Witness
+from .zones import Pair
 
 __all__ = [
     "Accepted",

@@ -254,6 +254,7 @@ class Switch:
 
 
 Element = Line | Transformer | Switch | Source | EarthingTransformer
+ELEMENT_TABLES = ("lines", "transformers", "switches", "sources", "earthing_transformers")
 
 
 def joined_buses(element: Element) -> tuple[str, ...]:

@@ -1,14 +1,30 @@
-"""A relay's own element: the line with its tees, the transformer, or the bus that it faces."""
+"""A relay's own element: the line with its tees, the transformer, or the bus that it faces. And its pairs."""
 
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from math import nan
 from typing import Literal, NamedTuple
 
-from .audit import Pair
 from .network import Line, Switch, Transformer, is_equivalent
 from .protection import Relay
 from .study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pair:
+    """`primary` is the first relay that `backup` meets, ahead of it or `behind` it.
+
+    Behind, only non-directional stages count, and only those that a source ahead can feed: phase
+    stages if `phase_fed`, earth stages if `earth_fed`. A non-directional relay on a switch is the
+    primary for both its buses: `primary_buses` are those that lie beyond it as seen from this backup.
+    """
+
+    backup: str
+    primary: str
+    behind: bool = False
+    phase_fed: bool = True
+    earth_fed: bool = True
+    primary_buses: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,25 +1,15 @@
 """Sorts a study's open questions by what they can bear on."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ...faults.in_question import CLOCK, clocks_that_matter
 from ...model import Question, Study, Switch
+from ...model.plant_questions import PLANT_TABLES, Concerned, Effect, effect_of, serves_no_check
 from ...model.zones import own_zone
 from .dependence import MOST_NAMED, Node, of_bus, of_element, on_all_faults, on_earth_faults
 
-_ELEMENT_TABLES = ("lines", "transformers", "switches", "sources", "earthing_transformers")
-# Any column that is not named here may change every fault that passes its element, or the relay's checks.
-_ZERO_SEQUENCE = re.compile(r"(weak_)?[rxz]0m?_\w+|uk0_\w+|(\w\w_)?[rx]n_ohm|(start|end)_[ab]")
-LOADS = ("max_load_a", "thermal_limit_a", "capacitive_current_a", "max_load_mva")
-_FOR_RULES = ("length_km", *LOADS, "collector", "withstand_pu", "traction", "hv_kv", "mv_kv", "lv_kv")
-# These order the points, or bound what the planner may choose.
-_FOR_NO_CHECK = re.compile(
-    r"region|load_mw|priority|locked|pending|pickup_taps_a|\w+_(resolution|floor)\w*|(pickup|reach)_ceiling_\w+"
-    r"|(least|greatest)_\w+"
-)
 _ENDS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus", "line_a", "line_b")
 # A stage's cover, and a rule's faults, are followed over so many protected elements beyond a relay's own.
 _STEPS_BEYOND = 2
@@ -61,10 +51,7 @@ class Bearings:
         self.devices_of: dict[str | None, list[str]] = defaultdict(list)
         for device in study.devices:
             self.devices_of[device.relay].append(device.id)
-        self._at_bus: dict[str, list[str]] = defaultdict(list)  # in service or not
-        for element in study.element.values():
-            for bus in element.buses:
-                self._at_bus[bus].append(element.id)
+        self._concerned = Concerned(study)
         self.everything: list[Question] = []
         self.settings, self.devices, self.plant, self.ratings = ByName(), ByName(), ByName(), ByName()
         self.register, self.waivers, self.ceilings = ByName(), ByName(), ByName()
@@ -72,7 +59,7 @@ class Bearings:
         self._zero: dict[str, list[Question]] = defaultdict(list)
         self._clocks = clocks_that_matter(study, study.element)  # an automatic mode may close any tie
         for question in study.open_questions:
-            if not _FOR_NO_CHECK.fullmatch(question.column or "") and question.table != "plan_points":
+            if not serves_no_check(question.column) and question.table != "plan_points":
                 self._sort(question)
         self._reached = {False: on_all_faults(study, self._series), True: on_earth_faults(study, self._zero)}
         self._around: dict[tuple[str, bool], list[Node]] = {}
@@ -94,8 +81,8 @@ class Bearings:
         elif table in ("accepted", "waivers"):
             named = name if name in study.relay and table == "accepted" else None
             (self.register if table == "accepted" else self.waivers).add(named, question)
-        elif table in ("buses", "couplings", *_ELEMENT_TABLES) and question.column not in _ENDS:
-            for element in self._elements(table, name):
+        elif table in PLANT_TABLES and question.column not in _ENDS:
+            for element in self._concerned.elements(table, name):
                 self._sort_element(question, table, element)
         else:
             self.everything.append(question)
@@ -115,32 +102,19 @@ class Bearings:
         if name in self._study.relay and name not in self.device:
             self.settings.add(name, question)
 
-    def _elements(self, table: str, name: str | None) -> list[str]:
-        study = self._study
-        if table == "buses":
-            return [*study.element] if name is None else self._at_bus[name]
-        if name is not None:
-            return [name] if name in study.element else []
-        if table == "couplings":
-            return [line for each in study.couplings for line in (each.line_a, each.line_b)]
-        return [each.id for each in getattr(study, table)]
-
-    def _sort_element(self, question: Question, table: str, element: str) -> None:
-        column = question.column or ""
-        if column == CLOCK and element not in self._clocks:
+    def _sort_element(self, question: Question, table: str | None, element: str) -> None:
+        if question.column != CLOCK:
+            effect = effect_of(table, question.column, self._study.options)
+        elif element in self._clocks:
+            effect = Effect.SEQUENCES if self._clocks[element] else Effect.ZERO
+        else:
             return
         self.plant.add(element, question)
-        if column in _FOR_RULES or (table, column) == ("lines", "kind"):
+        if Effect.RULES in effect:
             self.ratings.add(element, question)
-            if not (column.endswith("v_kv") and self._study.options.ratios == "rated"):
-                return
-        zero_only = table in ("couplings", "earthing_transformers") or _ZERO_SEQUENCE.fullmatch(column)
-        if column == CLOCK:
-            zero_only = not self._clocks[element]
-        if not zero_only or column == "same_tower":
+        if effect & (Effect.POSITIVE | Effect.READINGS):
             self._series[element].append(question)
-        # A transformer's blank zero-sequence values follow its others, and R0 follows X0 in a weak mode.
-        if zero_only or not re.fullmatch(r"(weak_)?[rxz]1_ohm", column):
+        if Effect.ZERO in effect:
             self._zero[element].append(question)
 
     def at(self, nodes: Iterable[Node], *, earth: bool) -> Iterator[Question]:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from itertools import groupby
 
 from ...model import Finding, Question, Study
+from ...model.plant_questions import LOADS
 from ...wording import Text
 from ..pairs.scenarios import EARTH_TYPES
 from ..rule_engine.causes import one_for_each_cause
 from ..rule_inputs.checked_relay import LINE_SENSITIVITIES
-from .bearings import LOADS, Bearings
+from .bearings import Bearings
 from .dependence import first_few, of_bus
 from .naming import named
 

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 
+from ...model.network import ELEMENT_TABLES
 from ..files.sheet import shown
 from ..rows.doubts import assume, doubt
 from ..rows.draft import Cell, Draft, Row
 from ..rows.primary_values import written
 from ..spelling import key, narrow
-from ..study_format.tables import ELEMENT_TABLES, TABLES
+from ..study_format.tables import TABLES
 from ..values.captions import stated_base_mva, stated_strength, without_strength
 
 _SOURCES = TABLES["sources"]

@@ -5,12 +5,13 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 from ...model import Answer, Question
+from ...model.network import ELEMENT_TABLES
 from ...model.questions import still_open
 from ..rows.draft import Draft, Row
 from ..rows.references import Ids
 from ..sheets.headings import Layout, read_heading
 from ..spelling import stage_number
-from ..study_format.tables import ELEMENT_TABLES, TABLES
+from ..study_format.tables import TABLES
 from .own_sheets import QUESTIONS, text_rows
 
 # The tables in which a question's subject is sought, where that is not the question's own.

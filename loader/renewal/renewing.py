@@ -6,7 +6,7 @@ from typing import Any
 
 from ...model import Relay, Study
 from ...wording import Language, Text
-from ..schemes.feeding import Feeding
+from ..grids.common.feeding import Feeding
 from ..schemes.proposal import counted
 from ..study_format.tables import TABLES
 from .fitting import Fitted

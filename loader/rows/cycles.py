@@ -8,7 +8,8 @@ from ..values.units import USUAL_HZ, exact
 from .draft import Cell, Draft
 
 _LABELLED = re.compile(
-    r"(?:(?:额定|系统|电网)频率|(?<![a-z_])(?:(?:rated|nominal|system)[ _]frequency|frequency[ _(]*hz))(.*\d.*)",
+    r"(?:(?:额定|系统|电网)频率"
+    r"|(?<![a-z_])(?:(?:rated|nominal|system)[ _]frequency|frequency[ _(]*hz))(.*\d.*)",
     re.I,
 )
 _HZ = re.compile(r"(?<![\d./-])([56]0)(?:\.0+)?(?![\d./-])")

@@ -3,10 +3,10 @@
 import re
 from functools import cached_property
 
+from ...model.network import ELEMENT_TABLES
 from ...wording import Text
 from ..spelling import narrow, nearest
 from ..study_format.columns import Column, Table
-from ..study_format.tables import ELEMENT_TABLES
 from .draft import Draft, Row
 
 _TARGETS = {

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Switch
 from ...wording import Text
+from ..grids.common.feeding import Feeding
 from .earthing import Earthing
-from .feeding import Feeding
 from .scheme_table import Fitting
 
 _NAMED = 8

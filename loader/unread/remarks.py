@@ -4,13 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from ...model.network import ELEMENT_TABLES
 from ..files.sheet import shown
 from ..ledgers.neutrals import read_earthing
 from ..rows.doubts import doubt, is_dismissed, meaning_of
 from ..rows.draft import Cell, Draft, Row
 from ..spelling import key, narrow
 from ..study_format.columns import Table
-from ..study_format.tables import ELEMENT_TABLES
 from ..values.captions import (
     BOTH_MODES,
     refers_to_own_side,

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from math import sqrt
 
 from ...model.devices import KINDS
-from ...model.network import LUMPED_KINDS, SIGNED_KINDS, parse_vector_group
+from ...model.network import ELEMENT_TABLES, LUMPED_KINDS, SIGNED_KINDS, parse_vector_group
 from ..problems import problem
 from ..rows.draft import Draft, Row, calculation_kv
-from ..study_format.tables import ELEMENT_TABLES, TABLES
+from ..study_format.tables import TABLES
 
 _ENDS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
 # A winding's rated voltage over its bus's.

@@ -32,7 +32,7 @@ def import_graph(
     """
     from ...loader import StudyError
     from ...loader.files.sheet import Sheet
-    from ...loader.reader import _read
+    from ...loader.reader import read_all_sheets
     from ...loader.rows.draft import Draft
 
     path = Path(mapping)
@@ -49,7 +49,7 @@ def import_graph(
             errors.append(_problem(Text.of("outside.no_rows", table=table), path.name, table))
     if errors:
         raise StudyError(errors, warnings)
-    return _read(sheets, plan.name, path.name, Draft(blank_settings), warnings)
+    return read_all_sheets(sheets, plan.name, path.name, Draft(blank_settings), warnings)
 
 
 def _answers(graph: object, plan: GraphMapping, file: str, parameters: dict[str, Any]) -> dict[str, Answer]:

@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 from .... import model
 from ....model import Options, Study
 from ....wording import Text
+from ...validation.usual_ranges import far_values
 from ...values.units import exact
 from . import notes, rows
 from .checking import checked_copy, elements, label, nodes_of, two_levels
-from .far_values import far_values
 from .grid import Branch, Coupling, Grid, Node, Record, Source, Transformer
 from .relays import propose_relays
 from .reshaping import reshape

@@ -4,36 +4,14 @@ from collections.abc import Collection, Iterator
 
 from ....model import Line, Relay, Study, Switch, Transformer
 from ....model.network import SIGNED_KINDS
-
-_EARTH = ("", "")
-
-
-class _Feeding:
-    """A bus is fed only through an element if that is the last point common to all ways from the sources."""
-
-    def __init__(self, study: Study) -> None:
-        import networkx as nx  # slow to load, and most commands import no grid
-
-        graph = nx.Graph()
-        graph.add_node(_EARTH)
-        graph.add_edges_from((_EARTH, ("bus", each.bus)) for each in study.sources if each.in_service)
-        for each in (*study.lines, *study.transformers, *study.switches):
-            if each.in_service and not (isinstance(each, Line) and each.open_at):
-                graph.add_edges_from((("element", each.id), ("bus", bus)) for bus in each.buses)
-        self._through = nx.immediate_dominators(graph.to_directed(as_view=True), _EARTH)
-
-    def from_bus(self, element: str, bus: str) -> bool:
-        return self._through.get(("bus", bus)) not in (None, ("element", element))
-
-    def from_element(self, element: str, bus: str) -> bool:
-        return self._through.get(("element", element)) not in (None, ("bus", bus))
+from .feeding import Feeding
 
 
 def propose_relays(
     study: Study, breakers: Collection[tuple[str, str]], couplers: Collection[str], *, everywhere: bool
 ) -> Iterator[Relay]:
     """`breakers` are (element, bus). With `everywhere`, every line end and transformer side counts as one."""
-    feeding = _Feeding(study)
+    feeding = Feeding(study)
     for element in (*study.lines, *study.transformers, *study.switches):
         buses = [bus for bus in element.buses if study.bus[bus].in_scope]
         if isinstance(element, Switch):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from relaygraph.loader import load_study, write_study
-from relaygraph.loader.schemes.feeding import Feeding
+from relaygraph.loader.grids.common.feeding import Feeding
 from relaygraph.loader.schemes.proposal import propose_stages
 from relaygraph.loader.schemes.scheme_table import read_scheme
 from relaygraph.model import Bus, Line, Relay, Source, Stage, Study, Transformer

@@ -1,8 +1,6 @@
 """From which side a source can feed a breaker."""
 
-import networkx as nx
-
-from ...model import Line, Relay, Study
+from ....model import Line, Relay, Study
 
 _ROOT = ("sources", "")
 
@@ -11,6 +9,8 @@ class Feeding:
     """Of the network in service, with whatever a mode puts in."""
 
     def __init__(self, study: Study) -> None:
+        import networkx as nx  # slow to load, and most commands import no grid
+
         self._study = study
         put_in = {name for mode in study.modes for name in mode.closed}
         self._live = {name for name, each in study.element.items() if each.in_service or name in put_in}
