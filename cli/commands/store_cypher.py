@@ -36,9 +36,9 @@ parameter_option = click.option(
 def cypher(session: Session, query: str, parameters: dict[str, Any]) -> None:
     """Run a Cypher QUERY that only reads. With - as QUERY, it comes from standard input."""
     from ...queries import StoreError, open_store
-    from ...queries.databases.schema import FORMAT
     from ...queries.outside import run_cypher
     from ...queries.outside.values import as_data, literal
+    from ...queries.store.as_current import edited_studies
     from ...reports.tables import Table
     from ...wording import Text, say
 
@@ -49,12 +49,12 @@ def cypher(session: Session, query: str, parameters: dict[str, Any]) -> None:
             query = stream.read().decode("utf-8-sig", "surrogateescape")
     with open_store(session.store) as store:
         columns, rows = run_cypher(store, query, parameters)
-        if store.stored_format() < FORMAT:
-            session.warn(say("store_cli.not_migrated", session.lang))
+        edited = edited_studies(store)
+    for name in edited:
+        session.warn(say("outside.outdated", session.lang, name=name))
     if session.wants_json:
-        session.json(
-            {"columns": columns, "rows": [dict(zip(columns, as_data(r), strict=True)) for r in rows]}
-        )
+        data = {"columns": columns, "rows": [dict(zip(columns, as_data(r), strict=True)) for r in rows]}
+        session.json(data | ({"unsaved": edited} if edited else {}))
     else:
         cells = [[each if type(each) in (str, int) else literal(each) for each in row] for row in rows]
         session.table(Table("", say("outside.rows", session.lang, count=len(rows)), columns, cells))

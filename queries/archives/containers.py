@@ -32,9 +32,9 @@ class Folder:
         self.path, self.lock = path, path / INDEX
 
     def is_new(self) -> bool:
-        if self.path.is_dir():
-            return all(_LEAVINGS.fullmatch(file.name) for file in self.path.iterdir())
-        return not self.path.exists()
+        if not self.path.exists():  # asked first, as another writer may be making the folder
+            return True
+        return self.path.is_dir() and all(_LEAVINGS.fullmatch(file.name) for file in self.path.iterdir())
 
     @contextmanager
     def opened(self) -> Iterator[Read]:

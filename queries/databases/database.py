@@ -13,10 +13,20 @@ from .schema import FORMAT, NODES
 Row = Sequence[Any]
 Tables = Mapping[str, Sequence[Row]]
 T = TypeVar("T")
+# Runs a user's query, and gives its columns' names and its rows as the client has them.
+Ask = Callable[[str, dict[str, Any]], tuple[Sequence[str], Sequence[Row]]]
+BAD_VALUE = (ValueError, TypeError, OverflowError)  # a parameter that Cypher has no type for
 
 
 class StoreError(InputError):
     """The store cannot be reached, or does not hold what was asked for."""
+
+
+class Rejected(Exception):
+    """The engine will not run a user's query. `message` has its own words."""
+
+    def __init__(self, message: str, code: str = "") -> None:
+        self.message, self.code = message, code
 
 
 class Transaction(Protocol):
@@ -40,6 +50,10 @@ class Database(Protocol):
 
     def writing(self, work: Callable[[Transaction], T]) -> T:
         """All or nothing, and one writer at a time. `work` may be run again, so it changes nothing else."""
+        ...
+
+    def answering(self, work: Callable[[Ask], T]) -> T:
+        """Users' queries, in a transaction that the engine holds to reading. One may be `Rejected`."""
         ...
 
     def compact(self) -> None:

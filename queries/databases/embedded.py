@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any, get_args
 
 from ...wording import Text
-from .database import Row, StoreError, Tables, first_line, nodes_first
+from .database import BAD_VALUE, Rejected, Row, StoreError, Tables, first_line, nodes_first
 from .paths import temporary_folder
 from .schema import NODES, RELATIONSHIPS, SLIM_WIDTH, Columns, node_columns
 
@@ -53,6 +53,7 @@ class Connection:
         )
         self._connection = ladybug.Connection(self._database)
         self._log_failed = False
+        self.extended: set[str] = set()  # the kinds of relationship that `load` has added to
 
     def run(self, query: str, /, **parameters: Any) -> Sequence[Row]:
         try:
@@ -62,6 +63,14 @@ class Connection:
             raise
         with result:
             return result.get_all()
+
+    def ask(self, query: str, parameters: dict[str, Any]) -> tuple[Sequence[str], Sequence[Row]]:
+        try:
+            result: Any = self._connection.execute(query, parameters)
+        except (RuntimeError, IndexError, *BAD_VALUE) as error:
+            raise Rejected(str(error)) from None
+        with result:
+            return result.get_column_names(), result.get_all()
 
     def tables(self) -> set[str]:
         return {name for (name,) in self.run("CALL show_tables() RETURN name")}
@@ -111,6 +120,8 @@ class Connection:
                 columns = link.columns if link else node_columns(name, len(rows[0]))
                 source, options = _staged(path, rows, [*((int, int) if link else ()), *columns.values()])
                 if link:
+                    if self.run(f"MATCH (:{link.start})-[:{link.type}]->(:{link.end}) RETURN 1 LIMIT 1"):
+                        self.extended.add(name)
                     options += [f"from='{link.start}'", f"to='{link.end}'"]
                 # An upgraded file has its columns in another order than the schema.
                 names = ", ".join(f"`{column}`" for column in columns)

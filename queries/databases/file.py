@@ -15,10 +15,10 @@ from pathlib import Path
 
 from ...wording import Text
 from . import drafts
-from .database import StoreError, T, Transaction, first_line, require_format
+from .database import Ask, StoreError, T, Transaction, first_line, require_format
 from .embedded import Connection, engine, in_memory
 from .paths import reachable, temporary_folder
-from .rebuilding import is_overgrown, note_size, rebuild
+from .rebuilding import is_overgrown, note_size, rebuild, will_be_overgrown
 
 PATIENCE_S = 5.0
 _CHECKPOINT_FILES = (".shadow", ".checkpoint.intent.lock", ".checkpoint.apply.lock")
@@ -69,15 +69,40 @@ class File:
                 connection.run("BEGIN TRANSACTION")
                 yield connection
                 connection.run("COMMIT")
-                connection.run("CHECKPOINT")
-                if not was_store:
+                if was_store:
+                    result = self._settled(connection, stack) or draft
+                else:
+                    connection.run("CHECKPOINT")
                     note_size(connection)
-                elif is_overgrown(connection):
-                    rebuilt = stack.enter_context(drafts.draft_of(self._path, copied=False))
-                    with suppress(RuntimeError, OSError):  # the change is worth more than the space
-                        rebuild(connection, rebuilt)
-                        result = rebuilt
             publish(result)
+
+    def _settled(self, connection: Connection, stack: ExitStack) -> Path | None:
+        """Writes a committed change into its draft, or else into a rebuilt file, which it gives."""
+        if not will_be_overgrown(connection):
+            connection.run("CHECKPOINT")
+            if not is_overgrown(connection):
+                return None
+        rebuilt = stack.enter_context(drafts.draft_of(self._path, copied=False))
+        try:
+            rebuild(connection, rebuilt)
+        except (RuntimeError, OSError):  # the change is worth more than the space
+            connection.run("CHECKPOINT")
+            return None
+        return rebuilt
+
+    def answering(self, work: Callable[[Ask], T]) -> T:
+        with self.read() as connection:
+            connection.run("BEGIN TRANSACTION READ ONLY")
+            return work(connection.ask)
+
+    @contextmanager
+    def copy(self) -> Iterator["File"]:
+        """One that is thrown away afterwards, and goes by this file's name in messages."""
+        with ExitStack() as stack:
+            with self._errors():
+                copy = File(stack.enter_context(self._copied()))
+            copy.location = self.location
+            yield copy
 
     def compact(self) -> None:
         if not self.exists:
@@ -126,8 +151,7 @@ class File:
             yield connection
 
     @contextmanager
-    def _mended_copy(self) -> Iterator[Connection]:
-        """The file as a writer would find it, recovered and upgraded, for a reader who may not touch it."""
+    def _copied(self) -> Iterator[Path]:
         with temporary_folder() as folder:
             copy, before = Path(folder) / "store.db", drafts.version(self._path)
             left = self._left(*_CHECKPOINT_FILES, *_LOGS)
@@ -135,6 +159,12 @@ class File:
                 shutil.copyfile(f"{self._path}{suffix}", f"{copy}{suffix}")
             if left and drafts.version(self._path) != before:  # that program is still at work
                 raise self._error("store.locked")
+            yield copy
+
+    @contextmanager
+    def _mended_copy(self) -> Iterator[Connection]:
+        """The file as a writer would find it, recovered and upgraded, for a reader who may not touch it."""
+        with self._copied() as copy:
             with closing(Connection(copy)) as connection:
                 self._is_store(connection)
                 _upgrade(connection)
@@ -146,7 +176,8 @@ class File:
         """This writer's turn: whether the file holds a store, and how to put a draft in its place."""
         with self._errors(changing=True):
             engine()
-            self._holds_store()  # leave no lock file beside what is not a store
+            if not self._left(".lock"):
+                self._holds_store()  # leave no lock file beside what is not a store
             if self._path.exists() and not os.access(self._path, os.W_OK):
                 raise self._error("engines.read_only")
             with drafts.locked(self._path, PATIENCE_S):

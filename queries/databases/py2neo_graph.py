@@ -1,14 +1,14 @@
 """A script's own `py2neo.Graph` as the store. It stays open for the script."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from py2neo import errors
 
 from ...wording import Text
-from .database import StoreError, T, first_line
+from .database import BAD_VALUE, Ask, Rejected, Row, StoreError, T, first_line
 from .remote import Execute, Open, Remote
 
 _LOST = (errors.ConnectionBroken, errors.ConnectionUnavailable, errors.ServiceUnavailable, OSError)
@@ -44,6 +44,24 @@ class Py2neoGraph(Remote):
                         raise
                 time.sleep(delay_s)
             return attempt()
+
+    def _answering(self, work: Callable[[Ask], T]) -> T:
+        def ask(query: str, values: dict[str, Any]) -> tuple[Sequence[str], Sequence[Row]]:
+            try:
+                cursor = transaction.run(query, values)
+                return cursor.keys(), [tuple(record) for record in cursor]
+            except errors.ClientError as error:
+                raise Rejected(error.message or "", error.code or "") from None
+            except BAD_VALUE as error:
+                raise Rejected(str(error)) from None
+
+        with self._errors():
+            transaction = self._graph.begin(readonly=True)
+            try:
+                return work(ask)
+            finally:
+                with suppress(errors.Neo4jError, TypeError):  # a failed query has ended it
+                    self._graph.rollback(transaction)
 
     def _ping(self) -> None:
         with suppress(errors.Neo4jError, errors.ConnectionLimit), self._transaction(writes=False) as other:

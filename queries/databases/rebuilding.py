@@ -13,14 +13,20 @@ from .paths import reachable, temporary_folder
 
 GROWTH = 1.5
 SLACK_BYTES = 2 << 20
+_EXTENDED_BYTES = 1 << 20  # what a checkpoint writes anew of a kind of relationship, however few are added
 _NOTE = "relaygraph: bytes when last built: "
 
 
-def is_overgrown(connection: Connection) -> bool:
+def will_be_overgrown(connection: Connection) -> bool:
+    """By the next checkpoint, which for a small file takes as long as rebuilding it."""
+    return bool(connection.extended) and is_overgrown(connection, len(connection.extended) * _EXTENDED_BYTES)
+
+
+def is_overgrown(connection: Connection, more_bytes: int = 0) -> bool:
     """Ladybug does not count its waste, so all growth is suspect. Rebuilds get rarer as the file grows."""
     notes = connection.run("CALL show_tables() WHERE name = 'RgStore' RETURN comment")
     built = notes[0][0].removeprefix(_NOTE)
-    return _bytes(connection) > GROWTH * (int(built) if built.isdecimal() else 0) + SLACK_BYTES
+    return _bytes(connection) + more_bytes > GROWTH * (int(built) if built.isdecimal() else 0) + SLACK_BYTES
 
 
 def note_size(connection: Connection) -> None:

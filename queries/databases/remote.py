@@ -9,7 +9,7 @@ from threading import Lock
 from typing import Any, NamedTuple
 
 from ...wording import Text
-from .database import Row, StoreError, T, Tables, Transaction, nodes_first, require_format
+from .database import Ask, Row, StoreError, T, Tables, Transaction, nodes_first, require_format
 from .embedded import has_engine, in_memory
 from .schema import FORMAT, NODES, RELATIONSHIPS, Columns, node_columns
 from .watch import Watch, started
@@ -62,6 +62,10 @@ class Remote(ABC):
         """Commits the work, and tries it again after a passing fault. Errors are StoreError."""
 
     @abstractmethod
+    def _answering(self, work: Callable[[Ask], T]) -> T:
+        """`answering`, without the watch."""
+
+    @abstractmethod
     def _ping(self) -> None:
         """Raises unless the server answers on a connection that is not in use."""
 
@@ -74,6 +78,9 @@ class Remote(ABC):
     def writing(self, work: Callable[[Transaction], T]) -> T:
         self._declare()
         return self._perform(work, writes=True)
+
+    def answering(self, work: Callable[[Ask], T]) -> T:
+        return Watch(self.location, self._ping).call(lambda: self._answering(work))
 
     def compact(self) -> None:  # noqa: B027
         """Neo4j reuses freed space by itself. Only its administrator can erase it."""

@@ -2,17 +2,17 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
 import neo4j
-from neo4j.exceptions import DriverError, Neo4jError
+from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
 from ...wording import Text
 from . import watch
-from .database import StoreError, T, first_line
+from .database import BAD_VALUE, Ask, Rejected, Row, StoreError, T, first_line
 from .remote import Execute, Open, Remote
 
 SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
@@ -69,6 +69,21 @@ class Server(Remote):
 
         with self._session(writes=writes) as session:
             return session.execute_write(unit) if writes else session.execute_read(unit)
+
+    def _answering(self, work: Callable[[Ask], T]) -> T:
+        def ask(query: Any, values: dict[str, Any]) -> tuple[Sequence[str], Sequence[Row]]:
+            try:
+                result = transaction.run(query, values)
+                return result.keys(), result.values()
+            except ClientError as error:
+                raise Rejected(error.message or "", error.code or "") from None
+            except BAD_VALUE as error:
+                raise Rejected(str(error)) from None
+
+        with self._session(writes=False) as session:
+            transaction = session.begin_transaction()  # closing the session rolls it back
+            self._has_answered = True
+            return work(ask)
 
     def _ping(self) -> None:
         with suppress(Neo4jError), self._plain_session(writes=False) as session:  # a refusal is an answer

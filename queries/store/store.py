@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any, Self, TypeVar
 
@@ -78,10 +78,6 @@ class Store:
             return verdicts.is_edited(records, lineage[-1], saved_study(records, lineage))
 
         return self._read(work)
-
-    def stored_format(self) -> int:
-        """An older store keeps its format until its first change."""
-        return self._read(lambda records: records.format)
 
     def revisions(self, name: str | None = None) -> tuple[Revision, ...]:
         """Those of one study, or of all, ordered by name and number."""
@@ -254,14 +250,18 @@ def open_store(target: object) -> Store:
 @contextmanager
 def scratch(target: object) -> Iterator[tuple[Transaction, int]]:
     """A transaction that will not be kept, and a graph number that no revision or other user has."""
-    own = not isinstance(target, Store)
-    database = _database(target) if own else target._database  # pyright: ignore
-    try:
-        with database.scratch() as transaction:
-            yield transaction, ((1 << 40) + int.from_bytes(os.urandom(5))) * KEYS_PER_GRAPH
-    finally:
-        if own:
-            database.close()
+    with database_of(target) as database, database.scratch() as transaction:
+        yield transaction, ((1 << 40) + int.from_bytes(os.urandom(5))) * KEYS_PER_GRAPH
+
+
+@contextmanager
+def database_of(target: object) -> Iterator[Database]:
+    """That of a `Store`, which stays open, or of whatever `open_store` takes."""
+    if isinstance(target, Store):
+        yield target._database  # pyright: ignore
+    else:
+        with closing(_database(target)) as database:
+            yield database
 
 
 def _database(target: Any) -> Database:

@@ -43,6 +43,13 @@ server.memory.pagecache.size=256m
 db.tx_log.preallocate=false
 """
 
+# Tests fill and empty the graph all the time, and each such swing would have every query planned again.
+TEST_CONFIG = "dbms.cypher.min_replan_interval=1h\n"
+# For a server that lives a few minutes, and spends them loading and compiling its own code.
+QUICK_START = (
+    *("-Xms512m", "-Xmx1g", "-XX:+UseSerialGC", "-XX:MetaspaceSize=256m"),
+    *("-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=256m", "-Xverify:none"),
+)
 
 TLS_CONFIG = """
 server.bolt.tls_level=OPTIONAL
@@ -86,11 +93,12 @@ def free_port():
 class Server:
     """Listens on loopback only, with authentication on and all reporting off."""
 
-    def __init__(self, home, *, java_options=("-Xmx1g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")):
+    def __init__(self, home, *, java_options=None):
+        """Without `java_options` it is tuned for tests."""
         self.java = shutil.which("java")
         if self.java is None:
             raise Unavailable("Java is not on the PATH")
-        self.java_options = java_options
+        self.java_options = java_options or QUICK_START
         self.libraries = libraries()
         self.home = Path(home)
         self.port = free_port()
@@ -101,6 +109,7 @@ class Server:
         (self.home / "conf").mkdir(parents=True)
         self.has_tls = self._make_certificate()
         config = CONFIG.format(port=self.port) + (TLS_CONFIG if self.has_tls else "")
+        config += "" if java_options else TEST_CONFIG
         (self.home / "conf" / "neo4j.conf").write_text(config, "utf-8")
 
     @property

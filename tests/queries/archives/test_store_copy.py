@@ -3,6 +3,8 @@
 import json
 from dataclasses import replace
 
+import pytest
+
 from relaygraph.checker import Auditor
 from relaygraph.model import Accepted
 from relaygraph.queries import open_store
@@ -42,6 +44,21 @@ def test_a_history_goes_round_whole(tmp_path, tmp_path_factory):
         store.save(slowed(store.load("东"), 1.5), "东")
         refused = run("store", "copy", "--from", str(first), "--to", str(second), "--lang", "zh")
     assert refused.exit_code == 2 and "第 3 版不同" in refused.stderr
+
+
+@pytest.mark.xdist_group("neo4j")
+def test_a_history_goes_to_a_server_and_back(server, radial, radial_audit, tmp_path):
+    first, back = tmp_path / "a.db", tmp_path / "b.db"
+    with open_store(first) as store:
+        store.save(radial, "东", by="李", note="first")
+        store.save_audit("东", 1, radial_audit, by="张")
+        store.accept("东", Accepted(backup="R-AB", primary="R-BE", clause="5.3.2 b", reason="spur"), by="王")
+        history = store.history("东")
+    assert copied("--from", first, "--to", server.uri) == [("东", 1, 1, 1)]
+    assert server.run("MATCH (n:RgStage {study: '东'}) RETURN count(n)") == [[len(radial.stages)]]
+    assert copied("--from", server.uri, "--to", back) == [("东", 1, 1, 1)]
+    with open_store(back) as store:
+        assert store.history("东") == history
 
 
 def test_a_mistyped_source_is_no_empty_store(tmp_path):

@@ -4,6 +4,7 @@ import lzma
 import random
 import sys
 from contextlib import closing
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -120,3 +121,21 @@ def test_without_ladybug_the_message_offers_a_server(tmp_path, radial, monkeypat
         with pytest.raises(StoreError, match=r"Ladybug.*pip install.*Neo4j server"):
             action()
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_change_that_goes_straight_into_a_rebuilt_file_is_whole(tmp_path, radial, monkeypatch):
+    def no_room(*_):
+        raise OSError("no room")
+
+    with open_store(first := tmp_path / "a.db") as store:
+        store.save(radial, "east")
+    (second := tmp_path / "b.db").write_bytes(first.read_bytes())
+    changed = radial.with_stages([replace(radial.stages[0], time_s=0.1)]).without("BH")
+    for path in (first, second):
+        with open_store(path) as store:
+            store.save(changed, "east")
+            assert store.load("east") == changed
+        monkeypatch.setattr("relaygraph.queries.databases.file.rebuild", no_room)
+    links = "MATCH (a)-[r]->(b) RETURN a.key, label(r), b.key"
+    assert sorted(ask(first, links)) == sorted(ask(second, links))
+    assert first.stat().st_size < second.stat().st_size / 2

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from relaygraph.queries import open_store
@@ -27,6 +29,25 @@ def target(request, tmp_path):
     graph = pytest.importorskip("py2neo").Graph(server.uri, auth=(USER, server.password))
     yield graph
     graph.service.connector.close()
+
+
+@pytest.fixture(scope="session")
+def east_file(tmp_path_factory, radial):
+    """To be copied, which is far quicker than a first save."""
+    with open_store(path := tmp_path_factory.mktemp("east") / "grid.db") as saved:
+        saved.save(radial, "east", by="first")
+    return path
+
+
+@pytest.fixture
+def east(address, radial, request):
+    """An open store, in which `radial` is east@1."""
+    with open_store(address) as opened:
+        if opened.exists:
+            opened.save(radial, "east", by="first")
+        else:
+            shutil.copyfile(request.getfixturevalue("east_file"), address)
+        yield opened
 
 
 @pytest.fixture

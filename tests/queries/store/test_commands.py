@@ -11,12 +11,13 @@ from support import CASES, ROOT
 from support.cli import run
 
 RADIAL = CASES / "radial-35kv" / "study"
+# What these ask of a server, the contract has asked already.
+IN_A_FILE = pytest.mark.parametrize("address", ["file"], indirect=True)
 
 
 @pytest.fixture
-def east(address, monkeypatch):
+def east(east, address, monkeypatch):
     monkeypatch.setenv("RELAYGRAPH_STORE", address)
-    assert run("store", "save", RADIAL, "--name", "east").stdout == "Saved as east@1: 8 buses, 7 relays.\n"
 
 
 def data(*words):
@@ -25,6 +26,7 @@ def data(*words):
     return outcome.json
 
 
+@IN_A_FILE
 @pytest.mark.parametrize("out", ["folder", "book.xlsx"])
 def test_export_after_save_loses_nothing(address, tmp_path, out):
     assert run("store", "save", "demo", "--name", "区域 {1}", "--store", address).exit_code == 0
@@ -52,8 +54,10 @@ def test_a_stored_study_is_audited_compared_and_deleted(east, radial, tmp_path):
     assert run("diff", "east@1", "east@2", "--jobs", 1).exit_code == 1
     assert data("store", "delete", "east")["deleted"] == "east"
     assert run("store", "list").stdout == "The store holds no studies.\n"
+    assert run("store", "save", RADIAL, "--name", "east").stdout == "Saved as east@1: 8 buses, 7 relays.\n"
 
 
+@IN_A_FILE
 def test_accepting_and_withdrawing(east):
     point = "east", "R-AB", "R-BH", "--function", "phase_current", "--stage", 3
     why = "--clause", "5.3.2 b", "--reason", "spur", "--review-by", "2020-01-31", "--by", "chief"
@@ -74,6 +78,7 @@ def test_accepting_and_withdrawing(east):
         assert all(each in history for each in ("chief", "spur", "regraded", word))
 
 
+@IN_A_FILE
 def test_every_query_prints(east):
     run("audit", "east", "--jobs", 1)
     subjects = {"relay": ["R-BC"], "element": ["BC"]}

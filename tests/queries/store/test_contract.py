@@ -39,6 +39,12 @@ def ask(store, query):
         return sorted(map(tuple, transaction.run(query)))
 
 
+def node_counts(store):
+    with store._database.read() as transaction:
+        labels = (label for label in NODES if label != "RgCircuit")
+        return {label: transaction.run(f"MATCH (n:{label}) RETURN count(*)") for label in labels}
+
+
 def pairs_of(rows):
     return [(row["backup"], row["primary"]) for row in rows]
 
@@ -109,7 +115,7 @@ def test_the_network_is_in_the_graph(store, radial):
 @BOTH_ENGINES
 def test_studies_do_not_see_each_other_and_deleting_one_leaves_none_of_it(store, radial, radial_audit):
     store.save(replace(radial, relays=radial.relays[:2], stages=()), "west")
-    counts = [ask(store, f"MATCH (n:{label}) RETURN count(*)") for label in NODES if label != "RgCircuit"]
+    counts = node_counts(store)
     for _ in range(2):
         store.save(radial, "east")
     store.save_audit("east", 1, radial_audit)
@@ -117,9 +123,7 @@ def test_studies_do_not_see_each_other_and_deleting_one_leaves_none_of_it(store,
     assert pairs_of(store.query("west", "setting", "R-AB")) == [("R-AB", "R-BC")]
     assert store.audits("west") == store.decisions("west") == store.load("west").accepted == ()
     store.delete("east")
-    assert [
-        ask(store, f"MATCH (n:{label}) RETURN count(*)") for label in NODES if label != "RgCircuit"
-    ] == counts
+    assert node_counts(store) == counts
     assert store.save(radial, "east").number == 1
     assert store.load("east") == radial
 

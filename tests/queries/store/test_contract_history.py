@@ -25,13 +25,6 @@ RETURN main.id, p.verdict, p.audit
 """
 
 
-@pytest.fixture
-def east(address, radial):
-    with open_store(address) as store:
-        store.save(radial, "east", by="first")
-        yield store
-
-
 def timed(study, relay, time_s):
     return study.with_stages([replace(study.stage(StageKey(relay, "phase_current", 3)), time_s=time_s)])
 
@@ -71,6 +64,8 @@ def test_an_edit_in_the_graph_is_audited_named_and_saved(east, address, radial, 
     east.save_audit("east", 1, radial_audit)
     before = east.query("east", "uncoordinated")
     edit(east, "R-AB", 0.35)
+    asked = run("store", "cypher", VERDICTS, "--format", "json", "--store", address)
+    assert (asked.json["unsaved"], "outdated" in asked.stderr) == (["east"], True)
     assert (east.load("east"), east.load("east", 1)) == (timed(radial, "R-AB", 0.35), radial)
     with pytest.raises(StoreError, match="outdated"):
         east.query("east", "uncoordinated")

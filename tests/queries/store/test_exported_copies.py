@@ -6,15 +6,13 @@ import pytest
 
 from relaygraph.loader import load_study, write_study
 from relaygraph.model import Accepted, Origin, StageKey
-from relaygraph.queries import StoreError, open_store
+from relaygraph.queries import StoreError
 from support.cli import run
 
 
 @pytest.fixture
-def east(tmp_path, radial):
-    with open_store(tmp_path / "grid.db") as store:
-        store.save(radial, "east")
-        yield store
+def address(tmp_path):
+    return str(tmp_path / "grid.db")
 
 
 def timed(study, relay, time_s):

@@ -72,6 +72,8 @@ def test_the_first_change_migrates_and_the_manuals_cypher_still_answers(old, mon
         assert (store.history("东区 it's"), store.load("district")) == (other, study)
         assert store.load("district").warnings == study.warnings
 
+        if isinstance(old, str):  # tests/released has a migrated server take new revisions and audits
+            return
         store.save(study, "district")
         store.save_audit("district", 2, found := audit(study))
         assert len(ask(store, NOT_COORDINATED)) == found.summary["none"]
@@ -101,6 +103,14 @@ store.save(store.load("district"), "district")
         assert (ask(store, FORMAT), store.load("district")) == ([(2,)], study)
 
 
-def test_cypher_warns_that_an_old_store_has_no_stages(tmp_path):
-    query = "MATCH (:RgRelay)-[:HAS_STAGE]->(s) RETURN count(s)"
-    assert "HAS_STAGE" in run("store", "cypher", query, "--store", unpacked(tmp_path)).stderr
+def test_cypher_sees_an_old_file_as_migrated_and_refuses_an_old_server(old):
+    query = "MATCH (:RgRelay {study: 'district'})-[:HAS_STAGE]->(s) RETURN count(s) AS stages"
+    outcome = run("store", "cypher", query, "--format", "json", "--store", old)
+    with open_store(old) as store:
+        assert ask(store, FORMAT) == [(1,)]
+        if isinstance(old, str):
+            assert (outcome.exit_code, outcome.stdout, "0.1.0" in outcome.stderr) == (2, "", True)
+        else:
+            stages = len(store.load("district", 1).stages)
+            assert (outcome.json["rows"], outcome.stderr) == ([{"stages": stages}], "")
+            assert list(old.parent.iterdir()) == [old]

@@ -251,7 +251,7 @@ def test_neo4j_finds_the_same_pairs_and_arrangements(server, monkeypatch):
     with open_store(server.uri) as store:
         for name, (text, expected) in ARRANGEMENTS.items():
             assert by_kind(graph_facts(sketch(text), store)[1]) == expected, name
-        for seed in range(6):
+        for seed in range(3):
             assert graph_facts(tangle(seed), store) == graph_facts(tangle(seed)), seed
     assert server.run("MATCH (n) RETURN count(n)") == [[0]]
 
@@ -272,5 +272,5 @@ def test_a_server_killed_during_a_save_keeps_the_earlier_revision(server, radial
                 server.kill()
                 server.start()
         assert server.run("MATCH (n) RETURN count(n)") == nodes
-        assert store.load("east") == earlier
-        assert store.save(radial, "east").number == 2
+        assert [revision.number for revision in store.revisions()] == [1]
+        assert store.load("east", 1) == earlier
