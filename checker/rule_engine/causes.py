@@ -28,6 +28,7 @@ def _cause(finding: Finding, unknowns: bool) -> Hashable:
 
 def one_for_each_cause(findings: list[Finding], *, unknowns: bool) -> list[Finding]:
     """The strictest stands, and names the others. `unknowns` also joins those that lack the same data."""
+    unknowns = unknowns and sum(each.status == "unknown" for each in findings) > 1
     groups: dict[Hashable, list[Finding]] = {}
     for number, finding in enumerate(findings):
         groups.setdefault(_cause(finding, unknowns) or number, []).append(finding)

@@ -126,7 +126,7 @@ class Backup:
 
     def readings(self, checked: CheckedRelay) -> list[Reading]:
         first = self.at_first(checked)
-        if not any(reading.value < REMOTE for reading in first):
+        if not (first and any(reading.value < REMOTE for reading in first)):
             return first
         later = checked.meter.once(_after_trips)[self, checked]
         checked.consulted |= later.consulted

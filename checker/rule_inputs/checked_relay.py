@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, Self, TypeVar
 from ...faults.batch import GivenFaults, Grid
 from ...model import EarthingTransformer, Line, Relay, Source, Stage, Study, Transformer
 from ...model.lazy import lazy
-from ...model.zones import Way, has_conductor, own_zone, ways
+from ...model.zones import Way, has_conductor, own_zone
 from ...wording import Text
 from .fault_cases import Target
 from .outcome import Outcome, Outcomes
@@ -80,15 +80,14 @@ class CheckedRelay(StageRoles):
         """As it would be with other values in one of its stages. The two share `consulted`."""
         new = object.__new__(type(self))
         vars(new).update(vars(self))
-        vars(new).pop("breaker_stages", None)
+        vars(new).pop("breaker_stages", None)  # nothing else that is remembered rests on values
         stages = [
             stage if s.stage == stage.stage and s.function == stage.function else s for s in self.stages
         ]
         StageRoles.__init__(new, self.study, self.relay, stages)
-        if (fast := tuple(s.stage for s in new.fast(stage.function))) != tuple(
-            s.stage for s in self.fast(stage.function)
-        ):
-            new.cast = self.cast, stage.function, fast
+        before, after = ([s.stage for s in each.fast(stage.function)] for each in (self, new))
+        if after != before:
+            new.cast = self.cast, stage.function, *after
         return new
 
     @lazy
@@ -136,7 +135,7 @@ class CheckedRelay(StageRoles):
         return self if name == self.id else self.meter.roles(name)
 
     def on_breaker(self, element: str, bus: str) -> list[StageRoles]:
-        return [self.roles(relay) for relay in self.study.relays_on.get((element, bus), ())]
+        return [self.roles(relay.id) for relay in self.study.relays_on.get((element, bus), ())]
 
     @lazy
     def breaker_stages(self) -> list[Stage]:
@@ -194,7 +193,7 @@ class CheckedRelay(StageRoles):
 
     @lazy
     def ways(self) -> dict[str, Way]:
-        return ways(self.study, self.relay)
+        return self.plant.ways(self.relay)
 
     @property
     def parallel_lines(self) -> list[str]:

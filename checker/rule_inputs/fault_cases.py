@@ -1,6 +1,7 @@
 """The faults at the places that rules ask about: calculated, or given by the study."""
 
 from collections.abc import Sequence
+from functools import cache
 from math import nan
 from typing import NamedTuple, Protocol
 
@@ -57,19 +58,16 @@ Asked = Sequence[tuple[str, Target]]
 
 
 class Calculator:
-    """Remembers the modes and the span of each place, since rules come back to the same ones."""
+    """Remembers the spans of places and the modes of relays, since rules come back to the same ones."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
-        self._places: dict[tuple[Spot, tuple[str, ...], bool], tuple[int, float, list[int]]] = {}
+        self._locate, self._for_relays = cache(grid.locate), cache(grid.modes.for_relays)
 
-    def _place(self, spot: Spot, modes_of: tuple[str, ...], merged: bool) -> tuple[int, float, list[int]]:
-        if (key := (spot, modes_of, merged)) not in self._places:
-            grid, modes = self._grid, self._grid.modes
-            span, t = grid.locate(*spot)
-            found = modes.for_relays(*modes_of, merged=merged) if modes_of else modes.around([spot.on], set())
-            self._places[key] = span, t, modes.tied_to_grid(found, grid.spans[span].bus)
-        return self._places[key]
+    def _modes(self, target: Target, span: int, merged: bool) -> list[int]:
+        modes, relays = self._grid.modes, target.modes_of
+        found = self._for_relays(*relays, merged=merged) if relays else modes.around([target.spot.on], set())
+        return modes.tied_to_grid(found, self._grid.spans[span].bus)
 
     def cases(
         self, locations: Sequence[Asked], *, merged: bool, first_mode: bool = False
@@ -79,17 +77,17 @@ class Calculator:
         numbers: dict[tuple[object, ...], int] = {}
         probes, earth, links = [], [], []
         for location, asked in enumerate(locations):
-            for target, (relay, (spot, modes_of, openings, to_earth, _)) in enumerate(asked):
-                span, t, modes = self._place(spot, modes_of, merged)
-                for opening in openings:
-                    number = numbers.setdefault((relay, span, modes_of or spot, opening), len(probes))
-                    if number == len(probes):
-                        probes.append(
-                            Probe((relay,), (span,), modes[:1] if first_mode else modes, (opening,))
-                        )
-                        earth.append(False)
-                    earth[number] |= to_earth
-                    links.append((location, target, number, t))
+            for place, (relay, target) in enumerate(asked):
+                span, t = self._locate(*target.spot)
+                for opening in target.openings:
+                    state = relay, span, target.modes_of or target.spot, opening
+                    if (number := numbers.setdefault(state, len(probes))) == len(probes):
+                        modes = self._modes(target, span, merged)[: 1 if first_mode else None]
+                        probes.append(Probe((relay,), (span,), modes, (opening,)))
+                        earth.append(target.earth)
+                    elif target.earth:
+                        earth[number] = True
+                    links.append((location, place, number, t))
         cases = grid.cases(probes)
         tracks = grid.tracks(cases, earth=np.array(earth)[cases.probe])
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from ...model import Device, EarthingTransformer, Line, Pair, Relay, Source, Study, Switch, Transformer
 from ...model.network import joined_buses, neutral_ohm
 from ...model.series import as_walked
-from ...model.zones import own_zone
+from ...model.zones import Way, own_zone, ways
 from ...queries.graph.topology import Topology, blocks, components
 
 # From here up a network is solidly earthed (7.2.1) and may swing (7.1.8).
@@ -39,6 +39,7 @@ class Plant:
     def __init__(self, study: Study, pairs: Sequence[Pair]) -> None:
         self.study = study
         self._feeds: dict[tuple[str, str, str], tuple[bool, bool]] = {}
+        self._ways: dict[str, dict[str, Way]] = {}
         self.link(pairs)
         self.relays_at: dict[str, list[Relay]] = defaultdict(list)
         for _, relay in sorted(study.relay.items()):
@@ -152,6 +153,11 @@ class Plant:
         root = len(node)
         found = blocks(root + 1, [*terminals, *((root, node[name]) for name in machines)], [root])
         return {name for edge, name in terminals.items() if edge in found and found[edge].head == root}
+
+    def ways(self, relay: Relay) -> dict[str, Way]:
+        if relay.id not in self._ways:
+            self._ways[relay.id] = ways(self.study, relay)
+        return self._ways[relay.id]
 
     def sides(self, bus: str) -> list[Side]:
         """The other sides of the transformers at this bus."""

@@ -137,9 +137,8 @@ def no_needless_direction(checked: CheckedRelay) -> Outcomes:
 
 @rule("GE15", "7.1.7", SHOULD, "line")
 def direction_where_needed(checked: CheckedRelay) -> Outcomes:
-    for stage in checked.stages:
-        if stage.is_directional or stage.is_distance or not fault_locations.own_bus(checked):
-            continue
+    undirected = [stage for stage in checked.stages if not (stage.is_distance or stage.is_directional)]
+    for stage in undirected if undirected and fault_locations.own_bus(checked) else ():
         quantity = fault_quantities.MOST_EARTH_A if stage.is_earth else fault_quantities.MOST_PHASE_A
         for reading in checked.read(fault_locations.own_bus, quantity):
             if reading.value == 0 and not reading.gap:

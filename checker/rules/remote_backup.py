@@ -16,12 +16,13 @@ from .rule import MUST, SHOULD, rule, senses, settings, with_our_margin
 
 def backs_up(checked: CheckedRelay, backup: Backup) -> Outcomes:
     """The least sensitivity, and every element that is not seen well enough."""
-    return _outcomes(backup.readings(checked))
+    return _outcomes(readings) if (readings := backup.readings(checked)) else ()
 
 
 def _outcomes(readings: list[Reading]) -> Outcomes:
     names = tuple(dict.fromkeys(each.target.spot.on for each in readings if each.value < REMOTE))
-    return (outcome._replace(names=names) for outcome in senses(readings, REMOTE))
+    outcomes = senses(readings, REMOTE)
+    return (outcome._replace(names=names) for outcome in outcomes) if names else outcomes
 
 
 def _last_stages(checked: CheckedRelay, family: tuple[str, ...]) -> list[Stage]:
@@ -88,6 +89,8 @@ class _Family:
     def outcomes(self, checked: CheckedRelay) -> Outcomes:
         """A current element that falls short is the first thing to mend, so its figure goes before a 0."""
         as_set, released = self._as_set.readings(checked), self._released.readings(checked)
+        if not (as_set or released):
+            return ()
         by_current, held = worst(released, least=True), worst(as_set, least=True)
         if by_current and by_current.value < REMOTE:
             return _outcomes(released)

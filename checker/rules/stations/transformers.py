@@ -63,10 +63,10 @@ def _at_nominal_voltage(checked: CheckedRelay, outcome: Outcome) -> Outcome:
     """The nominal voltage gives the greatest current. A winding that supplies its bus is rated higher."""
     transformer, bus = checked.transformer, checked.relay.bus
     column = "hv_kv" if bus == transformer.hv_bus else "lv_kv" if bus == transformer.lv_bus else "mv_kv"
-    inward = replace(checked.relay, faces="element")
-    supplies = column != "hv_kv" or checked.plant.fed_ahead(inward)
     pickup_a, least = outcome.value or nan, outcome.least or nan
-    if supplies and least / _HIGHEST_RATED <= pickup_a < least * (1 - TOLERANCE):
+    if least / _HIGHEST_RATED <= pickup_a < least * (1 - TOLERANCE) and (
+        column != "hv_kv" or checked.plant.fed_ahead(replace(checked.relay, faces="element"))
+    ):
         kv = f"{ceil(10 * checked.kv * least / pickup_a) / 10:g}"
         text = Text.of("rules.rated_decides", id=transformer.id, column=column, kv=kv, nominal=checked.kv)
         return outcome._replace(missing=(text,))
