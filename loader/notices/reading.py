@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...model.questions import CLOSING, CONFIRMED, HARMLESS
 from ..rows.dependent_cells import put
-from ..rows.draft import Draft, Row
+from ..rows.draft import Cell, Draft, Row
 from ..rows.numbered_timers import is_target_word
 from ..spelling import CURVES, key
 from ..study_format.tables import TABLES
@@ -23,7 +23,7 @@ from .entries.notes import WHOLE
 from .entries.notice_entries import read_entries
 from .layout.columns import read_column
 from .layout.finding import Found, read_layouts
-from .layout.notice import Notice, text_of
+from .layout.notice import Notice, list_layout, text_of
 from .vocabulary.lists import Vocabulary, stands_for
 from .vocabulary.remarks import read_sentence
 from .vocabulary.sections import read_section
@@ -51,13 +51,15 @@ def read_notices(draft: Draft, found: Found) -> Applied:
         return meaning if meaning and meaning != CONFIRMED and read_column(meaning).role else None
 
     notices = read_layouts(draft, found, heading)
-    if not notices:
+    if not (notices or found.blanks):
         return []
     owners, editions = Owners(draft), defaultdict(list[Edition])
     draft.layouts += list(
         {each.sheet: each.start.layout for each in notices if not each.start.layout.items}.values()
     )
-    for notice in [*notices, *_blank_rows(owners, notices)] if not owners.ids.unreadable else ():
+    if owners.ids.unreadable:
+        return []
+    for notice in [*notices, *_blank_rows(owners, notices), *_blank_sheets(owners, found)]:
         owner = owners.of(notice)
         if owner.relay and "device" not in notice.fields and "device_model" in owner.relay:
             notice.fields["device"] = owner.relay.cell("device_model")
@@ -86,6 +88,12 @@ def _blank_rows(owners: Owners, notices: list[Notice]) -> list[Notice]:
     named = {name: cell for each in lists for cell in each.notes if (name := owners.ids.find(text_of(cell)))}
     given = {relay["id"] for each in notices if named and (relay := owners.of(each).relay)}
     return [Notice(cell, {"relay": cell}) for name, cell in named.items() if name not in given]
+
+
+def _blank_sheets(owners: Owners, found: Found) -> list[Notice]:
+    """A file or a sheet that holds nothing, and is named after a relay."""
+    sheets = {(sheet.file, name): sheet for name, sheet in found.blanks if owners.is_title(name)}
+    return [Notice(Cell(list_layout(sheet, 0, frozenset()), 1, None, "")) for sheet in sheets.values()]
 
 
 def _is_letterhead(notice: Notice, text: str) -> bool:

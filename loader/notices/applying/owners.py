@@ -75,6 +75,11 @@ class Owners:
     def is_name(self, text: str) -> bool:
         return _atoms(text) in self._named
 
+    def is_title(self, text: str) -> bool:
+        """Whether the name of a file or a sheet is that of a relay's notice."""
+        found = (self._match(each, "", "", "") for each in (text, _AROUND.sub(" ", narrow(text))))
+        return any(each.relay and each.sure for each in found)
+
     def of(self, notice: Notice) -> Owner:
         station, model = notice.said("substation"), notice.said("device")
         breaker = notice.said("breaker")

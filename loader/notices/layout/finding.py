@@ -28,6 +28,7 @@ class Found:
     covers: list[Sheet] = field(default_factory=list)
     relay_rows: list[Layout] = field(default_factory=list)
     vocabularies: list[Sheet] = field(default_factory=list)
+    blanks: list[tuple[str, Sheet]] = field(default_factory=list)  # each with the name that it goes by
 
 
 def find_notices(sheets: list[Sheet]) -> tuple[Found, list[Sheet]]:
@@ -48,6 +49,10 @@ def find_notices(sheets: list[Sheet]) -> tuple[Found, list[Sheet]]:
             found.relay_rows.append(layout)
         else:
             others.append(sheet)
+    filled = {sheet.file for sheet in sheets if filled_rows(sheet, 1)}
+    for sheet in (each for each in others if not filled_rows(each, 1)):
+        names = [sheet.name, None if sheet.file in filled else PurePath(sheet.file or "").stem]
+        found.blanks += [(name, sheet) for name in names if name]
     # In a workbook of nothing but notices, the cover and the notes belong to them.
     files = {sheet.file for sheet in found.lists}
     files -= {each.file for each in others if not is_notes(each.name or "") and filled_rows(each, 1)}

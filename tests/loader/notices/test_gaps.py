@@ -3,6 +3,7 @@
 import io
 
 import docx
+import openpyxl
 import pytest
 from reportlab.pdfgen.canvas import Canvas
 
@@ -100,6 +101,18 @@ def test_a_transformers_notice_lacks_all_its_sides(tmp_path):
         "relays": "id,bus,element,faces\nR1,A,AB,\nR2,B,BC,\nH,C,T1,\nL,D,T1,bus",
     }
     assert gaps(tmp_path, a=header("T1") + HEADINGS, **more) == [("H", "empty"), ("L", "empty")]
+
+
+def test_a_blank_file_or_sheet_that_is_named_after_a_relay(tmp_path):
+    assert gaps(tmp_path, R2="", other="") == [("R2", "empty")]
+    (tmp_path / "R2.csv").unlink()
+    book = openpyxl.Workbook()
+    for line in whole("R1").splitlines():
+        book.active.append(line.split(","))
+    for name in ("Sheet2", "R2定值单"):
+        book.create_sheet(name)
+    book.save(tmp_path / "R1定值单.xlsx")
+    assert gaps(tmp_path) == [("R2", "empty")]
 
 
 def test_a_word_table_of_headings_alone(tmp_path):
