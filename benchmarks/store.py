@@ -75,6 +75,8 @@ def measure(store: Store, file: Path | None, study: Study, expected: Audit | Non
         store.save(study, "region")
         timed("audit saved", lambda: store.save_audit("region", None, expected))
         print(f"    then {stored_bytes(store, file)}")
+    timed("first save of a second study", lambda: store.save(study, "second"))
+    store.delete("second")
     timed("deleted", lambda: store.delete("region"))
 
 

@@ -1,8 +1,5 @@
 """The tables of the network: buses, and the plant between them."""
 
-# A column's spellings stay on one line, as in tables.py.
-# ruff: noqa: E501
-
 from dataclasses import replace
 
 from ... import model

@@ -272,5 +272,5 @@ def test_a_server_killed_during_a_save_keeps_the_earlier_revision(server, radial
                 server.kill()
                 server.start()
         assert server.run("MATCH (n) RETURN count(n)") == nodes
-        assert [revision.number for revision in store.revisions()] == [1]
-        assert store.load("east", 1) == earlier
+        assert store.load("east") == earlier
+        assert store.save(radial, "east").number == 2
