@@ -1,7 +1,7 @@
 """python benchmarks/repair.py [AREAS | STUDY] [--settings-only]: `settings` and `repair`, counted in audits.
 
 The region is set by `settings` and its points are approved. Then one feeder becomes a third shorter, and
-`repair` mends that.
+`repair` mends that. All runs in one process; benchmarks/plan.py times the commands with their workers.
 """
 
 import subprocess

@@ -23,6 +23,7 @@ def on_values_as_read(make: Planner) -> Planner:
             plan = make(replace(study, questions=()), *args, **kwargs)
             after = replace(plan.study, questions=study.questions)
             before = replace(after, stages=study.stages, accepted=study.accepted)
-            return replace(plan, study=after, before=audit(before), after=audit(after))
+            jobs = kwargs.get("jobs")
+            return replace(plan, study=after, before=audit(before, jobs=jobs), after=audit(after, jobs=jobs))
 
     return cast(Planner, planned)

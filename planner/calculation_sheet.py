@@ -69,7 +69,9 @@ def candidate(
         rule=rule,
         clause=clause,
         formula=formula.replace("{", "").replace("}", ""),
-        numbers=formula.format_map({symbol: f"{float(f'{n:.5g}'):g}" for symbol, n in terms.items()}),
+        numbers=formula.format_map(
+            {symbol: f"{float(f'{n:.5g}'):g}" for symbol, n in terms.items() if symbol in formula}
+        ),
         value=round(value, 6),
         bound="most" if most else "least",
         fault=fault,
@@ -101,6 +103,5 @@ def meets(value: float, limit: Candidate) -> bool:
 
 
 def judged(limit: Candidate, value: float, governs: bool) -> Candidate:
-    if limit.use == "passed_over":
-        return limit
-    return replace(limit, use="governs" if governs else "met" if meets(value, limit) else "not_met")
+    use = "governs" if governs else "met" if meets(value, limit) else "not_met"
+    return limit if limit.use in ("passed_over", use) else replace(limit, use=use)

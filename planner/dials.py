@@ -111,13 +111,15 @@ def is_instantaneous(study: Study, stage: Stage) -> bool:
     return stage.stage == 1 and own_zone(study, relay).kind != "bus"
 
 
-def dials(study: Study, pairs: Sequence[Pair], *, afresh: bool, least_tms: float) -> dict[StageKey, Dial]:
+def dials(
+    study: Study, pairs: Sequence[Pair], *, afresh: bool, least_tms: float, jobs: int = 1
+) -> dict[StageKey, Dial]:
     """For every enabled stage. With `afresh` the present values have no claim to be kept."""
     if not 0 < least_tms < inf:
         raise InputError(Text.of("planner.positive", name="least_tms", value=least_tms))
     blank = (s for s in study.stages if dial_of(s) is None and s.function != "unit")
     filled = study.with_stages(with_dial(s, 0.0 if is_instantaneous(study, s) else 0.5) for s in blank)
-    rules, found = time_limits(filled, pairs), {}
+    rules, found = time_limits(filled, pairs, jobs), {}
     edges = edge_relays(study, pairs)
     for relay in sorted(study.relay):
         delayed_before: dict[str, int] = {}

@@ -38,10 +38,15 @@ def rule_flaws(findings: Iterable[Finding]) -> dict[Key, Flaw]:
     return found
 
 
+def uncleared_flaws(faults: Iterable[Uncleared]) -> dict[Key, Flaw]:
+    return {
+        ("uncleared", each.fault.on, each.failed_relay): Flaw(BACKUP, 1, uncleared=each) for each in faults
+    }
+
+
 def flaws(audit: Audit) -> dict[Key, Flaw]:
     found = rule_flaws(audit.findings)
-    for each in audit.wrong_trip_test.uncleared if audit.wrong_trip_test else ():
-        found["uncleared", each.fault.on, each.failed_relay] = Flaw(BACKUP, 1, uncleared=each)
+    found |= uncleared_flaws(audit.wrong_trip_test.uncleared if audit.wrong_trip_test else ())
     for pair in audit.pairs:
         for check in pair.checks if pair.verdict == "none" else ():
             if check.verdict == "none" and (check.proposed or not check.accepted):

@@ -28,12 +28,13 @@ def plan(
     least_tms: float = LEAST_TMS,
     lang: Language = "en",
     progress: Progress | None = None,
+    jobs: int = 1,
 ) -> Plan:
     """Of the plans that keep the rules and the backup, that of least cost, fewest changes and least delay.
 
     With `aim="full"`, making most pairs `full` follows the cost. `afresh` gives no weight to present times.
     `time_limit_s` bounds the search, `lang` is that of the reasons entered in `accepted`, and `progress`
-    hears a `Text` at each step.
+    hears a `Text` at each step. The result is the same for any number of `jobs`, which are processes.
     """
     from ..queries import find_pairs
 
@@ -41,7 +42,7 @@ def plan(
         raise InputError(Text.of("planner.aim", value=aim))
     Clock(time_limit_s)
     pairs = find_pairs(study)
-    ranges = dials(study, pairs, afresh=afresh, least_tms=least_tms)
-    auditor = Auditor(study, progress=auditing(progress, Text("optimiser.auditing_given")))
-    task = Task(study=study, pairs=pairs, dials=ranges, aim=parts.Aim(full=aim == "full"))
+    ranges = dials(study, pairs, afresh=afresh, least_tms=least_tms, jobs=jobs)
+    auditor = Auditor(study, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
+    task = Task(study=study, pairs=pairs, dials=ranges, aim=parts.Aim(full=aim == "full"), jobs=jobs)
     return in_safe_order(optimise(auditor, task, time_limit_s, lang, progress).plan, auditor, progress)

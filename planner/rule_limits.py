@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from math import isclose, isfinite
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ..faults.batch import Grid
 from ..model import Finding, Pair, Stage, StageKey, Study
 from ..wording import Text
 from .calculation_sheet import STAGE_I_FACTORS, Candidate, candidate, entered, setting_column, single
+from .optimisation.spreading import spread
 
 _SWING, _WINDINGS, _START = "PD09", "TR05", "IT07"
 # A delay that must pass those of other relays, and one that must equal another of its own.
@@ -62,11 +64,12 @@ def _context(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Context:
     return Context(study, solver if isinstance(solver, Grid) else None, pairs, rules)
 
 
-def _findings(study: Study, pairs: Sequence[Pair], rules: RuleSet) -> Iterator[Finding]:
-    context = _context(study, pairs, rules)
-    for relays in relay_neighbourhoods(study):
-        for found in relay_findings(context, relays).values():
-            yield from found
+def _of_relays(context: Context, relays: Sequence[str]) -> list[Finding]:
+    return [each for found in relay_findings(context, relays).values() for each in found]
+
+
+def _findings(study: Study, pairs: Sequence[Pair], rules: RuleSet, jobs: int) -> Iterator[Finding]:
+    return chain(*spread(_of_relays, _context(study, pairs, rules), relay_neighbourhoods(study), jobs))
 
 
 def _key(finding: Finding) -> StageKey | None:
@@ -74,10 +77,11 @@ def _key(finding: Finding) -> StageKey | None:
     return StageKey(relay, function, stage) if relay and function and stage else None
 
 
-def time_limits(study: Study, pairs: Sequence[Pair]) -> TimeLimits:
+def time_limits(study: Study, pairs: Sequence[Pair], jobs: int) -> TimeLimits:
     """A rule that is waived sets no limit. The study's times must not be blank."""
     found = TimeLimits({}, set(), set())
-    for finding in _findings(study, pairs, RuleSet(select=(*_LEAST_DELAYS, _WINDINGS, _START), passed=True)):
+    rules = RuleSet(select=(*_LEAST_DELAYS, _WINDINGS, _START), passed=True)
+    for finding in _findings(study, pairs, rules, jobs):
         key, code = _key(finding), finding.code
         if code == _WINDINGS:
             if finding.status == "fail":
@@ -96,24 +100,27 @@ def time_limits(study: Study, pairs: Sequence[Pair]) -> TimeLimits:
     return found
 
 
-def outlasted(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[StageKey, StageKey]]:
+def outlasted(study: Study, pairs: Sequence[Pair], jobs: int) -> Iterator[tuple[StageKey, StageKey]]:
     """Each transformer's last overcurrent stage, with each feeder stage that it must outlast (5.3.3)."""
     context = _context(study, pairs, RuleSet(select=(OUTLASTS,), passed=True))
-    for relays in relay_neighbourhoods(study):
-        findings = (each for found in relay_findings(context, relays).values() for each in found)
-        keys = {key.relay: key for each in findings if (key := _key(each)) and each.status != "waived"}
-        for relay, stages in feeder_stages(context, list(keys)).items() if keys else ():
-            yield from ((keys[relay], stage.key) for stage in stages)
+    return chain(*spread(_outlasted, context, relay_neighbourhoods(study), jobs))
 
 
-def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:
+def _outlasted(context: Context, relays: Sequence[str]) -> list[tuple[StageKey, StageKey]]:
+    findings = _of_relays(context, relays)
+    keys = {key.relay: key for each in findings if (key := _key(each)) and each.status != "waived"}
+    feeders = feeder_stages(context, list(keys)) if keys else {}
+    return [(keys[relay], stage.key) for relay, stages in feeders.items() for stage in stages]
+
+
+def broken_limits(study: Study, pairs: Sequence[Pair], jobs: int) -> dict[StageKey, list[Candidate]]:
     """For each pickup or reach that a mandatory rule refuses, its limit, with any margin of ours."""
     blank = [s for s in study.stages if s.enabled and s.function.endswith("current") and s.pickup_a is None]
     if not blank:
-        return _broken_limits(study, pairs)
+        return _broken_limits(study, pairs, jobs)
     # Rules need a number for every pickup. A limit that moves with the stand-in comes from it, and is none.
     found, other = (
-        _broken_limits(study.with_stages(replace(stage, pickup_a=amperes) for stage in blank), pairs)
+        _broken_limits(study.with_stages(replace(stage, pickup_a=amperes) for stage in blank), pairs, jobs)
         for amperes in (_STAND_IN_A, 2 * _STAND_IN_A)
     )
     real = {
@@ -123,10 +130,10 @@ def broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Ca
     return {key: limits for key, limits in real.items() if limits}
 
 
-def _broken_limits(study: Study, pairs: Sequence[Pair]) -> dict[StageKey, list[Candidate]]:
+def _broken_limits(study: Study, pairs: Sequence[Pair], jobs: int) -> dict[StageKey, list[Candidate]]:
     found = defaultdict(list)
     codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory" or code in _OPEN_PHASE)
-    for finding in _findings(study, pairs, RuleSet(select=codes)):
+    for finding in _findings(study, pairs, RuleSet(select=codes), jobs):
         key = _key(finding) if finding.status == "fail" else None
         if key and (limit := _limit(finding, study.stage(key))):
             found[key].append(limit)

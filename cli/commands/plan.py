@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..options import Session, common, study_options
+from ..options import Session, audit_options, common
 from .limit_files import require_limits_place, under_limits, write_limits_below
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def planning_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--limits-out", metavar="FILE", help="Write limits for the grid below: .csv, .xlsx."),
         click.option("--least-tms", type=float, default=0.05, help="The least multiplier. Default: 0.05."),
         click.option("--positions", type=click.Choice(["all", "close-in"]), help="Default: the study's."),
-        study_options,
+        audit_options,
         time_limit,
         top_option,
     ]):  # fmt: skip
@@ -203,6 +203,7 @@ def shown_rows(session: Session, table: "Table", top: int) -> "Table":
 
 
 def _print(session: Session, found: "Plan", top: int) -> None:
+    from ...planner import Repair
     from ...reports.audits.phrases import Phrases
     from ...reports.plans.plan_tables import (
         changes_table,
@@ -231,7 +232,10 @@ def _print(session: Session, found: "Plan", top: int) -> None:
         session.say()
     if found.changes:
         session.table(shown_rows(session, changes_table(found, session.lang), top))
-    for line in (proof(found), *remarks(found, top)):
+    session.say(proof(found))
+    if found.gap == 1 and not isinstance(found, Repair):
+        session.say(Text.of("optimiser.no_bound", cost=found.cost))
+    for line in remarks(found, top):
         session.say(line)
     print_reading(session, Phrases(found.study, session.lang), found.after.questions, top)
     session.say(standing(found, session.lang), style="bold")

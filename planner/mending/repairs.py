@@ -41,6 +41,7 @@ def repair(
     least_tms: float = LEAST_TMS,
     lang: Language = "en",
     progress: Progress | None = None,
+    jobs: int = 1,
 ) -> Repair:
     """Fills blank cells, mends broken mandatory rules, then points, and loses no backup for a point.
 
@@ -50,19 +51,20 @@ def repair(
 
     Clock(time_limit_s)
     start = given = study if mode is None else _only_in(study, mode)
-    auditor = Auditor(given, progress=auditing(progress, Text("optimiser.auditing_given")))
+    auditor = Auditor(given, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
     blank = frozenset(stage.key for stage in given.stages if stage.enabled and stage.blanks)
     if blank:
-        start = first_values(given, auditor.audit, True, time_limit_s, least_tms).study
+        start = first_values(given, auditor.audit, True, time_limit_s, least_tms, jobs, progress).study
     pairs = find_pairs(start)
     task = Task(
         study=start,
         pairs=pairs,
-        dials=dials(start, pairs, afresh=False, least_tms=least_tms),
+        dials=dials(start, pairs, afresh=False, least_tms=least_tms, jobs=jobs),
         aim=Aim(visited=frozenset(key.relay for key in blank), made_up=blank),
         free=frozenset(s.key for s in given.stages if s.enabled and not (s.locked and s.setting)),
         mends=True,
         sensitive=sensitive_setting,
+        jobs=jobs,
     )
     plan = optimise(auditor, task, time_limit_s, lang, progress).plan
     # A check without its data, or a fault that stays on, is still to be mended.
@@ -71,7 +73,7 @@ def repair(
     )
     # Values that were never on offer might cost less, so nothing bounds the cost.
     found = vars(plan) | {"optimal": not left and len(plan.changes) <= 1, "gap": 1.0 if plan.cost else 0.0}
-    back = None if mode is None else _way_back(study, plan, progress)
+    back = None if mode is None else _way_back(study, plan, jobs, progress)
     return in_safe_order(Repair(**found, mode=mode, back=back), auditor, progress)
 
 
@@ -85,12 +87,12 @@ def _only_in(study: Study, name: str) -> Study:
     return rearranged(study, [replace(each, out=each.out + each.earthed) for each in modes])
 
 
-def _way_back(normal: Study, plan: Plan, progress: Progress | None) -> Order:
+def _way_back(normal: Study, plan: Plan, jobs: int, progress: Progress | None) -> Order:
     """A stage that was blank has nothing to go back to."""
     temporary = normal.with_stages(plan.study.stages)
     normal = temporary.with_stages(stage for stage in normal.stages if not (stage.enabled and stage.blanks))
     if not (made := changes(temporary, normal)):
         return Order((), True, ())
-    auditor = Auditor(temporary, progress=auditing(progress, Text("optimiser.auditing_back")))
+    auditor = Auditor(temporary, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_back")))
     after = auditor.copy().change(*(new for new in normal.stages if new != temporary.stage(new.key)))
     return safe_order(made, auditor, normal, after, progress)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ...checker.pairs.missing_earth import missing_earth
 from ...checker.pairs.pairing import Pairing, pairing
@@ -14,12 +15,19 @@ from ..dials import is_instantaneous
 from ..results import secondary
 from .choice import Choice, Role
 from .formulas import Formulas
-from .readings import Beyond, Ends, Readings
+from .known_readings import Readings
+from .readings import Beyond, Ends
 
 _ALL = 99
 # The primary's stages to try in turn, as the highest number that counts.
 _LEVELS = {"fast": (0,), "graded": (1,), "delayed": (1, 2), "last": (2, _ALL)}
 _DEEPEST = 8
+
+
+class _Chosen(NamedTuple):
+    value: float | None
+    tried: tuple[Candidate, ...]
+    notes: tuple[Text, ...]
 
 
 class Pickups:
@@ -37,7 +45,10 @@ class Pickups:
         wanted: Collection[StageKey],
         limits: Mapping[StageKey, Sequence[Candidate]],
         readings: Readings,
+        before: "Pickups | None" = None,
     ) -> None:
+        """`before` had the same arguments but for `limits`. What those leave alone is not chosen again."""
+        self._chosen: dict[object, _Chosen] = before._chosen if before else {}
         self._readings, self.last_reaches = readings, set[StageKey]()
         self.study = self._given = study
         self.sheet: dict[tuple[StageKey, str], Calculation] = {}
@@ -55,6 +66,9 @@ class Pickups:
         in_service = (relay.id for relay in study.relays if study.element[relay.element].in_service)
         self._ends = readings.own_ends(self.study, self._stages(sorted(in_service)))
         self._set([stage for stage in self._stages(sorted(study.relay)) if self._role(stage) == "fast"])
+        # What rests on those alone is read in a few large batches, and not round by round.
+        if not before:
+            readings.beyond([own for pair in pairs if (own := self._at_level(pairing(self.study, pair), 1))])
         for relays in order:
             self._set(self._stages(relays))
         # A break point on which no backup rests can follow its primaries after all.
@@ -96,15 +110,14 @@ class Pickups:
             return 1, 2, 3
         return (_ALL,) if role == "last" and stage.function == "phase_current" else _LEVELS[role]
 
-    def _pairing(self, pair: Pair, level: int) -> Pairing | None:
+    def _at_level(self, found: Pairing, level: int) -> Pairing | None:
         """With the primary's stages up to this level. None while one of them has yet to be set."""
-        found = pairing(self.study, pair)
         covering = [s for s in found.covering if level and (s.stage <= level or s.function == "unit")]
         if any(s.function != "unit" and (s.key in self._pending or not s.setting) for s in covering):
             return None
         if level and not covering and found.zone.kind == "transformer":
             # Whatever protects the transformer, the stage should stop short of its other sides.
-            covering = [Stage(relay=pair.primary, function="unit", stage=1)]
+            covering = [Stage(relay=found.primary.id, function="unit", stage=1)]
         checked = tuple(s for s in found.checked if s.key in self._pending and level in self._levels(s))
         return replace(found, checked=checked, covering=tuple(covering))
 
@@ -112,14 +125,17 @@ class Pickups:
         keys, found = {stage.key for stage in stages}, {}
         pairs = [pair for relay in sorted({stage.relay for stage in stages}) for pair in self._pairs[relay]]
         unset: set[tuple[str, str, int]] = set()
-        for level in sorted({level for stage in stages for level in self._levels(stage)}):
-            pairings = []
-            for pair in pairs:
-                if not (each := self._pairing(pair, level)):
+        pairings_now = [pairing(self.study, pair) for pair in pairs]
+        by_level = {
+            level: list[Pairing]() for level in sorted({n for stage in stages for n in self._levels(stage)})
+        }
+        for level, pairings in by_level.items():
+            for pair, whole in zip(pairs, pairings_now, strict=True):
+                if not (each := self._at_level(whole, level)):
                     unset.add((pair.backup, pair.primary, level))
                 elif checked := tuple(stage for stage in each.checked if stage.key in keys):
                     pairings.append(replace(each, checked=checked))
-            read = self._readings.beyond(self.study, pairings)
+        for level, read in zip(by_level, self._readings.beyond(*by_level.values()), strict=True):
             found |= {(*key, level): value for key, value in read.items()}
         self._leant_on |= {primary for (_, primary, n), each in found.items() if n > 1 and each.clear_of}
         done: dict[StageKey, Stage] = {}
@@ -138,34 +154,48 @@ class Pickups:
         self, stage: Stage, levels: list[list[Beyond]], skipped: tuple[str, ...], earlier: Stage | None
     ) -> Stage:
         role, ends = self._role(stage), self._ends.get(stage.key, Ends())
-        stage = replace(stage, **{setting_column(stage): self._given.stage(stage.key).setting})
-        relay, formulas = self.study.relay[stage.relay], Formulas(self.study, stage, last=role == "last")
-        choice = Choice(relay, stage, formulas, self._limits.get(stage.key, ()), self._given_backup(stage))
+        if stage.setting != (given := self._given.stage(stage.key).setting):
+            stage = replace(stage, **{setting_column(stage): given})
+        relay, notes = self.study.relay[stage.relay], list[Text]()
         if skipped and role == "last":
             self._early.add(stage.key)
         if skipped:
-            choice.notes.append(Text.of("settings.not_set_yet", primaries=skipped))
+            notes.append(Text.of("settings.not_set_yet", primaries=skipped))
         if doubtful := tuple(own[0].pairing.primary.id for own in levels if any(e.lacks_data for e in own)):
-            choice.notes.append(Text.of("settings.primary_lacks_data", primaries=doubtful))
-        if role == "fast" and (stage.is_distance or not ends.lacks_data):
-            choice.fast(ends, [own[0] for own in levels])
-        elif not ends.lacks_data:
-            choice.delayed(role, ends, levels, earlier, self._backups[stage.relay])
-        value, tried = choice.result()
+            notes.append(Text.of("settings.primary_lacks_data", primaries=doubtful))
+        # `Readings` keeps each reading, and gives the very same one while its grounds stand.
+        read = tuple(tuple(map(id, own)) for own in levels)
+        grounds = stage.key, read, earlier and earlier.setting, *self._limits.get(stage.key, ())
+        if grounds not in self._chosen:
+            self._chosen[grounds] = self._by_formulas(stage, ends, levels, earlier)
+        value, tried, remarks = self._chosen[grounds]
+        notes += remarks
         if value is None:
             why = Text("settings.lacks_data" if ends.lacks_data else "settings.sees_nothing")
             if self.study.is_open_end(relay.element, relay.bus):
                 why = Text("settings.open_end")
-            if Text("settings.out_of_range") in choice.notes:
+            if Text("settings.out_of_range") in notes:
                 why = Text("settings.no_such_value")
-            choice.notes = [Text.of("settings.kept" if stage.setting else "settings.blank", why=why)]
+            notes = [Text.of("settings.kept" if stage.setting else "settings.blank", why=why)]
             if not (stage.setting or stage.locked or doubtful) and self._is_known(stage):
                 self.idle[stage.key] = why
         elif assumed(relay, stage, setting_column(stage)):
-            choice.notes.append(Text("settings.steps_assumed"))
+            notes.append(Text("settings.steps_assumed"))
         if value and role == "last" and stage.is_distance:
             self.last_reaches.add(stage.key)
-        return self._record(stage, setting_column(stage), value or stage.setting, tried, choice.notes)
+        return self._record(stage, setting_column(stage), value or stage.setting, tried, notes)
+
+    def _by_formulas(
+        self, stage: Stage, ends: Ends, levels: list[list[Beyond]], earlier: Stage | None
+    ) -> _Chosen:
+        role, relay = self._role(stage), self.study.relay[stage.relay]
+        formulas = Formulas(self.study, stage, last=role == "last")
+        choice = Choice(relay, stage, formulas, self._limits.get(stage.key, ()), self._given_backup(stage))
+        if role == "fast" and (stage.is_distance or not ends.lacks_data):
+            choice.fast(ends, [own[0] for own in levels])
+        elif not ends.lacks_data:
+            choice.delayed(role, ends, levels, earlier, self._backups[stage.relay])
+        return _Chosen(*choice.result(), tuple(choice.notes))
 
     def _is_known(self, stage: Stage) -> bool:
         """Whether all faults on its element were worked out, so that seeing none of them is a fact."""

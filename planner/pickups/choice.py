@@ -148,10 +148,10 @@ class Choice:
 
     def _past(self, earlier: Stage | None, levels: Sequence[Sequence[Beyond]]) -> Candidate | None:
         """An aim for a last distance stage that the next stage II would leave the same as the one before."""
-        first = self._shortest(self._formulas.against(found[0]) for found in levels)
-        if not (first and earlier and (ohm := earlier.reach_ohm)) or first.value > _ALIKE * ohm:
+        if not (earlier and (ohm := earlier.reach_ohm)):
             return None
-        return self._formulas.further_than(earlier)
+        first = self._shortest(self._formulas.against(found[0]) for found in levels)
+        return self._formulas.further_than(earlier) if first and first.value <= _ALIKE * ohm else None
 
     def _own_end(self, ends: Ends) -> Candidate | None:
         """Where the relay takes no setting that is sensitive enough, it rests on the far end's opening."""
@@ -182,9 +182,10 @@ class Choice:
         """The first of the primary's stages that leaves the sensitivity wished for, else its last."""
         limit = None
         for found in levels:
-            if limit and limit != self._formulas.against(found):
+            later = self._formulas.against(found)
+            if limit and limit != later:
                 self._pass_over(limit)
-            limit = self._note(self._formulas.against(found))
+            limit = self._note(later)
             if self._allows(limit, wish):
                 return limit
         if last and limit and all(each.function == "unit" for each in levels[-1].pairing.covering):

@@ -13,7 +13,8 @@ from ..dials import name
 from ..results import secondary
 from ..times.practice import is_final
 from .formulas import Formulas
-from .readings import Beyond, Readings
+from .known_readings import Readings
+from .readings import Beyond
 
 _COLUMN, _CLAUSE = "reach_ohm", "5.3.1"
 _REMOTE = ("settings.remote_sensitivity", "settings.remote_in_sequence")
@@ -60,7 +61,7 @@ class LastReaches:
             if all(stage.setting or stage.function == "unit" for stage in own.covering):
                 finals = (stage for stage in own.checked if stage.setting and is_final(study, stage.key))
                 found.append(replace(own, checked=tuple(finals)))
-        return self._readings.beyond(study, found)
+        return self._readings.beyond(found)[0]
 
     def _duties(self, stage: Stage, cell: Calculation) -> list[Candidate]:
         """None where it has one that cannot be measured, or that even its greatest reach does not serve."""

@@ -45,14 +45,13 @@ def settings(
     least_tms: float = LEAST_TMS,
     lang: Language = "en",
     progress: Progress | None = None,
+    jobs: int = 1,
 ) -> Proposal:
     """Sets every stage that is enabled and not locked; with `blank_only`, only the cells that are blank."""
-    auditor = Auditor(study, progress=auditing(progress, Text("optimiser.auditing_given")))
-    if progress:
-        progress(Text("optimiser.formulas"))
-    first = first_values(study, auditor.audit, blank_only, time_limit_s, least_tms)
+    auditor = Auditor(study, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
+    first = first_values(study, auditor.audit, blank_only, time_limit_s, least_tms, jobs, progress)
     # Whether a stage sees a motor's start, or a fault that overheats the windings, depends on its pickup.
-    ranges = open_dials(first.study, first.pairs, blank_only, least_tms)
+    ranges = open_dials(first.study, first.pairs, blank_only, least_tms, jobs)
     free = frozenset(s.key for s in study.stages if s.key in ranges and is_open(s, s.setting, blank_only))
     task = Task(
         study=first.study,
@@ -62,12 +61,13 @@ def settings(
         free=free,
         mends=True,
         anew=True,
+        jobs=jobs,
     )
     plan, needs, reasons = optimise(auditor, task, time_limit_s, lang, progress)
 
     sheet = [_revised(plan.study, each, reasons.get(key)) for (key, _), each in first.sheet.items()]
     sheet = [on_final_values(plan.study, each) for each in sheet]
-    sheet += _times(plan.study, ranges, needs)
+    sheet += _times(plan.study, ranges, needs, held_back=task.is_quick)
     for key, why in first.idle.items():
         stage, note = study.stage(key), Text.of("settings.disabled", why=why)
         sheet.append(_calculation(stage, setting_column(stage), None, notes=(note,)))
@@ -125,7 +125,10 @@ def _calculation(
     )
 
 
-def _times(study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need]) -> Iterator[Calculation]:
+def _times(
+    study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need], *, held_back: bool
+) -> Iterator[Calculation]:
+    """With `held_back`, a dial may be later than all its needs ask."""
     values = {key: dial_of(study.stage(key)) or 0.0 for key in ranges}
     by_backup = defaultdict(list)
     for need in needs:
@@ -168,6 +171,11 @@ def _times(study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need])
         governing = max(
             (each for each in tried if each.value <= values[key] + 1e-6), key=lambda each: each.value
         )
+        if held_back and dial.up_to(governing.value) < values[key] - 1e-5:
+            governing = candidate(
+                Text("optimiser.as_raced"), "", "{t}", values[key], most=False, t=values[key]
+            )
+            tried.append(governing)
         tried = [
             replace(
                 each,

@@ -187,29 +187,3 @@ def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, st
                 Reading(measure(stage, opened)) if opened < inf and stage.is_distance else None,
             )
     return found
-
-
-class Readings:
-    """For one network. A reading is taken again only if the stages that it rests on have changed."""
-
-    def __init__(self) -> None:
-        self._ends: dict[StageKey, Ends] = {}
-        self._beyond: dict[object, Beyond] = {}
-
-    def own_ends(self, study: Study, stages: Sequence[Stage]) -> dict[StageKey, Ends]:
-        self._ends |= own_ends(study, [stage for stage in stages if stage.key not in self._ends])
-        return self._ends
-
-    def beyond(self, study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Beyond]:
-        known, wanted = self._beyond, []
-        grounds = [(each.pair, *((s.key, s.setting) for s in each.covering)) for each in pairings]
-        for each, ground in zip(pairings, grounds, strict=True):
-            if checked := tuple(stage for stage in each.checked if (stage.key, ground) not in known):
-                wanted.append(replace(each, checked=checked))
-        new, found = beyond(study, wanted), {}
-        for each, ground in zip(pairings, grounds, strict=True):
-            for stage in each.checked:
-                if (stage.key, ground) not in known:
-                    known[stage.key, ground] = new[stage.key, each.primary.id]
-                found[stage.key, each.primary.id] = known[stage.key, ground]
-        return found

@@ -72,7 +72,7 @@ def _improved(study: Study, propose: Callable[[Study], Proposal], options: Mappi
     found |= {"calculations": tuple(sheet), "unsafe_steps": ()}
     least_s = choice.least_s and floor(min(choice.least_s, after_s) * 1e4) / 1e4
     result = PlugProposal(**found, primary_time_s=round(after_s, 4), least_primary_time_s=least_s)
-    return in_safe_order(result, Auditor(study))
+    return in_safe_order(result, Auditor(study, jobs=options.get("jobs")))
 
 
 def _with_plugs(study: Study, choice: Choice, propose: Callable[[Study], Proposal]) -> Proposal | None:

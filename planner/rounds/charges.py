@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...checker.auditor import Auditor, rules_of
-from ...checker.rule_engine import RelayFindings, findings_by_relay
 from ...checker.trips.breakers import guards
 from ...checker.trips.trip_sequence import trip_sequence
 from ...checker.wrong_trips.arenas.timer_table import nothing_is_set
@@ -20,8 +18,6 @@ from .task import Task
 _WEIGHTS = dict.fromkeys(LOAD_RULES, 8.0) | {CLOSE_IN: 5.0}
 _GUARD_WEIGHT, _SENSITIVITY_WEIGHT = 4.0, 2.0
 _REMOTE_BACKUP = "GE04"
-# Bounds the size of the arrays.
-_AT_ONCE = 360
 
 
 class Charge(NamedTuple):
@@ -104,29 +100,3 @@ class Charges:
             yield Charge(duty._replace(level=level), flaw, harm=False)
         if first and judge.is_worse(flaw, first):
             yield Charge(duty._replace(flaw=("worse", *key)), flaw, harm=True, worse=True)
-
-
-class RuleCheck:
-    """The rules alone, on the study's own network: a small part of an audit's work."""
-
-    def __init__(self, auditor: Auditor) -> None:
-        self._context, known = rules_of(auditor)
-        self._study, self._known = auditor.study, dict(known)
-
-    def _run(self, study: Study, relays: list[str]) -> Iterator[tuple[str, RelayFindings]]:
-        context = self._context.with_study(study)
-        for first in range(0, len(relays), _AT_ONCE):
-            yield from findings_by_relay(context, relays[first : first + _AT_ONCE]).items()
-
-    def findings(self, study: Study) -> list[Finding]:
-        """All of them. Only those that rest on what has changed since the last call are worked out."""
-        old, self._study = self._study, study
-        changed = {relay for relay, stages in study.stages_of.items() if stages != old.stages_of[relay]}
-        stale = [
-            r for r, each in self._known.items() if r in changed or not changed.isdisjoint(each.consulted)
-        ]
-        self._known.update(self._run(study, stale))
-        return [finding for each in self._known.values() for finding in each.findings]
-
-    def of_relays(self, study: Study, relays: Iterable[str]) -> list[Finding]:
-        return [finding for _, each in self._run(study, sorted(relays)) for finding in each.findings]

@@ -5,19 +5,22 @@ from dataclasses import replace
 
 from ...checker.auditor import Auditor, variants_of
 from ...checker.neighbourhoods import SMALL_STUDY
+from ...checker.workers import Progress
 from ...model import StageKey, Study
 from ..dials import EPSILON, dial_of, with_dials
-from ..judge import Flaws, flaws, rule_flaws
+from ..judge import Flaws, flaws, rule_flaws, uncleared_flaws
 from ..rule_limits import outlasted
 from ..times.needs import SLOW_STEPS, Duty, Need, PairKey, State, Values
 from ..times.parts import Part
 from ..times.practice import feeder_order
 from ..times.problem import Networks, Problem
-from ..times.wrong_trip_needs import wrong_trip_needs
-from .charges import Charges, RuleCheck
+from ..times.wrong_trip_needs import telling_trips, wrong_trip_needs
+from .charges import Charges
 from .lessons import Lesson, Lessons
 from .offers import Offer, Offers
 from .probes import CheckKey, Probes
+from .rule_check import RuleCheck
+from .scout import Sighting
 from .task import Task
 
 
@@ -30,8 +33,8 @@ class Knowledge:
         self.start = State(
             {k: (d.now or d.low) if now[k] is None else now[k] or 0.0 for k, d in task.dials.items()}, {}
         )
-        filled, self._rules = task.applied(self.start), RuleCheck(auditor)
-        feeders, findings = list(outlasted(filled, task.pairs)), self._rules.findings(filled)
+        filled, self._rules = task.applied(self.start), RuleCheck(auditor, task.jobs)
+        feeders, findings = list(outlasted(filled, task.pairs, task.jobs)), self._rules.findings(filled)
         self.charges, self._lessons = (
             Charges(given, auditor.audit, task, findings),
             Lessons(given, task, feeders),
@@ -74,13 +77,15 @@ class Knowledge:
         blank = (stage.relay for stage in auditor.study.stages if stage.enabled and stage.blanks)
         return points | self.problem.around({*unset, *blank}) | self.problem.kept
 
-    def part(self, state: State) -> Part:
+    def part(self, state: State, progress: Progress | None) -> Part:
         """The problem as it is now known. `state` is the last solution."""
         task, problem = self._task, self.problem
         choices = self.offers.choices(self._learnt, self._audited)
         if self.is_local:
             self._wanted |= problem.around(key.relay for key in choices) - problem.asked
-        problem.ask(self._wanted, choices, lambda network: with_dials(network, state.dials))
+        problem.ask(
+            self._wanted, choices, lambda network: with_dials(network, state.dials), task.jobs, progress
+        )
         self._wanted = set()
         aim = task.aim._replace(second=frozenset(self._slow))
         return problem.build(self._learnt, aim, switchable=bool(task.free))
@@ -100,6 +105,16 @@ class Knowledge:
             self._wanted |= self.problem.around(moved) - self.problem.asked
         learnt = any(not self._holds(need, study, state) for need in list(self._learnt)[count:])
         return learnt or bool(self._wanted) or len(self._slow) > slow or self._has_new_offers()
+
+    def from_races(self, state: State, study: Study, seen: Sighting) -> bool:
+        """The same for what a `Scout` has seen. `study` has the solution's settings."""
+        count = len(self._learnt)
+        self._audited.append(state.settings)
+        self._from_flaws(uncleared_flaws(seen.uncleared), study, state)
+        for need in wrong_trip_needs(study, seen.wrong):
+            if all(key in self._task.dials for key in need.stages):
+                self._take(Lesson([need]))
+        return len(self._learnt) > count
 
     def from_audit(self, state: State, auditor: Auditor) -> bool:
         """The same for an audited one. Curves can come closest between the faults examined: more join."""
@@ -137,7 +152,7 @@ class Knowledge:
 
     def _from_wrong_trips(self, auditor: Auditor) -> None:
         task, study = self._task, auditor.study
-        for need in wrong_trip_needs(auditor):
+        for need in wrong_trip_needs(study, telling_trips(auditor)):
             if all(key in task.dials for key in need.stages):
                 self._take(Lesson([need]) if task.is_quick else self._lessons.of_wrong_trip(need, study))
         if task.free and not task.is_quick:

@@ -6,8 +6,10 @@ from math import inf
 from typing import NamedTuple
 
 from ...checker import Auditor
+from ...checker.auditor import variants_of
 from ...checker.neighbourhoods import SMALL_STUDY
 from ...checker.register import with_register
+from ...checker.wrong_trips.grid_test import applies_to
 from ...model import Audit, InputError, StageKey, Study
 from ...wording import Language, Text
 from ..calculation_sheet import Candidate
@@ -15,18 +17,21 @@ from ..dials import EPSILON, dial_of
 from ..judge import flaws
 from ..optimisation.clock import METER, Clock
 from ..results import Plan, changes
-from ..times.needs import COST, DELAY, Need, State
+from ..times.needs import COST, DELAY, Need, State, Values
 from ..times.objectives import Search, joined, proof, search
 from ..times.parts import own_aims
 from ..times.points import Points
 from ..times.reasons import require_consistent
 from .knowledge import Knowledge
+from .scout import Scout
 from .task import Progress, Task, auditing
 
 # All is bounded by counts, so that it ends alike on any machine: audits, and solutions between two of them.
 _MOST_AUDITS, _MOST_SOLUTIONS, _DRAFT_SOLUTIONS = 20, 12, 2
 # A large study is audited this many times over, or up to twice that for as long as a solution does harm.
 _LARGE_AUDITS = 2.0
+# Before that, one that is set anew is raced so many times, or until that has been the work of so many tests.
+_MOST_RACES, _RACED_SHARE = 4, 2.5
 # Past this share of the stages, a fresh audit is no slower than an update. A few always go as an update.
 _SHARE_CHANGED, _FEW_CHANGED = 0.1, 40
 # With the last of its work the optimiser settles what it has, and offers no more.
@@ -58,10 +63,14 @@ class _Optimiser:
         self, auditor: Auditor, task: Task, limit_s: float | None, progress: Progress | None
     ) -> None:
         self._given, self._task, self._limit_s, self._progress = auditor, task, limit_s, progress
+        if progress:
+            progress(Text("optimiser.rules"))
         self._start_us, self._known = METER.work_us, Knowledge(auditor, task)
         self._searches: list[Search] = []
         self._trials: list[_Trial] = []
         self._audits, self._audited_share = 0, 0.0
+        self._raced: Values = {}
+        self._round = 1
         self._draft = task.is_draft(auditor.study)
 
     @property
@@ -74,21 +83,41 @@ class _Optimiser:
         return Clock(self._limit_s).part(max(share * self._left, _LEAST_SHARE))
 
     def _step(self, entry: str) -> Text:
-        return Text.of(f"optimiser.{entry}", round=len(self._trials) + 1)
+        return Text.of(f"optimiser.{entry}", round=self._round)
 
     def run(self, lang: Language) -> Solved:
-        state = self._known.start
-        while True:
-            state = self._settled(state)
-            if any(self._is_same(state, each.state) for each in self._trials):
-                break
+        state = self._settled(self._known.start)
+        if self._task.is_quick and not self._draft and applies_to(self._task.study):
+            state = self._scouted(state)
+        while not any(self._is_same(state, each.state) for each in self._trials):
             self._trials.append(trial := _Trial(state, self._audited(self._task.applied(state))))
             if self._draft:
                 return self._solved(trial, lang)
             if not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
+            state = self._next(state)
         trials = [*self._as_given(state), *reversed(self._trials)]
         return self._solved(min(trials, key=self._merit), lang)
+
+    def _next(self, raced: State) -> State:
+        self._raced, self._round = raced.dials, self._round + 1
+        return self._settled(raced)
+
+    def _scouted(self, state: State) -> State:
+        """Mends wrong trips in rounds that cost far less than audits. Each moves less than the one before."""
+        study = self._task.study
+        scout = Scout(study, self._task.jobs)
+        # The audit has more to teach only where there are curves, or networks that no scout races.
+        self._audited_share += not (variants_of(self._given) or any(stage.curve for stage in study.stages))
+        for _ in range(_MOST_RACES):
+            places = scout.stale(study := self._task.applied(state))
+            if scout.raced + scout.share(places) > _RACED_SHARE:
+                break
+            seen = scout.race(study, places, auditing(self._progress, self._step("racing")))
+            if not self._known.from_races(state, study, seen):
+                break
+            state = self._next(state)
+        return state
 
     def _is_same(self, one: State, other: State) -> bool:
         return one.dials == other.dials and self._moved(one) == self._moved(other)
@@ -101,12 +130,15 @@ class _Optimiser:
         task, known = self._task, self._known
         share = 0.3 if task.free else 0.4 if any(stage.curve for stage in task.study.stages) else 0.6
         for count in range(1, _MOST_SOLUTIONS + 1):
-            if self._progress:
-                self._progress(self._step("solving"))
-            whole = known.part(state)
+            whole = known.part(state, auditing(self._progress, self._step("solving")))
             require_consistent(whole)
             self._searches = search(
-                whole.split(), self._clock(share), state, self._searches, quick=task.is_quick
+                whole.split(),
+                self._clock(share),
+                state,
+                self._searches,
+                quick=task.is_quick,
+                raced=self._raced,
             )
             state = joined(whole, self._searches)
             offering = self._left > _OFFERING_SHARE and count < _MOST_SOLUTIONS - 3 and not task.is_quick
@@ -134,7 +166,7 @@ class _Optimiser:
         )
         progress = auditing(self._progress, self._step("auditing"))
         if len(changed) > most:
-            return Auditor(study, progress=progress)
+            return Auditor(study, jobs=self._task.jobs, progress=progress)
         nearest = nearest.copy()
         nearest.change(*changed)
         return nearest
@@ -201,9 +233,7 @@ class _Optimiser:
         for each in searches:
             each.adopt(state)
         points, clock = Points(problem, searches, after), self._clock(1.0)
-        least, proved = 0.0, 0
-        if not self._draft:
-            least, proved = proof(searches, state, clock.part(0.7), quick=self._task.is_quick)
+        least, proved = proof(searches, state, clock.part(0.7), quick=self._task.is_quick)
         if not known.is_local:
             points.add_next_best(clock)
         found, planned = tuple(points.found.values()), points.declared(_marked(best.auditor.study), lang)
@@ -211,7 +241,7 @@ class _Optimiser:
         foreseen = {need.duty for need in problem.whole.needs if need.duty and not need.holds(state)}
         harms = (each.duty for each in known.charges.of(flaws(after)) if each.harm)
         exact = proved > COST and not problem.missed(state, after)
-        optimal = exact and proved > DELAY and foreseen.issuperset(harms)
+        optimal = exact and not self._draft and proved > DELAY and foreseen.issuperset(harms)
         plan = Plan(
             study=planned,
             points=found,

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 from ...checker.neighbourhoods import SMALL_STUDY, is_dense
 from ...checker.wrong_trips.arenas.timer_table import nothing_is_set
 from ...model import Pair, Stage, StageKey, Study
 from ...wording import Text
 from ..calculation_sheet import Candidate, setting_column
-from ..dials import Dial, with_dials
+from ..dials import Dial, dial_of, with_dial
 from ..times.needs import State
 from ..times.parts import Aim
 
@@ -36,6 +37,7 @@ class Task:
     mends: bool = False
     anew: bool = False
     sensitive: Sensitive | None = None
+    jobs: int = 1
 
     @property
     def is_quick(self) -> bool:
@@ -48,13 +50,27 @@ class Task:
         return vast and nothing_is_set(given)
 
     def applied(self, state: State) -> Study:
-        stages = ((self.study.stage(key), value) for key, value in state.settings.items())
-        changed = (replace(s, **{setting_column(s): value}) for s, value in stages if s.setting != value)
-        return with_dials(self.study.with_stages(changed), state.dials)
+        dials, settings = state
+        stages = (self._set(key, settings.get(key), dials.get(key)) for key in {**settings, **dials})
+        return self.study.with_stages(filter(None, stages))
+
+    @cached_property
+    def _set(self) -> Callable[[StageKey, float | None, float | None], Stage | None]:
+        """Most stages are the same from one solution to the next."""
+        return cache(partial(_changed, self.study))
+
+
+def _changed(study: Study, key: StageKey, setting: float | None, dial: float | None) -> Stage | None:
+    stage = old = study.stage(key)
+    if setting not in (None, stage.setting):
+        stage = replace(stage, **{setting_column(stage): setting})
+    if dial is not None and stage.function != "unit" and dial_of(stage) != dial:
+        stage = with_dial(stage, dial)
+    return None if stage is old else stage
 
 
 def auditing(progress: Progress | None, step: Text) -> Callable[[int, int], object] | None:
-    """For an `Auditor`, which counts its neighbourhoods."""
+    """For a step that counts its parts, as an `Auditor` does."""
     if not progress:
         return None
     progress(step)

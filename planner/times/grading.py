@@ -5,7 +5,7 @@ as it must go finds it. No choice is made here: that is the solver's part.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from ...model import StageKey
 from ..dials import EPSILON, Dial
@@ -55,10 +55,11 @@ class Grading:
         while queue:
             queued.remove(number := queue.popleft())
             need, values = needs[number], self.values
-            if need.is_met(values):
+            asked = need.asks(values)
+            if values[need.backup] >= asked - EPSILON or need.is_spared(values):
                 continue
             dial = dials[need.backup]
-            value = dial.up_to(min(need.asks(values), dial.high + 1))
+            value = dial.up_to(min(asked, dial.high + 1))
             if value > dial.high + EPSILON and not self._clip:
                 self.failed = need
                 return False
@@ -72,7 +73,9 @@ class Grading:
                 queued.update(fresh)
         return True
 
-    def _fastest(self, options: Iterable[Option]) -> Option:
+    def _fastest(self, options: Sequence[Option]) -> Option:
+        if len(options) == 1:
+            return options[0]
         return min(options, key=lambda option: option.at(self.values[option.stage]))
 
     def chain(self) -> tuple[list[Need], list[StageKey], bool]:

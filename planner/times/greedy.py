@@ -9,11 +9,12 @@ from typing import NamedTuple
 from ...model import StageKey
 from ..dials import EPSILON, Dial
 from .grading import Grading
-from .needs import Need, State, Values
+from .needs import Need, Option, State, Values
 from .parts import Part, Shortfall
 
 # So many times, single dials move to where they lose least, and the checks are taken again.
 _PASSES = 4
+_HALVINGS = 4
 
 
 class _Check(NamedTuple):
@@ -21,10 +22,11 @@ class _Check(NamedTuple):
     cost: float
 
 
-def greedy(whole: Part, state: State) -> State | None:
+def greedy(whole: Part, state: State, raced: Values) -> State | None:
     """With this state's pickups and reaches, and the duties that it serves. The costliest checks go first.
 
-    Where every need holds, these are the least dials that meet them all, and no times are better.
+    A dial that was `raced` stays as late as it was, if the checks allow: sooner, it might trip wrongly.
+    Without those, and where every need holds, these are the least dials, and no times are better.
     """
     part = whole.given(state.settings)
     dials, sure = dict(part.dials), list(part.hard)
@@ -51,6 +53,7 @@ def greedy(whole: Part, state: State) -> State | None:
         order = sorted(by_cost, key=lambda check: not all(need.is_met(values) for need in check.needs))
         grading = Grading(dials, sure)
         lost = [check for check in order if not _take(grading, check.needs)]
+    _hold_back(grading, dials, raced)
     given_up = {part.aim.of_need(check.needs[0]) for check in lost}
     for shortfall, needs in shortfalls.items():
         if shortfall not in given_up:
@@ -62,6 +65,17 @@ def _take(grading: Grading, needs: Sequence[Need]) -> bool:
     if not (held := grading.add(needs)):
         grading.undo()
     return held
+
+
+def _hold_back(grading: Grading, dials: Mapping[StageKey, Dial], floors: Values) -> None:
+    """Each dial rises to its floor, the soonest first. One that cannot tries half the way, and so on."""
+    for floor, key in sorted((floors[key], key) for key in dials if key in floors):
+        for _ in range(_HALVINGS):
+            if floor < grading.values[key] + EPSILON:
+                break
+            if _take(grading, [Need(key, None, (Option(key, 0.0, floor),))]):
+                break
+            floor = dials[key].down_to(round((floor + grading.values[key]) / 2, 2))
 
 
 def _moved(dials: Mapping[StageKey, Dial], start: Values, checks: Sequence[_Check]) -> Values:

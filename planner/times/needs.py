@@ -116,7 +116,7 @@ class Need:
 
     @property
     def stages(self) -> tuple[StageKey, ...]:
-        return self.backup, *(each.stage for each in (*self.options, *self.unless))
+        return self.backup, *[each.stage for each in self.options + self.unless]
 
     @property
     def is_hopeless(self) -> bool:
@@ -124,7 +124,9 @@ class Need:
 
     def given(self, settings: Values) -> "Need | None":
         """What is left of it with these pickups and reaches; None if they meet it."""
-        if not self.unless and not any(each.is_switched for each in (*self.options, *self.wishes)):
+        if not (
+            self.unless or [low for _, _, _, low, high in self.options + self.wishes if low or high < inf]
+        ):
             return self
         decided = [each for each in self.unless if not each.timed and each.stage in settings]
         if any(each.has(settings[each.stage]) for each in decided):
@@ -141,13 +143,18 @@ class Need:
         return replace(self, options=left(self.options), wishes=left(self.wishes), unless=unless)
 
     def asks(self, values: Values) -> float:
-        return min((option.at(values[option.stage]) for option in self.options), default=inf)
+        least = inf
+        for stage, slope, offset, _, _ in self.options:
+            if (asked := slope * values[stage] + offset) < least:
+                least = asked
+        return least
 
     def is_met(self, values: Values) -> bool:
         """For a need whose pickups and reaches are `given`."""
-        return values[self.backup] >= self.asks(values) - EPSILON or any(
-            each.has(values[each.stage]) for each in self.unless
-        )
+        return values[self.backup] >= self.asks(values) - EPSILON or self.is_spared(values)
+
+    def is_spared(self, values: Values) -> bool:
+        return bool(self.unless) and any(each.has(values[each.stage]) for each in self.unless)
 
     def holds(self, state: State) -> bool:
         """As `given` and then `is_met`, without a copy: no call is made more often."""

@@ -27,13 +27,15 @@ from .needs import (
     State,
     Values,
 )
-from .parts import Part
+from .parts import Aim, Part
 
 # Duties weigh whole numbers. Below that, this much in all draws the settings to those in hand.
 _PULL = 0.4
 _DUTIES_S = 10.0
 # In a `quick` search, a part with more needs than this goes to the solver for its duties only.
 _MOST_NEEDS = 400
+# No count of work can stop the solver in its first linear programme, so that must be short.
+_MOST_NEEDS_FOR_BOUND = 10_000
 
 
 class Alternative(NamedTuple):
@@ -60,13 +62,14 @@ class Search:
             # With nothing to keep, the least dials that meet every need leave nothing to choose.
             settings = {key: choice.now for key, choice in part.choices.items()}
             needs = part.given(settings).needs
-            least = State(Grading(part.dials, needs if free else (), clip=True).values, settings)
-            if not (free or settings) or all(need.is_met(least.dials) for need in needs):
+            grading = Grading(part.dials, needs if free else ())
+            least = State(grading.values, settings)
+            if not (free or settings) or (not grading.failed and all(n.is_met(least.dials) for n in needs)):
                 self.state, self.score = least, part.score(least)
                 self.least_cost, self.proved = self.score.cost, DELAY + 1
 
-    def grade_greedily(self) -> None:
-        if state := greedy(self.part, self.state):
+    def grade_greedily(self, raced: Values) -> None:
+        if state := greedy(self.part, self.state, raced):
             self._offer(state)
 
     def _own(self, state: State) -> State:
@@ -86,10 +89,12 @@ class Search:
         }
         floors = {key: min(dial.up_to(values[key]), dial.high) for key, dial in dials.items()}
         timed = [need for need in part.needs if need.options]
+        last = None
         for needs in ((), [need for need in timed if need.duty or part.is_hard(need)], timed):
             raised = Grading(dials, needs, floors, clip=True).values
-            if all(need.is_met(raised) for need in part.hard):
+            if raised != last and all(need.is_met(raised) for need in part.hard):
                 self._offer(State(raised, settings))
+            last = raised
 
     def adopt(self, state: State) -> None:
         """A state that the audit has found better. The proof holds for it as far as it scores the same."""
@@ -199,11 +204,28 @@ def proof(searches: Sequence[Search], state: State, clock: Clock, *, quick: bool
     for each in searches:
         bound = bounds.pop(0) if each.part.is_raced else each
         # A plan that serves more duties may cost more, and is then no bound.
+        least = 0.0
         if bound.score[:COST] == each.score[:COST]:
-            least_cost += bound.score.cost if bound.proved > COST else bound.least_cost
+            least = bound.score.cost if bound.proved > COST else bound.least_cost
+        if quick and least < min(bound.score.cost, each.score.cost) - PRECISION:
+            least = max(least, _least_for_pairs(bound, clock))
+        least_cost += least
         worse = (level for level in range(bound.proved) if each.score[level] > bound.score[level] + PRECISION)
         proved = min(proved, next(worse, bound.proved))
     return least_cost, proved
+
+
+def _least_for_pairs(found: Search, clock: Clock) -> float:
+    """The cost that the pair tests force on any plan. Without the other needs a large part falls apart."""
+    part, least = found.part, 0.0
+    needs = [need for need in part.needs if not (need.reach or need.duty)]
+    parts = replace(part, needs=needs, hopeless=frozenset(), aim=Aim()).split()
+    costly = [Search(each, found.state) for each in parts if each.unmet(found.state)]
+    for each, seconds in clock.shares(costly):
+        if each.proved <= COST and len(each.part.needs) <= _MOST_NEEDS_FOR_BOUND:
+            each.prove(COST, seconds)
+        least += each.least_cost
+    return least
 
 
 def search(
@@ -213,8 +235,12 @@ def search(
     done: Sequence[Search] = (),
     *,
     quick: bool = False,
+    raced: Values | None = None,
 ) -> list[Search]:
-    """Those of the searches already `done` whose part is the same go on from where they are."""
+    """Those of the searches already `done` whose part is the same go on from where they are.
+
+    `raced` are the dials with which the wrong-trip test last ran.
+    """
     known = {each.part.needs[0]: each for each in done if each.part.needs}
     searches = [
         same
@@ -230,7 +256,7 @@ def search(
                 each.prove(level, _DUTIES_S)
     if quick:
         for each in open_:
-            each.grade_greedily()
+            each.grade_greedily(raced or {})
             for level in (COST, STAGES, NOT_FULL):
                 each.prove(level, 0.0)
         open_ = [each for each in open_ if len(each.part.needs) <= _MOST_NEEDS]

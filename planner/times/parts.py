@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ...checker.trips.supply import supply_for
 from ...model import Line, Pair, StageKey, Study
@@ -184,7 +186,8 @@ class Part:
 
     def split(self) -> list["Part"]:
         """Smallest first, without the stages that nothing is asked of. The hard needs must hold together."""
-        dials, graph = _tightened(self.dials, self.needs), nx.Graph()
+        dials, numbers = _tightened(self.dials, self.needs), dict[object, int]()
+        edges: list[tuple[int, int]] = []
         for number, need in enumerate(self.needs):
             free = [key for key in need.stages if not dials[key].fixed or key in self.choices]
             # Where visits count, the stages of one relay go together.
@@ -194,11 +197,10 @@ class Part:
             else:
                 links += [need.pair] if need.primary else [need.duty] if need.duty else []
                 links += filter(None, [self.aim.of_need(need)])
-            graph.add_node(number)
-            graph.add_edges_from((number, link) for link in links)
+            # A need is joined to the first that had the same link.
+            edges += [(number, numbers.setdefault(link, number)) for link in links]
         parts = []
-        for nodes in nx.connected_components(graph):
-            own = [self.needs[number] for number in sorted(node for node in nodes if isinstance(node, int))]
+        for own in _joined(self.needs, edges):
             keys = sorted({key for need in own for key in need.stages})
             parts.append(
                 replace(
@@ -211,6 +213,16 @@ class Part:
                 )
             )
         return sorted(parts, key=lambda part: len(part.needs))
+
+
+def _joined(needs: Sequence[Need], edges: Sequence[tuple[int, int]]) -> Iterable[list[Need]]:
+    """The needs that hang together, in their order."""
+    ends = np.array(edges, np.intp).reshape(-1, 2).T
+    graph = coo_array((np.ones(len(edges)), tuple(ends)), shape=(len(needs),) * 2)
+    found = defaultdict(list)
+    for need, label in zip(needs, connected_components(graph, directed=False)[1].tolist(), strict=True):
+        found[label].append(need)
+    return found.values()
 
 
 def _by_pair(unmet: Iterable[Need]) -> dict[PairKey, list[Need]]:

@@ -3,13 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
+from ...checker.neighbourhoods import pair_neighbourhoods
 from ...checker.pairs.pairing import pairing
 from ...checker.verdicts.demands import CheckDemands, demands
+from ...checker.workers import Progress
 from ...model import Audit, InputError, Pair, StageKey, Study, Switch
 from ...model.zones import on_breaker
 from ...wording import Text
 from ..dials import Dial
+from ..optimisation.spreading import spread
 from .needs import HELD, NOT_FULL, Choice, Duty, Need, PairKey, State, is_sliding, stage_order
 from .parts import Aim, Part, Price, price
 from .practice import kept_steps, through_resistance, without_drift
@@ -92,6 +97,8 @@ class Problem:
         keys: Set[PairKey],
         choices: Mapping[StageKey, Choice],
         timed: Callable[[Study], Study],
+        jobs: int,
+        progress: Progress | None,
     ) -> None:
         """Adds the demands of these pairs at the dials that `timed` sets, and renews those that are stale."""
         old, self._reducer.choices = self._reducer.choices, choices
@@ -100,7 +107,9 @@ class Problem:
         self._checks |= {key: {} for key in sorted(keys) if key in stale or key not in self._checks}
         values = {key: choice.values for key, choice in choices.items()}
         for study, pairs in self.networks_of(keys - self.pinned):
-            for check in demands(timed(study), pairs, values):
+            asking = partial(demands, choices=values)
+            found = spread(asking, timed(study), pair_neighbourhoods(study, pairs), jobs, progress)
+            for check in sorted(chain(*found), key=lambda each: (each.backup, each.primary)):
                 known = self._checks[check.backup.relay, check.primary]
                 if was := known.get(key := (check.backup, check.setting)):
                     both = {"in_time": was.in_time + check.in_time, "in_full": was.in_full + check.in_full}

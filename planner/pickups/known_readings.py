@@ -1,0 +1,75 @@
+"""Keeps the formulas' readings, and shares out those that are still to be taken."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...checker.pairs.pairing import Pairing
+from ...model import Stage, StageKey, Study
+from ...wording import Text
+from ..optimisation.spreading import crew, evenly
+from ..rounds.task import Progress
+from .readings import Beyond, Ends, beyond, own_ends
+
+Read = dict[tuple[StageKey, str], Beyond]
+_AT_ONCE = 300
+
+
+class Readings:
+    """For one network. A reading is taken again only if the stages that it rests on have changed."""
+
+    def __init__(self, study: Study, progress: Progress | None) -> None:
+        self._progress, self._count = progress, 0
+        self._study, self._ends = study, dict[StageKey, Ends]()
+        self._beyond: dict[object, dict[StageKey, Beyond]] = {}
+        self._take: Callable[[Sequence[Any]], Iterator[Read]] = partial(map, partial(beyond, study))
+
+    @contextmanager
+    def taken_by(self, jobs: int) -> Iterator[None]:
+        alone = self._take
+        try:
+            with crew(beyond, self._study, jobs) as self._take:
+                yield
+        finally:
+            self._take = alone
+
+    def own_ends(self, study: Study, stages: Sequence[Stage]) -> dict[StageKey, Ends]:
+        self._ends |= own_ends(study, [stage for stage in stages if stage.key not in self._ends])
+        return self._ends
+
+    def beyond(self, *groups: Sequence[Pairing]) -> list[Read]:
+        """For each group. Within one, pairings with the same primary must have the same covering stages."""
+        known = [[self._beyond.setdefault(_ground(each), {}) for each in group] for group in groups]
+        batches: list[Sequence[tuple[Pairing, dict[StageKey, Beyond]]]] = []
+        asked: dict[int, set[StageKey]] = {}
+        for group, readings in zip(groups, known, strict=True):
+            wanted = []
+            for each, own in zip(group, readings, strict=True):
+                had = asked.setdefault(id(own), {*own})
+                if checked := tuple(stage for stage in each.checked if stage.key not in had):
+                    had.update(stage.key for stage in checked)
+                    wanted.append((replace(each, checked=checked), own))
+            batches += evenly(wanted, _AT_ONCE)
+        # The most work goes first.
+        batches.sort(key=lambda batch: -sum(len(each.covering) for each, _ in batch))
+        taken = self._take([[each for each, _ in batch] for batch in batches])
+        for batch, read in zip(batches, taken, strict=True):
+            for each, own in batch:
+                own.update((stage.key, read[stage.key, each.primary.id]) for stage in each.checked)
+            self._count += len(read)
+            if self._progress:
+                self._progress(Text.of("optimiser.readings", count=self._count))
+        return [
+            {
+                (stage.key, each.primary.id): own[stage.key]
+                for each, own in zip(group, readings, strict=True)
+                for stage in each.checked
+            }
+            for group, readings in zip(groups, known, strict=True)
+        ]
+
+
+def _ground(pairing: Pairing) -> tuple[object, ...]:
+    return pairing.pair, *((stage.key, stage.setting) for stage in pairing.covering)
