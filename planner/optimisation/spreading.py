@@ -5,8 +5,9 @@ these short steps take, so there they run in the caller's.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from concurrent.futures import Future
+from contextlib import contextmanager, nullcontext
+from typing import Any, Generic, TypeVar
 
 from ...checker.workers import Progress, can_fork, run_all, workers
 
@@ -32,19 +33,24 @@ def spread(
     return run_all(function, state, tasks, jobs=jobs if can_fork() else 1, executor=None, progress=progress)
 
 
-@contextmanager
-def crew(
-    function: Callable[[State, Any], Result], state: State, jobs: int
-) -> Iterator[Callable[[Sequence[object]], Iterator[Result]]]:
-    """As `spread`, for many short lists of tasks: the processes stay, and the caller does the first task."""
-    if jobs == 1 or not can_fork():
-        yield lambda tasks: (function(state, task) for task in tasks)
-        return
-    with workers(state, jobs) as submit:
+class Crew(Generic[State]):
+    """As `spread`, for many short lists of tasks. Outside `at_work`, the caller does them all."""
 
-        def run(tasks: Sequence[object]) -> Iterator[Result]:
-            others = [submit(function, task) for task in tasks[1:]]
-            yield from (function(state, task) for task in tasks[:1])
-            yield from (each.result() for each in others)
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._submit: Callable[..., Future] | None = None
 
-        yield run
+    @contextmanager
+    def at_work(self, jobs: int) -> Iterator[None]:
+        """The processes stay for this long, and meanwhile nothing else can fork."""
+        with workers(self._state, jobs) if jobs > 1 and can_fork() else nullcontext() as self._submit:
+            try:
+                yield
+            finally:
+                self._submit = None
+
+    def map(self, function: Callable[[State, Item], Result], tasks: Sequence[Item]) -> Iterator[Result]:
+        """The caller does the first task, so that a single one need not be sent anywhere."""
+        others = [self._submit(function, task) for task in tasks[1:]] if self._submit else []
+        yield from (function(self._state, task) for task in tasks[: len(tasks) - len(others)])
+        yield from (each.result() for each in others)

@@ -64,7 +64,7 @@ class Pickups:
         self._backups = self._chain_lengths(order)
         self._set_blinders()
         in_service = (relay.id for relay in study.relays if study.element[relay.element].in_service)
-        self._ends = readings.own_ends(self.study, self._stages(sorted(in_service)))
+        self._ends = readings.own_ends(self._stages(sorted(in_service)))
         self._set([stage for stage in self._stages(sorted(study.relay)) if self._role(stage) == "fast"])
         # What rests on those alone is read in a few large batches, and not round by round.
         if not before:

@@ -68,16 +68,17 @@ def first_values(
         breaks = break_loops(study, pairs, time_limit_s)
         order = setting_order(study, pairs, breaks.relays, in_modes)
         wanted = {stage.key for stage in study.stages if is_open(stage, stage.setting, blank_only)}
-        with (readings := Readings(study, progress)).taken_by(jobs):
+        readings = Readings(study, progress)
+        with readings.crew.at_work(jobs):
             pickups = Pickups(study, pairs, order, wanted, {}, readings)
         # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
         times = {key: dial.low for key, dial in open_dials(study, pairs, blank_only, least_tms, jobs).items()}
         if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs, jobs)):
-            with readings.taken_by(jobs):
+            with readings.crew.at_work(jobs):
                 pickups = Pickups(study, pairs, order, wanted, limits, readings, pickups)
         if not pickups.idle:
             cells = {key: pickups.sheet[key, "reach_ohm"] for key in sorted(pickups.last_reaches)}
-            with readings.taken_by(jobs):
+            with readings.crew.at_work(jobs):
                 last = LastReaches(pickups.study, pairs, cells, readings)
             sheet = pickups.sheet | {(key, "reach_ohm"): cell for key, cell in last.cells.items()}
             return FirstValues(last.study, pairs, sheet, idle, order, breaks.relays)

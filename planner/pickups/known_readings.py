@@ -1,42 +1,39 @@
 """Keeps the formulas' readings, and shares out those that are still to be taken."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from ...checker.pairs.pairing import Pairing
 from ...model import Stage, StageKey, Study
 from ...wording import Text
-from ..optimisation.spreading import crew, evenly
+from ..optimisation.spreading import Crew, evenly
 from ..rounds.task import Progress
 from .readings import Beyond, Ends, beyond, own_ends
 
 Read = dict[tuple[StageKey, str], Beyond]
-_AT_ONCE = 300
+_STAGES_AT_ONCE = 1500
+# Pairs. A round's are halved to keep two processes busy, unless they are too few to pay for a batch.
+_LEAST_HALVED, _AT_ONCE = 30, 300
 
 
 class Readings:
     """For one network. A reading is taken again only if the stages that it rests on have changed."""
 
     def __init__(self, study: Study, progress: Progress | None) -> None:
-        self._progress, self._count = progress, 0
-        self._study, self._ends = study, dict[StageKey, Ends]()
+        self.crew, self._progress, self._count = Crew(study), progress, 0
+        self._ends: dict[StageKey, Ends] = {}
         self._beyond: dict[object, dict[StageKey, Beyond]] = {}
-        self._take: Callable[[Sequence[Any]], Iterator[Read]] = partial(map, partial(beyond, study))
 
-    @contextmanager
-    def taken_by(self, jobs: int) -> Iterator[None]:
-        alone = self._take
-        try:
-            with crew(beyond, self._study, jobs) as self._take:
-                yield
-        finally:
-            self._take = alone
+    def _counted(self, taken: int) -> None:
+        self._count += taken
+        if self._progress:
+            self._progress(Text.of("optimiser.readings", count=self._count))
 
-    def own_ends(self, study: Study, stages: Sequence[Stage]) -> dict[StageKey, Ends]:
-        self._ends |= own_ends(study, [stage for stage in stages if stage.key not in self._ends])
+    def own_ends(self, stages: Sequence[Stage]) -> dict[StageKey, Ends]:
+        wanted = [stage for stage in stages if stage.key not in self._ends]
+        for read in self.crew.map(own_ends, evenly(wanted, _STAGES_AT_ONCE)):
+            self._ends |= read
+            self._counted(len(read))
         return self._ends
 
     def beyond(self, *groups: Sequence[Pairing]) -> list[Read]:
@@ -51,16 +48,14 @@ class Readings:
                 if checked := tuple(stage for stage in each.checked if stage.key not in had):
                     had.update(stage.key for stage in checked)
                     wanted.append((replace(each, checked=checked), own))
-            batches += evenly(wanted, _AT_ONCE)
+            batches += evenly(wanted, min(max(_LEAST_HALVED, (len(wanted) + 1) // 2), _AT_ONCE))
         # The most work goes first.
         batches.sort(key=lambda batch: -sum(len(each.covering) for each, _ in batch))
-        taken = self._take([[each for each, _ in batch] for batch in batches])
+        taken = self.crew.map(beyond, [[each for each, _ in batch] for batch in batches])
         for batch, read in zip(batches, taken, strict=True):
             for each, own in batch:
                 own.update((stage.key, read[stage.key, each.primary.id]) for stage in each.checked)
-            self._count += len(read)
-            if self._progress:
-                self._progress(Text.of("optimiser.readings", count=self._count))
+            self._counted(len(read))
         return [
             {
                 (stage.key, each.primary.id): own[stage.key]
