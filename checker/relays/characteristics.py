@@ -16,8 +16,6 @@ from ...model.records import FaultType
 from .curves import CURVES, CurveConstants
 
 NO_STAGE = -1
-# With two phases to earth, their voltages may be as little as √3 / 2 of what the bounds leave.
-_EARTH_LOOP_SPARE = 1.16
 PICKUP = 1 - 1e-9
 TIME_TOLERANCE_S = 1e-6
 # A setting made exactly by the standard's formula passes, also when it was rounded.
@@ -187,19 +185,11 @@ class StageTable:
         released = (low_pu <= self._under_pu[stages]) | (negative_pu >= self._negative_pu[stages])
         return np.where(np.isnan(low_pu) & (ratio > 0), nan, ratio * released)
 
-    def excitation(self, stages: Ints, most: Bounds, per_v: Floats, earth_loop_gain: Floats) -> Floats:
-        """Linear in the bounds, and 1 or more wherever the stage can pick up.
-
-        A distance stage needs reach * I >= U, and U is at least 1 less what is lost.
-        """
+    def excitation(self, stages: Ints, per_v: Floats, *, resistive: bool) -> tuple[Ints, Floats]:
+        """Which of its relay's `Bounds` each stage answers to, and the weight that makes that a ratio."""
         earth, distance, gain = self.earth[stages], self.distance[stages], self.gain[stages]
-        by_current = gain * np.where(earth, 3 * most.zero_a, most.positive_a + most.zero_a)
-        loop_a = most.positive_a + earth * earth_loop_gain * most.zero_a
-        loop_a = loop_a * np.where(earth, _EARTH_LOOP_SPARE, 1)
-        by_distance = self._widest_ohm(stages) * loop_a * per_v + np.where(
-            earth, most.earth_dip, most.phase_dip
-        )
-        return np.where(distance, by_distance, by_current)
+        bound = np.where(distance & resistive, Bounds._fields.index("resistive_loop_a"), 2 * distance + earth)
+        return bound, np.where(distance, self._widest_ohm(stages) * per_v, gain)
 
     def answers(self, which: Ints, type: FaultType) -> Bools:
         """Whether each stage can pick up for this type of fault at all."""

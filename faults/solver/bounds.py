@@ -1,5 +1,6 @@
 """What no fault on a span can exceed, and where all of them lie, told without working out any."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,23 +9,49 @@ from ...model.arrays import Bools, Complexes, Floats, Ints
 from . import phasors as row
 from .tracks import Tracks
 
+# The rounding of single precision stays below these.
+_NOISE_A, _NOISE_PU = 0.01, 1e-3
+# With two phases to earth the parts of a loop's voltage are out of phase: the factor allows for 103
+# degrees. Little is left of a voltage near the fault, and its angle may be any.
+_SPARE, _SPARE_PU = 1.6, 0.02
+
 
 class Bounds(NamedTuple):
-    """The most that a relay meets for any fault on a span: currents, and per-unit dips of its loops.
+    """The most that a relay meets for any fault on a span. A loop's is its current over its per-unit voltage.
 
-    `positive_a` stands for the positive and the negative sequence together. A transfer is linear along the
-    span and the impedance concave, so their ratio peaks at an end.
+    A transfer is linear along the span and the impedance concave, so their ratio peaks at an end.
     """
 
-    positive_a: Floats
-    zero_a: Floats
-    phase_dip: Floats
-    earth_dip: Floats
+    phase_current_a: Floats
+    earth_current_a: Floats
+    phase_loop_a: Floats
+    earth_loop_a: Floats
+    resistive_loop_a: Floats
+
+    @classmethod
+    def of(cls, sizes: Sequence[Floats], gain: Floats, shifted: Bools) -> "Bounds":
+        """From the transfers times the `fault_sizes`. `gain` is the weight of I0 in an earth loop.
+
+        A faulted phase loses its voltage partly across Z1 and partly across Z0. An earth loop adds up
+        its current and its voltage from the two in the same shares, so it sees no more than the keener.
+        """
+        i1, dip1, i0, own_i0, dip0 = sizes
+        dip = np.maximum(dip1, dip0)
+        keener = np.maximum(_loop_a(i1, dip1 + _SPARE_PU), _loop_a(gain * own_i0, dip0 + _SPARE_PU))
+        # One part of the voltage may cancel another: with fault resistance, beyond a whole dip, or where
+        # I0 is induced on the far side of a star-delta transformer.
+        cancelled = np.maximum(keener, _loop_a(i1 + gain * i0, dip))
+        metallic = np.where((dip > 1 + _NOISE_PU) | (shifted & (i0 > _NOISE_A)), cancelled, keener)
+        return cls(i1 + i0, 3 * i0, _loop_a(i1, dip1), _SPARE * metallic, _SPARE * cancelled)
+
+
+def _loop_a(amperes: Floats, dip_pu: Floats) -> Floats:
+    return amperes * (amperes > _NOISE_A) / np.maximum(1 - _NOISE_PU - dip_pu, 1e-9)
 
 
 @np.errstate(invalid="ignore", divide="ignore")
 def fault_sizes(z1: Complexes, z0: Complexes, earthed: Floats | Bools) -> tuple[Floats, Floats, Floats]:
-    """What multiplies the size of a transfer: of the positive sequence, of I0, and of U0."""
+    """What multiplies the size of a transfer: of the positive sequence, of I0, and of Z0 by its own."""
     zero = earthed / np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0))
     return 1 / np.abs(z1), zero, earthed / np.abs(z0)
 
@@ -42,15 +69,22 @@ def _at_ends(tracks: Tracks, first: int, terms: int, cases: Ints | None = None) 
 @np.errstate(invalid="ignore")
 def bounds(tracks: Tracks) -> Bounds:
     """For the one relay of each case."""
-    earthed = tracks.coefficients[row.EARTHED].real > 0
+    earthed, relay = tracks.coefficients[row.EARTHED].real > 0, tracks.coefficients[row.FAULT_ROWS :]
     positive, zero, own = fault_sizes(_at_ends(tracks, row.Z1, 3), _at_ends(tracks, row.Z0, 3), earthed)
-    i1, i0, u1, u0 = (
-        (np.abs(_at_ends(tracks, row.FAULT_ROWS + first, 2)) * size).max(0)
-        for first, size in ((row.I1, positive), (row.I0, zero), (row.U1, positive), (row.U0, own))
+    i1, u1, i0, u0 = (
+        np.abs(_at_ends(tracks, row.FAULT_ROWS + first, 2)) for first in (row.I1, row.U1, row.I0, row.U0)
     )
+    sizes = i1 * positive, u1 * positive, i0 * zero, i0 * own, u0 * own
+    i1, u1, i0, own_i0, u0 = (np.maximum(*each) for each in sizes)
     # Dips count from 1.0, which a dead bus lacks, and so may one beyond a rated ratio.
-    low = np.maximum(1 - tracks.coefficients[row.FAULT_ROWS + row.PREFAULT].real.round(8), 0)
-    return Bounds(positive_a=i1, zero_a=i0, phase_dip=u1 + low, earth_dip=np.maximum(u1, u0) + low)
+    low = np.maximum(1 - relay[row.PREFAULT].real.round(8), 0)
+    gain, shifted = earth_loop_gain(relay[row.K]), relay[row.TURN].imag != 0
+    return Bounds.of((i1, u1 + low, i0, own_i0, u0 + low), gain, shifted)
+
+
+def earth_loop_gain(k: Complexes) -> Floats:
+    """The weight of I0 in an earth loop. Where K is not known, more than an overhead line's."""
+    return np.nan_to_num(np.abs(1 + 3 * k), nan=4.0)
 
 
 def _plainly_negative(values: Complexes) -> Bools:

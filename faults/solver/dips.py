@@ -152,24 +152,32 @@ class Dips:
             np.array([each.driving[case] for each in pair]) for pair in (fields[:2], fields[2:])
         )
         spur = 1j * x_pu
+        either_z = np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0))
         scales = (
-            boost / np.abs(z1 + spur),
-            boost * shares_neutral / np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0)),
-            1 / np.abs(weak_z1 + spur),
-            shares_neutral / np.abs(weak_z0),
+            [boost / np.abs(z1 + spur)],
+            [boost * shares_neutral / either_z, boost * shares_neutral / np.abs(z0)],
+            [1 / np.abs(weak_z1 + spur)],
+            [shares_neutral / np.abs(weak_z0)],
         )
-        i1, i0, u1, u0 = (
-            field.most(own, case, scale, starts(fault))
+        (i1,), (i0, own_i0), (u1,), (u0,) = (
+            field.most(own, case, np.array(scale), starts(fault))
             for field, own, scale in zip(fields, rows, scales, strict=True)
         )
+        node, relay_node = self._grid.layout.node, self._grid.relay_node[self.relays[near], None]
         if profile := self._grid.profile:
-            node = self._grid.layout.node
             faulted = [[profile.voltage_pu[node[trial.bus]] for trial in trials] for trials in faults]
             gain = np.array([max(self.hanging[trial.bus].gain for trial in trials) for trials in faults])
-            before = profile.voltage_pu[self._grid.relay_node[self.relays[near]], None] / [*map(max, faulted)]
+            before = profile.voltage_pu[relay_node] / [*map(max, faulted)]
             u1, u0 = (dip * np.maximum(gain, 1) + np.maximum(1 - before, 0) for dip in (u1, u0))
-        amperes = self._grid.relay_a[self.relays[near], None].astype(np.float32)
-        return Felt(self.relays[near], Bounds(i1 * amperes, i0 * amperes, u1, np.maximum(u1, u0)))
+        amperes, weight = (
+            each[self.relays[near], None].astype(np.float32)
+            for each in (self._grid.relay_a, self._grid.earth_loop_gain)
+        )
+        buses = [[*{node[trial.bus] for trial in trials}] for trials in faults]
+        shifted = self._grid.is_shifted(relay_node, np.concatenate(buses))
+        shifted = np.logical_or.reduceat(shifted, np.cumsum([0, *map(len, buses[:-1])]), axis=1)
+        most = Bounds.of((i1 * amperes, u1, i0 * amperes, own_i0 * amperes, u0), weight, shifted)
+        return Felt(self.relays[near], most)
 
     def _ports(self, number: int) -> tuple[int, ...]:
         if number not in self._mode_ports:
@@ -208,21 +216,19 @@ class _Field:
             found[some] = np.any(sizes > _FELT_PU * self._own_pu, axis=1)
         return found
 
-    def most(self, rows: Ints, case: Ints, scale: Floats, first: Ints) -> Floats:
-        """`[row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
+    def most(self, rows: Ints, case: Ints, scales: Floats, first: Ints) -> Floats:
+        """`[scale, row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
         distinct, place = np.unique(rows, return_inverse=True)
-        found, size = (
-            np.zeros((len(first), len(distinct)), np.float32),
-            max(_ENTRIES_AT_ONCE // len(case), 32),
-        )
-        ends, factors = [*first[1:].tolist(), len(case)], scale.astype(np.float32)[:, None]
+        found = np.zeros((len(scales), len(first), len(distinct)), np.float32)
+        size = max(_ENTRIES_AT_ONCE // len(case), 32)
+        ends, factors = [*first[1:].tolist(), len(case)], scales.astype(np.float32)[..., None]
         for start in range(0, len(distinct), size):
             part = slice(start, start + size)
             responses = self._circuit.response(self._ports, distinct[part])
             sizes = np.abs(self._mix @ responses.astype(np.complex64))
             for fault, own in enumerate(map(slice, first.tolist(), ends)):
-                found[fault, part] = (sizes[case[own]] * factors[own]).max(0)
-        return found.T[place]  # type: ignore[return-value]
+                found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)
+        return found.swapaxes(1, 2)[:, place]  # type: ignore[return-value]
 
 
 def _hanging(study: Study, spurs: set[str]) -> dict[str, Hanging]:

@@ -20,6 +20,7 @@ from ..networks.ports import NO_PORT, Layout
 from ..networks.ratios import no_load_profile
 from ..networks.switching import Switched, switch
 from . import phasors as row
+from .bounds import earth_loop_gain
 from .missing_data import lines_without_x0
 from .mode_table import ModeTable, mode_ports
 from .places import locate, position
@@ -78,7 +79,7 @@ class Grid:
         ).T.copy()
         # By relay: amperes for one per unit, per units for one volt, and the weight of I0 in an earth loop.
         self.relay_a, self.relay_per_v = np.abs(self._amperes), np.abs(self._siemens)
-        self.earth_loop_gain = np.nan_to_num(np.abs(1 + 3 * self._k), nan=4.0)
+        self.earth_loop_gain = earth_loop_gain(self._k)
         self.profile = no_load_profile(study, layout.node)
         # Unlike ratios round a loop draw current as a source would, so `nominal` must say what is live.
         self.circulates = bool(self.profile and self.profile.circulates)
@@ -87,6 +88,10 @@ class Grid:
     def prefault_pu(self, nodes: Ints, faulted: Ints) -> Floats | float:
         """The voltage of live nodes while the `faulted` ones are at 1.0."""
         return self.profile.voltage_pu[nodes] / self.profile.voltage_pu[faulted] if self.profile else 1.0
+
+    def is_shifted(self, nodes: Ints, faulted: Ints) -> Bools:
+        """Whether a star-delta transformer lies between these nodes and those."""
+        return (self.layout.clock[nodes] - self.layout.clock[faulted]) % 2 > 0
 
     def locate(self, on: str, at: float = 0.0, toward: str | None = None) -> tuple[int, float]:
         return locate(self.layout, on, at, toward)

@@ -152,16 +152,21 @@ class Solved:
             cases.probe, np.array([0 * nodes + NO_PORT, 1 + nodes])
         )
 
-    def bounds(self, state: Ints) -> Bounds:
-        """`[state, place in Watch.relays]`, for live states: far cheaper than tracks."""
-        positive, zero = self._sequences["positive"], self._sequences["zero"]
-        size, zero_size, own = fault_sizes(positive.driving(state), zero.driving(state), zero.tied[state])
-        (i1, u1), (i0, u0) = positive.most(state, size, size), zero.most(state, zero_size, own)
-        if (grid := self._watch.grid).profile:
-            nodes = grid.relay_node[self._watch.relays[:, self._states.group[state]].T]
-            low = np.maximum(1 - grid.prefault_pu(nodes, grid.span_node[self._states.span[state], None]), 0)
+    def bounds(self, states: Ints, which: Ints, place: Ints) -> Bounds:
+        """For each `place` in `Watch.relays`, in `which` of these live states: far cheaper than tracks."""
+        positive, zero, grid = self._sequences["positive"], self._sequences["zero"], self._watch.grid
+        driving = positive.driving(states), zero.driving(states), zero.tied[states]
+        size, zero_size, own = np.array(fault_sizes(*driving), np.float32).take(which, axis=-1)
+        (i1, u1), (i0, u0) = positive.sizes(states, which, place), zero.sizes(states, which, place)
+        sizes = i1 * size, u1 * size, i0 * zero_size, i0 * own, u0 * own
+        i1, u1, i0, own_i0, u0 = (np.maximum(each[0], each[-1]) for each in sizes)
+        relays = self._watch.relays[place, self._states.group[states][which]]
+        nodes = grid.relay_node[relays], grid.span_node[self._states.span[states]][which]
+        if grid.profile:
+            low = np.maximum(1 - grid.prefault_pu(*nodes), 0)
             u1, u0 = u1 + low, u0 + low
-        return Bounds(positive_a=i1, zero_a=i0, phase_dip=u1, earth_dip=np.maximum(u1, u0))
+        gain = grid.earth_loop_gain[relays].astype(np.float32)
+        return Bounds.of((i1, u1, i0, own_i0, u0), gain, grid.is_shifted(*nodes))
 
 
 class _Sequence:
@@ -206,9 +211,9 @@ class _Sequence:
         """The impedance `[end, state]` of the network."""
         return np.where(self.tied[state], self._weights.own.response.diagonal().T.take(state, axis=1), 1j)
 
-    def most(self, state: Ints, by_current: Floats, by_voltage: Floats) -> Floats:
-        """`[I or U, state, relay]`: the transfers' sizes times these `[end, state]`, at the worse end."""
+    def sizes(self, states: Ints, which: Ints, place: Ints) -> list[Floats]:
+        """`[I or U][end, any]` of the transfers to each `place` in `Watch.relays`, in `which` state."""
         stack, count = self._watch.stack(self._name), len(self._watch.relays)
-        sizes = np.abs(self._weights.mix(state, len(stack)) @ stack).reshape(-1, len(state), 2, count)
-        sizes *= np.stack([by_current, by_voltage], axis=-1).astype(np.float32)[..., None]
-        return (np.maximum(*sizes) if len(sizes) > 1 else sizes[0]).swapaxes(0, 1)
+        transfers = (self._weights.mix(states, len(stack)) @ stack).reshape(-1, len(states) * 2 * count)
+        current = which * 2 * count + place
+        return [np.abs(transfers.take(each, axis=1)) for each in (current, current + count)]

@@ -47,14 +47,13 @@ class Setup(NamedTuple):
 class Candidates(NamedTuple):
     """The timers of each setup, in order. A `foreign` one is outside the zone, and opens a breaker there.
 
-    `bounding` ones are on the breakers around it. `by_phase` ones may pick up for a fault clear of earth.
+    `bounding` ones are on the breakers around it.
     """
 
     setup: Ints
     timer: Ints
     foreign: Bools
     bounding: Bools
-    by_phase: Bools
 
 
 class Arena:
@@ -167,7 +166,7 @@ class Arena:
             place, timer = np.divmod(
                 np.arange(count * len(self.timers.relay)), max(len(self.timers.relay), 1)
             )
-            self._keep(place, timer, np.ones(len(timer), bool))
+            self._keep(place, timer)
             return
         buses = [buses_of(study, place) for place in self.places]
         sure = [self._on_the_way(dips, number, own) for number, own in enumerate(buses)]
@@ -181,13 +180,12 @@ class Arena:
 
         row, timer = ranges(*timers.of_relays(felt.relays))
         # A blank stage may pick up for any current.
-        weights = np.nan_to_num(timers.weights[:, timer], nan=1.0).astype(np.float32)
-        peaks = np.array([each.max(1) for each in felt.most])[:, row]
-        some = np.flatnonzero(((weights * peaks).sum(0) >= 1 / NEARLY) & (peaks[:2].sum(0) >= 1))
-        row, timer, weights = row[some], timer[some], weights[:, some, None]
-        positive_a, zero_a, phase_dip, earth_dip = (each[row] for each in felt.most)
-        by_phase = positive_a * weights[0] + phase_dip * weights[2]
-        excited = (by_phase + zero_a * weights[1] + earth_dip * weights[3]) * (positive_a + zero_a >= 1)
+        bound = np.where(timers.blank[timer], 0, timers.bound[timer])
+        weight = np.nan_to_num(timers.weight[timer], nan=1.0).astype(np.float32)
+        most = np.where(felt.most.phase_current_a >= 1, felt.most, 0)
+        some = np.flatnonzero(weight * most.max(2)[bound, row] >= 1 / NEARLY)
+        row, timer = row[some], timer[some]
+        excited = weight[some, None] * most[bound[some], row]
         place, at = np.nonzero(excited.T >= 1 / NEARLY)
         first, _ = groups(np.r_[place, sure_place], near := np.r_[felt.relays[row[at]], sure_relay])
         self.nearly = np.split(
@@ -196,11 +194,7 @@ class Arena:
         kept = excited[at, place] >= 1
         place, at = place[kept], at[kept]
         which, own = ranges(*timers.of_relays(sure_relay))
-        self._keep(
-            np.r_[sure_place[which], place],
-            np.r_[own, timer[at]],
-            np.r_[np.ones(len(own), bool), by_phase[at, place] >= 1],
-        )
+        self._keep(np.r_[sure_place[which], place], np.r_[own, timer[at]])
 
     def _keep_zones(self, sure: list[list[int]], timers_of: Callable[[Ints], TimerTable]) -> None:
         """Blank stages outside a zone are never raced, so with no others it is idle to ask what feels it."""
@@ -213,7 +207,7 @@ class Arena:
         self.timers = timers_of(distinct(relays))
         which, timer = ranges(*self.timers.of_relays(relays))
         place = np.arange(len(sure)).repeat([len(each) for each in self.nearly])
-        self._keep(place[which], timer, np.ones(len(timer), bool))
+        self._keep(place[which], timer)
 
     def _trials(self, dips: Dips, number: int) -> list[Trial]:
         """Its terminals in all its modes; then with each breaker open, under the outages at the place."""
@@ -255,15 +249,15 @@ class Arena:
             )
         return [self.grid.relay_number[name] for name in names]
 
-    def _keep(self, place: Ints, timer: Ints, by_phase: Bools) -> None:
+    def _keep(self, place: Ints, timer: Ints) -> None:
         timers, number = self.timers, self.grid.relay_number
         count = len(self.study.relays)
         guarding = [n * count + number[relay] for n, relays in enumerate(self.units) for relay in relays]
         units = np.flatnonzero(timers.is_unit[timer])
         idle = units[~np.isin(place[units] * count + timers.relay[timer[units]], guarding)]
-        place, timer, by_phase = np.delete(place, idle), np.delete(timer, idle), np.delete(by_phase, idle)
+        place, timer = np.delete(place, idle), np.delete(timer, idle)
         _, first = np.unique(place * len(timers.relay) + timer, return_index=True)
-        self._timer, self._by_phase = timer[first], by_phase[first] & timers.answers[0, timer[first]]
+        self._timer = timer[first]
         self._count = np.bincount(place[first], minlength=len(self.places))
 
     def candidates(self) -> tuple[Candidates, Ints, Ints]:
@@ -296,7 +290,7 @@ class Arena:
             foreign[at] = any(end not in own and end[0] not in switches for end in opened)
         kept = ~(foreign & timers.blank[timer])
         bounding = np.isin(key, around) | timers.is_unit[timer]
-        return taken(Candidates(setup, timer, foreign, bounding, self._by_phase[row]), kept)
+        return taken(Candidates(setup, timer, foreign, bounding), kept)
 
     @cached_property
     def expected_s(self) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ....faults.batch import Bounds, Grid
+from ....faults.batch import Grid
 from ....model import Stage, Study
 from ....model.arrays import Bools, Floats, Ints
 from ....model.records import FAULT_TYPES
@@ -30,7 +30,7 @@ class TimerTable:
     """One entry for each timer of each stage, numbered as in `table`, and ordered by relay and `target`.
 
     A target is a set of breakers that open together: `target_ends`, from its `target_first` on.
-    `weights[bound, timer]` turn a relay's `Bounds` into the stage's excitation.
+    `weight` times that `bound` of its relay is a stage's excitation: the most that its ratio can be.
     """
 
     def __init__(self, study: Study, grid: Grid, relays: Iterable[int]) -> None:
@@ -81,10 +81,8 @@ class TimerTable:
         earth, distance = table.earth[every], table.distance[every]
         self.way: Ints = table.directional[every] * (~earth + 2 * (earth & ~distance))
         self.answers: Bools = np.array([table.answers(every, type) for type in FAULT_TYPES])
-        constants = grid.relay_per_v[self.relay], grid.earth_loop_gain[self.relay]
-        self.weights: Floats = np.array(
-            [table.excitation(every, Bounds(*unit), *constants) for unit in np.eye(4)]
-        )
+        resistive = bool(study.options.fault_resistance_ohm)
+        self.bound, self.weight = table.excitation(every, grid.relay_per_v[self.relay], resistive=resistive)
 
         self.targets = list(targets)
         ends = [sorted(grid.end_number[end] for end in each if end in grid.end_number) for each in targets]

@@ -72,7 +72,7 @@ def casts_for(arena: Arena, lanes: Lanes, choice: Choice | None = None) -> Casts
     example, of_lane = groups(lanes.setup, lanes.failed, lanes.phase_only, lanes.watch_s)  # type: ignore[arg-type]
     cast, row = ranges(first[lanes.setup[example]], counts[lanes.setup[example]])
     timer, lane = candidates.timer[row], example[cast]
-    able = (candidates.by_phase[row] | ~lanes.phase_only[lane]) & (timers.relay[timer] != lanes.failed[lane])
+    able = (timers.answers[0, timer] | ~lanes.phase_only[lane]) & (timers.relay[timer] != lanes.failed[lane])
     watched = able & (candidates.bounding[row] | (timers.earliest_s[timer] < lanes.watch_s[lane]))
     next_s = np.full(len(example), np.inf)
     np.minimum.at(next_s, cast[able & ~watched], timers.earliest_s[timer[able & ~watched]])
