@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
-from functools import cache
+from functools import cache, cached_property
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -52,12 +52,16 @@ class Context:
         for rule in rules.chosen():
             self.rules[rule.scope].append(rule)
         self.waivers = waivers_by_code(study)
-        self.no_earth = missing_earth(study)
+
+    @cached_property
+    def no_earth(self) -> dict[str, Text]:
+        return missing_earth(self.study)
 
     def with_study(self, study: Study) -> "Context":
         """For a study that differs in its stages alone."""
         context = copy(self)
-        context.study, context.no_earth = study, missing_earth(study)
+        context.study = study
+        vars(context).pop("no_earth", None)
         return context
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import is_
 
 import numpy as np
 
@@ -76,12 +77,11 @@ def with_allowances(study: Study, pairs: Iterable[PairResult]) -> list[PairResul
         others = tuple(item for item in check.allowances if item not in _BY_TIMES)
         return replace(check, allowances=(*others, clause) if clause else others, allowed_by=clause)
 
-    return [
-        replace(pair, checks=tuple(judged(pair, check) for check in pair.checks))
-        if pair.verdict == "none"
-        else pair
-        for pair in pairs
-    ]
+    def with_clauses(pair: PairResult) -> PairResult:
+        checks = tuple(judged(pair, check) for check in pair.checks)
+        return pair if all(map(is_, checks, pair.checks)) else replace(pair, checks=checks)
+
+    return [with_clauses(pair) if pair.verdict == "none" else pair for pair in pairs]
 
 
 def _is_last_resort(study: Study, pair: PairResult, check: Check) -> bool:

@@ -72,7 +72,8 @@ class GridTest:
         return Dips(self._grid) if self._screen == "full" else None
 
     def prepare(self) -> None:
-        _ = self._dips
+        if self._dips:
+            self._dips.prepare()
 
     def batches(self, places: Sequence[Place]) -> list[Sequence[Place]]:
         size = 1 if self._dense else _GROUPS_AT_ONCE

@@ -108,6 +108,9 @@ class Dips:
         self._breakers = np.array([layout.breaker[end] for end in ends], np.intp)
         self._mode_ports: dict[int, tuple[int, ...]] = {}
 
+    def prepare(self) -> None:
+        self._core.prepare(earth=True)
+
     def _within(self, buses: Sequence[str]) -> bool:
         return not any(self.hanging[bus].path for bus in buses)
 
