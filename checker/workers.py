@@ -25,9 +25,16 @@ def can_fork() -> bool:
     return sys.platform == "linux" and threading.active_count() == 1
 
 
+def _hold_interrupts(*, held: bool) -> None:
+    """A new worker inherits this, so a Ctrl-C waits until it is ready to end quietly."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
 def _start_worker(state: object) -> None:
     global _state
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback
+    _hold_interrupts(held=False)
     gc.set_threshold(200_000, 20, 100)  # a study is many small objects and no cycles
     _state = pickle.loads(state.read_bytes()) if isinstance(state, Path) else state
     gc.freeze()  # collecting what a fork inherited would copy its pages
@@ -79,7 +86,15 @@ def workers(state: object, jobs: int, executor: Executor | None = None) -> Itera
         context = get_context("fork" if fork else "spawn")
         pool = ProcessPoolExecutor(min(jobs, 61), context, _start_worker, (state,))  # 61: the most on Windows
         stack.callback(pool.shutdown, cancel_futures=True)
-        yield lambda *call: pool.submit(_call, *call)
+
+        def submit(*call: Any) -> Future:
+            _hold_interrupts(held=True)
+            try:
+                return pool.submit(_call, *call)
+            finally:
+                _hold_interrupts(held=False)
+
+        yield submit
 
 
 def run_all(
