@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...checker import Auditor
 from ...checker.auditor import variants_of
-from ...checker.neighbourhoods import SMALL_STUDY
+from ...checker.neighbourhoods import SMALL_STUDY, is_dense
 from ...checker.register import with_register
 from ...checker.wrong_trips.grid_test import applies_to
 from ...model import Audit, InputError, StageKey, Study
@@ -86,37 +86,40 @@ class _Optimiser:
         return Text.of(f"optimiser.{entry}", round=self._round)
 
     def run(self, lang: Language) -> Solved:
-        state = self._settled(self._known.start)
+        state = self._solution(self._known.start)
         if self._task.is_quick and not self._draft and applies_to(self._task.study):
             state = self._scouted(state)
-        while not any(self._is_same(state, each.state) for each in self._trials):
+        while True:
+            state = self._settled(state)
+            if any(self._is_same(state, each.state) for each in self._trials):
+                break
             self._trials.append(trial := _Trial(state, self._audited(self._task.applied(state))))
             if self._draft:
                 return self._solved(trial, lang)
             if not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
-            state = self._next(state)
+            state = self._next_round(state)
         trials = [*self._as_given(state), *reversed(self._trials)]
         return self._solved(min(trials, key=self._merit), lang)
 
-    def _next(self, raced: State) -> State:
+    def _next_round(self, raced: State) -> State:
         self._raced, self._round = raced.dials, self._round + 1
-        return self._settled(raced)
+        return self._solution(raced)
 
     def _scouted(self, state: State) -> State:
-        """Mends wrong trips in rounds that cost far less than audits. Each moves less than the one before."""
-        study = self._task.study
+        """Mends wrong trips in rounds that cost far less than audits."""
+        study, known = self._task.study, self._known
         scout = Scout(study, self._task.jobs)
-        # The audit has more to teach only where there are curves, or networks that no scout races.
+        # A second audit has more to teach only where there are curves, or networks that no scout races.
         self._audited_share += not (variants_of(self._given) or any(stage.curve for stage in study.stages))
         for _ in range(_MOST_RACES):
             places = scout.stale(study := self._task.applied(state))
             if scout.raced + scout.share(places) > _RACED_SHARE:
                 break
             seen = scout.race(study, places, auditing(self._progress, self._step("racing")))
-            if not self._known.from_races(state, study, seen):
+            if not known.from_solution(state, offering=False) | known.from_races(state, study, seen):
                 break
-            state = self._next(state)
+            state = self._next_round(state)
         return state
 
     def _is_same(self, one: State, other: State) -> bool:
@@ -125,26 +128,24 @@ class _Optimiser:
     def _moved(self, state: State) -> dict[StageKey, float]:
         return {k: value for k, value in state.settings.items() if value != self._task.study.stage(k).setting}
 
-    def _settled(self, state: State) -> State:
-        """A solution against which the rules and the pair tests have nothing new."""
-        task, known = self._task, self._known
+    def _solution(self, last: State) -> State:
+        task = self._task
         share = 0.3 if task.free else 0.4 if any(stage.curve for stage in task.study.stages) else 0.6
-        for count in range(1, _MOST_SOLUTIONS + 1):
-            whole = known.part(state, auditing(self._progress, self._step("solving")))
-            require_consistent(whole)
-            self._searches = search(
-                whole.split(),
-                self._clock(share),
-                state,
-                self._searches,
-                quick=task.is_quick,
-                raced=self._raced,
-            )
-            state = joined(whole, self._searches)
-            offering = self._left > _OFFERING_SHARE and count < _MOST_SOLUTIONS - 3 and not task.is_quick
-            last = self._draft and count == _DRAFT_SOLUTIONS
-            if last or not known.from_solution(state, offering=offering):
+        whole = self._known.part(last, auditing(self._progress, self._step("solving")))
+        require_consistent(whole)
+        self._searches = search(
+            whole.split(), self._clock(share), last, self._searches, quick=task.is_quick, raced=self._raced
+        )
+        return joined(whole, self._searches)
+
+    def _settled(self, state: State) -> State:
+        """From this solution, one against which the rules and the pair tests have nothing new."""
+        quick = self._task.is_quick
+        for count in range(1, _DRAFT_SOLUTIONS if self._draft else _MOST_SOLUTIONS):
+            offering = self._left > _OFFERING_SHARE and count < _MOST_SOLUTIONS - 3 and not quick
+            if not self._known.from_solution(state, offering=offering):
                 break
+            state = self._solution(state)
         return state
 
     def _audited(self, study: Study) -> Auditor:
@@ -165,7 +166,8 @@ class _Optimiser:
             self._audited_share + min(len(changed) / most, 1),
         )
         progress = auditing(self._progress, self._step("auditing"))
-        if len(changed) > most:
+        # In a close mesh an update soon touches every fault, and unlike an audit it has no workers.
+        if len(changed) > (_FEW_CHANGED if is_dense(study) else most):
             return Auditor(study, jobs=self._task.jobs, progress=progress)
         nearest = nearest.copy()
         nearest.change(*changed)

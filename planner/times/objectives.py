@@ -48,7 +48,8 @@ class Alternative(NamedTuple):
 class Search:
     """The best state so far for one part. The first `proved` objectives are known to be at their least."""
 
-    def __init__(self, part: Part, earlier: State | None = None) -> None:
+    def __init__(self, part: Part, earlier: State | None = None, *, quick: bool = False) -> None:
+        self._quick = quick
         self.part, self.state = part, part.as_now()
         self.score = part.score(self.state)
         if earlier:
@@ -90,7 +91,9 @@ class Search:
         floors = {key: min(dial.up_to(values[key]), dial.high) for key, dial in dials.items()}
         timed = [need for need in part.needs if need.options]
         last = None
-        for needs in ((), [need for need in timed if need.duty or part.is_hard(need)], timed):
+        owed = [need for need in timed if need.duty or part.is_hard(need)]
+        # A quick search goes on to take the needs one by one, which does better than all at once.
+        for needs in ((), owed) if self._quick else ((), owed, timed):
             raised = Grading(dials, needs, floors, clip=True).values
             if raised != last and all(need.is_met(raised) for need in part.hard):
                 self._offer(State(raised, settings))
@@ -245,7 +248,7 @@ def search(
     searches = [
         same
         if part.needs and (same := known.get(part.needs[0])) and same.part == part
-        else Search(part, earlier)
+        else Search(part, earlier, quick=quick)
         for part in parts
     ]
     open_ = [each for each in searches if each.proved <= DELAY]
