@@ -1,11 +1,16 @@
 """Which revision is open, what is unsaved, and what has changed elsewhere meanwhile."""
 
+from collections.abc import Callable
+from typing import Any
+
 import streamlit as st
 
+from ..model import InputError
 from ..queries import open_store
 from ..wording import Text
 from . import widgets
-from .keeping import storing
+from .keeping import pending, storing
+from .keeping.jobs import Job
 from .workspace import Workspace
 
 _MOST_EDITS = 3
@@ -33,9 +38,11 @@ def summary(space: Workspace) -> None:
     study, edits = space.study, space.work.unsaved
     name = revision(space) or space.say("no_revision", name=study.name)
     widgets.text(space.say("open_study", name=name, buses=len(study.buses), relays=len(study.relays)), "soft")
+    if auditing := space.work.auditing:
+        widgets.text(space.say("decisions.one_pending"), "note")
     if space.work.has_input:
         widgets.text(space.say("has_draft"), "soft")
-    elif not edits:
+    elif not (edits or auditing):
         is_elsewhere = study.origin or space.work.is_of_start
         widgets.text(space.say("unedited" if is_elsewhere else "never_saved"), "soft")
     if not edits:
@@ -50,6 +57,7 @@ def summary(space: Workspace) -> None:
 
 def news(space: Workspace) -> None:
     """Above the page. There is usually none."""
+    _jobs(space)
     origin, edited = space.study.origin, bool(space.work.unsaved)
     name, latest = space.kept.get("latest", (None, 0))
     choices = {}
@@ -67,6 +75,44 @@ def news(space: Workspace) -> None:
                 with widgets.refusals(space):
                     action()
                     st.rerun()
+
+
+def _jobs(space: Workspace) -> None:
+    work = space.work
+    space.collect()
+    if (job := work.solving) and job.is_done():
+        work.solving = None
+        try:
+            job.result()
+        except InputError as error:
+            space.notices.append((error.text, "bad"))
+        else:
+            if space.page != "plan":
+                space.notices.append((Text.of("decisions.solved", what=job.label), "good"))
+    if work.auditing or work.solving:
+        _running(space)
+
+
+@st.fragment(run_every=1)
+def _running(space: Workspace) -> None:
+    """Only this is drawn again each second, until a job ends."""
+    work = space.work
+    auditing, solving = work.auditing and work.auditing.job, work.solving
+    if not (auditing or solving) or any(job and job.is_done() for job in (auditing, solving)):
+        st.rerun()
+    if auditing:
+        _job(space, auditing, "auditing", lambda: pending.stop(work))
+        st.progress(auditing.share)
+    if solving:
+        _job(space, solving, "solving", work.stop_solving)
+
+
+def _job(space: Workspace, job: Job[Any], entry: str, stop: Callable[[], None]) -> None:
+    left, right = st.columns([5, 1], vertical_alignment="center")
+    with left:
+        line = space.say(f"decisions.{entry}", what=job.label, seconds=round(job.elapsed_s))
+        widgets.text("\n".join([line, *([job.step.say(space.lang)] if job.step else [])]), "note")
+    right.button(space.say(f"decisions.stop_{entry}"), key=f"stop_{entry}", on_click=stop, width="stretch")
 
 
 def notices(space: Workspace) -> None:

@@ -17,7 +17,7 @@ from ..reports.audits.phrases import Phrases
 from ..reports.audits.selection import Point, points
 from ..wording import Language, Text, say
 from .address import Address, PointKey, point_params
-from .keeping import storing
+from .keeping import pending, storing
 from .keeping.versions import Version
 from .keeping.work import AS_OPENED
 from .launch import Setup
@@ -102,8 +102,18 @@ class Workspace:
             study = store.load(self.study.origin.name if self.study.origin else self.study.name)
         self._begin(Version(AS_OPENED, study, self.history[-1].near), is_of_start=False)
 
+    def open_study(self, study: Study) -> None:
+        """A large one is opened when its audit has ended."""
+        if pending.is_small(study):
+            with self.progress() as report:
+                self.open(Auditor(study, progress=report))
+        else:
+            pending.begin_opening(self.work, study)
+
     def _end_draft(self) -> None:
         """The letterhead is the visitor's. All else was about the study."""
+        pending.stop(self.work)
+        self.work.stop_solving()
         self.work.draft = {name: value for name, value in self.draft.items() if name == "letterhead"}
 
     def _begin(self, version: Version, *, is_of_start: bool) -> None:
@@ -120,12 +130,32 @@ class Workspace:
             study = replace(study, origin=last.study.origin, name=last.study.name)
         self._set([*self.history, Version(label, study, auditor)])
 
-    def replace_study(self, label: Text, study: Study) -> None:
-        """Audit it, and make it the next version."""
+    def replace_study(self, label: Text, study: Study, spent: Iterable[str] = ()) -> None:
+        """Audit it, and make it the next version: a large one when its audit has ended.
+
+        `spent` names the entries of the draft that it was made from.
+        """
         version = Version(label, replace(study, origin=study.origin or self.study.origin), self.auditor)
-        with self.progress() as report:
-            version.audited(report)
-        self._set([*self.history, version])
+        if pending.is_quick(self.study, study):
+            with self.progress() as report:
+                version.audited(report)
+            for name in spent:
+                self.draft.pop(name, None)
+            self._set([*self.history, version])
+        else:
+            pending.begin(self.work, version, spent)
+            self.collect(within_s=0.5)
+            self.touch()
+            self.keep()
+
+    def collect(self, within_s: float = 0.0) -> None:
+        """Take in an audit that has ended. An edit that it refuses is told, and changes nothing."""
+        try:
+            pending.resume(self.work)
+            if opened := pending.collect(self.work, within_s):
+                self.open(opened)
+        except InputError as error:
+            self.notices.append((Text.of("decisions.not_applied", problem=error.text), "bad"))
 
     def undo(self) -> None:
         if self.work.unsaved:

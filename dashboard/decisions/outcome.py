@@ -13,7 +13,7 @@ from ...reports.tables import Table
 from ...wording import Text
 from .. import network, widgets
 from ..workspace import Workspace
-from . import linked, papers
+from . import linked, papers, solving
 
 if TYPE_CHECKING:
     from ...planner import Plan
@@ -29,7 +29,7 @@ def steer(space: Workspace, plan_points: tuple[PlanPoint, ...]) -> None:
     space.touch()
 
 
-def show(space: Workspace, plan: "Plan") -> None:
+def show(space: Workspace, plan: "Plan", record: solving.Record) -> None:
     from ...planner import Proposal
     from ...reports.plans import plan_tables as worded
     from ...reports.plans.calculation_sheet import calculation_table
@@ -40,7 +40,7 @@ def show(space: Workspace, plan: "Plan") -> None:
     widgets.text(worded.standing(plan, lang), "note" if plan.after.clean else "bad")
     outcome = worded.outcome_table(plan, lang)
     widgets.small_table(outcome._replace(rows=outcome.rows[:-1]))  # the last row is the proof again
-    _actions(space, plan)
+    _actions(space, plan, record)
     entries = {
         "changes": "plan_changes",
         "points": "plan_points",
@@ -77,25 +77,38 @@ def _clearing(space: Workspace, plan: "Plan") -> None:
         widgets.text(space.say(f"decisions.{'same' if clearing_times(plan) else 'no'}_clearing"), "soft")
 
 
-def _actions(space: Workspace, plan: "Plan") -> None:
+def is_temporary(plan: "Plan") -> bool:
+    """A repair for one mode. Its study has lost the other modes, so it must not become the normal one."""
+    from ...planner import Repair
+
+    return isinstance(plan, Repair) and plan.mode is not None
+
+
+def _actions(space: Workspace, plan: "Plan", record: solving.Record) -> None:
     from ...reports.plans.plan_tables import write_plan_report
 
-    lang, caveats, before = space.lang, space.caveats, space.study
+    lang, caveats, before, adopted = space.lang, space.caveats, space.study, False
     with st.container(horizontal=True):
-        adopted = st.button(space.say("adopt"), type="primary")
-        papers.changed_notices(space, before, plan.study, papers.order_of(plan))
-        widgets.download(
-            space.say("download_study"), "planned.xlsx", lambda path: write_study(plan.study, path, lang=lang)
-        )
+        if is_temporary(plan):
+            label, name = space.say("decisions.download_temporary"), "temporary.xlsx"
+        else:
+            label, name = space.say("download_study"), "planned.xlsx"
+            adopted = st.button(space.say("adopt"), type="primary", disabled=bool(space.work.auditing))
+            papers.changed_notices(space, before, plan.study, papers.order_of(plan))
+        widgets.download(label, name, lambda path: write_study(plan.study, path, lang=lang))
         for suffix in (".xlsx", ".html"):
             widgets.download(
                 space.say("download_report", suffix=suffix),
                 f"plan{suffix}",
                 lambda path: write_plan_report(path, plan, lang, caveats),
             )
+    if is_temporary(plan):
+        widgets.text(space.say("decisions.not_to_adopt"), "soft")
     if adopted:
-        space.replace_study(Text.of("dashboard.adopted", count=len(plan.changes)), plan.study)
-        papers.note_adoption(space, before, plan)
+        study = replace(plan.study, name=before.name, origin=before.origin)  # it may have been saved since
+        space.replace_study(Text.of("dashboard.adopted", count=len(plan.changes)), study, spent=["plan"])
+        space.draft["adopted"] = papers.adoption(before, plan, record)
+        space.keep()
         st.rerun()
 
 
@@ -120,6 +133,8 @@ def _left(space: Workspace, plan: "Plan") -> None:
     rules = [f for f in findings(plan.after) if f.level == "mandatory" and f.status in ("fail", "unknown")]
     if not (pairs or rules):
         widgets.text(space.say("decisions.nothing_left"), "soft")
+    if any(point.check and point.check.remedy for point in pairs):
+        widgets.text(space.say("decisions.remedies_keep"), "note")
     if max(len(pairs), len(rules)) > _MOST_ROWS:
         widgets.text(space.say("first_rows", count=_MOST_ROWS), "soft")
     for table in (

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 from zipfile import ZipFile
 
 from ... import reports
@@ -17,14 +17,22 @@ from ...reports.audits.selection import Scope
 from ...reports.word.letterhead import Letterhead
 from .. import widgets
 from ..workspace import Workspace
+from . import solving, stationery
 
 if TYPE_CHECKING:
     from ...planner import Plan
 
+T = TypeVar("T")
 
-def letterhead(space: Workspace) -> Letterhead:
-    typed = space.draft.get("letterhead", {})
-    return Letterhead(organisation=typed.get("organisation", ""), number=typed.get("number", ""))
+
+def _headed(space: Workspace, write: Callable[[Path, Letterhead], T]) -> Callable[[Path], T]:
+    typed = dict(space.draft.get("letterhead", {}))
+
+    def headed(path: Path) -> T:
+        with stationery.letterhead(typed) as head:
+            return write(path, head)
+
+    return headed
 
 
 def order_of(plan: "Plan") -> dict[str, Any]:
@@ -32,13 +40,10 @@ def order_of(plan: "Plan") -> dict[str, Any]:
     return {"order": plan.changes, "order_audited": plan.order_audited, "unsafe_steps": plan.unsafe_steps}
 
 
-def note_adoption(space: Workspace, before: Study, plan: "Plan") -> None:
-    """The order of work goes into the draft, so that the notices still have it after a reload."""
-    ends = [_identity(before), _identity(plan.study)]
+def adoption(before: Study, plan: "Plan", record: solving.Record) -> dict[str, Any]:
+    """For the draft, so that notices have the order of work, and the book its formulas, after a reload."""
     steps = order_of(plan) | {"order": list(map(asdict, plan.changes))}
-    space.draft["adopted"] = {"between": ends, "steps": steps}
-    space.kept["adopted"] = ends[1], plan
-    space.keep()
+    return {"between": [_identity(before), _identity(plan.study)], "steps": steps, "plan": record}
 
 
 def _identity(study: Study) -> str:
@@ -60,9 +65,11 @@ def _adopted_order(space: Workspace) -> dict[str, Any]:
 
 
 def adopted_plan(space: Workspace) -> "Plan | None":
-    """The plan that the present settings come from, if this tab adopted it."""
-    made_for, plan = space.kept.get("adopted", (None, None))
-    return plan if plan and made_for == _ends(space)[1] else None
+    """The plan that the present settings come from."""
+    adopted = space.draft.get("adopted", {})
+    if "plan" in adopted and adopted["between"][1] == _ends(space)[1]:
+        return solving.plan_of(space, adopted["plan"])
+    return None
 
 
 def _zipped(write: Callable[[Path], Sequence[Path]]) -> Callable[[Path], None]:
@@ -75,17 +82,38 @@ def _zipped(write: Callable[[Path], Sequence[Path]]) -> Callable[[Path], None]:
 
 
 def _notices(space: Workspace, entry: str, study: Study, relays: Sequence[str], **options: Any) -> None:
-    options |= {"relays": relays, "letterhead": letterhead(space), "lang": space.lang}
+    options |= {"relays": relays, "lang": space.lang}
+    write = _headed(
+        space, lambda folder, head: reports.write_notices(folder, study, letterhead=head, **options)
+    )
     widgets.download(
         space.say(f"decisions.{entry}", count=len(relays)),
         f"{entry.replace('_', '-')}.zip",
-        _zipped(lambda folder: reports.write_notices(folder, study, **options)),
+        _zipped(write),
         disabled=not relays,
     )
 
 
 def all_notices(space: Workspace) -> None:
     _notices(space, "all_notices", space.study, list(space.study.relay))
+
+
+def notice(space: Workspace, relay: str) -> None:
+    """With the values as the study was opened, if the relay has changed since."""
+    from ...reports.word.notices.items import has_changed
+
+    study, opened = space.study, space.history[0].study
+    options: dict[str, Any] = {"relays": [relay], "lang": space.lang}
+    if is_changed := has_changed(study, opened, relay):
+        options |= {"before": opened, **_adopted_order(space)}
+
+    def write(path: Path, head: Letterhead) -> None:
+        (written,) = reports.write_notices(path.parent / "notices", study, letterhead=head, **options)
+        written.replace(path)
+
+    name = "".join(letter if letter.isalnum() else "-" for letter in relay)[:60]
+    label = space.say("decisions.change_notice" if is_changed else "charts.download_notice")
+    widgets.download(label, f"notice-{name}.docx", _headed(space, write))
 
 
 def changed_notices(space: Workspace, before: Study, after: Study, order: dict[str, Any]) -> int:
@@ -108,11 +136,13 @@ def notices_since_opened(space: Workspace) -> int:
 
 
 def book(space: Workspace, study: Study, plan: "Plan | None") -> None:
-    lang, head = space.lang, letterhead(space)
+    lang = space.lang
     widgets.download(
         space.say("decisions.download_book"),
         "calculation-book.docx",
-        lambda path: reports.write_book(path, study, plan=plan, letterhead=head, lang=lang),
+        _headed(
+            space, lambda path, head: reports.write_book(path, study, plan=plan, letterhead=head, lang=lang)
+        ),
     )
 
 
@@ -120,13 +150,14 @@ def report(space: Workspace, scope: Scope, audit: Audit, limits: Sequence[str]) 
     """A report that may have several volumes comes as a zip."""
     from ...reports.word.audit.volumes import MOST_RELAYS
 
-    study, lang, head = space.study, space.lang, letterhead(space)
+    study, lang = space.study, space.lang
 
-    def write(path: Path) -> list[Path]:
+    def volumes_at(path: Path, head: Letterhead) -> list[Path]:
         return reports.write_report(
             path, study, audit, lang=lang, limits=limits, letterhead=head, scope=scope
         )
 
+    write = _headed(space, volumes_at)
     buses = {bus.id for bus in scope.buses(study)}
     if sum(relay.bus in buses for relay in study.relays) > MOST_RELAYS:
         volumes = _zipped(lambda folder: write(folder / "report.docx"))

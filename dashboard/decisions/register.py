@@ -67,16 +67,15 @@ def waive(space: Workspace, findings: Sequence[Finding]) -> None:
     chosen = [cases[place] for place in places]
     new = [Waiver(code=code, subject=subject, reason=reason, approved_by=name) for code, subject in chosen]
     others = (each for each in space.study.waivers if (each.code, each.subject) not in chosen)
-    named = (*map(_named, new[:_MOST_NAMED]), *["…"] * (len(new) > _MOST_NAMED))
-    space.replace_study(
-        Text.of("decisions.did_waive", waivers=named), replace(space.study, waivers=(*others, *new))
-    )
-    st.rerun()
+    _set_waivers(space, Text.of("decisions.did_waive", waivers=_some_named(new)), (*others, *new))
 
 
 def take_back(space: Workspace) -> None:
     if not (waivers := space.study.waivers):
         return
+    saved = space.history[space.work.saved].study.waivers
+    if unsaved := [each for each in waivers if each not in saved]:
+        widgets.text(space.say("decisions.unsaved_waivers", waivers=_some_named(unsaved)), "bad")
     labels = [f"{_named(each).say(space.lang)} · {each.reason}" for each in waivers]
     with st.form(f"take_back{space.epoch}", border=False):
         left, right = st.columns([3, 1], vertical_alignment="bottom")
@@ -87,10 +86,19 @@ def take_back(space: Workspace) -> None:
     if place is None:
         raise InputError(Text("decisions.choose_some"))
     rest = tuple(each for each in waivers if each != waivers[place])
-    space.replace_study(
-        Text.of("decisions.took_back", waiver=_named(waivers[place])), replace(space.study, waivers=rest)
-    )
+    _set_waivers(space, Text.of("decisions.took_back", waiver=_named(waivers[place])), rest)
+
+
+def _set_waivers(space: Workspace, label: Text, waivers: tuple[Waiver, ...]) -> None:
+    """Waivers are rows of the study. The store's register, which takes decisions at once, has only points."""
+    space.replace_study(label, replace(space.study, waivers=waivers))
+    entry = "decisions.unsaved_in_store" if space.store else "decisions.unsaved_in_files"
+    space.notices.append((Text.of(entry, what=label), "bad"))
     st.rerun()
+
+
+def _some_named(waivers: Sequence[Waiver]) -> tuple[Text | str, ...]:
+    return (*map(_named, waivers[:_MOST_NAMED]), *["…"] * (len(waivers) > _MOST_NAMED))
 
 
 def _named(waiver: Waiver) -> Text:

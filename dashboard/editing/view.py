@@ -1,25 +1,35 @@
 """Some rows of a table as the browser's grid holds them, and the way back from what is typed there."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ...wording import Language
+from ...loader.study_format.tables import TABLES
+from ...wording import Language, say
 from .tables import FIRST_ROW, Mark, Tables, cell_text
 
-# The grid cannot colour a cell that can be edited, so a sign stands in it.
+# The grid colours only the columns that cannot be edited. So a cell has a sign and a word before its value,
+# and its problem stands in a tinted column of its row.
 ERROR, WARNING = "✖", "⚠️"
-NUMBER = "#"
+NUMBER, PROBLEM = "#", "!"
+
+_LABEL = re.compile(f"^(?:{ERROR}|{WARNING})(?:[^▶]*▶)?")
 
 Signs = dict[tuple[str, str], str]
 
 
-def signs(marks: Iterable[Mark], table: str, columns: Sequence[str]) -> Signs:
-    """By row key and column. The row's number has one too, for a problem in a column that is not shown."""
+def signs(marks: Iterable[Mark], table: str, columns: Sequence[str], lang: Language) -> Signs:
+    """By row key and column. The row's number has the worst sign, and `PROBLEM` the words, errors first."""
     found: Signs = {}
-    for mark in sorted(marks, key=lambda each: each.is_error):
-        if mark.row and mark.problem.sheet == table:
-            for column in {NUMBER, mark.problem.column or NUMBER} & {NUMBER, *columns}:
-                found[mark.row, column] = ERROR if mark.is_error else WARNING
+    for problem, is_error, row in sorted(marks, key=lambda each: not each.is_error):
+        if not row or problem.sheet != table:
+            continue
+        for column in {NUMBER, problem.column or NUMBER} & {NUMBER, *columns}:
+            found.setdefault((row, column), ERROR if is_error else WARNING)
+        words = problem.text.say(lang)
+        if own := TABLES[table].column.get(problem.column or ""):
+            words = say("phrases.labelled", lang, label=own.heading(lang), text=words)
+        found[row, PROBLEM] = f"{found.get((row, PROBLEM), '')} {words}".strip()
     return found
 
 
@@ -42,14 +52,20 @@ class View:
         numbers = {key: number for number, key in enumerate(rows, FIRST_ROW)}
 
         def text(key: str, column: str) -> str:
+            if column == PROBLEM:
+                return marked.get((key, PROBLEM), "")
             plain = (
                 str(numbers[key])
                 if column == NUMBER
                 else cell_text(table, column, rows[key].get(column, ""), lang)
             )
-            return f"{marked[key, column]} {plain}" if (key, column) in marked else plain
+            if not (sign := marked.get((key, column))):
+                return plain
+            word = say("editing.error" if sign == ERROR else "editing.warning", lang)
+            return f"{sign} {plain}" if column == NUMBER else f"{sign} {word} ▶ {plain}"
 
-        self.cells = {column: [text(key, column) for key in keys] for column in (NUMBER, *columns)}
+        own = [NUMBER, PROBLEM] if any((key, PROBLEM) in marked for key in keys) else [NUMBER]
+        self.cells = {column: [text(key, column) for key in keys] for column in (*own, *columns)}
 
     def take(self, tables: Tables, typed: Mapping[str, Any]) -> None:
         """`typed` is the state of Streamlit's data editor."""
@@ -71,11 +87,7 @@ class View:
 
     def _plain(self, cells: Mapping[str, object]) -> dict[str, str]:
         return {
-            column: ("" if cell is None else str(cell))
-            .strip()
-            .removeprefix(ERROR)
-            .removeprefix(WARNING)
-            .strip()
+            column: _LABEL.sub("", ("" if cell is None else str(cell)).strip()).strip()
             for column, cell in cells.items()
-            if column in self.cells and column != NUMBER
+            if column in self.cells and column not in (NUMBER, PROBLEM)
         }

@@ -3,18 +3,31 @@
 import json
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...checker import Auditor
 from ...model import Origin, Study
 from ...queries.revisions import applied, changes, from_data, to_data
 from ...queries.store.documents import from_json, packed, to_json, unpacked
 from ...wording import Text
+from .jobs import Job
 from .versions import Version
 
 _FORMAT = 1
-_NO_INPUT = ("letterhead", "adopted")  # what the documents need beside the study
+_NO_INPUT = ("letterhead", "adopted", "plan", "pending")  # what is kept beside the study, and not typed
 AS_OPENED = Text("dashboard.as_opened")
+
+
+class Pending(NamedTuple):
+    """A version that is being audited. `base` is the study that was edited, or None if this one replaces it.
+
+    `spent` are the entries of the draft that it was made from. They come back if it comes to nothing.
+    """
+
+    version: Version
+    job: Job[Auditor]
+    base: Study | None
+    spent: dict[str, Any]
 
 
 @dataclass(eq=False)
@@ -22,7 +35,8 @@ class Work:
     """`start` is the checksum of the study that the dashboard served when this work began.
 
     `is_of_start` until the visitor opens or saves another. `saved` is the place in `history` of the last
-    save, and `turn` counts the changes of `history`.
+    save, and `turn` counts the changes of `history`. `auditing` and `solving` run beside the pages, and
+    `plans` holds the draft's plans unpacked, each with its record.
     """
 
     start: str
@@ -31,10 +45,13 @@ class Work:
     draft: dict[str, Any] = field(default_factory=dict)
     saved: int = 0
     turn: int = 0
+    auditing: Pending | None = None
+    solving: Job[None] | None = None
+    plans: list[tuple[dict[str, Any], Any]] = field(default_factory=list)
 
     @property
     def is_blank(self) -> bool:
-        return self.is_of_start and len(self.history) == 1 and not _is_filled(self.draft)
+        return self.is_of_start and len(self.history) == 1 and not is_filled(self.draft)
 
     @property
     def unsaved(self) -> list[Version]:
@@ -43,7 +60,12 @@ class Work:
     @property
     def has_input(self) -> bool:
         """Whether something is typed but not yet applied."""
-        return any(_is_filled(value) for name, value in self.draft.items() if name not in _NO_INPUT)
+        return any(is_filled(value) for name, value in self.draft.items() if name not in _NO_INPUT)
+
+    def stop_solving(self) -> None:
+        job, self.solving = self.solving, None
+        if job:
+            job.stop()
 
     def amend(self, **fields: Any) -> None:
         """Set these in every version, so that no undo takes them back."""
@@ -51,8 +73,8 @@ class Work:
         self.turn += 1
 
 
-def _is_filled(value: object) -> bool:
-    return any(map(_is_filled, value.values())) if isinstance(value, dict) else value not in (None, [], "")
+def is_filled(value: object) -> bool:
+    return any(map(is_filled, value.values())) if isinstance(value, dict) else value not in (None, [], "")
 
 
 def to_text(work: Work) -> str:

@@ -134,10 +134,9 @@ def _uploaded(space: Workspace, kind: str, reading: Reading, is_edit: bool) -> N
 
 def _take(space: Workspace, kind: str, study: Study, is_edit: bool) -> None:
     if is_edit:
-        space.replace_study(Text(f"editing.took_{kind}"), study)
+        space.replace_study(Text(f"editing.took_{kind}"), study, spent=[f"answers_{kind}"])
     else:
-        space.open(widgets.audited(space, study))
-    space.draft.pop(f"answers_{kind}", None)
+        space.open_study(study)
     space.keep()
     # A new uploader, so that the next files do not join these.
     st.session_state["uploads_taken"] = st.session_state.get("uploads_taken", 0) + 1

@@ -4,8 +4,9 @@ import streamlit as st
 
 from ...reports.audits.conclusion import conclusion
 from ...reports.audits.selection import Scope
+from ...reports.word.template import write_word_template
 from .. import widgets
-from ..decisions import papers
+from ..decisions import papers, stationery
 from ..workspace import Workspace
 
 
@@ -13,6 +14,7 @@ def show(space: Workspace) -> None:
     st.subheader(space.say("documents"), anchor=False)
     widgets.text(space.say("decisions.documents_hint"), "soft")
     _letterhead(space)
+    _template(space)
     if space.audit.conclusion != "clean":
         headline = space.remember("headline", lambda: conclusion(space.words, space.audit)[0])
         widgets.text(
@@ -39,7 +41,33 @@ def _letterhead(space: Workspace) -> None:
         space.draft.setdefault("letterhead", {})[name] = st.session_state[f"letterhead_{name}"].strip()
         space.keep()
 
-    head = papers.letterhead(space)
-    for column, name in zip(st.columns([2, 1]), ("organisation", "number"), strict=True):
-        st.session_state[key := f"letterhead_{name}"] = getattr(head, name)
+    for column, name in zip(st.columns([2, 1, 1]), stationery.FIELDS, strict=True):
+        st.session_state[key := f"letterhead_{name}"] = space.draft.get("letterhead", {}).get(name, "")
         column.text_input(space.say(f"decisions.{name}"), key=key, on_change=typed, args=(name,))
+
+
+def _template(space: Workspace) -> None:
+    head, lang = space.draft.setdefault("letterhead", {}), space.lang
+    name = head.get("template_name")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.popover(space.say("decisions.choose_template")):
+            widgets.download(
+                space.say("decisions.download_template"),
+                "template.docx",
+                lambda path: write_word_template(path, lang=lang),
+            )
+            hint, key = space.say("decisions.template_hint"), f"template{space.epoch}"
+            if file := st.file_uploader(hint, ["docx"], key=key, max_upload_size=stationery.TEMPLATE_MB):
+                with widgets.refusals(space):
+                    head |= stationery.tried_template(file.name, file.getvalue())
+                    _changed(space)
+        if name and st.button(space.say("decisions.forget_template")):
+            del head["template"], head["template_name"]
+            _changed(space)
+        widgets.text(space.say(f"decisions.{'own' if name else 'our'}_template", name=name), "soft")
+
+
+def _changed(space: Workspace) -> None:
+    space.keep()
+    space.touch()  # which also empties the uploader
+    st.rerun()

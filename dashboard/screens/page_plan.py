@@ -1,39 +1,38 @@
 """Set the constraints, then grade the times, repair what fails or work out all settings."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import streamlit as st
 
-from ...model import Study
 from .. import edits, widgets
-from ..decisions import linked, outcome, papers
+from ..decisions import linked, outcome, papers, solving
 from ..decisions.constraints import carried_over, constraints
 from ..workspace import Workspace
-
-if TYPE_CHECKING:
-    from ...planner import Plan
-
-_METHODS = ("plan", "repair", "settings")
 
 
 def show(space: Workspace) -> None:
     st.subheader(space.say("plan"), anchor=False)
-    labels = {name: space.say(f"decisions.method_{name}") for name in _METHODS}
+    kept, record = space.kept, solving.current(space)
+    if record and not space.param("method"):
+        space.set_params(method=record["method"])
+    labels = {name: space.say(f"decisions.method_{name}") for name in solving.METHODS}
     method = linked.one_of(space, "method", space.say("decisions.method"), labels)
     widgets.text(space.say("plan_hint" if method == "plan" else f"decisions.hint_{method}"), "soft")
-    kept = space.kept
-    if (base := kept.get("plan_for")) is not space.study:  # adopting an older plan would take back the edit
-        kept["plans"], kept["plan_for"] = {}, space.study
-        kept["constrained"] = carried_over(base, kept["constrained"], space.study) if base else space.study
-    with st.form(f"constraints{space.epoch}"):
+    _renew_constraints(space, record)
+    plan = solving.plan_of(space, record) if record and record["method"] == method else None
+    # Folded once there is a result, which would else begin below the first screen.
+    with (
+        st.expander(space.say("decisions.constraints"), not plan),
+        st.form(f"constraints{space.epoch}", border=False),
+    ):
         study = constraints(space, kept["constrained"])
         options = _options(space, method)
         run = space.say("run_plan" if method == "plan" else f"decisions.run_{method}")
         asked = st.form_submit_button(run, type="primary")
     if asked or kept.pop("plan_again", False):
-        kept |= {"constrained": study, "plan_options": kept.get("plan_options", {}) | options, "plans": {}}
-        with widgets.refusals(space):
-            kept["plans"][method] = _run(space, method, study, options)
+        kept |= {"constrained": study, "plan_options": kept.get("plan_options", {}) | options}
+        solving.start(space, method, study, options)
+        st.rerun()
     if study.plan_points:
         pairs = tuple(
             space.say(f"is_{each.action}", backup=each.backup, primary=each.primary)
@@ -41,15 +40,28 @@ def show(space: Workspace) -> None:
         )
         widgets.text("\n".join(pairs), "note")
         st.button(space.say("clear_pins"), on_click=outcome.steer, args=(space, ()))
-    if plan := kept["plans"].get(method):
-        outcome.show(space, plan)
+    if space.draft.get("plan") and not record:
+        widgets.text(space.say("decisions.plan_outdated"), "note")
+    if plan and record:
+        outcome.show(space, plan, record)
     elif len(space.history) > 1:
         edits.last_effect(space)
         papers.notices_since_opened(space)
     if not plan or plan.study == space.study:
         _approval(space)
-    elif plan.points:
+    elif plan.points and not outcome.is_temporary(plan):
         widgets.text(space.say("adopt_first"), "soft")
+
+
+def _renew_constraints(space: Workspace, record: solving.Record | None) -> None:
+    """A new tab takes those of the kept plan."""
+    kept, base = space.kept, space.kept.get("plan_for")
+    if base is None:
+        kept["constrained"] = solving.constrained_by(space, record) if record else space.study
+        kept["plan_options"] = record["options"] if record else {}
+    elif base is not space.study:
+        kept["constrained"] = carried_over(base, kept["constrained"], space.study)
+    kept["plan_for"] = space.study
 
 
 def _options(space: Workspace, method: str) -> dict[str, Any]:
@@ -68,23 +80,19 @@ def _options(space: Workspace, method: str) -> dict[str, Any]:
         options["blank_only"] = left.checkbox(
             space.say("decisions.blank_only"), last.get("blank_only", False)
         )
-    place = left if method == "repair" else right
-    limit_s = place.number_input(space.say("time_limit"), 1, 600, last.get("time_limit_s", 30), width=220)
+    if method == "repair":
+        mode = last.get("mode")
+        modes = list(dict.fromkeys(filter(None, (*(each.id for each in space.study.modes), mode))))
+        chosen = left.selectbox(
+            space.say("decisions.mode"),
+            modes,
+            modes.index(mode) if mode else None,
+            placeholder=space.say("decisions.every_mode"),
+            accept_new_options=True,
+        )
+        options["mode"] = (chosen or "").strip() or None
+    limit_s = right.number_input(space.say("time_limit"), 1, 600, last.get("time_limit_s", 30), width=220)
     return options | {"time_limit_s": limit_s}
-
-
-def _run(space: Workspace, method: str, study: Study, options: dict[str, Any]) -> "Plan":
-    from ... import planner
-
-    make = {"plan": planner.plan, "repair": planner.repair, "settings": planner.settings}[method]
-    with st.spinner(space.say("planning"), show_time=True):
-        line = st.empty()
-        try:
-            return make(
-                study, lang=space.lang, progress=lambda step: line.text(step.say(space.lang)), **options
-            )
-        finally:
-            line.empty()
 
 
 def _approval(space: Workspace) -> None:

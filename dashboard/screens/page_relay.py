@@ -1,10 +1,7 @@
 """One relay: its stages, pairs, findings, open questions and notice."""
 
-from pathlib import Path
-
 import streamlit as st
 
-from ... import reports
 from ...model import PairResult, Question, Relay, Stage, Study
 from ...model.records import VERDICTS
 from ...reports.audits.audit_tables import findings_table
@@ -12,6 +9,7 @@ from ...reports.audits.questions import questions_table
 from ...reports.tables import Table, figure
 from .. import widgets
 from ..charting import choices
+from ..decisions import papers
 from ..workspace import Workspace
 
 _MOST_PAIRS = 20
@@ -38,7 +36,7 @@ def show(space: Workspace) -> None:
     as_backup = [pair for pair in audit.pairs if pair.backup == relay.id]
     with right.container(horizontal=True):
         if study.stages_of[relay.id]:
-            _notice(space, relay)
+            papers.notice(space, relay.id)
         if any(not (pair.behind or pair.distant) for pair in as_backup):
             st.button(space.say("charts.show_path"), on_click=lambda: space.go("path", r1=relay.id))
     widgets.text(relay.id, "title")
@@ -62,17 +60,6 @@ def show(space: Workspace) -> None:
     if questions := [each for each in audit.questions if _concerns(study, each, relay)]:
         widgets.text(space.say("report.questions"), "title")
         widgets.small_table(questions_table(words, questions))
-
-
-def _notice(space: Workspace, relay: Relay) -> None:
-    study, lang = space.study, space.lang
-
-    def write(path: Path) -> None:
-        (written,) = reports.write_notices(path.parent / "notices", study, relays=[relay.id], lang=lang)
-        written.replace(path)
-
-    name = "".join(letter if letter.isalnum() else "-" for letter in relay.id)[:60]
-    widgets.download(space.say("charts.download_notice"), f"notice-{name}.docx", write)
 
 
 def _about(space: Workspace, relay: Relay) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -13,11 +14,15 @@ from ...wording import Text
 from .. import widgets
 from ..editing.pasting import pasted_rows
 from ..editing.tables import READ_ONLY, Checked, Mark, Tables, study_rows
-from ..editing.view import ERROR, NUMBER, WARNING, View, signs
+from ..editing.view import ERROR, NUMBER, PROBLEM, WARNING, View, signs
 from ..workspace import Workspace
 
 _ROWS_AT_ONCE = 500
 _MOST_LISTED = 2000
+_TINTS = {
+    ERROR: "background-color: #C5221F; color: white",
+    WARNING: "background-color: #FFE9A8; color: black",
+}
 
 
 def show(space: Workspace) -> None:
@@ -77,8 +82,7 @@ def _actions(space: Workspace, tables: Tables, checked: Checked, is_new: bool) -
         if is_new:
             space.open(widgets.audited(space, tables.applied()))
         else:
-            space.replace_study(Text.of("editing.applied", count=count), tables.applied())
-        space.draft.pop("tables", None)
+            space.replace_study(Text.of("editing.applied", count=count), tables.applied(), spent=["tables"])
         _changed(space)
 
 
@@ -88,9 +92,9 @@ def _choose(space: Workspace, tables: Tables, marks: Sequence[Mark]) -> tuple[st
     table = asked if (asked := space.param("table")) in names else "buses"
     words, only, every = space.param("q") or "", bool(space.param("only")), bool(space.param("columns"))
 
-    def bound(param: str, *resets: str) -> dict:
-        """A widget is made anew when its value in the URL changes, as on Back."""
-        key = f"tables_{param}_{lang}_{space.param(param)}"
+    def bound(param: str, *resets: str, label: str = "") -> dict:
+        """A widget is made anew when its value in the URL changes, as on Back, or that value's label."""
+        key = f"tables_{param}_{lang}_{space.param(param)}{label}"
 
         def changed() -> None:
             value = "1" if state[key] is True else str(state[key]) if state[key] else None
@@ -118,7 +122,11 @@ def _choose(space: Workspace, tables: Tables, marks: Sequence[Mark]) -> tuple[st
         )
         st.text_input(space.say("editing.search"), words, **bound("q", "rows"))
         st.selectbox(
-            space.say("editing.rows"), starts, starts.index(start), spans.__getitem__, **bound("rows")
+            space.say("editing.rows"),
+            starts,
+            starts.index(start),
+            spans.__getitem__,
+            **bound("rows", label=spans[start]),
         )
         st.checkbox(space.say("editing.only_problems"), only, **bound("only", "rows"))
         st.checkbox(space.say("editing.all_columns"), every, **bound("columns"))
@@ -130,7 +138,7 @@ def _grid(
     space: Workspace, tables: Tables, table: str, keys: list[str], columns: list[str], marks: Sequence[Mark]
 ) -> None:
     lang, state, own = space.lang, st.session_state, TABLES[table]
-    marked = signs(marks, table, columns)
+    marked = signs(marks, table, columns, lang)
     place = (space.epoch, lang, table, *map(space.param, ("q", "rows", "only", "columns")))
     serial, drawn_for, view = state.get("tables_view", (0, None, None))
     typed = state.get(f"tables_grid_{serial}")
@@ -147,13 +155,14 @@ def _grid(
         space.keep()
 
     config = {NUMBER: st.column_config.TextColumn(space.say("row"), disabled=True, pinned=True, width=70)}
+    config[PROBLEM] = st.column_config.TextColumn(space.say("problem"), disabled=True, pinned=True, width=330)
     for column in own.columns:
         note = own.note(column).say(lang)
         if column.words:
             note += f" ({' / '.join(column.words.names(lang))})"
         config[column.name] = st.column_config.TextColumn(column.heading(lang), help=note)
     st.data_editor(
-        pd.DataFrame(view.cells, dtype="string"),
+        _tinted(view),
         column_config=config,
         hide_index=True,
         num_rows="fixed" if table in READ_ONLY else "dynamic",
@@ -172,6 +181,14 @@ def _grid(
             space.say("editing.options", names=tuple(each.heading(lang) for each in OPTIONS.columns))
         )
     widgets.text(" ".join(notes), "soft")
+
+
+def _tinted(view: View) -> Any:
+    frame = pd.DataFrame(view.cells, dtype="string")
+    if PROBLEM not in frame:
+        return frame
+    styles = [_TINTS.get(view.marked.get((key, NUMBER), ""), "") for key in view.keys]
+    return frame.style.apply(lambda _: styles, subset=[NUMBER, PROBLEM])
 
 
 def _paste(space: Workspace, tables: Tables, table: str, columns: Sequence[str]) -> None:

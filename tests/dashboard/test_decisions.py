@@ -1,14 +1,21 @@
 """The register, waivers, filters, repairs and documents, without a browser."""
 
+import json
 from dataclasses import replace
+from io import BytesIO
 from zipfile import ZipFile
 
 import docx
 import pytest
 
+from relaygraph.dashboard.decisions import stationery
 from relaygraph.dashboard.decisions.constraints import carried_over
+from relaygraph.dashboard.keeping.plans import recorded_plan
+from relaygraph.dashboard.keeping.work import from_text, to_text
 from relaygraph.loader import load_study
+from relaygraph.model import InputError
 from relaygraph.queries import open_store
+from relaygraph.wording import Text
 from support.small_study import write
 from support.visitor import Visitor
 
@@ -83,8 +90,10 @@ def test_a_finding_is_waived_and_the_waiver_taken_back(user):
     user.fill({"Waived by": "Li", "Why the rule need not hold": "Agreed"})
     user.press("Waive")
     (waiver,) = user.space.study.waivers
+    assert "Not saved yet" in user.text
     assert waived() == {(waiver.code, waiver.subject)}
     user.go("points", list="waived_findings")
+    assert "Waivers that are not saved yet" in user.text
     user.widget("selectbox", "Waiver").set_value(0)
     user.press("Take the waiver back")
     assert not waived()
@@ -94,8 +103,27 @@ def test_settings_come_with_their_calculation(user):
     user.go("plan", method="settings")
     user.press("Work out the settings")
     assert "Calculation" in [tab.label for tab in user.app.tabs]
+    ((record, plan),) = user.space.work.plans
+    assert recorded_plan(json.loads(json.dumps(record))) == plan
     user.press("Adopt this plan")
     assert user.space.audit.summary["none"] == 0
+
+
+def test_a_repair_for_one_mode_outlasts_a_restart_and_is_not_adopted(user):
+    user.go("plan", method="repair")
+    user.app.selectbox[0].options.append("strong")  # as typing it does
+    user.app.selectbox[0].set_value("strong")
+    user.widget("multiselect", "Relays whose settings are locked").set_value(["R3"])
+    user.press("Find a repair")
+    ((_, plan),) = user.space.work.plans
+    user.space.work = from_text(to_text(user.space.work), user.space.auditor)
+    user.space.kept.clear()
+    user.go("plan")
+    assert user.space.work.plans[0][1] == plan
+    assert plan.back.changes
+    assert user.widget("multiselect", "Relays whose settings are locked").value == ["R3"]
+    assert "temporary settings for the mode strong" in user.text
+    assert "Adopt this plan" not in [button.label for button in user.app.button]
 
 
 def test_constraints_outlast_an_edit_and_do_not_take_it_back(study):
@@ -109,6 +137,31 @@ def test_constraints_outlast_an_edit_and_do_not_take_it_back(study):
 
 def words_of(file):
     return "\n".join(docx.Document(file).element.xpath("//w:t/text()"))
+
+
+def template_with(text):
+    (file := docx.Document()).add_paragraph(text)
+    file.save(content := BytesIO())
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("content", [b"", b"no zip", template_with("{{nonsense}}")], ids=len)
+def test_a_bad_template_is_refused_under_its_own_name(content):
+    with pytest.raises(InputError, match=r"ours\.docx"):
+        stationery.tried_template("ours.docx", content)
+
+
+def test_a_relays_notice_has_the_template_the_letterhead_and_the_old_value(user, tmp_path):
+    space = user.space
+    template = stationery.tried_template("ours.docx", template_with("Form 7 of {{organisation}}"))
+    space.draft["letterhead"] = {"organisation": "East Grid"} | template
+    space.replace_study(
+        Text("editing.took_notices"), space.study.with_stages([replace(space.study.stages[0], time_s=1.37)])
+    )
+    user.go("relay", relay="R1")
+    words = words_of(user.download(tmp_path / "notice-R1.docx"))
+    assert "Form 7 of East Grid" in words.replace("\n", "")
+    assert "\n0.5\n1.37\n" in words
 
 
 def test_from_a_repair_to_downloaded_notices(user, tmp_path):

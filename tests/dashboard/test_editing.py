@@ -55,9 +55,10 @@ def test_an_error_is_marked_in_its_cell_and_mended_there(study):
     keys, columns = list(tables.rows("lines")), tables.columns("lines")
     tables.set("lines", keys[1], {"x1_ohm": "-4"})
     tables = Tables(study, json.loads(json.dumps(tables.edits)))
-    view = View(tables, "lines", keys, columns, signs(tables.check().marks, "lines", columns), "en")
-    assert view.cells["x1_ohm"] == ["8", "✖ -4"]
-    view.take(tables, {"edited_rows": {1: {"x1_ohm": "✖ 4.5"}}})
+    view = View(tables, "lines", keys, columns, signs(tables.check().marks, "lines", columns, "en"), "en")
+    assert view.cells["x1_ohm"] == ["8", "✖ ERROR ▶ -4"]
+    assert [bool(words) for words in view.cells["!"]] == [False, True]
+    view.take(tables, {"edited_rows": {1: {"x1_ohm": "✖ ERROR ▶ 4.5"}}})
     new = tables.applied()
     assert (new.lines[1].x1_ohm, new.name, new.origin, new.questions) == (
         4.5,

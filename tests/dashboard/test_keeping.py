@@ -1,6 +1,7 @@
 """Addresses, kept work and saves, without a browser."""
 
 import os
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +10,10 @@ from streamlit.testing.v1 import AppTest
 
 from relaygraph.checker import Auditor
 from relaygraph.dashboard import launch
+from relaygraph.dashboard.keeping import pending, versions
 from relaygraph.dashboard.workspace import Workspace
 from relaygraph.loader import load_study
-from relaygraph.model import Accepted, InputError
+from relaygraph.model import Accepted, InputError, Waiver
 from relaygraph.queries import Clash, open_store
 from relaygraph.wording import Text
 from support.small_study import TABLES, write
@@ -108,6 +110,70 @@ def test_decisions_are_stored_at_once_and_saves_merge_or_clash(auditor, tmp_path
     eve.open(Auditor(auditor.study.without("BC")))
     with pytest.raises(InputError, match="not taken from"):
         eve.save("grid", by="Eve")
+
+
+def test_a_withdrawal_needs_no_new_audit(auditor, monkeypatch):
+    entered = Auditor(
+        replace(
+            auditor.study, accepted=(Accepted(backup="R1", primary="R2", clause="5.3.2 a", reason="Short"),)
+        )
+    )
+    space = Workspace(launch.Setup(entered, None, "en"), ANN)
+    monkeypatch.setattr(versions, "Auditor", None)
+    space.withdraw(space.study.accepted[0], "Regraded")
+    assert (space.audit, space.auditor.study.accepted) == (auditor.audit, ())
+    assert entered.audit.pair["R1", "R2"].accepted
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Every study counts as large, and its audit waits until this is set."""
+    event = threading.Event()
+    monkeypatch.setattr(pending, "_SMALL_RELAYS", 0)
+    monkeypatch.setattr(versions, "Auditor", lambda *a, **k: event.wait(60) and Auditor(*a, **k))
+    yield event
+    event.set()
+
+
+def finish(space, gate):
+    gate.set()
+    space.collect()
+    while space.work.auditing:
+        space.collect(within_s=60)
+
+
+def longer(study, place):
+    return replace(
+        study, lines=tuple(replace(e, length_km=99.0) if n == place else e for n, e in enumerate(study.lines))
+    )
+
+
+def test_edits_made_during_a_long_audit_are_all_kept_also_over_a_restart(auditor, tmp_path, gate):
+    setup = launch.Setup(auditor, None, "en", tmp_path)
+    ann = Workspace(setup, ANN)
+    ann.replace_study(LABEL, longer(ann.study, 0))
+    ann.replace_study(LABEL, longer(ann.study, 1))
+    assert ann.study == auditor.study
+    edit(ann, R1, time_s=0.9)
+    for space in (Workspace(replace(setup), ANN), ann):
+        finish(space, gate)
+        assert ([line.length_km for line in space.study.lines], space.study.stage(R1).time_s) == (
+            [99, 99],
+            0.9,
+        )
+        assert space.audit.pairs == Auditor(space.study).audit.pairs
+
+
+def test_a_long_audit_that_is_stopped_or_refused_gives_the_draft_back(auditor, gate):
+    ann = Workspace(launch.Setup(auditor, None, "en"), ANN)
+    ann.draft["tables"] = "typed"
+    ann.replace_study(LABEL, longer(ann.study, 0), spent=["tables"])
+    assert not ann.work.has_input
+    pending.stop(ann.work)
+    ann.replace_study(LABEL, replace(ann.study, waivers=(Waiver(code="XX99", reason="?"),)), spent=["tables"])
+    finish(ann, gate)
+    assert "XX99" in ann.notices[0][0].say()
+    assert (ann.study, ann.draft) == (auditor.study, {"tables": "typed"})
 
 
 def test_the_address_leads_and_follows(auditor, monkeypatch):

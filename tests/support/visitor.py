@@ -33,6 +33,10 @@ class Visitor:
     def run(self):
         self.offered.clear()
         assert not self.app.run().exception
+        work = self.app.session_state["workspace"].work
+        if job := work.solving or (work.auditing and work.auditing.job):  # a browser would ask each second
+            assert job.is_done(within_s=120)
+            self.run()
 
     @property
     def text(self):
