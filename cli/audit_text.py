@@ -6,7 +6,7 @@ from ..checker.rules import RULES
 from ..model import Audit
 from ..reports.audits import audit_tables
 from ..reports.audits.clearing_tables import clearing_tables, uncleared_table
-from ..reports.audits.conclusion import conclusion
+from ..reports.audits.conclusion import conclusion, remedies_note
 from ..reports.audits.items import finding_items, point_items
 from ..reports.audits.phrases import Phrases
 from ..reports.audits.selection import Point, findings, points, with_verdicts
@@ -56,6 +56,7 @@ def _points(
     session: Session, words: Phrases, items: list[list[Point]], top: int | None, *, asked: bool
 ) -> None:
     """Verdicts that were `asked` for are given in full, whatever their kind."""
+    in_full: list[Point] = []
     for kinds in (("open", "accepted"), ("allowed",), ("minor",)):
         own, kind = [item for item in items if item[0].kind in kinds], kinds[0]
         if not own:
@@ -69,9 +70,13 @@ def _points(
             _allowed(session, words, own[:top])
         else:
             for item in own[:top]:
-                _item(session, words, item, len(item) if top is None else _MOST_PAIRS)
+                most = len(item) if top is None else _MOST_PAIRS
+                _item(session, words, item, most)
+                in_full += item[:most]
         if kind == "allowed":
             session.say(session.words("how_to_accept"))
+    for note in remedies_note(words, in_full):
+        session.say(note)
 
 
 def _allowed(session: Session, words: Phrases, items: list[list[Point]]) -> None:

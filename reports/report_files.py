@@ -36,7 +36,7 @@ def write_report(
     """
     from .audits import audit_tables, selection
     from .audits.clearing_tables import clearing_tables
-    from .audits.conclusion import conclusion
+    from .audits.conclusion import conclusion, remedies_note
     from .audits.phrases import Phrases
     from .audits.point_list import point_list
     from .audits.questions import reading_tables
@@ -65,7 +65,8 @@ def write_report(
         )
     else:
         summary = audit_tables.summary_table(words, audit)
-        lines = [[line] for line in conclusion(words, audit, limits)]
+        notes = remedies_note(words, selection.points(audit))
+        lines = [[line] for line in (*conclusion(words, audit, limits), *notes)]
         sections = [
             audit_tables.points_table(words, selection.points(audit)),
             audit_tables.findings_table(words, selection.findings(audit)),

@@ -13,19 +13,39 @@ if TYPE_CHECKING:
 @click.argument("source", metavar="STUDY")
 @click.option("--out", required=True, metavar="FILE.docx", help="The book.")
 @click.option("--propose", is_flag=True, help="Of the values that 'settings' proposes, with their formulas.")
+@click.option("--region", "regions", multiple=True, help="Only this region. Filters can be repeated.")
+@click.option("--substation", "substations", multiple=True, help="Only this substation.")
 @letterhead_options
 @write_template_option
 @common
-def command(session: Session, source: str, out: str, propose: bool, letterhead: "Letterhead") -> None:
+def command(
+    session: Session,
+    source: str,
+    out: str,
+    propose: bool,
+    regions: tuple[str, ...],
+    substations: tuple[str, ...],
+    letterhead: "Letterhead",
+) -> None:
     """Write the calculation book of STUDY in Word, by substation and bay."""
     from ...planner import settings
     from ...reports import write_book
+    from ...reports.audits.selection import Scope
     from ...reports.documents.files import require_suffix
+    from ...reports.word.audit.volumes import MOST_RELAYS
     from ...wording import say
 
     require_suffix(out, (".docx",))
     study = session.study(source, blank_settings=True)
     session.require_apart(out)
+    scope = Scope(regions, substations)
+    scope.require_in(study)
+    if (
+        scope == Scope()
+        and len(study.relays) > MOST_RELAYS
+        and any(bus.substation or bus.region for bus in study.buses)
+    ):
+        session.warn(say("book.large", session.lang, count=len(study.relays)))
     plan = settings(study, lang=session.lang) if propose else None
     with session.progress() as progress:
         write_book(
@@ -36,6 +56,7 @@ def command(session: Session, source: str, out: str, propose: bool, letterhead: 
             lang=session.lang,
             jobs=cores(),
             progress=progress,
+            scope=scope,
         )
     if plan:
         session.warn(say("book.proposed", session.lang))

@@ -19,6 +19,8 @@ _MOST_NAMED = 30
     "--since", metavar="OLD_STUDY", help="Only what has changed, with old values and the order of work."
 )
 @click.option("--relay", "relays", multiple=True, metavar="ID", help="Only this relay.")
+@click.option("--region", "regions", multiple=True, help="Only this region. Filters can be repeated.")
+@click.option("--substation", "substations", multiple=True, help="Only this substation.")
 @letterhead_options
 @write_template_option
 @common
@@ -28,11 +30,14 @@ def command(
     out: str,
     since: str | None,
     relays: tuple[str, ...],
+    regions: tuple[str, ...],
+    substations: tuple[str, ...],
     letterhead: "Letterhead",
 ) -> None:
     """Write the setting notices of STUDY in Word. A relay with blanks or open questions gets a draft."""
     from ...planner.ordering import Order
     from ...reports.audits.phrases import Phrases
+    from ...reports.audits.selection import Scope
     from ...reports.word.notices.order import order_between
     from ...reports.word.notices.writing import chosen_relays, write_notices
     from ...reports.word.standing import unsettled
@@ -44,7 +49,10 @@ def command(
         session.require_apart(out)
     study = session.study(source, blank_settings=True)
     session.require_apart(out)
-    chosen = chosen_relays(study, before, relays or None)
+    scope = Scope(regions, substations)
+    scope.require_in(study)
+    buses = {bus.id for bus in scope.buses(study)}
+    chosen = [relay for relay in chosen_relays(study, before, relays or None) if relay.bus in buses]
     order = order_between(before, study) if before else Order((), False, ())
     paths = write_notices(
         out,
@@ -53,7 +61,7 @@ def command(
         order=order.changes,
         order_audited=order.audited,
         unsafe_steps=order.unsafe_steps,
-        relays=relays or None,
+        relays=[relay.id for relay in chosen],
         letterhead=letterhead,
         lang=session.lang,
     )
@@ -61,7 +69,9 @@ def command(
     removed = sorted(before.relay.keys() - study.relay.keys()) if before else []
     leftovers = sorted({each.name for each in Path(out).glob("*.docx")} - {each.name for each in paths})
     words = Phrases(study, session.lang)
-    for entry, names in (("drafts", drafts), ("removed", removed), ("leftovers", leftovers)):
+    at_buses = [] if relays else [each.id for each in study.devices if not each.relay and each.bus in buses]
+    warnings = {"drafts": drafts, "removed": removed, "at_buses": at_buses, "leftovers": leftovers}
+    for entry, names in warnings.items():
         if names:
             warning = Text.of(f"notice.{entry}", count=len(names), names=words.some(names, _MOST_NAMED))
             session.warn(warning.say(session.lang))

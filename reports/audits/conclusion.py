@@ -1,13 +1,14 @@
 """What a signature vouches for: the headline, what was proved, and what was not."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...model import Audit
 from ...model.audit import WrongTripTest
+from ...wording import say
 from ..data import summary_data
 from .phrases import Phrases
 from .questions import open_lines, reading_line
-from .selection import points
+from .selection import Point, points
 
 _MOST_MISSING = 3
 
@@ -41,6 +42,12 @@ def conclusion(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> list
     if audit.options.positions == "close-in":
         lines.append(words.say("close_in_only"))
     return [*lines, *reading_line(words, words.study), *limits]
+
+
+def remedies_note(words: Phrases, shown: Iterable[Point]) -> list[str]:
+    """Said once by a report that gives any remedy."""
+    has_any = any(each.check and each.check.remedy for each in shown)
+    return [say("audit_report.remedies_note", words.lang)] * has_any
 
 
 def _proof(words: Phrases, audit: Audit, test: WrongTripTest) -> Iterator[str]:

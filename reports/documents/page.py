@@ -8,7 +8,7 @@ from ...model import Audit
 from ...wording import say
 from ..audits import audit_tables
 from ..audits.clearing_tables import clearing_tables
-from ..audits.conclusion import conclusion
+from ..audits.conclusion import conclusion, remedies_note
 from ..audits.explanation import calculation
 from ..audits.items import point_items
 from ..audits.phrases import COLOURS, Phrases
@@ -48,6 +48,7 @@ def html_report(
         ],
         tables=tables,
         points_title=say("report.points", words.lang),
+        notes=remedies_note(words, points(audit)),
         items=_items(words, point_items(points(audit)), progress),
         clearing=clearing_tables(words, audit),
         findings=_narrowed(audit_tables.findings_table(words, findings(audit), merged=True)),

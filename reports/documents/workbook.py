@@ -12,7 +12,7 @@ from ...model import Audit
 from ...wording import say
 from ..audits import audit_tables
 from ..audits.clearing_tables import clearing_tables
-from ..audits.conclusion import conclusion
+from ..audits.conclusion import conclusion, remedies_note
 from ..audits.items import numbered, point_items
 from ..audits.phrases import Phrases
 from ..audits.point_list import point_list
@@ -100,7 +100,7 @@ def _cover(book: Any, words: Phrases, audit: Audit, limits: Sequence[str]) -> No
         sheet.set_row(row, 16 * (1 + sum(map(width, text)) // (24 * (4 - first))))
 
     row = 2
-    for row, line in enumerate(conclusion(words, audit, limits), 2):
+    for row, line in enumerate([*conclusion(words, audit, limits), *remedies_note(words, points(audit))], 2):
         across(row, 0, line)
     scope, signatures = audit_tables.scope_table(words, audit, limits), audit_tables.signatures_table(words)
     sheet.write_string(row + 2, 0, scope.title, bold)

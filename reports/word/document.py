@@ -54,6 +54,14 @@ class Document:
         for name, style in (("organisation", "Subtitle"), ("title", "Title"), ("number", "Footer")):
             if values[name] and name not in used:
                 self.paragraph(values[name], style=style)
+        self._date = "" if "date" in used else letterhead.date
+
+    def subtitle(self, *parts: str) -> None:
+        """Beneath it stands the date, unless the template has a place for that."""
+        if text := " · ".join(filter(None, parts)):
+            self.paragraph(text, style="Subtitle")
+        if self._date:
+            self.paragraph(self._date, style="Footer")
 
     def _said(self, cell: object) -> str:
         return (

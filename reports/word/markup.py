@@ -8,6 +8,7 @@ from unicodedata import east_asian_width
 NAMESPACE = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LEADING_ROWS = 3
+_MOST_UNSPLIT = 500  # characters in a cell. Word cuts off a row that may not split and is taller than a page.
 _BREAK = '</w:t><w:br/><w:t xml:space="preserve">'
 
 
@@ -17,11 +18,19 @@ class Strong(str):
     __slots__ = ()
 
 
+class Field(str):
+    """A cell that Word fills in. The text is the field's code, which is ours and never a user's."""
+
+    __slots__ = ()
+
+
 def printable(text: str) -> str:
     return _NOT_XML.sub("\ufffd", text)
 
 
 def run(text: str, *, bold: bool = False) -> str:
+    if isinstance(text, Field):
+        return field(text, "")
     look = "<w:rPr><w:b/></w:rPr>" if bold or isinstance(text, Strong) else ""
     words = escape(printable(text), quote=False).replace("\n", _BREAK)
     return f'<w:r>{look}<w:t xml:space="preserve">{words}</w:t></w:r>'
@@ -67,7 +76,8 @@ def table(
         head = headed and n == 0
         keep = head or (together and n < len(rows) - 1) or (leads and n >= len(rows) - _LEADING_ROWS)
         shade = '<w:shd w:val="clear" w:color="auto" w:fill="E7E6E6"/>' * head
-        parts.append(f"<w:tr><w:trPr><w:cantSplit/>{tall}{'<w:tblHeader/>' * head}</w:trPr>")
+        whole = "<w:cantSplit/>" * (max(map(len, row)) <= _MOST_UNSPLIT)
+        parts.append(f"<w:tr><w:trPr>{whole}{tall}{'<w:tblHeader/>' * head}</w:trPr>")
         parts += (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{shade}<w:vAlign w:val="center"/></w:tcPr>'
             f"{paragraph(run(text, bold=head), styles[1], keep=keep)}</w:tc>"

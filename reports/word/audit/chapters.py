@@ -6,10 +6,10 @@ from functools import partial
 
 from ....checker.rules import RULES
 from ....faults import FaultLevel
-from ....model import Audit, Bus, Finding
+from ....model import Audit, Bus, Finding, PairResult
 from ....wording import Text, say
 from ...audits.clearing_tables import clearing_tables
-from ...audits.items import finding_items, point_items
+from ...audits.items import finding_items, numbered, point_items
 from ...audits.phrases import Phrases
 from ...audits.point_list import point_list
 from ...audits.selection import findings, points
@@ -44,7 +44,7 @@ def _levels(document: Document, words: Phrases, buses: Sequence[Bus], levels: Le
     lang, rows = words.lang, []
     for bus in buses:
         strong, weak = (level_cells(each, lang, brief=True) for each in levels[bus.id])
-        figures = [*(strong[each] for each in _STRONG), *(weak[each] for each in _WEAK)]
+        figures = [*(_level(strong, each) for each in _STRONG), *(_level(weak, each) for each in _WEAK)]
         notes = [str(strong["note"])]
         if strong["note"] != weak["note"]:
             notes = [
@@ -60,6 +60,12 @@ def _levels(document: Document, words: Phrases, buses: Sequence[Bus], levels: Le
     document.note(words.sentences([Text("audit_report.levels_note"), *basis]), keep=True)
     headings = [Text("levels.bus"), "kV", *headings, Text("levels.note")]
     document.table(headings, rows, (20, 6, 10, 12, 10, 10, 12, 20))
+
+
+def _level(cells: Mapping[str, object], column: str) -> object:
+    """A column has one number of decimals."""
+    cell = cells[column]
+    return f"{cell:.{1 if column == 'power' else 3}f}" if isinstance(cell, float) else cell
 
 
 def _joined(*cells: object) -> str:
@@ -98,23 +104,38 @@ def _measured(words: Phrases, finding: Finding) -> str:
 
 def _point_list(document: Document, words: Phrases, audit: Audit) -> None:
     """The points of one stage that differ only in their primary share a row."""
-    shared: dict[tuple[object, ...], list[str]] = defaultdict(list)
-    for number, backup, stage, setting, primary, verdict, margin_s, *standing in point_list(
-        words, audit
-    ).rows:
-        line = _joined(primary) if margin_s is None else f"{primary} [{shown(margin_s)}\u00a0s]"
-        shared[number, _joined(backup, stage, setting), verdict, _joined(*standing)].append(line)
-    rows = [(*key[:2], _joined(*primaries), *key[2:]) for key, primaries in shared.items()]
+    shared: dict[tuple[object, ...], list[tuple[PairResult, object]]] = defaultdict(list)
+    listed = zip(numbered(point_items(points(audit))), point_list(words, audit).rows, strict=True)
+    for (_, point), (number, backup, stage, setting, _, verdict, margin_s, *standing) in listed:
+        key = number, _joined(f"{backup} {shown(stage)}".rstrip(), setting), verdict, _joined(*standing)
+        shared[key].append((point.pair, margin_s))
+    rows = [(*key[:2], _primaries(words, pairs), *key[2:]) for key, pairs in shared.items()]
     keys = (
         "report.number audit_report.backup_stage audit_report.primaries report.verdict audit_report.standing"
     )
     document.note(Text("audit_report.list_note"), keep=True)
     table = Table("", "", [say(key, words.lang) for key in keys.split()], rows)
-    add_table(document, table, (6, 26, 28, 15, 25), titled=False)
+    add_table(document, table, (6, 23, 37, 14, 20), titled=False)
     if audit.notices:
         document.heading(Text("report.register_table"), 2)
         for notice in audit.notices:
             document.note(notice.text)
+
+
+def _primaries(words: Phrases, pairs: Sequence[tuple[PairResult, object]]) -> str:
+    """Those with one margin are run together, and the neighbours come first."""
+    lines = []
+    for distant in (False, True):
+        by_margin: dict[object, list[str]] = defaultdict(list)
+        for pair, margin_s in pairs:
+            if pair.distant == distant:
+                by_margin[margin_s].append(pair.primary)
+        text = words.series(
+            words.some(names, None) + ("" if margin_s is None else f" [{shown(margin_s)}\u00a0s]")
+            for margin_s, names in by_margin.items()
+        )
+        lines.append(say("audit_report.distant_names", words.lang, names=text) if distant and text else text)
+    return _joined(*lines)
 
 
 def add_causes(document: Document, words: Phrases, audit: Audit, most: int | None = None) -> None:

@@ -22,13 +22,21 @@ def add_chapters(document: Document, chapters: Sequence[Chapter]) -> None:
     dots = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{document.width_twips}"/></w:tabs>'
     for number, title in enumerate(titles, 1):
         link = f'<w:hyperlink w:anchor="chapter_{number}">{markup.run(title)}</w:hyperlink>'
-        page = markup.field(f"PAGEREF chapter_{number} \\h", "")
+        page = markup.run(page_of(number))
         document.add(_styled(document, template.TEXT, dots, f"{link}<w:r><w:tab/></w:r>{page}"))
     for number, (title, chapter) in enumerate(zip(titles, chapters, strict=True), 1):
-        mark = f'w:id="{9000 + number}"'  # clear of a template's own bookmarks
-        start, end = f'<w:bookmarkStart {mark} w:name="chapter_{number}"/>', f"<w:bookmarkEnd {mark}/>"
-        document.add(_styled(document, template.HEADINGS[0], "", start + markup.run(title) + end))
+        document.add(chapter_heading(document, number, title))
         chapter.write()
+
+
+def chapter_heading(document: Document, number: int, title: str) -> str:
+    mark = f'w:id="{9000 + number}"'  # clear of a template's own bookmarks
+    start, end = f'<w:bookmarkStart {mark} w:name="chapter_{number}"/>', f"<w:bookmarkEnd {mark}/>"
+    return _styled(document, template.HEADINGS[0], "", start + markup.run(title) + end)
+
+
+def page_of(number: int) -> markup.Field:
+    return markup.Field(f"PAGEREF chapter_{number} \\h")
 
 
 def _styled(document: Document, style: str, look: str, runs: str) -> str:

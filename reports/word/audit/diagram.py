@@ -1,37 +1,41 @@
-"""The coordination diagram (保护配合图): each bus as a bar, with its breakers and their settings beneath.
-
-It is drawn with the borders of Word tables, so it needs no font but the reader's, and can be searched.
-"""
+"""The coordination diagram (保护配合图): along the lines, and then each bus with all its breakers."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ....model import Audit, Bus, PairResult, Relay, Stage
+from ....model import Audit, Bus, PairResult, Relay
 from ....model.records import VERDICTS, worst_verdict
-from ....wording import Text, say
+from ....wording import Text
 from ...audits.phrases import MARKS, Phrases
-from ...tables import figure
-from .. import markup, template
 from ..document import Document
+from .drawing import BAR, BOX, WIRE, Drawing
+from .route_drawing import RouteDrawing
+from .routes import Route, routes
 
 _ACROSS = 3
 _GAP_TWIPS = 120
-_THIN, _THICK = 4, 24  # eighths of a point
-_SMALL = '<w:sz w:val="16"/>'
+_MOST_ROWS = 6
 
 
 def add_diagram(document: Document, words: Phrases, audit: Audit, buses: Sequence[Bus]) -> None:
     """By substation, the higher voltage first. A bus without a relay is named by those that lead to it."""
     marks = words.series(map(words.verdict, VERDICTS))
-    document.note(Text.of("audit_report.diagram_note", marks=marks), keep=True)
     relays: dict[str, list[Relay]] = defaultdict(list)
     for relay in words.study.relays:
         relays[relay.bus].append(relay)
+    if rows := routes(words.study, audit, [relay for bus in buses for relay in relays.get(bus.id, ())]):
+        document.heading(Text("audit_report.along_lines"), 2)
+        document.note(Text.of("audit_report.routes_note", marks=marks), keep=True)
+        along = RouteDrawing(document, words)
+        for number, route in enumerate(rows, 1):
+            document.add(along.row(number, route))
+    document.heading(Text("audit_report.by_substation"), 2)
+    document.note(Text.of("audit_report.diagram_note", marks=marks), keep=True)
     substations: dict[str | None, list[Bus]] = defaultdict(list)
     for bus in sorted(buses, key=lambda bus: -bus.kv):
         if bus.id in relays:
             substations[bus.substation].append(bus)
-    drawing = _Drawing(document, words, audit)
+    drawing = _BusDrawing(document, words, audit, rows)
     for name, own in substations.items():
         if name or len(substations) > 1:
             document.heading(name or Text("audit_report.no_substation"), 3)
@@ -40,16 +44,17 @@ def add_diagram(document: Document, words: Phrases, audit: Audit, buses: Sequenc
                 document.add(drawing.bar(bus, relays[bus.id][start : start + _ACROSS], first=not start))
 
 
-class _Drawing:
-    def __init__(self, document: Document, words: Phrases, audit: Audit) -> None:
-        self._words, self._style = words, document.style_id(template.CELL)
+class _BusDrawing(Drawing):
+    def __init__(self, document: Document, words: Phrases, audit: Audit, rows: Sequence[Route]) -> None:
+        super().__init__(document, words)
         self._half_twips = (document.width_twips // _ACROSS - _GAP_TWIPS) // 2
         self._pairs: dict[str, list[PairResult]] = defaultdict(list)
         for pair in audit.pairs:
             self._pairs[pair.backup].append(pair)
-
-    def _say(self, entry: str, /, **values: object) -> str:
-        return say(f"audit_report.{entry}", self._words.lang, **values)
+        self._rows_of: dict[str, list[int]] = defaultdict(list)
+        for number, route in enumerate(rows, 1):
+            for relay in dict.fromkeys(each.id for each in route.relays):
+                self._rows_of[relay].append(number)
 
     def bar(self, bus: Bus, relays: Sequence[Relay], *, first: bool) -> str:
         """Each bay has two columns, whose common border is its conductor, and then a gap."""
@@ -58,34 +63,13 @@ class _Drawing:
         name = self._line(
             self._say("bus" if first else "bus_continued", bus=bus.id, kv=f"{bus.kv:g}"), bold=True
         )
-        box = dict.fromkeys(("top", "left", "bottom", "right"), _THIN)
         rows = [
-            self._cell([name], len(widths), bottom=_THICK),
-            (self._cell([], right=_THIN * 3) + self._cell([]) + gap) * len(relays) + rest,
-            "".join(self._cell(list(self._box(each)), 2, **box) + gap for each in relays) + rest,
+            self._cell([name], len(widths), {"bottom": BAR}),
+            (self._cell([], 1, {"right": WIRE}) + self._cell([]) + gap) * len(relays) + rest,
+            "".join(self._cell(list(self._box(each)), 2, BOX) + gap for each in relays) + rest,
             "".join(self._cell(self._primaries(each), 2) + gap for each in relays) + rest,
         ]
-        grid = "".join(f'<w:gridCol w:w="{each}"/>' for each in widths)
-        sides = "".join(f'<w:{side} w:w="40" w:type="dxa"/>' for side in ("left", "right"))
-        # Only the last row lets a page end.
-        rows[-1] = rows[-1].replace("<w:keepNext/>", "")
-        return (
-            f'<w:tbl><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
-            f"<w:tblCellMar>{sides}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>"
-            + "".join(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{row}</w:tr>" for row in rows)
-            + '</w:tbl><w:p><w:pPr><w:spacing w:after="0" w:line="160" w:lineRule="exact"/></w:pPr></w:p>'
-        )
-
-    def _cell(self, lines: Sequence[str], span: int = 1, **borders: int) -> str:
-        edges = "".join(f'<w:{side} w:val="single" w:sz="{size}"/>' for side, size in borders.items())
-        look = f'<w:gridSpan w:val="{span}"/><w:tcBorders>{edges}</w:tcBorders>'
-        return f"<w:tc><w:tcPr>{look}</w:tcPr>{''.join(lines) or self._line('')}</w:tc>"
-
-    def _line(self, text: str, *, bold: bool = False, centred: bool = False) -> str:
-        run = markup.run(text).replace("<w:r>", f"<w:r><w:rPr>{'<w:b/>' * bold}{_SMALL}</w:rPr>", 1)
-        look = '<w:spacing w:before="0" w:after="0" w:line="210" w:lineRule="exact"/>'
-        look += '<w:jc w:val="center"/>' * centred
-        return markup.paragraph(run, self._style, keep=True).replace("</w:pPr>", f"{look}</w:pPr>", 1)
+        return self._table(widths, rows)
 
     def _box(self, relay: Relay) -> Iterator[str]:
         study = self._words.study
@@ -96,46 +80,32 @@ class _Drawing:
         if far := tuple(bus for bus in study.element[relay.element].buses if bus != relay.bus):
             element = self._say("leads_to", element=element, buses=far)
         yield self._line(element, centred=True)
+        if numbers := self._rows_of.get(relay.id):
+            yield self._line(self._say("in_rows", numbers=tuple(numbers[:_MOST_ROWS])), centred=True)
         checks = [check for pair in self._pairs[relay.id] for check in pair.checks]
         for stage in study.stages_of[relay.id]:
             own = [each for each in checks if (each.function, each.stage) == stage.key[1:]]
             verdict = worst_verdict((each.verdict for each in own), "full")
             mark = "" if verdict == "full" else f"{MARKS[verdict]} "
             name = self._words.stage(stage.function, stage.stage)
-            text = self._words.say("labelled", label=name, text=", ".join(filter(None, self._setting(stage))))
+            text = self._words.say("labelled", label=name, text=self._setting(stage))
             yield self._line(mark + text, bold=bool(mark))
         if not study.stages_of[relay.id]:
             yield self._line(self._say("no_settings"), bold=True)
 
-    def _setting(self, stage: Stage) -> Iterator[str]:
-        if not stage.enabled:
-            yield self._say("disabled")
-            return
-        yield self._words.setting(stage)
-        if stage.blanks:
-            yield self._say("incomplete")
-        if stage.function != "unit" and stage.is_directional != stage.is_distance:
-            yield self._say("directional" if stage.is_directional else "not_directional")
-        if stage.undervoltage_pu is not None or stage.negative_voltage_pu is not None:
-            yield self._say("supervised")
-        for entry, time_s in (("coupler", stage.coupler_time_s), ("all_sides", stage.all_sides_time_s)):
-            if time_s is not None:
-                yield self._say(entry, time_s=figure(time_s))
-        for each in stage.intertrips:
-            yield self._say("intertrip", relays=each.relays, time_s=figure(each.time_s))
-        if stage.while_closed:
-            yield self._say("while_closed", relay=stage.while_closed)
-
     def _primaries(self, relay: Relay) -> list[str]:
-        """A line for each verdict, the worst first."""
+        """A line for each verdict, the worst first. Those that are no neighbours may be hundreds."""
         lines = []
         for verdict in VERDICTS:
-            names = tuple(
-                self._say("distant", relay=pair.primary) if pair.distant else pair.primary
-                for pair in self._pairs[relay.id]
-                if pair.verdict == verdict
-            )
+            own = [pair for pair in self._pairs[relay.id] if pair.verdict == verdict]
+            names = [pair.primary for pair in own if not pair.distant]
+            if distant := [pair.primary for pair in own if pair.distant]:
+                names.append(
+                    self._say("distant_count", count=len(distant))
+                    if distant[1:]
+                    else self._say("distant", relay=distant[0])
+                )
             if names:
-                text = f"{MARKS[verdict]} {self._words.say('list', items=names)}"
+                text = f"{MARKS[verdict]} {self._words.say('list', items=tuple(names))}"
                 lines.append(self._line(text, bold=verdict != "full"))
         return lines

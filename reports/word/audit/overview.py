@@ -56,7 +56,7 @@ def _volumes(document: Document, words: Phrases, districts: Sequence[District]) 
     named = map(Text, ("report.region", "audit_report.file", "report.verdict"))
     headings = [*named, *map(words.verdict, VERDICTS), Text("audit_report.mandatory_broken")]
     document.note(Text("audit_report.volumes_note"), keep=True)
-    document.table(headings, rows, (9, 19, 11, 14, 10, 14, 14, 13))
+    document.table(headings, rows, (9, 24, 10, 13, 10, 13, 13, 12))
 
 
 def _counts(document: Document, words: Phrases, audit: Audit) -> None:

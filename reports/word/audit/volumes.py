@@ -78,8 +78,7 @@ class _Series:
     ) -> None:
         words = self.words
         document = Document(self.letterhead, Text("report.title"), words.lang)
-        if subtitle := " · ".join(filter(None, (words.study.name, label))):
-            document.paragraph(subtitle, style="Subtitle")
+        document.subtitle(words.study.name, label)
         add_summary(document, words, audit, limits)
         opening = [Chapter(self.scope.title, partial(add_table, document, self.scope, (1, 4), titled=False))]
         opening += (

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ....faults import FaultLevel
-from ....model import Line, Relay, Stage, Study, Transformer
+from ....model import Device, Line, Relay, Stage, Study, Transformer
 from ....model.zones import own_zone
 from ....wording import Language, Text, say
 from ...audits.phrases import Phrases
 from ...tables import figure
+from ..device_data import device_values
 from ..document import Strong
 from ..notices.items import COLUMNS, ratio_text, value_of
 
@@ -36,6 +37,9 @@ def equipment(words: Phrases, relay: Relay) -> str:
     for column in ("ct_ratio", "earth_ct_ratio", "vt_ratio"):
         if ratio := ratio_text(relay, column):
             parts.append(f"{say(f'notice.{column}', lang)} {ratio}")
+    if relay.voltage_from:
+        label = Text("notice_items.voltage_from")
+        parts.append(words.say("labelled", label=label, text=relay.voltage_from))
     if not words.study.is_connected(relay):
         parts.append(say("book.not_connected", lang))
     return words.series(parts)
@@ -45,6 +49,24 @@ def _ohms(r_ohm: float, x_ohm: float | None, lang: Language) -> str:
     if x_ohm is None:
         return say("book.not_given", lang)
     return f"{figure(r_ohm)} {'−' if x_ohm < 0 else '+'} j{figure(abs(x_ohm))} Ω"
+
+
+def device_rows(words: Phrases, devices: Sequence[Device]) -> list[list[str]]:
+    lang, items = words.lang, {each.id: list[str]() for each in devices}
+    for device, _, item, value in device_values(words.study, devices):
+        text = f"{figure(value)} {item.unit}".strip()
+        if item.flag:
+            text = say("notice.yes" if value else "notice.no", lang)
+        elif item.side == "secondary":
+            text = say("book.in_secondary", lang, value=text)
+        items[device].append(words.say("labelled", label=item.title, text=text))
+    return [
+        [
+            "\n".join(filter(None, (say(f"devices.{each.kind}", lang), each.id, each.bus))),
+            words.series(items[each.id]) or say("book.blank", lang),
+        ]
+        for each in devices
+    ]
 
 
 def current_rows(

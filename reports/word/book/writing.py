@@ -12,8 +12,10 @@ from ....model import Audit, Finding, InputError, Relay, StageKey, Study
 from ....planner import Plan, Proposal
 from ....wording import Language, Text, say
 from ...audits.phrases import MARKS, Phrases
+from ...audits.selection import Scope
 from ...documents.files import require_suffix
 from ...levels import basis_table
+from ..audit.contents import chapter_heading, page_of
 from ..document import Document
 from ..letterhead import PLAIN, Letterhead
 from ..standing import unsettled
@@ -32,15 +34,18 @@ def write_book(
     lang: Language = "en",
     jobs: int | None = None,
     progress: Progress | None = None,
+    scope: Scope | None = None,
 ) -> None:
     """Write the calculation book as .docx. It audits the study; `jobs` and `progress` are for that.
 
     A formula is printed only from the calculation sheet of `plan`, and only for a value that the study has.
+    With a `scope` the book holds only the relays there; they are still checked within the whole study.
     """
     require_suffix(path, (".docx",))
     document = Document(letterhead, Text("book.title"), lang)
     found = audit(study, passed=True, jobs=jobs, progress=progress)
-    _Book(document, study, found, plan).write()
+    scope = scope or Scope()
+    _Book(document, study, scope.of(study, found), plan).write(scope)
     document.save(path)
 
 
@@ -68,12 +73,17 @@ class _Book:
         except InputError as error:  # beside given fault results, a grid may lack its impedances
             self._levels, self._no_levels = {}, error.text
 
-    def write(self) -> None:
+    def write(self, scope: Scope) -> None:
         study, document = self._study, self._document
-        stations = _grouped(study.relays, lambda each: study.bus[each.bus].substation or each.bus)
+        buses = {bus.id for bus in scope.buses(study)}
+        within = (each for each in study.relays if each.bus in buses)
+        stations = _grouped(within, lambda each: study.bus[each.bus].substation or each.bus)
+        document.subtitle(study.name)
+        for limit in scope.limits(document.lang):
+            document.paragraph(limit, bold=True)
         self._opening([(str(name), relays) for name, relays in stations.items()])
         for n, (station, relays) in enumerate(stations.items(), 1):
-            document.heading(f"{n}  {station}")
+            document.add(chapter_heading(document, n, f"{n}  {station}"))
             if rows := list(bay_data.current_rows(study, relays, self._levels, document.lang)):
                 document.note(Text("book.currents"), keep=True)
                 document.table(self._headings("bus", "kv", *bay_data.CURRENTS), rows, (5, 1.5, 4, 4, 4, 4))
@@ -82,6 +92,10 @@ class _Book:
             ):
                 document.heading(Text.of("book.bay", number=f"{n}.{m}", bay=relay.element, relay=relay.id), 2)
                 self._bay(relay)
+        at_buses = [each for each in study.devices if not each.relay and each.bus in buses]
+        if rows := bay_data.device_rows(self._words, at_buses):
+            document.heading(Text("book.bus_devices"))
+            document.table((), rows, (1, 3))
         if others := [each for each in self._findings.get(None, ()) if each.status != "pass"]:
             document.heading(Text("book.others"))
             self._working(list(derivation.check_rows(self._words, others)))
@@ -108,10 +122,12 @@ class _Book:
             broken = sum(each.status == "fail" and each.level == "mandatory" for each in findings)
             unknown = sum(each.status == "unknown" for each in findings) + verdicts.count("unknown")
             open_relays = sum(bool(unsettled(study, relay)) for relay in relays)
-            rows.append([n, station, len(relays), broken, verdicts.count("none"), unknown, open_relays])
+            rows.append(
+                [n, station, len(relays), broken, verdicts.count("none"), unknown, open_relays, page_of(n)]
+            )
         document.heading(Text("book.contents"))
-        columns = ("chapter", "substation", "relays", "broken", "points", "unchecked", "unsettled")
-        document.table(self._headings(*columns), rows, (2, 6, 2, 3, 3, 3, 3))
+        columns = ("chapter", "substation", "relays", "broken", "points", "unchecked", "unsettled", "page")
+        document.table(self._headings(*columns), rows, (2.4, 5, 2.2, 3.3, 3.6, 3, 3, 1.8))
 
     def _bay(self, relay: Relay) -> None:
         document, words = self._document, self._words
@@ -125,6 +141,10 @@ class _Book:
             rows = [bay_data.setting_row(words, relay, stage) for stage in stages]
             headings = self._headings("stage", "primary", "secondary", "time", "options")
             document.table(headings, rows, (3.8, 2.2, 2.5, 2.4, 6), together=True)
+        if rows := bay_data.device_rows(
+            words, [each for each in self._study.devices if each.relay == relay.id]
+        ):
+            document.table((), rows, (3.8, 13.1))
         own, rows = {stage.key: stage for stage in stages}, []
         for each in self._sheet.get(relay.id, ()):
             if stage := own.get(StageKey(relay.id, each.function, each.stage)):
@@ -141,7 +161,7 @@ class _Book:
         if rows:
             working = "formula" if principle == "how_set" else "figures"
             self._document.table(
-                self._headings("stage", principle, working, "result"), rows, (3, 5.5, 9.5, 2.4)
+                self._headings("stage", principle, working, "result"), rows, (3, 5.2, 10, 2.4)
             )
 
     def _coordination(self, relay: Relay) -> None:

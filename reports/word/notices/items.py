@@ -10,6 +10,7 @@ from ....loader.values.units import RATED_SECONDARY_V
 from ....model import Relay, Stage, StageKey, Study
 from ....wording import Language, say
 from ...tables import figure
+from ..device_data import relay_values
 
 COLUMNS = (
     "enabled", "pickup_a", "reach_ohm", "shape", "resistance_ohm", "blinder_ohm", "curve", "tms",
@@ -60,7 +61,19 @@ def has_changed(study: Study, before: Study, relay: str) -> bool:
             (s.key, [s.is_directional if c == "directional" else getattr(s, c) for c in COLUMNS])
             for s in each.stages_of[relay]
         ]
-        return stages, [getattr(each.relay[relay], column) for column in _RATIOS]
+        own = each.relay[relay]
+        # A switch that is left out is off.
+        devices = sorted(
+            (v.kind.name, v.item.name, v.value)
+            for v in relay_values(each, relay)
+            if v.value or not v.item.flag
+        )
+        return (
+            stages,
+            [getattr(own, column) for column in _RATIOS],
+            devices,
+            set(own.voltage_from) or {own.bus},
+        )
 
     return relay not in before.relay or entered(study) != entered(before)
 
@@ -133,11 +146,13 @@ def _shown(
         return states[1], Value(states[0])
     if column in stage.blanks:
         if stage.enabled:
-            return _old(old, old and old._replace(side=""), lang), Value("", remark=say("notice.unset", lang))
+            return old_cell(old, old and old._replace(side=""), lang), Value(
+                "", remark=say("notice.unset", lang)
+            )
         if column in ("pickup_a", "reach_ohm"):
-            return _old(old, None, lang), Value(say("notice.off", lang))
+            return old_cell(old, None, lang), Value(say("notice.off", lang))
     if new is not None:
-        return _old(old, new, lang), new
+        return old_cell(old, new, lang), new
     if old is None or column == "directional":
         return None
     # An old value beside an empty new one would be taken as unchanged, by a reader as by the loader.
@@ -147,7 +162,7 @@ def _shown(
     return NOTHING, Value(NOTHING, remark=remark)
 
 
-def _old(old: Value | None, new: Value | None, lang: Language) -> str:
+def old_cell(old: Value | None, new: Value | None, lang: Language) -> str:
     """With its unit and side, where those are not the row's."""
     if old is None:
         return ""

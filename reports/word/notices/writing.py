@@ -12,6 +12,7 @@ from ....wording import Language, Text, say
 from ..document import SIGNERS, Document, Strong
 from ..letterhead import PLAIN, Letterhead
 from ..standing import unsettled
+from .devices import VOCABULARY, device_items, vocabulary
 from .items import has_changed, items
 from .names import file_names
 from .order import Steps
@@ -36,6 +37,7 @@ def write_notices(
 
     `order`, `order_audited` and `unsafe_steps` are a plan's `changes` and its fields so named. The paths
     come in the order of work. A relay with a blank or an open question gets a draft, which cannot be signed.
+    Device items whose names the loader lacks are explained to it in a vocabulary file beside the notices.
     """
     steps = Steps(order, order_audited, unsafe_steps, lang)
     names, files = file_names(study.relay), dict[str, bytes]()
@@ -45,7 +47,8 @@ def write_notices(
         files[names[relay.id]] = _notice(
             study, before, relay, steps, replace(letterhead, number=number), lang
         )
-    write_together(Path(folder), files)
+    words = vocabulary(study, before, chosen, lang)
+    write_together(Path(folder), files | ({VOCABULARY: words} if words else {}))
     return [Path(folder) / name for name in files]
 
 
@@ -91,10 +94,10 @@ def _settings(document: Document, study: Study, before: Study | None, relay: Rel
     widths |= {"old": 13, "new": 13} if is_change else {"value": 14}
     widths |= {"remark": 22} | ({"step": 7} if steps.rows(relay.id) else {})
     rows = []
+    of_devices = list(device_items(study, before, relay, lang))
     # Ratios alone would look like a notice.
-    for n, item in enumerate(
-        items(study, before, relay, lang) if study.stages_of[relay.id] or is_change else (), 1
-    ):
+    has_values = study.stages_of[relay.id] or of_devices or is_change
+    for n, item in enumerate([*items(study, before, relay, lang), *of_devices] if has_values else (), 1):
         new, look = item.new, Strong if item.changed or not item.new.text else str
         cells = {"serial": n, "item": look(item.name), "unit": new.unit, "old": item.old}
         cells |= {"side": new.side and say(f"notice.{new.side}", lang), "remark": new.remark}

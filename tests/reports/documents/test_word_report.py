@@ -1,6 +1,7 @@
 """The audit report in Word, and the list of all points in every format."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import docx
 import openpyxl
@@ -15,7 +16,9 @@ from relaygraph.reports.audits.conclusion import conclusion
 from relaygraph.reports.audits.phrases import Phrases
 from relaygraph.reports.audits.point_list import point_list
 from relaygraph.reports.audits.selection import Scope
+from relaygraph.reports.word import markup
 from relaygraph.reports.word.audit import volumes
+from relaygraph.reports.word.audit.routes import routes
 from relaygraph.reports.word.letterhead import Letterhead
 from support import REGRESSIONS
 from support.cli import run
@@ -128,3 +131,36 @@ def test_the_command_takes_a_letterhead_for_word_only(tmp_path):
     assert lines(tmp_path / "a.docx")[0] == "Dispatch"
     assert run("audit", *words, tmp_path / "a.html").exit_code == 2
     assert not (tmp_path / "a.html").exists()
+
+
+def test_the_diagram_follows_a_line_from_station_to_station(demo):
+    study, result = demo
+    found = routes(study, result, study.relays)
+    drawn_pairs = {(each.backup, each.primary) for route in found for each in route.pairs}
+    for route in found:
+        assert [(p.backup, p.primary) for p in route.pairs] == list(pairwise(r.id for r in route.relays))
+    # The demo's planted faults on its feeders.
+    assert {
+        ("Ferry-to-Saltmarsh", "Saltmarsh-to-Lighthouse"),
+        ("Millbrook-to-Market", "Market-to-School"),
+    } <= drawn_pairs
+    shown = {relay.id for route in found for relay in route.relays}
+    assert {relay.id for relay in study.relays if "-to-" in relay.id} <= shown
+
+
+def test_a_row_taller_than_a_page_may_split():
+    short, tall = (markup.table([[text]], [900], ("a", "b"), headed=False) for text in ("R1", "R1, " * 200))
+    assert "cantSplit" in short and "cantSplit" not in tall
+
+
+def test_every_report_says_once_what_a_remedy_keeps(tmp_path):
+    (tmp_path / "study").mkdir()
+    folder, note = late(tmp_path / "study"), "may break advisory ones"
+    for name in ("a.html", "a.csv", "a.xlsx"):
+        printed = run("audit", folder, "--out", tmp_path / name).stdout
+        assert " ".join(printed.split()).count(note) == 1
+    assert [(tmp_path / name).read_text("utf-8").count(note) for name in ("a.html", "a.csv")] == [1, 1]
+    cells = (
+        cell for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet.values for cell in row
+    )
+    assert sum(note in str(cell) for cell in cells) == 1

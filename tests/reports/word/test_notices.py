@@ -9,7 +9,19 @@ import pytest
 
 from relaygraph.cli.program import run
 from relaygraph.loader import demo_study, load_study, write_study
-from relaygraph.model import Bus, InputError, Line, Question, Relay, Source, Stage, Study
+from relaygraph.model import (
+    Bus,
+    Device,
+    DeviceSetting,
+    InputError,
+    Line,
+    Question,
+    Relay,
+    Source,
+    Stage,
+    Study,
+)
+from relaygraph.model.devices import KINDS
 from relaygraph.reports import Letterhead, write_notices
 
 AREA = Path(__file__).parents[2] / "regressions" / "rules" / "area"
@@ -168,3 +180,78 @@ def test_a_bad_template_is_named_and_nothing_is_written(tmp_path):
         with pytest.raises(InputError, match=name):
             write_notices(tmp_path / "out", feeder("R1"), letterhead=Letterhead(template=tmp_path / name))
     assert not (tmp_path / "out").exists()
+
+
+def with_devices(study, relay, **kinds):
+    settings = [(f"{relay} {kind}", *each) for kind, items in kinds.items() for each in items.items()]
+    return replace(
+        study,
+        devices=tuple(Device(id=f"{relay} {kind}", kind=kind, relay=relay) for kind in kinds),
+        device_settings=tuple(DeviceSetting(device=d, item=item, value=value) for d, item, value in settings),
+    )
+
+
+def devices_read_back(folder, study, **options):
+    write_study(replace(study, stages=(), devices=(), device_settings=()), folder)
+    write_notices(folder, study, **options)
+    return load_study(folder)
+
+
+@LANGUAGES
+def test_every_item_of_every_device_is_read_back(tmp_path, lang):
+    by_unit = {"A": 240.0, "V": 6.0, "s": 0.7, "pu": 0.65, "°": 40.0, "Hz": 48.5, "Hz/s": 0.1, "": 0.5}
+    kinds = {
+        name: {item.name: 1.0 if item.flag else by_unit[item.unit] for item in kind.items.values()}
+        for name, kind in KINDS.items()
+    }
+    study = with_devices(feeder("R1"), "R1", **kinds)
+    back = devices_read_back(tmp_path / "s", study, lang=lang)
+    assert (set(back.stages), set(back.device_settings)) == (set(study.stages), set(study.device_settings))
+    # The two charging pickups and acceleration before reclosing trip for faults, which no verdict counts.
+    assert [each.reason for each in back.open_questions] == ["notice_unmodelled"] * 3
+
+
+@LANGUAGES
+def test_a_change_of_a_device_alone_gets_a_notice(tmp_path, lang):
+    plain = feeder("R1", "R2")
+    before = with_devices(plain, "R2", distance={"compensation": 0.6}, vt_failure={"pickup_a": 600.0})
+    study = with_devices(plain, "R2", distance={"compensation": 0.67, "positive_angle_deg": 75.0})
+    (path,) = write_notices(tmp_path / "n", study, before=before, lang=lang)
+    assert path.stem == "R2"
+    assert ["0.6", "0.67"] in [each[4:6] for each in rows(path)]
+    back = devices_read_back(tmp_path / "s", study, before=before, relays=["R1", "R2"], lang=lang)
+    assert_same(back, study)
+    assert set(back.device_settings) == set(study.device_settings)
+
+
+def test_currents_are_secondary_only_on_the_relays_own_ct(tmp_path):
+    kinds = {"vt_failure": {"pickup_a": 600.0}, "neutral_gap": {"gap_pickup_a": 100.0}}
+    (path,) = write_notices(tmp_path, with_devices(feeder("R1"), "R1", **kinds))
+    assert "phase pickup|A|secondary|5|primary 600 A" in text(path)
+    assert "gap current|A|primary|100|no ratio given" in text(path)
+
+
+def test_two_devices_of_one_kind_are_told_apart(tmp_path):
+    study = replace(
+        feeder("R1"),
+        devices=tuple(Device(id=name, kind="reclosing", relay="R1") for name in "AB"),
+        device_settings=tuple(
+            DeviceSetting(device=d, item="time_s", value=s) for d, s in (("A", 1), ("B", 2))
+        ),
+    )
+    back = devices_read_back(tmp_path / "s", study)
+    assert "[A] reclosing time|s||1|" in (found := text(tmp_path / "s" / "R1.docx"))
+    assert "[B] reclosing time|s||2|" in found
+    assert {each.subject for each in back.open_questions} == {"R1"}
+
+
+def test_notices_and_the_book_of_one_substation(tmp_path):
+    write_study(with_devices(feeder("R1", "R2"), "R2", reclosing={"time_s": 1.5}), tmp_path / "s")
+    chosen = [str(tmp_path / "s"), "--substation", "Old Town: 1", "--date", "2027-03-01", "--out"]
+    assert run(["notices", *chosen, str(tmp_path / "n")]) == 0
+    assert [each.name for each in (tmp_path / "n").iterdir()] == ["R2.docx"]
+    assert run(["book", *chosen, str(tmp_path / "b.docx")]) == 0
+    found = text(tmp_path / "b.docx")
+    assert "relay R2" in found and "relay R1" not in found
+    assert all(each in found for each in ("Only these substations", "2027-03-01", "delay: 1.5 s"))
+    assert run(["notices", "--region", "Nowhere", *chosen, str(tmp_path / "none")]) == 2
