@@ -21,6 +21,7 @@ from .diagram import add_diagram
 
 Levels = Mapping[str, Sequence[FaultLevel]]  # by bus: strong, then weak
 
+_MOST_MISSING = 5
 _STRONG, _WEAK = ("three_phase", "single_phase", "power"), ("two_phase", "single_phase")
 
 
@@ -83,8 +84,10 @@ def add_findings(document: Document, words: Phrases, found: Sequence[Finding]) -
             Text.of("audit_report.rule", code=code, clause=clause, title=RULES[code].title, **names), 3
         )
         if status in ("fail", "unknown"):
-            rows = [(words.subjects(item), words.findings(item)) for item in finding_items(own)]
-            document.table((), rows, (1, 3))
+            # Every subject is named, but not what each of hundreds lacks.
+            most = _MOST_MISSING if status == "unknown" else None
+            rows = [(words.subjects(item), words.findings(item, most)) for item in finding_items(own)]
+            document.table((), rows, (3, 2) if any(len(a) > 2 * len(b) for a, b in rows) else (1, 3))
             continue
         for waiver in dict.fromkeys(each.waiver for each in own):
             subjects = words.series(_measured(words, each) for each in own if each.waiver == waiver)
@@ -115,7 +118,8 @@ def _point_list(document: Document, words: Phrases, audit: Audit) -> None:
     )
     document.note(Text("audit_report.list_note"), keep=True)
     table = Table("", "", [say(key, words.lang) for key in keys.split()], rows)
-    add_table(document, table, (6, 23, 37, 14, 20), titled=False)
+    is_meshed = sum(map(len, shared.values())) > 3 * len(rows)
+    add_table(document, table, (6, 21, 47, 14, 12) if is_meshed else (6, 31, 23, 14, 26), titled=False)
     if audit.notices:
         document.heading(Text("report.register_table"), 2)
         for notice in audit.notices:

@@ -38,7 +38,7 @@ class RouteDrawing(Drawing):
         for key in sorted({key for own in stages for key in own}):
             cells = [self._stage(own.get(key), pair) for own, pair in zip_longest(stages, route.pairs)]
             rows.append(self._across(words.stage(*key), cells))
-        verdicts = [(f"{words.verdict(each.verdict)} →", each.verdict != "full") for each in route.pairs]
+        verdicts = [(words.verdict(each.verdict), each.verdict != "full") for each in route.pairs]
         rows.append(self._across(self._say("with_next"), [*verdicts, ("", False)]))
         return self._table([self._label_twips, *self._column * len(relays)], rows)
 

@@ -51,7 +51,13 @@ def _worst(document: Document, words: Phrases, audit: Audit) -> None:
         first = item[0]
         status, level = (say(f"report.{key}", words.lang) for key in (f"status_{first.status}", first.level))
         detail = f"{first.code} ({first.clause}) {words.findings(item, _MOST_NAMED)}"
-        rows.append((f"{status}\n{level}", words.subjects(item, _MOST_NAMED), detail))
+        rows.append(
+            (
+                Text.of("audit_report.of_level", status=status, level=level),
+                words.subjects(item, _MOST_NAMED),
+                detail,
+            )
+        )
     document.heading(Text("audit_report.worst"), 2)
     shown = {"points": len(items[:_MOST_ITEMS]), "findings": len(broken[:_MOST_ITEMS])}
     note = Text.of("audit_report.worst_note", all_points=len(items), all_findings=len(broken), **shown)

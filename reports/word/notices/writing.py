@@ -86,13 +86,13 @@ def _notice(
 def _settings(document: Document, study: Study, before: Study | None, relay: Relay, steps: Steps) -> None:
     lang, is_change = document.lang, before is not None
     widths = {
-        "serial": 5.5,
-        "item": 28 if lang == "en" else 22,
-        "unit": 6,
-        "side": 14 if lang == "en" else 11,
+        "serial": 6.5,
+        "item": 37 if lang == "en" else 27,
+        "unit": 8 if lang == "en" else 6.5,
+        "side": 13.5 if lang == "en" else 11,
     }
-    widths |= {"old": 13, "new": 13} if is_change else {"value": 14}
-    widths |= {"remark": 22} | ({"step": 7} if steps.rows(relay.id) else {})
+    widths |= {"old": 14, "new": 14} if is_change else {"value": 14}
+    widths |= {"remark": 24 if lang == "en" else 31} | ({"step": 9} if steps.rows(relay.id) else {})
     rows = []
     of_devices = list(device_items(study, before, relay, lang))
     # Ratios alone would look like a notice.

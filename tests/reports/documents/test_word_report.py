@@ -157,7 +157,7 @@ def test_every_report_says_once_what_a_remedy_keeps(tmp_path):
     (tmp_path / "study").mkdir()
     folder, note = late(tmp_path / "study"), "may break advisory ones"
     for name in ("a.html", "a.csv", "a.xlsx"):
-        printed = run("audit", folder, "--out", tmp_path / name).stdout
+        printed = run("audit", folder, "--all", "--out", tmp_path / name).stdout
         assert " ".join(printed.split()).count(note) == 1
     assert [(tmp_path / name).read_text("utf-8").count(note) for name in ("a.html", "a.csv")] == [1, 1]
     cells = (
