@@ -71,6 +71,8 @@ class _Optimiser:
         self._audits, self._audited_share = 0, 0.0
         self._raced: Values = {}
         self._round = 1
+        # In a close mesh the races are nearly all of an audit's work, and each round would need them all.
+        self._scouts = task.is_quick and applies_to(task.study) and not is_dense(task.study)
         self._draft = task.is_draft(auditor.study)
 
     @property
@@ -86,40 +88,37 @@ class _Optimiser:
         return Text.of(f"optimiser.{entry}", round=self._round)
 
     def run(self, lang: Language) -> Solved:
-        state = self._solution(self._known.start)
-        if self._task.is_quick and not self._draft and applies_to(self._task.study):
+        state = self._settled(self._known.start)
+        if self._scouts:
             state = self._scouted(state)
-        while True:
-            state = self._settled(state)
-            if any(self._is_same(state, each.state) for each in self._trials):
-                break
+        while not any(self._is_same(state, each.state) for each in self._trials):
             self._trials.append(trial := _Trial(state, self._audited(self._task.applied(state))))
             if self._draft:
                 return self._solved(trial, lang)
             if not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
-            state = self._next_round(state)
+            state = self._next(state)
         trials = [*self._as_given(state), *reversed(self._trials)]
         return self._solved(min(trials, key=self._merit), lang)
 
-    def _next_round(self, raced: State) -> State:
-        self._raced, self._round = raced.dials, self._round + 1
-        return self._solution(raced)
+    def _next(self, raced: State) -> State:
+        self._raced, self._round = raced.dials if self._scouts else {}, self._round + 1
+        return self._settled(raced)
 
     def _scouted(self, state: State) -> State:
         """Mends wrong trips in rounds that cost far less than audits."""
-        study, known = self._task.study, self._known
+        study = self._task.study
         scout = Scout(study, self._task.jobs)
-        # A second audit has more to teach only where there are curves, or networks that no scout races.
+        # The audit has more to teach only where there are curves, or networks that no scout races.
         self._audited_share += not (variants_of(self._given) or any(stage.curve for stage in study.stages))
         for _ in range(_MOST_RACES):
             places = scout.stale(study := self._task.applied(state))
             if scout.raced + scout.share(places) > _RACED_SHARE:
                 break
             seen = scout.race(study, places, auditing(self._progress, self._step("racing")))
-            if not known.from_solution(state, offering=False) | known.from_races(state, study, seen):
+            if not self._known.from_races(state, study, seen):
                 break
-            state = self._next_round(state)
+            state = self._next(state)
         return state
 
     def _is_same(self, one: State, other: State) -> bool:
@@ -128,24 +127,26 @@ class _Optimiser:
     def _moved(self, state: State) -> dict[StageKey, float]:
         return {k: value for k, value in state.settings.items() if value != self._task.study.stage(k).setting}
 
-    def _solution(self, last: State) -> State:
-        task = self._task
-        share = 0.3 if task.free else 0.4 if any(stage.curve for stage in task.study.stages) else 0.6
-        whole = self._known.part(last, auditing(self._progress, self._step("solving")))
-        require_consistent(whole)
-        self._searches = search(
-            whole.split(), self._clock(share), last, self._searches, quick=task.is_quick, raced=self._raced
-        )
-        return joined(whole, self._searches)
-
     def _settled(self, state: State) -> State:
-        """From this solution, one against which the rules and the pair tests have nothing new."""
-        quick = self._task.is_quick
-        for count in range(1, _DRAFT_SOLUTIONS if self._draft else _MOST_SOLUTIONS):
-            offering = self._left > _OFFERING_SHARE and count < _MOST_SOLUTIONS - 3 and not quick
-            if not self._known.from_solution(state, offering=offering):
+        """A solution against which the rules and the pair tests have nothing new."""
+        task, known = self._task, self._known
+        share = 0.3 if task.free else 0.4 if any(stage.curve for stage in task.study.stages) else 0.6
+        for count in range(1, _MOST_SOLUTIONS + 1):
+            whole = known.part(state, auditing(self._progress, self._step("solving")))
+            require_consistent(whole)
+            self._searches = search(
+                whole.split(),
+                self._clock(share),
+                state,
+                self._searches,
+                quick=task.is_quick,
+                raced=self._raced,
+            )
+            state = joined(whole, self._searches)
+            offering = self._left > _OFFERING_SHARE and count < _MOST_SOLUTIONS - 3 and not task.is_quick
+            last = self._draft and count == _DRAFT_SOLUTIONS
+            if last or not known.from_solution(state, offering=offering):
                 break
-            state = self._solution(state)
         return state
 
     def _audited(self, study: Study) -> Auditor:

@@ -48,8 +48,7 @@ class Alternative(NamedTuple):
 class Search:
     """The best state so far for one part. The first `proved` objectives are known to be at their least."""
 
-    def __init__(self, part: Part, earlier: State | None = None, *, quick: bool = False) -> None:
-        self._quick = quick
+    def __init__(self, part: Part, earlier: State | None = None) -> None:
         self.part, self.state = part, part.as_now()
         self.score = part.score(self.state)
         if earlier:
@@ -91,9 +90,7 @@ class Search:
         floors = {key: min(dial.up_to(values[key]), dial.high) for key, dial in dials.items()}
         timed = [need for need in part.needs if need.options]
         last = None
-        owed = [need for need in timed if need.duty or part.is_hard(need)]
-        # A quick search goes on to take the needs one by one, which does better than all at once.
-        for needs in ((), owed) if self._quick else ((), owed, timed):
+        for needs in ((), [need for need in timed if need.duty or part.is_hard(need)], timed):
             raised = Grading(dials, needs, floors, clip=True).values
             if raised != last and all(need.is_met(raised) for need in part.hard):
                 self._offer(State(raised, settings))
@@ -248,7 +245,7 @@ def search(
     searches = [
         same
         if part.needs and (same := known.get(part.needs[0])) and same.part == part
-        else Search(part, earlier, quick=quick)
+        else Search(part, earlier)
         for part in parts
     ]
     open_ = [each for each in searches if each.proved <= DELAY]
