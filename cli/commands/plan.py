@@ -203,7 +203,6 @@ def shown_rows(session: Session, table: "Table", top: int) -> "Table":
 
 
 def _print(session: Session, found: "Plan", top: int) -> None:
-    from ...planner import Repair
     from ...reports.audits.phrases import Phrases
     from ...reports.plans.plan_tables import (
         changes_table,
@@ -233,8 +232,6 @@ def _print(session: Session, found: "Plan", top: int) -> None:
     if found.changes:
         session.table(shown_rows(session, changes_table(found, session.lang), top))
     session.say(proof(found))
-    if found.gap == 1 and not isinstance(found, Repair):
-        session.say(Text.of("optimiser.no_bound", cost=found.cost))
     for line in remarks(found, top):
         session.say(line)
     print_reading(session, Phrases(found.study, session.lang), found.after.questions, top)

@@ -154,6 +154,8 @@ def proof(plan: Plan) -> Text:
         return Text("planner_tables.repair_least" if plan.optimal else unproved)
     if plan.optimal:
         return Text("planner_tables.optimal")
+    if plan.gap == 1:
+        return Text.of("optimiser.no_bound", cost=plan.cost)
     return Text.of("planner_tables.gap" if plan.gap else "planner_tables.cost_proved", gap=100 * plan.gap)
 
 
