@@ -27,10 +27,11 @@ def joined(runs: Iterable[Iterable[XY]]) -> dict[str, list[float | None]]:
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> dict[str, Any]:
     common = {
         "height": height,
-        "margin": {"l": 8, "r": 26, "t": 34, "b": 8},
-        "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
+        "margin": {"l": 8, "r": 26, "t": 12, "b": 8},
+        "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0, "font": {"size": 12}},
         "plot_bgcolor": "white",
         "paper_bgcolor": "white",
+        "font": {"family": "Source Sans, sans-serif", "size": 13},  # the page's, which is narrower
         "template": "none",
         "modebar": {"orientation": "v"},  # clear of the legend
         "hovermode": "closest",

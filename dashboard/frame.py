@@ -9,6 +9,7 @@ from .keeping.shelf import KEPT_DAYS, token_from
 from .workspace import Workspace
 
 PAGES = ("overview", "points", "pair", "relay", "path", "what_if", "plan", "tables", "data", "documents")
+_CHARTED = ("pair", "path")  # set closer, so that their charts fit on a laptop's first screen
 _LANGUAGES = {"en": "English", "zh": "中文"}
 _COOKIE = "relaygraph_visitor"
 
@@ -33,7 +34,8 @@ def show() -> None:
             with widgets.refusals(space), space.progress() as report:
                 space.history[-1].audited(report)
     # A container of its own keeps the last page from showing through while this one is drawn.
-    with st.container(key=f"page_{space.page}"), widgets.refusals(space):
+    gap = "xsmall" if space.page in _CHARTED else "small"
+    with st.container(key=f"page_{space.page}", gap=gap), widgets.refusals(space):
         import_module(f"{__package__}.screens.page_{space.page}").show(space)
     space.keep()
     with top:

@@ -1,6 +1,6 @@
 """The single-line diagram of one area, with the points marked."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,6 +17,7 @@ from .diagram.viewer import viewer
 from .workspace import Workspace
 
 _MOST_TITLES = 6
+_sheets: deque[tuple[object, Sheet]] = deque(maxlen=12)  # the last ones, with all that each was made from
 
 
 def _areas(space: Workspace) -> dict[str, list[str]]:
@@ -55,7 +56,7 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
         key=key,
         on_change=lambda: space.set_params(area=st.session_state[key], find=None),
         label_visibility="collapsed" if tiles else "visible",
-        width=320,
+        width=230,
     )
     return area
 
@@ -66,9 +67,12 @@ def _moved(space: Workspace) -> dict[str, Any]:
 
 
 def _sheet(space: Workspace, area: str) -> Sheet:
-    moved = _moved(space)
-    key = ("sheet", area, tuple(moved.items()))
-    return space.remember(key, lambda: lay_out(space.study, _areas(space)[area], moved))
+    """A layout is slow, and is the same after an edit of a setting and for every visitor."""
+    study, buses, moved = space.study, _areas(space)[area], _moved(space)
+    key = buses, moved, study.buses, study.element
+    if not (sheet := next((sheet for made_from, sheet in _sheets.copy() if made_from == key), None)):
+        _sheets.append((key, sheet := lay_out(study, buses, moved)))
+    return sheet
 
 
 def diagram(

@@ -1,7 +1,9 @@
-"""A narrow form that edits one stage of the relays that a chart shows."""
+"""A stage's fields, and a narrow form with them for the relays that a chart shows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
+from typing import Any
 
 import streamlit as st
 
@@ -34,8 +36,12 @@ def show(
         key=f"edit_stage{relay}{space.epoch}",
     )
     stage = study.stage(key)
-    with st.form(f"beside{key}{space.epoch}", border=False), widgets.refusals(space):
-        edited = _fields(space, stage)
+    with (
+        st.form(f"beside{key}{space.epoch}", border=False),
+        st.container(gap="xsmall"),
+        widgets.refusals(space),
+    ):
+        edited = replace(stage, **fields(space, stage, repeat(st), {}))
         if st.form_submit_button(space.say("charts.redraw"), width="stretch") and edited != stage:
             edits.change(space, edited)
             space.kept["edited"] = key
@@ -43,12 +49,22 @@ def show(
             st.rerun()
 
 
-def _fields(space: Workspace, stage: Stage) -> Stage:
-    names = [] if stage.function == "unit" else ["reach_ohm" if stage.is_distance else "pickup_a"]
-    values = {}
-    for name in (*names, "tms" if stage.curve else "time_s"):
+def fields(space: Workspace, stage: Stage, places: Iterator[Any], typed: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that differ from the stage's. Each field takes the next place, and begins as `typed`."""
+    key, values = f"{stage.key}{space.epoch}", {}
+    numbers = [] if stage.function == "unit" else ["reach_ohm" if stage.is_distance else "pickup_a"]
+    for name in (*numbers, "tms" if stage.curve else "time_s"):
         old = getattr(stage, name)
-        values[name] = st.number_input(
-            space.say(name), 0.0, None, old if old is None else float(old), _STEPS[name], "%g"
-        )
-    return replace(stage, enabled=st.checkbox(space.say("enabled"), stage.enabled), **values)
+        shown = typed.get(name, old if old is None else float(old))
+        new = next(places).number_input(space.say(name), 0.0, None, shown, _STEPS[name], "%g", key=name + key)
+        if new != old:
+            values[name] = new
+    flag = (
+        {"dependable": stage.dependable}
+        if stage.function == "unit"
+        else {"directional": stage.is_directional}
+    )
+    for name, old in {"enabled": stage.enabled, **flag}.items():
+        if (new := next(places).checkbox(space.say(name), typed.get(name, old), key=name + key)) != old:
+            values[name] = new
+    return values

@@ -30,11 +30,11 @@ def show(space: Workspace, line: str) -> Overlay:
     words, study = space.words, space.study
     widgets.text(space.say("diagram.fault_on", line=line), "title")
     st.button(space.say("diagram.clear"), key="clear_fault", on_click=lambda: space.set_params(**NO_FAULT))
-    left, right = st.columns([3, 2], gap="xsmall")
-    with left:
-        kind = _choice(space, "fault_type", FAULT_TYPES, words.term)
-    with right:
-        percent = _choice(space, "fault_at", [str(n) for n in range(0, 101, 5)], "{} %".format, "50")
+    kind = _choice(space, "fault_type", FAULT_TYPES, words.term)
+    start, places = study.element[line].buses[0], [str(n) for n in range(0, 101, 5)]
+    percent = _choice(
+        space, "fault_at", places, lambda n: space.say("diagram.from", percent=n, bus=start), "50"
+    )
     mode = _choice(space, "fault_mode", [m.id for m in study.modes] or ["strong", "weak"], words.mode)
     fault = Fault(on=line, at=int(percent) / 100, type=kind, mode=mode)
     with widgets.refusals(space):

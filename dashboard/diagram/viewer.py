@@ -17,7 +17,9 @@ _CSS = """
   border: 1px solid #C5CBD3; border-radius: 4px; }
 .tools input { width: 210px; } .tools input.missed { border-color: #C62828; background: #FCE8E6; }
 .legend { margin-left: auto; } .legend span { margin: 0 5px; white-space: nowrap; }
-.sheet svg { display: block; width: 100%; height: 100%; cursor: grab; touch-action: none; user-select: none; }
+.sheet svg { display: block; width: 100%; height: 100%; cursor: grab; touch-action: none; user-select: none;
+  font-family: inherit; }
+.far text[font-size]:not(.site, .note, [font-weight]), .far .crowded { visibility: hidden; }
 button, [data-kind=line], [data-kind=relay], [data-kind=point] { cursor: pointer; }
 [data-kind=station] { cursor: move; }
 [data-kind=line]:hover polyline + polyline, .found polyline + polyline {
@@ -34,7 +36,26 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
   sheet.innerHTML = data.svg;
   const svg = sheet.firstElementChild, whole = svg.getAttribute('viewBox').split(' ').map(Number);
   let view;
-  const show = box => { views.set(data.view, view = box); svg.setAttribute('viewBox', box.join(' ')); };
+  // From afar, as on a map, only the sites are named: in letters that can be read, where there is room.
+  const sites = [...svg.querySelectorAll('.site')];
+  let lettered;
+  const letter = () => {
+    const scale = Math.min(sheet.clientWidth / view[2], sheet.clientHeight / view[3]), far = scale < 0.45;
+    if (!scale || scale === lettered) return;
+    lettered = scale;
+    svg.classList.toggle('far', far);
+    sites.forEach(site => { site.style.fontSize = far ? `${11 / scale}px` : ''; });
+    const kept = [], boxes = far ? sites.map(site => site.getBoundingClientRect()) : [];
+    boxes.forEach((b, n) => {
+      const hit = kept.some(k => k.left < b.right && b.left < k.right && Math.abs(k.top - b.top) < 10);
+      if (!sites[n].classList.toggle('crowded', hit)) kept.push(b);
+    });
+  };
+  const show = box => {
+    views.set(data.view, view = box);
+    svg.setAttribute('viewBox', box.join(' '));
+    letter();
+  };
   const spot = e => new DOMPoint(e.clientX, e.clientY).matrixTransform(svg.getScreenCTM().inverse());
   const zoom = (by, x = view[0] + view[2] / 2, y = view[1] + view[3] / 2) => {
     if (by < 1 ? view[2] > 150 : view[2] < 4 * whole[2])
@@ -45,8 +66,13 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     show([whole[0] + (whole[2] - w) / 2, whole[1] + (whole[3] - h) / 2, w, h]);
   };
   const centre = thing => {
-    const b = thing.getBBox(), w = Math.max(b.width + 200, 1000), h = Math.max(b.height + 120, 520);
-    show([b.x + (b.width - w) / 2, b.y + (b.height - h) / 2, w, h]);
+    const b = thing.getBBox(), across = sheet.clientWidth || 800, down = sheet.clientHeight || 600;
+    const by = Math.max(1.1, (b.width + 200) / across, (b.height + 160) / down);
+    const w = across * by, h = down * by;
+    const within = (at, size, from, all) =>  // no empty margin while some of the sheet is out of sight
+      size > all ? from + (all - size) / 2 : Math.min(Math.max(at - size / 2, from), from + all - size);
+    show([within(b.x + b.width / 2, w, whole[0], whole[2]),
+      within(b.y + b.height / 2, h, whole[1], whole[3]), w, h]);
   };
   views.has(data.view) ? show(views.get(data.view)) : fit();
 
@@ -88,6 +114,8 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     }
     return away.indexOf(Math.min(...away)) / 20;
   };
+  const resized = new ResizeObserver(letter);
+  resized.observe(sheet);
   let held = null;
   svg.onwheel = e => {
     const p = spot(e);
@@ -115,6 +143,7 @@ export default function ({ data, parentElement: root, setTriggerValue }) {
     if (moved || !data.clicks.includes(kind)) return;
     send({ kind, id, at: kind === 'line' ? fraction(thing.querySelector('polyline'), p) : 0 });
   };
+  return () => resized.disconnect();
 }
 """
 

@@ -21,7 +21,8 @@ def show(space: Workspace) -> None:
     verdict, *details = conclusion(words, audit)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(space.say("overview"), anchor=False, width="content")
-        widgets.text(verdict, style)
+        with st.container():
+            widgets.text(verdict, style)
         area = network.choose_area(space, space.points, tiles=True)
     _diagram(space, area)
     if details:

@@ -143,10 +143,11 @@ def _remedies(space: Workspace, pair: PairResult, check: Check) -> None:
     if (cure := check.remedy) is None:
         return
     offers: dict[str, Way] = {"pickup_a": "setting", "reach_ohm": "setting", "time_s": "time", "tms": "time"}
-    found = space.remember(
-        ("effects", Point(pair, check).key),
-        lambda: remedy_effects(space.auditor, pair.backup, pair.primary, check),
-    )
+    with st.spinner(space.say("working")):  # it audits again all that the stage touches
+        found = space.remember(
+            ("effects", Point(pair, check).key),
+            lambda: remedy_effects(space.auditor, pair.backup, pair.primary, check),
+        )
     for column, by in offers.items():
         if (value := getattr(cure, column)) is not None and (effects := found.get(by)):
             button, beside = st.columns([1, 3], vertical_alignment="center")
@@ -206,10 +207,10 @@ def _charts(space: Workspace, point: Point, fault: Fault) -> None:
     drawn = filter(None, (charts.time_distance(words, point, profile), other))
     *columns, beside = st.columns([6, 5, 3] if other else [11, 3])
     for place, (column, chart) in enumerate(zip(columns, drawn, strict=True)):
-        with column:
+        with column.container(gap=None):
             widgets.text(chart.title, "soft")
-            figures.draw(chart, f"chart{place}", 440)
-    with beside:
+            figures.draw(chart, f"chart{place}", 385)
+    with beside.container(gap="xsmall"):
         first = point.check and StageKey(point.pair.backup, point.check.function, point.check.stage)
         scenario = {"mode": fault.mode, "type": fault.type, "open": _spelt(fault.open)}
         stage_form.show(space, point.key[:2], first, **scenario)

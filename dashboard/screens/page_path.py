@@ -14,7 +14,7 @@ from ..workspace import Workspace
 
 # The URL's parameters: a name may hold any separator, so each relay has its own.
 _PLACES = ("r1", "r2", "r3", "r4", "r5", "r6")
-_SUGGESTED, _IN_A_ROW = 4, 4
+_SUGGESTED = 4
 
 
 def show(space: Workspace) -> None:
@@ -29,13 +29,15 @@ def show(space: Workspace) -> None:
         widgets.text(space.say("charts.no_mode"), "note")
         return
     columns = st.columns(2)
-    mode, type = choices.mode(space, columns[0], modes), choices.fault_type(space, columns[1])
+    stages = [stage for stage in space.study.stages_of[relays[0]] if stage.enabled]
+    seen = "1ph" if stages and all(stage.is_earth for stage in stages) else "3ph"  # by the first relay
+    mode, type = choices.mode(space, columns[0], modes), choices.fault_type(space, columns[1], seen)
     if len(space.history) > 1:
         edits.last_effect(space)
     if any(check.missing for pair in pairs for check in (pair, *pair.checks)):
         widgets.text(space.say("chart_incomplete"), "note")
     left, right = st.columns([11, 3])
-    with right:
+    with right.container(gap="xsmall"):
         stage_form.show(space, relays, **dict(zip(_PLACES, relays, strict=False)))
     with left, widgets.refusals(space):
         _draw(
@@ -93,7 +95,7 @@ def _choose(space: Workspace, ahead: dict[str, list[str]], relays: list[str]) ->
         space.touch()
 
     count = min(len(relays) + bool(_onward(ahead, relays)), len(_PLACES))
-    columns = [column for _ in range(0, count, _IN_A_ROW) for column in st.columns(_IN_A_ROW)]
+    columns = st.columns(max(count, _SUGGESTED), gap="xsmall")
     for place in range(count):
         if place:
             labels = {
@@ -128,7 +130,9 @@ def _charts(space: Workspace, relays: list[str], mode: str, type: FaultType) -> 
 def _draw(space: Workspace, charts: list[Chart]) -> None:
     first, *others = charts
     widgets.text(first.title, "soft")
-    figures.draw(first, "path", 330)
+    figures.draw(first, "path", 380)
+    if silent := [each.name for each in first.series if not each.runs]:
+        widgets.text(space.say("charts.never_trip", relays=silent), "note")
     columns = [column for _ in others[::2] for column in st.columns(min(len(others), 2))]
     for number, (column, chart) in enumerate(zip(columns, others, strict=False)):
         with column:

@@ -1,6 +1,6 @@
 """The points and the rule findings, to filter, search and download."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -18,7 +18,7 @@ from .. import edits, widgets
 from ..decisions import linked, papers, register
 from ..workspace import Workspace
 
-_MOST_ROWS = 300
+_MOST_ROWS, _ROWS_EACH = 300, 3
 
 
 def show(space: Workspace) -> None:
@@ -60,7 +60,7 @@ def show(space: Workspace) -> None:
             rows = in_order(groups[name])
             with widgets.refusals(space):
                 _decide(space, name, rows, audit, scope)
-            _listing(space, name, rows)
+            _listing(space, name, groups[name])
             if name == "accepted_points" and (entries := audit_tables.register_table(words, audit)).rows:
                 widgets.text(entries.title, "title")
                 widgets.small_table(entries)
@@ -110,26 +110,32 @@ def _decide(space: Workspace, name: str, rows: list[Any], audit: Audit, scope: S
         register.accept_many(space, rows)
 
 
-def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Finding]) -> None:
-    words, key = space.words, f"{name}{space.epoch}"
+def _listing(space: Workspace, name: str, items: list[list[Any]]) -> None:
+    words, key, rows = space.words, f"{name}{space.epoch}", in_order(items)
     if not rows:
         widgets.text(words.say("nothing"), "soft")
         return
-    make: Callable[..., Table] = (
-        audit_tables.points_table if name.endswith("points") else audit_tables.findings_table
-    )
+    make: Callable[..., Table] = audit_tables.findings_table
+    listed, cut = rows[:_MOST_ROWS], space.say("first_rows", count=_MOST_ROWS)
+    if name.endswith("points"):
+        make = audit_tables.points_table
+        if len(rows) > _MOST_ROWS:  # one stage with hundreds of pairs must not hide all the others
+            listed = in_order(point_items(in_order([item[:_ROWS_EACH] for item in items])[:_MOST_ROWS]))
+            cut = space.say("charts.some_rows", count=len(listed), all=len(rows), each=_ROWS_EACH)
 
     def opened() -> None:
         for row, _ in st.session_state[key]["selection"]["cells"]:
-            if isinstance(point := rows[row], Point):
+            if isinstance(point := listed[row], Point):
                 space.show(point)
 
-    hints = [space.say("first_rows", count=_MOST_ROWS) if len(rows) > _MOST_ROWS else None]
+    hints = [cut if len(rows) > _MOST_ROWS else None]
     hint = space.say("row_hint" if name.endswith("points") else "finding_hint")
     widgets.text(words.sentences([hint, *hints]), "soft")
-    table = make(words, rows[:_MOST_ROWS])
+    table = make(words, listed)
     hidden = {space.say("report.register")} if name == "open_points" else set()
     order = [heading for heading in table.headings if heading not in hidden]
+    # The filters tell where a point lies, so the reason gets that room on the first screen.
+    order.sort(key={space.say(f"report.{each}") for each in ("region", "substation", "kv")}.__contains__)
     clicked = widgets.grid(
         table,
         key=key,
@@ -139,7 +145,7 @@ def _listing(space: Workspace, name: str, rows: Sequence[Point] | Sequence[Findi
         height=min(33 * len(table.rows) + 44, 530),
     )
     for row, _ in clicked["selection"]["cells"]:
-        if row < len(rows) and isinstance(each := rows[row], Finding):
+        if row < len(listed) and isinstance(each := listed[row], Finding):
             widgets.text(words.say("labelled", label=words.subject(each), text=words.finding(each)), "note")
     with st.container(horizontal=True):
         for suffix in (".xlsx", ".csv"):

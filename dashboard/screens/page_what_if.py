@@ -1,17 +1,17 @@
 """Edit a setting or take out an element, and see what gets better and what gets worse."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
 from ...checker import remedied
 from ...checker.trips.supply import supply_for
 from ...loader import write_study
-from ...model import InputError, Stage
+from ...model import InputError
 from ...reports.audits.items import in_order, point_items
 from ...wording import Text
 from .. import edits, widgets
+from ..charting import stage_form
 from ..workspace import Workspace
 
 
@@ -76,7 +76,8 @@ def _setting(space: Workspace) -> None:
     # What is typed holds only for the stage as it then stood.
     draft = space.draft.get("what_if", {})
     is_drafted = draft.get("stage") == repr(stage)
-    typed = _fields(space, stage, draft["values"] if is_drafted else {})
+    places = iter(st.columns(4, vertical_alignment="bottom"))
+    typed = stage_form.fields(space, stage, places, draft["values"] if is_drafted else {})
     if typed:
         space.draft["what_if"] = {"stage": repr(stage), "values": typed}
     elif is_drafted or draft.get("stage") not in map(repr, study.stages if draft else ()):
@@ -94,30 +95,6 @@ def _linked_stage(space: Workspace) -> tuple[str, str | None, int | None] | None
     stages = space.study.stages_of[relay]
     named = (s.key for s in stages if (s.function, str(s.stage)) == (function, number))
     return next(named, (relay, None, None))
-
-
-def _fields(space: Workspace, stage: Stage, typed: dict[str, Any]) -> dict[str, Any]:
-    """The values that differ from the stage's."""
-    key = f"{stage.key}{space.epoch}"
-    numbers = [] if stage.function == "unit" else ["reach_ohm" if stage.is_distance else "pickup_a"]
-    numbers.append("tms" if stage.curve else "time_s")
-    flags = {"enabled": stage.enabled}
-    flags |= (
-        {"dependable": stage.dependable}
-        if stage.function == "unit"
-        else {"directional": stage.is_directional}
-    )
-    columns, values = iter(st.columns(4, vertical_alignment="bottom")), {}
-    for name in numbers:
-        old, step = getattr(stage, name), {"pickup_a": 10.0, "tms": 0.01}.get(name, 0.1)
-        shown = typed.get(name, old if old is None else float(old))
-        new = next(columns).number_input(space.say(name), 0.0, None, shown, step, "%g", key=name + key)
-        if new != old:
-            values[name] = new
-    for name, old in flags.items():
-        if (new := next(columns).checkbox(space.say(name), typed.get(name, old), key=name + key)) != old:
-            values[name] = new
-    return values
 
 
 def _remedy(space: Workspace) -> None:

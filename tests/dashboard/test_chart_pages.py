@@ -9,7 +9,8 @@ from streamlit.testing.v1 import AppTest
 
 from relaygraph.checker import Auditor
 from relaygraph.dashboard import launch, widgets
-from relaygraph.loader import load_study
+from relaygraph.dashboard.screens import page_points
+from relaygraph.loader import demo_study, load_study
 from relaygraph.model import Question, StageKey
 from support.built_audits import VERDICT_CASES
 
@@ -108,3 +109,19 @@ def test_a_pairs_url_and_the_side_effects_of_its_remedies(visit):
     assert text(app).count("nothing else better or worse") == 2  # the study has one pair
     widget(app, "selectbox", "Fault type").set_value("2ph")
     assert param(ran(app), "type") == "2ph"
+
+
+def test_a_path_names_the_relay_that_has_no_curve(visit, auditor):
+    assert "No curve" not in text(visit("path", r1="RA", r2="RB"))
+    deaf = auditor.copy()
+    deaf.change(*(replace(stage, pickup_a=1e6) for stage in deaf.study.stages_of["RA"]))
+    assert "no trip is found for these faults: RA." in text(visit("path", deaf, r1="RA", r2="RB"))
+
+
+def test_a_long_list_shows_more_than_its_first_stage(visit, monkeypatch):
+    """The demo's worst stage has two pairs."""
+    monkeypatch.setattr(page_points, "_MOST_ROWS", 2)
+    monkeypatch.setattr(page_points, "_ROWS_EACH", 1)
+    app = visit("points", Auditor(demo_study()))
+    assert list(app.dataframe[0].value["No."]) == [1, 2]
+    assert "Shown: 2 of" in text(app)

@@ -26,6 +26,7 @@ def test_a_fault_shows_its_current_and_then_its_trip(monkeypatch):
     assert not app.run().exception
     assert f">{10.5 / sqrt(3) / (1 + 2 / 2):.2f}<" in drawn[-1]
     assert "dasharray" not in drawn[-1]
+    assert "25 % from A" in next(each for each in app.selectbox if each.label == "Place").options
 
     assert not app.button(key="step_later").click().run().exception
     assert "dasharray" in drawn[-1]

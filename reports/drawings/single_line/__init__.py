@@ -1,4 +1,4 @@
-"""The single-line diagram: substations, their places, the routes between them, and the picture.
+"""The single-line diagram: substations, their places, the routes between them, their names, and the picture.
 
 Takes a study, the buses to draw, and what to show on them.
 Gives a `Sheet` of positions, and SVG.

@@ -11,9 +11,10 @@ from ....model import Fault, Line, Study, Switch, Transformer
 from ....model.records import Verdict
 from ...audits.phrases import COLOURS, MARKS
 from . import symbols
+from .lettering import CELL_PX, Cell
 from .placing import XY
-from .sheet import Sheet
-from .stations import BUS_PX, CELL_PX, NAME_PX, PITCH, STATION_PX, Cell, Station, short_name
+from .sheet import SHUNT, Sheet
+from .stations import Station
 from .symbols import DEAD, FAULT, INK, text
 
 Breaker = tuple[str, str]  # element, bus
@@ -41,10 +42,8 @@ class Overlay:
 
 
 def svg(study: Study, sheet: Sheet, overlay: Overlay | None = None) -> str:
-    cells = [cell for run in (*sheet.runs.values(), *sheet.leads.values()) for cell in run]
-    cells += [c for s in sheet.stations for c in ((s.x, s.y), (s.x + s.width, s.y + s.height))]
-    xs, ys = zip(*map(_px, cells or [(0, 0)]), strict=True)
-    box = f"{min(xs) - 40} {min(ys) - 36} {max(xs) - min(xs) + 80} {max(ys) - min(ys) + 72}"
+    left, top, right, bottom = (round(each * CELL_PX) for each in sheet.extent)
+    box = f"{left - 20} {top - 18} {right - left + 40} {bottom - top + 36}"
     parts = "".join(_Picture(study, sheet, overlay or Overlay()).parts())
     head = f'xmlns="http://www.w3.org/2000/svg" viewBox="{box}" font-family="sans-serif" fill="{INK}"'
     return f"<svg {head}>{parts}</svg>"
@@ -100,10 +99,10 @@ class _Picture:
             self._shunt(*key) for key in self.sheet.bays if len(self.study.element[key[0]].buses) == 1
         )
         yield from map(self._breaker, self.breakers)
-        yield from map(self._beside, self.breakers)
         if (fault := self.overlay.fault) and fault.on in self.sheet.runs:
             spot = _at(_along(self.sheet.runs[fault.on], fault.at), symbols.lightning())
             yield f'<g class="fault" pointer-events="none">{spot}</g>'
+        yield from map(self._beside, self.breakers)
 
     def _shade(self, bus: str) -> str:
         return DEAD if bus in self.overlay.dead_buses else symbols.colour(self.study.bus[bus].kv)
@@ -115,19 +114,16 @@ class _Picture:
         return tripped or not element.in_service or self.study.is_open_end(name, bus)
 
     def _station(self, station: Station) -> str:
-        framed, parts = len(station.bars) > 1, []
-        if framed:
+        parts = []
+        if station.is_framed:
             (x, y), (across, down) = _px((station.x, station.y)), _px((station.width, station.height))
-            size = f'x="{x - 8}" y="{y - 10}" width="{across + 16}" height="{down + 12}"'
-            top = max(station.bars, key=lambda bar: (-bar.y, bar.x))
+            size = f'x="{x - 8}" y="{y - 11}" width="{across + 16}" height="{down + 19}"'
             parts.append(f'<rect {size} rx="6" fill="#F5F7FA" stroke="#D5DAE1"/>')
-            corner = _px((top.x + top.slots * PITCH + 0.2, top.y - 1.85))
-            parts.append(text(station.name, *corner, STATION_PX, more='font-weight="600"'))
+            parts.append(text(station.title, 'class="site" font-weight="600"'))
         for bar in station.bars:
-            (x, y), bays = _px((bar.x, bar.y)), bar.slots * PITCH * CELL_PX
-            length = bar.length * CELL_PX if framed else bays
+            (x, y), length = _px((bar.x, bar.y)), (bar.length if station.is_framed else bar.span) * CELL_PX
             shape = f'<path d="M{x} {y}h{length}" stroke="{self._shade(bar.bus)}" stroke-width="5"/>'
-            shape += text(bar.label, x + bays + 4, y - 11 * framed, BUS_PX)
+            shape += text(station.label(bar), "" if station.is_framed else 'class="site"')
             parts.append(_thing("bus", bar.bus, shape, f"{bar.bus}, {self.study.bus[bar.bus].kv:g} kV"))
         return _thing("station", station.bars[0].bus, "".join(parts), station.name)
 
@@ -144,8 +140,7 @@ class _Picture:
         if isinstance(element, Line) and element.is_lumped:
             content += _at(corners[1], symbols.series(element.kind, shade))
         if label := self.sheet.names.get(name):
-            turned = 'fill="#4A5561"' + ' transform="rotate(-90)"' * label.upright
-            content += _at((label.x, label.y), text(label.text, 0, 0, NAME_PX, label.anchor, turned))
+            content += text(label, f'fill="{symbols.colour(self.study.bus[element.buses[0]].kv)}"')
         return _thing("line" if isinstance(element, Line) else "switch", name, content, title)
 
     def _transformer(self, each: Transformer) -> str:
@@ -160,18 +155,16 @@ class _Picture:
         spots = [(0, -7, -side or -1), (0, 7, -side or -1), (13 * side, 0, side)]
         for bus, winding, spot in zip(each.buses, each.windings, spots, strict=False):
             core += symbols.winding(winding, self._shade(bus), *spot)
-        name = short_name(each.id, self.study.bus[each.hv_bus].substation or "")
-        core += text(name, 24 if side < 0 else 13 + 12 * side, -9 * (side > 0), NAME_PX)
         title = f"{each.id}, {each.sn_mva:g} MVA, {each.vector_group}"
-        return _thing("transformer", each.id, leads + _at(centre, core), title)
+        return _thing(
+            "transformer", each.id, leads + _at(centre, core) + text(self.sheet.names[each.id]), title
+        )
 
     def _shunt(self, name: str, bus: str) -> str:
         bay, shade = self.sheet.bays[name, bus], self._shade(bus)
         lead = _wire([bay.out(0), bay.out()], shade, is_open=self._is_open(name, bus))
-        label = short_name(name, self.study.bus[bus].substation or "")
-        shape = symbols.shunt(self.study.element[name], shade)
-        shape += text(label, 0, -19 if bay.side < 0 else 28, NAME_PX - 1, "middle")
-        return _thing("source", name, lead + _at((bay.x, bay.y + 2.3 * bay.side), shape))
+        shape = _at((bay.x, bay.y + SHUNT * bay.side), symbols.shunt(self.study.element[name], shade))
+        return _thing("source", name, lead + shape + text(self.sheet.names[name]))
 
     def _breaker(self, key: Breaker) -> str:
         """A study knows of a breaker only where there is a relay, a switch or an open end."""
@@ -194,8 +187,8 @@ class _Picture:
         x, y = self.breakers[key]
         if note := self.overlay.notes.get(key):
             bay = self.sheet.bays.get(key)
-            if bay and key[0] in self.sheet.cores:  # the windings are where the tag would be
-                return _at((x + 1.45, y), symbols.tag(note))
+            if bay and key[0] in self.sheet.cores:  # clear of the windings, and of the bar's label
+                return _at((x + 1.45 * bay.side, y), symbols.tag(note))
             return _at((x, y + 0.85 * (bay.side if bay else 1)), symbols.tag(note))
         if not (mark := self.overlay.marks.get(key)):
             return ""

@@ -1,7 +1,6 @@
 """Where the substations stand: where they were put, else by Kamada and Kawai's method, never overlapping."""
 
-from collections.abc import Collection, Mapping
-from math import sqrt
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -9,11 +8,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ....model import Study
-from .stations import CELL_PX, Station
+from .lettering import CELL_PX
+from .settling import End, Settler
+from .stations import DOWN, UP, Bar, Station
 
 XY = tuple[float, float]
 _GAP = 3  # cells between substations, for the routes
-_ASPECT = 1.9  # of the room that a laptop's screen leaves
+_SWEEPS = 4
+ASPECT = 1.85  # of the room that a laptop's screen leaves
 _LEAST_PX, _USUAL_PX, _MOST_PX = 60, 220, 1200  # between neighbours
 
 
@@ -32,15 +34,17 @@ def given_positions(study: Study, buses: Collection[str]) -> dict[str, XY]:
     return {bus: (x * scale, y * scale) for bus, (x, y) in given.items()}
 
 
-def place(study: Study, stations: list[Station], positions: Mapping[str, XY]) -> None:
-    """`positions` are of the left ends of busbars, in pixels, with y upward."""
+def place(study: Study, stations: list[Station], positions: Mapping[str, XY], attempt: int = 0) -> None:
+    """`positions` are of the left ends of busbars, in pixels, with y upward. Attempts differ."""
     home = {bar.bus: (number, bar) for number, each in enumerate(stations) for bar in each.bars}
     graph: Any = nx.empty_graph(len(stations))
-    for _, element in sorted(study.element.items()):
+    ties = []
+    for name, element in sorted(study.element.items()):
         ends = [home[bus] for bus in element.buses if bus in home]
         for number, bar in ends[1:]:
             if number != ends[0][0]:
                 graph.add_edge(ends[0][0], number, bars={ends[0][0]: ends[0][1], number: bar})
+                ties.append((name, (ends[0], (number, bar))))
     floor, fixed = _Floor(), set()
     for number, station in enumerate(stations):
         if bar := next((bar for bar in station.bars if bar.bus in positions), None):
@@ -49,11 +53,17 @@ def place(study: Study, stations: list[Station], positions: Mapping[str, XY]) ->
             fixed.add(number)
     core = graph.copy()
     spurs = [] if fixed else _peel(study, core, stations)
+    # Where lines outnumber the stations by far, they need wider lanes.
+    is_meshed = len(ties) > 1.3 * len(graph)
+    gaps = [_GAP - 1 if n in spurs else _GAP + (is_meshed or stations[n].is_framed) for n in graph]
+    area = sum((each.width + gap) * (each.height + gap) for each, gap in zip(stations, gaps, strict=True))
+    # A grid with feeders can be packed closer, and its core leaves room for them below.
+    room = np.sqrt(area * (1.45 if spurs else 2) * np.array([ASPECT, 1 / ASPECT]))
     if not fixed:
-        spots = _spread(core, stations)
+        spots = _spread(core, room * ((0.8, 0.55) if spurs else 1), attempt)
         for number in sorted(core, key=lambda n: (-len(stations[n].bars), -core.degree[n], n)):
             station, (x, y) = stations[number], spots[number]
-            floor.put(station, x - station.width / 2, y - station.height / 2)
+            floor.put(station, x - station.width / 2, y - station.height / 2, gaps[number])
     # The rest hang below a neighbour that has its place.
     done = fixed or set(core)
     waiting = spurs[::-1] or [n for n in graph if n not in done]
@@ -66,6 +76,16 @@ def place(study: Study, stations: list[Station], positions: Mapping[str, XY]) ->
         floor.put(stations[number], x, y + _GAP, gap=_GAP - 1)
         done.add(number)
         waiting.remove(number)
+    if ties and not fixed:
+        Settler(stations, [_wire(name, ends, spurs) for name, ends in ties], gaps, room).settle(_SWEEPS)
+
+
+def _wire(name: str, ends: Iterable[tuple[int, Bar]], spurs: list[int]) -> tuple[End, End]:
+    """A radial feeder runs downward. `spurs` has the tips first."""
+    low, high = sorted(ends, key=lambda end: spurs.index(end[0]) if end[0] in spurs else len(spurs))
+    for (_, bar), side in ((low, UP), (high, DOWN)) if low[0] in spurs else ():
+        bar.sides[name] = bar.sides[name] or side
+    return End(*low, low[1].sides[name]), End(*high, high[1].sides[name])
 
 
 def _peel(study: Study, graph: Any, stations: list[Station]) -> list[int]:
@@ -81,8 +101,8 @@ def _peel(study: Study, graph: Any, stations: list[Station]) -> list[int]:
     return peeled
 
 
-def _spread(graph: Any, stations: list[Station]) -> dict[int, Any]:
-    """Centres, with the long axis across and the highest voltage at the top left."""
+def _spread(graph: Any, size: Any, attempt: int) -> dict[int, Any]:
+    """Centres, with the long axis across and the highest voltage in the upper half."""
     nodes = list(graph)
     if len(nodes) < 2:
         return dict.fromkeys(nodes, (0.0, 0.0))
@@ -97,10 +117,9 @@ def _spread(graph: Any, stations: list[Station]) -> dict[int, Any]:
     found = nx.kamada_kawai_layout(graph, dist=apart, pos=dict(zip(nodes, start, strict=True)))
     spots = np.array([found[n] for n in nodes])
     spots = spots @ np.linalg.svd(spots, full_matrices=False)[2].T
-    spots *= np.where(spots[0] > 0, -1, 1)
-    area = sum((each.width + _GAP) * (each.height + _GAP) for each in stations)
-    room = area * (1.25 if len(nodes) < 30 else 2.6)
-    size = np.array([sqrt(room * _ASPECT), sqrt(room / _ASPECT) * (0.7 if len(nodes) < len(stations) else 1)])
+    spots *= np.where(spots[0] > 0, -1, 1) * ((-1) ** attempt, 1)
+    spots += np.random.default_rng(attempt).normal(0, 0.12 * (attempt > 1), spots.shape)
+    spots -= (spots.min(axis=0) + spots.max(axis=0)) / 2
     return dict(zip(nodes, spots * size / np.maximum(np.ptp(spots, axis=0), 0.5), strict=True))
 
 
@@ -108,7 +127,7 @@ class _Floor:
     def __init__(self) -> None:
         self.taken: list[tuple[int, int, int, int]] = []
 
-    def put(self, station: Station, x: float, y: float, gap: int = _GAP) -> None:
+    def put(self, station: Station, x: float, y: float, gap: int) -> None:
         """At the free place nearest to this corner."""
         reach = 0
         while True:

@@ -1,15 +1,22 @@
 """A laid-out diagram: every bay, route and name has its place on the grid."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise, product
+from itertools import product
 from math import atan2
+from operator import itemgetter
 from typing import NamedTuple
 
 from ....model import Line, Study, Switch, Transformer
-from .placing import XY, given_positions, place
+from .lettering import CELL_PX, Cell, Label
+from .naming import line_names
+from .placing import ASPECT, XY, given_positions, place
 from .routing import Router
-from .stations import CELL_PX, DOWN, NAME_PX, PITCH, STUB, UP, Bar, Cell, Station, stations, text_cells
+from .stations import DOWN, STUB, UP, Bar, Station, stations
+
+SHUNT = 2.3  # from a busbar to the centre of a source
+_MOST_ATTEMPTS, _EFFORT = 3, 200  # attempts times buses
+_DOUBT, _HEIGHT = 5, 20  # what a layout's flaws cost, in cells of wire
 
 
 class Bay(NamedTuple):
@@ -23,16 +30,6 @@ class Bay(NamedTuple):
         return self.x, self.y + self.side * cells
 
 
-class Name(NamedTuple):
-    """The text's `anchor` is at (x, y)."""
-
-    text: str
-    x: float
-    y: float
-    upright: bool = False
-    anchor: str = "middle"
-
-
 @dataclass
 class Sheet:
     """`bays` and a transformer's `leads` are keyed by (element, bus). `runs` begin at `from_bus`."""
@@ -43,7 +40,25 @@ class Sheet:
     runs: dict[str, list[Cell]] = field(default_factory=dict)
     leads: dict[tuple[str, str], list[Cell]] = field(default_factory=dict)
     cores: dict[str, tuple[Cell, int]] = field(default_factory=dict)  # centre, side of a third winding
-    names: dict[str, Name] = field(default_factory=dict)
+    names: dict[str, Label] = field(default_factory=dict)  # of the elements
+
+    @property
+    def labels(self) -> list[Label]:
+        titles = [each.title for each in self.stations if each.is_framed]
+        return [
+            *titles,
+            *(each.label(bar) for each in self.stations for bar in each.bars),
+            *self.names.values(),
+        ]
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """Left, top, right, bottom."""
+        spots: list[XY] = [cell for run in (*self.runs.values(), *self.leads.values()) for cell in run]
+        spots += [c for s in self.stations for c in ((s.x, s.y), (s.x + s.width, s.y + s.height))]
+        spots += [corner for label in self.labels for corner in (label.box[:2], label.box[2:])]
+        xs, ys = zip(*spots or [(0, 0)], strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
 
     @property
     def positions(self) -> dict[str, XY]:
@@ -56,8 +71,15 @@ def lay_out(study: Study, buses: Iterable[str], moved: Mapping[str, XY] | None =
     drawn = set(buses)
     while more := {b for t in study.transformers if not drawn.isdisjoint(t.buses) for b in t.buses} - drawn:
         drawn |= more
-    found = stations(study, drawn)
-    place(study, found, given_positions(study, drawn) | dict(moved or {}))
+    positions = given_positions(study, drawn) | dict(moved or {})
+    attempts = 1 if positions else min(max(_EFFORT // (len(drawn) + 1), 1), _MOST_ATTEMPTS)
+    return min((_attempt(study, drawn, positions, n) for n in range(attempts)), key=itemgetter(1))[0]
+
+
+def _attempt(study: Study, buses: set[str], positions: dict[str, XY], number: int) -> tuple[Sheet, float]:
+    """A sheet, and how hard it is to read."""
+    found = stations(study, buses)
+    place(study, found, positions, number)
     sheet, router = Sheet(found, {bar.bus: bar for each in found for bar in each.bars}), Router()
     for bar in sheet.bars.values():
         _bays(study, sheet, bar)
@@ -68,10 +90,11 @@ def lay_out(study: Study, buses: Iterable[str], moved: Mapping[str, XY] | None =
     ends = {e.id: [sheet.bays[e.id, bus] for bus in e.buses] for e in ties}
     for name, (a, b) in sorted(ends.items(), key=lambda item: (_apart(*item[1]), item[0])):
         sheet.runs[name] = [a.out(0), *router.route(a.out(), b.out()), b.out(0)]
-    for name in ends:
-        if label := _name(name, sheet.runs[name][1:-1], router):
-            sheet.names[name] = label
-    return sheet
+    names, doubt = line_names({name: sheet.runs[name][1:-1] for name in ends}, router, sheet.labels)
+    sheet.names |= names
+    left, top, right, bottom = sheet.extent
+    height = max(bottom - top, (right - left) / ASPECT)
+    return sheet, router.cost + _DOUBT * doubt + _HEIGHT * height
 
 
 def _apart(a: Bay, b: Bay) -> int:
@@ -88,33 +111,34 @@ def _bays(study: Study, sheet: Sheet, bar: Bar) -> None:
     rows = {side: [name for name in bar.sides if bar.sides[name] == side] for side in (UP, DOWN)}
     for name in sorted((n for n in bar.sides if not bar.sides[n]), key=lambda n: -abs(far[n][1] - bar.y)):
         side = UP if far[name][1] <= bar.y else DOWN
-        rows[side if len(rows[side]) < bar.slots else -side].append(name)
+        rows[side if len(set(rows[side]) - set(bar.named)) < bar.slots else -side].append(name)
     for side, names in rows.items():
         bearing = {n: atan2(far[n][0] - bar.x - 0.5, side * (far[n][1] - bar.y)) for n in names}
-        for slot, name in enumerate(sorted(names, key=bearing.__getitem__)):
-            sheet.bays[name, bar.bus] = Bay(bar.x + 1 + slot * PITCH, bar.y, side)
+        x, plain = bar.x + 1, sorted((n for n in names if n not in bar.named), key=bearing.__getitem__)
+        for name in (*plain, *(n for n in bar.named if n in names)):
+            sheet.bays[name, bar.bus] = Bay(x, bar.y, side)
+            x += bar.pitch(name)
 
 
 def _obstacles(study: Study, sheet: Sheet, router: Router) -> None:
-    for station in sheet.stations:
-        framed = len(station.bars) > 1
-        if framed:
+    for number, station in enumerate(sheet.stations):
+        if station.is_framed:
             across = range(station.x, station.x + station.width + 1)
-            router.yards.update(product(across, range(station.y, station.y + station.height + 1)))
-            top = max(station.bars, key=lambda bar: (-bar.y, bar.x))
-            title = range(top.x + top.slots * PITCH, top.x + top.length + 1)
-            router.solid.update(product(title, [top.y - 2]))
+            down = range(station.y, station.y + station.height + 1)
+            router.yards |= dict.fromkeys(product(across, down), number)
+            router.verges.update(product(across, (down[0] - 1, down[-1] + 1)))
+            router.verges.update(product((across[0] - 1, across[-1] + 1), down))
         for bar in station.bars:
             router.solid.update(product(range(bar.x, bar.x + bar.length + 1), [bar.y]))
-            end = bar.length if framed else bar.slots * PITCH
-            router.solid.update(product(range(bar.x, bar.x + end + 1), [bar.y - 1]))
-            router.solid.update(product(range(bar.x, bar.x + bar.slots * PITCH + 1), [bar.y + 1]))
+            router.solid.update(product(range(bar.x, bar.x + bar.span + 1), [bar.y - 1, bar.y + 1]))
         for left, right in station.couplers.values():
             router.solid.update(product(range(left.x + left.length, right.x), [left.y]))
-    for (name, _), bay in sheet.bays.items():
+    for (name, bus), bay in sheet.bays.items():
         router.solid.add(bay.out())
         if len(study.element[name].buses) == 1:
-            router.solid.update([bay.out(STUB + 1), bay.out(STUB + 2)])
+            router.solid.add(bay.out(STUB + 1))
+            sheet.names[name] = Label(sheet.bars[bus].named[name], bay.x + 0.9, bay.y + SHUNT * bay.side)
+    router.solid.update(cell for label in sheet.labels for cell in label.cells)
 
 
 def _leaving(study: Study, sheet: Sheet, router: Router) -> None:
@@ -123,8 +147,11 @@ def _leaving(study: Study, sheet: Sheet, router: Router) -> None:
         element = study.element[name]
         if isinstance(element, Line | Switch) and not all(end in sheet.bars for end in element.buses):
             sheet.runs[name] = [bay.out(0), bay.out()][:: 1 if bus == element.from_bus else -1]
-            sheet.names[name] = Name(name, *bay.out(STUB + 1), True, "start" if bay.side == UP else "end")
-            router.solid.update(bay.out(STUB + 1 + n) for n in range(text_cells(name, NAME_PX) + 1))
+            label = Label(name, *bay.out(STUB + 1), upright=True)
+            if bay.side == DOWN:
+                label = label._replace(y=2 * label.y - label.box[1])
+            sheet.names[name] = label
+            router.solid.update([bay.out(STUB + 1), *label.cells])
 
 
 def _transformers(study: Study, sheet: Sheet, router: Router) -> None:
@@ -137,43 +164,12 @@ def _transformers(study: Study, sheet: Sheet, router: Router) -> None:
         above = 2 if sheet.bays[each.id, each.hv_bus].out()[1] < y - 1 else 1
         ends = [(x, y - above), (x, y + 1), (x + 2 * side, y)]
         pins |= {(each.id, bus): pin for bus, pin in zip(each.buses, ends, strict=False)}
-        router.solid.update([*ends, (x - 1, y), (x, y), (x + 1, y), (x, y - 1)])
+        name = sheet.bars[each.buses[1]].named[each.id]
+        # It keeps clear of a third winding's lead, and of the earths that such a winding turns to the right.
+        sheet.names[each.id] = label = Label(name, x + (1.5 if side else 0.9), y - 0.7 * (side > 0))
+        router.solid.update([*ends, (x - 1, y), (x, y), (x + 1, y), (x, y - 1), *label.cells])
     for key, pin in pins.items():
         sheet.leads[key] = [sheet.bays[key].out(0), *router.route(sheet.bays[key].out(), pin)]
     for each in drawn:
         x, y = sheet.cores[each.id][0]
         sheet.leads[each.id, each.hv_bus].append((x, y - 1))
-
-
-def _name(text: str, corners: list[Cell], router: Router) -> Name | None:
-    """At a free place by the route; failing that along its longest stretch, cut to fit."""
-    size = text_cells(text, NAME_PX)
-    legs = sorted(pairwise(corners), key=lambda leg: -abs(leg[0][0] - leg[1][0] + leg[0][1] - leg[1][1]))
-    for cells, name in _spots(text, size, legs):
-        if all(map(router.is_free, cells)):
-            router.solid.update(cells)
-            return name
-    if not legs:
-        return None
-    (x0, y0), (x1, y1) = legs[0]
-    keep = len(text) * (abs(x1 - x0) + abs(y1 - y0)) // size
-    if keep < min(len(text), 9):
-        return None
-    text = text if keep >= len(text) else f"…{text[1 - keep :]}"
-    return Name(text, (x0 + x1) / 2 - 0.45 * (x0 == x1), (y0 + y1) / 2 - 0.45 * (y0 == y1), x0 == x1)
-
-
-def _spots(text: str, size: int, legs: list[tuple[Cell, Cell]]) -> Iterator[tuple[list[Cell], Name]]:
-    def from_middle(a: int, b: int) -> list[int]:
-        return sorted(range(min(a, b), max(a, b) + 1), key=lambda n: abs(2 * n - a - b))
-
-    for (x0, y0), (x1, y1) in sorted(legs, key=lambda leg: leg[0][1] != leg[1][1]):
-        if y0 == y1:
-            for x, side in product(from_middle(x0, x1), (UP, DOWN)):
-                left = x - size // 2
-                cells = [(n, y0 + side) for n in range(left, left + size + 1)]
-                yield cells, Name(text, left + size / 2, y0 + side * 0.55)
-        else:
-            for y, side in product(from_middle(y0, y1), (1, -1)):
-                cells = [(x0 + side * n, y) for n in range(1, size + 2)]
-                yield cells, Name(text, x0 + side * 0.3, y, anchor="start" if side > 0 else "end")

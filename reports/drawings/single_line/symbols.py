@@ -4,6 +4,7 @@ from html import escape
 
 from ....model import Source
 from ....model.network import Element, Winding
+from .lettering import CELL_PX, Label
 
 INK, DEAD, FAULT = "#22303C", "#B4BBC3", "#D50000"
 # From this voltage up. Near the dispatchers' colours, darkened for a white page.
@@ -19,11 +20,15 @@ def colour(kv: float) -> str:
     return next(shade for least_kv, shade in _COLOURS if kv >= least_kv)
 
 
-def text(content: str, x: float, y: float, size_px: float, anchor: str = "start", more: str = "") -> str:
-    """Centred on `y`, with a white edge that keeps it legible over a line."""
-    place = f'x="{x:.1f}" y="{y + size_px * 0.35:.1f}" font-size="{size_px}" text-anchor="{anchor}"'
-    return (
-        f'<text {place} stroke="#fff" stroke-width="2.5" paint-order="stroke" {more}>{escape(content)}</text>'
+def text(label: Label, more: str = "") -> str:
+    """With a white edge that keeps it legible over a line."""
+    lines, size_px = label.text.split("\n"), label.size_px
+    place = f"translate({label.x * CELL_PX:.1f} {label.y * CELL_PX:.1f})" + " rotate(-90)" * label.upright
+    style = f'font-size="{size_px}" stroke="#fff" stroke-width="2.5" paint-order="stroke" {more}'
+    first = (0.85 - len(lines) / 2) * size_px  # baseline
+    return "".join(
+        f'<text transform="{place}" y="{first + n * size_px:.1f}" {style}>{escape(line)}</text>'
+        for n, line in enumerate(lines)
     )
 
 
@@ -73,7 +78,7 @@ def tag(figure: str) -> str:
     """No wider than a bay."""
     box = f'<rect x="-15.5" y="-7" width="31" height="14" rx="3" fill="#fff" stroke="{FAULT}"/>'
     squeezed = ' textLength="28" lengthAdjust="spacingAndGlyphs"' * (len(figure) > 4)
-    style = f'class="note" y="4" font-size="11.5" text-anchor="middle" fill="{FAULT}"{squeezed}'
+    style = f'class="note" y="4.5" font-size="13" text-anchor="middle" fill="{FAULT}"{squeezed}'
     return f'<g pointer-events="none">{box}<text {style}>{escape(figure)}</text></g>'
 
 

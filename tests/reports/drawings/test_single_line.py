@@ -1,14 +1,17 @@
 """The single-line diagram is true to the network, whatever its layout."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import pytest
 
 from relaygraph.loader import demo_study
-from relaygraph.model import Bus, Line, Study
+from relaygraph.loader.demo_names import in_chinese
+from relaygraph.model import Bus, Line, Source, Study
 from relaygraph.reports.drawings.single_line import Overlay, lay_out, svg
+from relaygraph.reports.drawings.single_line.lettering import CELL_PX, short_name
 from support.random_settings import random_study
 
 
@@ -22,6 +25,36 @@ def mesh(size=4):
     return Study(buses=tuple(Bus(id=name(*spot), kv=110) for spot in spots), lines=lines)
 
 
+def chinese_demo():
+    return in_chinese(demo_study())
+
+
+def power_station():
+    """Long names on neighbouring bays, above and below a bar."""
+    buses = tuple(Bus(id=f"临江电厂{kv}kV母线", kv=kv, substation="临江电厂") for kv in (110, 10))
+    sources = (
+        Source(id=f"{kind} number {n} at {bus.kv} kV", bus=bus.id, kind=kind, x1_ohm=1)
+        for bus in buses
+        for kind in ("grid", "generator")
+        for n in (1, 2)
+    )
+    return Study(buses=buses, sources=tuple(sources))
+
+
+@cache
+def drawn(make):
+    study = make()
+    return study, lay_out(study, study.bus)
+
+
+def meet(a, b):
+    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def stretches(run):
+    return [(*a, *b) for a, b in map(sorted, pairwise(run))]
+
+
 def things(study, kind, overlay=None, buses=None):
     root = ElementTree.fromstring(svg(study, lay_out(study, buses or study.bus), overlay))
     return {each.get("data-id"): each for each in root.iter() if each.get("data-kind") == kind}
@@ -32,10 +65,9 @@ def dashed(study, overlay=None):
     return {name for name, line in lines.items() if any(part.get("stroke-dasharray") for part in line)}
 
 
-@pytest.mark.parametrize("make", [demo_study, mesh])
+@pytest.mark.parametrize("make", [demo_study, chinese_demo, mesh])
 def test_lines_join_their_own_bars_and_share_no_stretch(make):
-    study = make()
-    sheet, taken = lay_out(study, study.bus), []
+    (study, sheet), taken = drawn(make), []
     for line in study.lines:
         run = sheet.runs[line.id]
         for (x, y), bus in zip((run[0], run[-1]), line.buses, strict=True):
@@ -48,6 +80,58 @@ def test_lines_join_their_own_bars_and_share_no_stretch(make):
     assert len(taken) == len(set(taken))
     for a, b in combinations(sheet.stations, 2):
         assert a.x + a.width < b.x or b.x + b.width < a.x or a.y + a.height < b.y or b.y + b.height < a.y
+
+
+@pytest.mark.parametrize("make", [demo_study, chinese_demo, mesh, power_station])
+def test_all_plant_is_named_and_no_two_texts_overlap(make):
+    study, sheet = drawn(make)
+    assert {each.id for each in (*study.lines, *study.transformers, *study.sources)} <= set(sheet.names)
+    assert [(a.text, b.text) for a, b in combinations(sheet.labels, 2) if meet(a.box, b.box)] == []
+
+
+@pytest.mark.parametrize("make", [demo_study, chinese_demo])
+def test_no_line_crosses_a_foreign_frame(make):
+    study, sheet = drawn(make)
+    for station in (each for each in sheet.stations if each.is_framed):
+        frame = (
+            station.x - 0.5,
+            station.y - 0.5,
+            station.x + station.width + 0.5,
+            station.y + station.height + 0.5,
+        )
+        for line in study.lines:
+            if not {bar.bus for bar in station.bars} & set(line.buses):
+                assert not any(meet(frame, each) for each in stretches(sheet.runs[line.id])), line.id
+
+
+@pytest.mark.parametrize("make", [demo_study, chinese_demo])
+def test_the_whole_demo_can_be_read_on_a_laptop(make):
+    _, sheet = drawn(make)
+    left, top, right, bottom = sheet.extent
+    scale = min(1100 / (right - left), 600 / (bottom - top)) / CELL_PX  # the diagram's room at 1366 x 768
+    assert scale * min(label.size_px for label in sheet.labels) >= 10
+
+
+def test_a_mesh_that_can_be_drawn_flat_is_no_tangle():
+    _, sheet = drawn(mesh)
+    pairs = combinations(map(stretches, sheet.runs.values()), 2)
+    assert sum(meet(a, b) for one, other in pairs for a in one for b in other) <= 2
+
+
+@pytest.mark.parametrize(
+    ("name", "station", "short"),
+    [
+        ("湖滨110kV母线", "湖滨变", "110kV母线"),
+        ("湖滨变1号主变", "湖滨变", "1号主变"),
+        ("临江2号机组", "临江电厂", "2号机组"),
+        ("Ferry-T1", "Ferry", "T1"),
+        ("A10", "A1", "A10"),
+        ("西部系统", "北门变", "西部系统"),
+        ("湖滨", "湖滨变", "湖滨"),
+    ],
+)
+def test_a_frame_does_not_repeat_its_name(name, station, short):
+    assert short_name(name, station) == short
 
 
 def test_only_what_is_open_is_dashed():
@@ -76,8 +160,8 @@ def test_given_positions_keep_their_shape_and_dragged_ones_come_first():
 
 
 def test_a_drawing_comes_back_from_its_saved_positions():
-    study = demo_study()
-    at = lay_out(study, study.bus).positions
+    study, sheet = drawn(demo_study)
+    at = sheet.positions
     buses = tuple(replace(bus, diagram_x=at[bus.id][0], diagram_y=at[bus.id][1]) for bus in study.buses)
     assert lay_out(replace(study, buses=buses), study.bus).positions == at
 
