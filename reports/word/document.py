@@ -111,7 +111,7 @@ class Document:
         count = max(map(len, cells))
         cells = [row + [""] * (count - len(row)) for row in cells]
         widths = widths or markup.natural_widths(cells)
-        twips = [int(self.width_twips * each / sum(widths)) for each in widths]
+        twips = markup.fitted([int(self.width_twips * each / sum(widths)) for each in widths], cells)
         styles = self.style_id(template.GRID), self.style_id(template.CELL)
         xml = markup.table(
             cells, twips, styles, headed=bool(headings), together=together, height=height_twips, leads=leads

@@ -8,6 +8,9 @@ from unicodedata import east_asian_width
 NAMESPACE = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LEADING_ROWS = 3
+_WORD = re.compile(r"[!-,.-~]+")  # a line may break at a hyphen, and between Chinese characters
+_LONG_LIST = re.compile(r"(?:[!-,.-~]{1,40}、){6,}")
+_MARGIN_TWIPS, _LETTER_TWIPS, _LONGEST_WORD = 70, 120, 11
 _MOST_UNSPLIT = 500  # characters in a cell. Word cuts off a row that may not split and is taller than a page.
 _BREAK = '</w:t><w:br/><w:t xml:space="preserve">'
 
@@ -51,6 +54,26 @@ def natural_widths(rows: Sequence[Sequence[str]]) -> list[float]:
     return [3 + min(each, 14) + min(max(each - 14, 0), 90) * 0.4 for each in longest]
 
 
+def fitted(twips: Sequence[int], rows: Sequence[Sequence[str]]) -> list[int]:
+    """Widens each column that would break a word, at the cost of those that have room."""
+    least = []
+    for column in zip(*rows[:300], strict=True):
+        words = (word for text in column if not isinstance(text, Field) for word in _WORD.findall(text))
+        least.append(2 * _MARGIN_TWIPS + _LETTER_TWIPS * min(max(map(len, words), default=2), _LONGEST_WORD))
+    spare = [have - need for have, need in zip(twips, least, strict=True)]
+    if sum(spare) <= 0:
+        return list(twips)
+    share = sum(spare) / sum(each for each in spare if each > 0)
+    return [need + int(max(each, 0) * share) for need, each in zip(least, spare, strict=True)]
+
+
+def _breakable(text: str) -> str:
+    """LibreOffice takes 'L1、L2、L3' for one word, and would cut a long one inside a name."""
+    if "、" not in text:
+        return text
+    return type(text)(_LONG_LIST.sub(lambda found: found[0].replace("、", "、 "), text))
+
+
 def _length(text: str) -> int:
     return len(text) if text.isascii() else sum(1 + (east_asian_width(each) in "WF") for each in text)
 
@@ -67,9 +90,11 @@ def table(
 ) -> str:
     """`styles` are the table's and its text's. A heading row is repeated on every page."""
     grid = "".join(f'<w:gridCol w:w="{each}"/>' for each in twips)
+    sides = "".join(f'<w:{side} w:w="{_MARGIN_TWIPS}" w:type="dxa"/>' for side in ("left", "right"))
     parts = [
         f'<w:tbl><w:tblPr><w:tblStyle w:val="{escape(styles[0])}"/><w:tblW w:w="{sum(twips)}" w:type="dxa"/>'
-        f'<w:jc w:val="center"/><w:tblLayout w:type="fixed"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>'
+        f'<w:jc w:val="center"/><w:tblLayout w:type="fixed"/><w:tblCellMar>{sides}</w:tblCellMar></w:tblPr>'
+        f"<w:tblGrid>{grid}</w:tblGrid>"
     ]
     tall = f'<w:trHeight w:val="{height}"/>' if height else ""
     for n, row in enumerate(rows):
@@ -80,7 +105,7 @@ def table(
         parts.append(f"<w:tr><w:trPr>{whole}{tall}{'<w:tblHeader/>' * head}</w:trPr>")
         parts += (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{shade}<w:vAlign w:val="center"/></w:tcPr>'
-            f"{paragraph(run(text, bold=head), styles[1], keep=keep)}</w:tc>"
+            f"{paragraph(run(_breakable(text), bold=head), styles[1], keep=keep)}</w:tc>"
             for text, width in zip(row, twips, strict=True)
         )
         parts.append("</w:tr>")

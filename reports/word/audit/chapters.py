@@ -119,7 +119,7 @@ def _point_list(document: Document, words: Phrases, audit: Audit) -> None:
     document.note(Text("audit_report.list_note"), keep=True)
     table = Table("", "", [say(key, words.lang) for key in keys.split()], rows)
     is_meshed = sum(map(len, shared.values())) > 3 * len(rows)
-    add_table(document, table, (6, 21, 47, 14, 12) if is_meshed else (6, 31, 23, 14, 26), titled=False)
+    add_table(document, table, (6, 20, 43, 13, 18) if is_meshed else (6, 31, 23, 14, 26), titled=False)
     if audit.notices:
         document.heading(Text("report.register_table"), 2)
         for notice in audit.notices:

@@ -13,7 +13,7 @@ from .. import markup, template
 from ..document import Document
 
 HAIR, WIRE, BAR = 4, 12, 24  # eighths of a point
-BOX = dict.fromkeys(("top", "left", "bottom", "right"), HAIR)
+BOX: dict[str, int] = dict.fromkeys(("top", "left", "bottom", "right"), HAIR)
 _SMALL = '<w:sz w:val="16"/>'
 
 

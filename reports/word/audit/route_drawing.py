@@ -51,8 +51,8 @@ class RouteDrawing(Drawing):
     def _stage(self, stage: Stage | None, pair: PairResult | None) -> tuple[str, bool]:
         if stage is None:
             return "", False
-        own = (c.verdict for c in (pair.checks if pair else ()) if (c.function, c.stage) == stage.key[1:])
-        if (verdict := worst_verdict(own, "full")) == "full":
+        own = [c for c in (pair.checks if pair else ()) if (c.function, c.stage) == stage.key[1:]]
+        if (verdict := worst_verdict((each.verdict for each in own), "full")) == "full":
             return self._setting(stage), False
         return f"{MARKS[verdict]} {self._setting(stage)}", True
 

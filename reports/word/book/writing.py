@@ -161,7 +161,7 @@ class _Book:
         if rows:
             working = "formula" if principle == "how_set" else "figures"
             self._document.table(
-                self._headings("stage", principle, working, "result"), rows, (3, 5.2, 10, 2.4)
+                self._headings("stage", principle, working, "result"), rows, (3, 5.2, 9.6, 2.8)
             )
 
     def _coordination(self, relay: Relay) -> None:
@@ -169,8 +169,10 @@ class _Book:
         parts = [
             Text.of("book.verdict", verdict=words.verdict(verdict), names=words.some(names, _MOST_NAMED))
             for verdict in MARKS
-            if (names := [each.primary for each in pairs if each.verdict == verdict])
+            if (names := [each.primary for each in pairs if each.verdict == verdict and not each.distant])
         ]
         if parts:
             verdicts = words.series(each.say(words.lang) for each in parts)
             self._document.note(Text.of("book.backs_up", verdicts=verdicts))
+        if names := [each.primary for each in pairs if each.distant]:
+            self._document.note(Text.of("book.distant", names=words.some(names, _MOST_NAMED)))

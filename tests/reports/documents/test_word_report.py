@@ -148,14 +148,18 @@ def test_the_diagram_follows_a_line_from_station_to_station(demo):
     assert {relay.id for relay in study.relays if "-to-" in relay.id} <= shown
 
 
+def test_a_column_is_widened_for_its_longest_word_at_the_cost_of_the_others():
+    narrow, wide = markup.fitted([300, 8000], [["Side", "Remark"], ["secondary", "a few short words"]])
+    assert narrow > 9 * 100 and narrow + wide == pytest.approx(8300, abs=2)  # a letter is about 100 twips
+
+
 def test_a_row_taller_than_a_page_may_split():
     short, tall = (markup.table([[text]], [900], ("a", "b"), headed=False) for text in ("R1", "R1, " * 200))
     assert "cantSplit" in short and "cantSplit" not in tall
 
 
 def test_every_report_says_once_what_a_remedy_keeps(tmp_path):
-    (tmp_path / "study").mkdir()
-    folder, note = late(tmp_path / "study"), "may break advisory ones"
+    folder, note = REGRESSIONS / "rules" / "14-terminal", "may break advisory ones"
     for name in ("a.html", "a.csv", "a.xlsx"):
         printed = run("audit", folder, "--all", "--out", tmp_path / name).stdout
         assert " ".join(printed.split()).count(note) == 1
