@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from itertools import product
 from math import ceil, floor
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from unicodedata import east_asian_width
 
 Cell = tuple[int, int]
@@ -42,6 +42,7 @@ class Label(NamedTuple):
     y: float
     size_px: float = NAME_PX
     upright: bool = False
+    anchor: Literal["start", "middle", "end"] = "start"  # where in its box a narrower font puts it
 
     @property
     def box(self) -> tuple[float, float, float, float]:

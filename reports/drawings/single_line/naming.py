@@ -67,15 +67,16 @@ def _spots(name: str, legs: list[tuple[Cell, Cell]]) -> Iterator[Label]:
         for (x0, y0), (x1, y1) in sorted(legs, key=lambda leg: leg[0][1] != leg[1][1] or _length(leg) < long):
             if y0 == y1:
                 for x, side in product(_from_middle(x0, x1), (-1, 1)):
-                    yield Label(text, x - long / 2, y0 + side * (half + _CLEAR))
+                    yield Label(text, x - long / 2, y0 + side * (half + _CLEAR), anchor="middle")
             else:
-                for y, x in product(_from_middle(y0, y1), (x0 + 2 * _CLEAR, x0 - 2 * _CLEAR - long)):
-                    yield Label(text, x, y)
+                for y in _from_middle(y0, y1):
+                    yield Label(text, x0 + 2 * _CLEAR, y)
+                    yield Label(text, x0 - 2 * _CLEAR - long, y, anchor="end")
     _, _, long, half = Label(name, 0, 0).box
     for (x0, y0), (x1, y1) in legs:
         if x0 == x1:
             for y, side in product(_from_middle(y0, y1), (-1, 1)):
-                yield Label(name, x0 + side * (half + _CLEAR), y + long / 2, upright=True)
+                yield Label(name, x0 + side * (half + _CLEAR), y + long / 2, upright=True, anchor="middle")
 
 
 def _from_middle(a: int, b: int) -> list[int]:

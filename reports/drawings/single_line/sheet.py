@@ -15,8 +15,8 @@ from .routing import Router
 from .stations import DOWN, STUB, UP, Bar, Station, stations
 
 SHUNT = 2.3  # from a busbar to the centre of a source
-_MOST_ATTEMPTS, _EFFORT = 3, 200  # attempts times buses
-_DOUBT, _HEIGHT = 5, 20  # what a layout's flaws cost, in cells of wire
+_MOST_ATTEMPTS, _EFFORT = 4, 160  # attempts times buses
+_DOUBT, _HEIGHT = 12, 20  # what a layout's flaws cost, in cells of wire
 
 
 class Bay(NamedTuple):
@@ -149,7 +149,7 @@ def _leaving(study: Study, sheet: Sheet, router: Router) -> None:
             sheet.runs[name] = [bay.out(0), bay.out()][:: 1 if bus == element.from_bus else -1]
             label = Label(name, *bay.out(STUB + 1), upright=True)
             if bay.side == DOWN:
-                label = label._replace(y=2 * label.y - label.box[1])
+                label = label._replace(y=2 * label.y - label.box[1], anchor="end")
             sheet.names[name] = label
             router.solid.update([bay.out(STUB + 1), *label.cells])
 

@@ -24,6 +24,10 @@ def text(label: Label, more: str = "") -> str:
     """With a white edge that keeps it legible over a line."""
     lines, size_px = label.text.split("\n"), label.size_px
     place = f"translate({label.x * CELL_PX:.1f} {label.y * CELL_PX:.1f})" + " rotate(-90)" * label.upright
+    left, top, right, bottom = label.box
+    share = ("start", "middle", "end").index(label.anchor) / 2
+    x = share * (bottom - top if label.upright else right - left) * CELL_PX
+    more = f'x="{x:.1f}" text-anchor="{label.anchor}" {more}'
     style = f'font-size="{size_px}" stroke="#fff" stroke-width="2.5" paint-order="stroke" {more}'
     first = (0.85 - len(lines) / 2) * size_px  # baseline
     return "".join(
