@@ -1,6 +1,7 @@
 """Starts the dashboard's server."""
 
 import gc
+import sys
 import threading
 import webbrowser
 from dataclasses import dataclass
@@ -56,6 +57,7 @@ def serve(
         "logger_hideWelcomeMessage": True,  # which would look up this computer's outside address
         "client_toolbarMode": "minimal",
         "runner_magicEnabled": False,
+        "runner_postScriptGC": False,  # it would look through every visitor's audits after each click
         "theme_base": "light",
         "theme_primaryColor": "#1F5FA8",
         "theme_baseFontSize": 15,
@@ -64,7 +66,8 @@ def serve(
         opener = threading.Timer(2, webbrowser.open, [address(host, port)])
         opener.daemon = True
         opener.start()
-    gc.freeze()  # Streamlit collects after every click, and need not look through the audit again
+    gc.freeze()  # the served audit is never garbage
+    sys.setswitchinterval(0.001)  # a page waits this long, at each message, for an audit that runs beside it
     bootstrap.load_config_options(options)
     bootstrap.run(str(Path(__file__).with_name("app.py")), False, [], options)
 

@@ -144,7 +144,6 @@ class Workspace:
             self._set([*self.history, version])
         else:
             pending.begin(self.work, version, spent)
-            self.collect(within_s=0.5)
             self.touch()
             self.keep()
 
@@ -158,7 +157,9 @@ class Workspace:
             self.notices.append((Text.of("decisions.not_applied", problem=error.text), "bad"))
 
     def undo(self) -> None:
-        if self.work.unsaved:
+        if self.work.auditing:
+            pending.stop(self.work)
+        elif self.work.unsaved:
             self._set(self.history[:-1])
 
     @property
@@ -193,7 +194,9 @@ class Workspace:
             return
         auditor = self.auditor.copy()
         auditor.accept(*entries)
-        if not self._decided(label, lambda store: storing.accept(store, self.work, entries)):
+        with self.progress() as report:
+            is_stored = self._decided(label, lambda store: storing.accept(store, self.work, entries, report))
+        if not is_stored:
             self.push(label, auditor)
 
     def withdraw(self, entry: Accepted, reason: str) -> None:

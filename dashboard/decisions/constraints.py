@@ -82,7 +82,7 @@ def _editor(
         hide_index=True,
         disabled=[fixed],
         column_config=config,
-        height=178,
+        height=178 if len(frame) > 4 else "auto",
         placeholder="",
         key=f"{title}{space.epoch}",
     )

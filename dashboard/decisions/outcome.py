@@ -8,6 +8,8 @@ import streamlit as st
 from ...loader import write_study
 from ...model import PlanPoint
 from ...reports.audits import audit_tables
+from ...reports.audits.conclusion import conclusion
+from ...reports.audits.phrases import Phrases
 from ...reports.audits.selection import findings, points
 from ...reports.tables import Table
 from ...wording import Text
@@ -36,11 +38,18 @@ def show(space: Workspace, plan: "Plan", record: solving.Record) -> None:
 
     lang = space.lang
     st.markdown(f"##### {space.say('plan_result')}", anchors=False)
-    widgets.text("\n".join(text.say(lang) for text in [worded.proof(plan), *worded.remarks(plan, 5)]), "note")
-    widgets.text(worded.standing(plan, lang), "note" if plan.after.clean else "bad")
-    outcome = worded.outcome_table(plan, lang)
-    widgets.small_table(outcome._replace(rows=outcome.rows[:-1]))  # the last row is the proof again
+    words = Phrases(plan.study, lang)
+    headline, *limits = conclusion(words, plan.after)
+    widgets.text(words.sentences([words.say("after_plan"), headline]), "note" if plan.after.clean else "bad")
     _actions(space, plan, record)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        outcome = worded.outcome_table(plan, lang)
+        widgets.small_table(outcome._replace(rows=outcome.rows[:-1]))  # the last row is the proof again
+    with right:
+        lines = [worded.proof(plan), *worded.remarks(plan, 5)]
+        widgets.text("\n".join(text.say(lang) for text in lines), "note")
+        widgets.text(words.sentences(limits), "soft")
     entries = {
         "changes": "plan_changes",
         "points": "plan_points",
@@ -126,8 +135,6 @@ def _steps(space: Workspace, plan: "Plan") -> Table:
 
 
 def _left(space: Workspace, plan: "Plan") -> None:
-    from ...reports.audits.phrases import Phrases
-
     words = Phrases(plan.study, space.lang)
     pairs = [point for point in points(plan.after) if point.verdict in ("none", "unknown")]
     rules = [f for f in findings(plan.after) if f.level == "mandatory" and f.status in ("fail", "unknown")]

@@ -50,7 +50,7 @@ def save(
     return [label, *remarks]
 
 
-def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
+def accept(store: Store, work: Work, entries: Sequence[Accepted], progress: Progress) -> str | None:
     """The name under which they were stored, or None if the store does not hold this study."""
     name, by = work.history[-1].study.name, entries[0].approved_by
     if name and name == work.history[0].study.name and not latest_number(store, name):
@@ -60,6 +60,7 @@ def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
     stored: list[Accepted] = []
     try:
         for entry in entries:
+            progress(len(stored), len(entries))
             stored.append(store.accept(origin.name, entry, by=entry.approved_by).entry)
     finally:  # those before a refusal are in the store
         _enter(work, stored, stored)
@@ -69,9 +70,14 @@ def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
 def withdraw(store: Store, work: Work, entry: Accepted, reason: str) -> str | None:
     """As `accept`. None too for an entry that was never stored."""
     origin = _anchor(store, work, work.history[-1].study.name)
-    if not origin or point(entry) not in map(point, store.load(origin.name).accepted):
+    if not origin:
         return None
-    store.withdraw(origin.name, entry.backup, entry.primary, entry.function, entry.stage, reason=reason)
+    try:
+        store.withdraw(origin.name, entry.backup, entry.primary, entry.function, entry.stage, reason=reason)
+    except InputError as error:
+        if error.text.key in ("store.no_such_entry", "store.other_entries"):
+            return None
+        raise
     _enter(work, [entry], [])
     return origin.name
 
@@ -99,8 +105,13 @@ def _anchor(store: Store, work: Work, name: str) -> Origin | None:
     """The work's origin in this stored study. One read from files gets that of a revision equal to it."""
     latest, origin = latest_number(store, name), work.history[-1].study.origin
     if origin and origin.name == name:
-        there = origin.number <= latest and store.load(name, origin.number).origin
-        return origin if there and there.checksum == origin.checksum else None
+        revision = next((r for r in store.revisions() if (r.name, r.number) == (name, origin.number)), None)
+        if work.anchored != (origin, revision):  # loading a region takes a second
+            there = revision and store.load(name, origin.number).origin
+            if not (there and there.checksum == origin.checksum):
+                return None
+            work.anchored = origin, revision
+        return origin
     opened = work.history[0].study
     for number in range(latest, 0, -1):
         stored = store.load(name, number)

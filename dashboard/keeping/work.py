@@ -45,6 +45,9 @@ class Work:
     draft: dict[str, Any] = field(default_factory=dict)
     saved: int = 0
     turn: int = 0
+    anchored: tuple[Origin, object] | None = (
+        None  # an origin, and the stored revision that it was found to be
+    )
     auditing: Pending | None = None
     solving: Job[None] | None = None
     plans: list[tuple[dict[str, Any], Any]] = field(default_factory=list)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from ...checker import compare
 from ...loader import Problem, demo_study, write_study, write_template
+from ...loader.files import limits
 from ...loader.files.kinds import DOCUMENTS, TEXT, WORKBOOKS
 from ...loader.questions.meanings import on_offer
 from ...loader.renewal.record import write_record
@@ -16,6 +17,7 @@ from ...model.questions import CLOSING, grouped
 from ...reports.tables import Table
 from ...wording import Text
 from .. import edits, widgets
+from ..decisions.uploader import uploader
 from ..editing import answers, intake, uploads
 from ..editing.intake import Reading
 from ..workspace import Workspace
@@ -61,8 +63,13 @@ def _upload(space: Workspace) -> bool:
         on_change=lambda: space.set_params(upload=state[key]),
     )
     hint = space.say(f"editing.hint_{kind}")
-    files = st.file_uploader(
-        hint, _KINDS[kind], accept_multiple_files=True, key=f"files_{kind}_{state.get('uploads_taken', 0)}"
+    files = uploader(
+        space,
+        hint,
+        _KINDS[kind],
+        limits.FILE_BYTES // 10**6,
+        accept_multiple_files=True,
+        key=f"files_{kind}_{state.get('uploads_taken', 0)}",
     )
     choices = {}
     if kind == "model":

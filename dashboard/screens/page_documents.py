@@ -7,12 +7,15 @@ from ...reports.audits.selection import Scope
 from ...reports.word.template import write_word_template
 from .. import widgets
 from ..decisions import papers, stationery
+from ..decisions.uploader import uploader
+from ..keeping.pending import is_small
 from ..workspace import Workspace
 
 
 def show(space: Workspace) -> None:
     st.subheader(space.say("documents"), anchor=False)
-    widgets.text(space.say("decisions.documents_hint"), "soft")
+    hints = ["documents_hint", *["slow_documents"] * (not is_small(space.study))]
+    widgets.text(space.words.sentences([space.say(f"decisions.{each}") for each in hints]), "soft")
     _letterhead(space)
     _template(space)
     if space.audit.conclusion != "clean":
@@ -57,7 +60,7 @@ def _template(space: Workspace) -> None:
                 lambda path: write_word_template(path, lang=lang),
             )
             hint, key = space.say("decisions.template_hint"), f"template{space.epoch}"
-            if file := st.file_uploader(hint, ["docx"], key=key, max_upload_size=stationery.TEMPLATE_MB):
+            if file := uploader(space, hint, ["docx"], stationery.TEMPLATE_MB, key=key):
                 with widgets.refusals(space):
                     head |= stationery.tried_template(file.name, file.getvalue())
                     _changed(space)

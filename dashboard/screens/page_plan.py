@@ -81,13 +81,13 @@ def _options(space: Workspace, method: str) -> dict[str, Any]:
             space.say("decisions.blank_only"), last.get("blank_only", False)
         )
     if method == "repair":
-        mode = last.get("mode")
-        modes = list(dict.fromkeys(filter(None, (*(each.id for each in space.study.modes), mode))))
+        mode, every = last.get("mode") or "", space.say("decisions.every_mode")
+        modes = list(dict.fromkeys(("", *(each.id for each in space.study.modes), mode)))
         chosen = left.selectbox(
             space.say("decisions.mode"),
             modes,
-            modes.index(mode) if mode else None,
-            placeholder=space.say("decisions.every_mode"),
+            modes.index(mode),
+            format_func=lambda name: name or every,
             accept_new_options=True,
         )
         options["mode"] = (chosen or "").strip() or None

@@ -12,7 +12,7 @@ from ..charting import choices
 from ..decisions import papers
 from ..workspace import Workspace
 
-_MOST_PAIRS = 20
+_MOST_PAIRS, _MOST_DISTANT = 20, 5
 _HEADINGS = (
     "report.stage",
     "charts.primary_value",
@@ -107,12 +107,17 @@ def _remarks(space: Workspace, stage: Stage) -> list[str]:
 
 def _pairs(space: Workspace, role: str, pairs: list[PairResult]) -> None:
     widgets.text(space.say(f"charts.{role}"), "title")
-    for number, pair in enumerate(sorted(pairs, key=lambda p: VERDICTS.index(p.verdict))[:_MOST_PAIRS]):
-        choices.pair_links(space, pair, f"{role}{number}")
     if not pairs:
         widgets.text(space.say("charts.no_pairs"), "soft")
-    elif len(pairs) > _MOST_PAIRS:
-        widgets.text(space.say("charts.more_pairs", count=len(pairs) - _MOST_PAIRS), "soft")
+    # In a mesh, wrong trips for far faults would crowd the relay's own neighbours out.
+    for distant, most in ((False, _MOST_PAIRS), (True, _MOST_DISTANT)):
+        own = sorted(
+            (p for p in pairs if bool(p.distant) == distant), key=lambda p: VERDICTS.index(p.verdict)
+        )
+        for number, pair in enumerate(own[:most], _MOST_PAIRS * distant):
+            choices.pair_links(space, pair, f"{role}{number}")
+        if own[most:]:
+            widgets.text(space.say("charts.more_pairs", count=len(own) - most), "soft")
 
 
 def _concerns(study: Study, question: Question, relay: Relay) -> bool:

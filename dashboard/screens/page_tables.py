@@ -20,7 +20,7 @@ from ..workspace import Workspace
 _ROWS_AT_ONCE = 500
 _MOST_LISTED = 2000
 _TINTS = {
-    ERROR: "background-color: #C5221F; color: white",
+    ERROR: "background-color: #FFB3AB; color: black",
     WARNING: "background-color: #FFE9A8; color: black",
 }
 
@@ -76,6 +76,9 @@ def _actions(space: Workspace, tables: Tables, checked: Checked, is_new: bool) -
     lines += [space.say("edits_at_stake")] * bool(is_new and space.work.unsaved)
     state = "invalid" if errors else "valid" if count else "unedited"
     lines.append(space.say(f"editing.{state}", count=count, errors=errors))
+    faulty = {mark.problem.sheet for mark in checked.marks if mark.is_error}
+    titles = tuple(table.title(space.lang) for name, table in TABLES.items() if name in faulty)
+    lines += [space.say("editing.errors_in", tables=titles)] * bool(titles)
     lines += [space.say("editing.orphans", count=tables.orphan_count)] * bool(tables.orphan_count)
     widgets.text(" ".join(lines), "bad" if errors else "good" if count else "note")
     if apply:
@@ -112,20 +115,23 @@ def _choose(space: Workspace, tables: Tables, marks: Sequence[Mark]) -> tuple[st
         each: f"{min(each + 1, len(keys))}-{min(each + _ROWS_AT_ONCE, len(keys))} / {len(keys)}"
         for each in starts
     }
+    # The right end stays free for the grid's own tools.
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             space.say("editing.table"),
             names,
             names.index(table),
             format_func=lambda name: TABLES[name].title(lang),
+            width=220,
             **bound("table", "rows", "q"),
         )
-        st.text_input(space.say("editing.search"), words, **bound("q", "rows"))
+        st.text_input(space.say("editing.search"), words, width=220, **bound("q", "rows"))
         st.selectbox(
             space.say("editing.rows"),
             starts,
             starts.index(start),
             spans.__getitem__,
+            width=200,
             **bound("rows", label=spans[start]),
         )
         st.checkbox(space.say("editing.only_problems"), only, **bound("only", "rows"))
@@ -155,12 +161,15 @@ def _grid(
         space.keep()
 
     config = {NUMBER: st.column_config.TextColumn(space.say("row"), disabled=True, pinned=True, width=70)}
-    config[PROBLEM] = st.column_config.TextColumn(space.say("problem"), disabled=True, pinned=True, width=330)
+    config[PROBLEM] = st.column_config.TextColumn(space.say("problem"), disabled=True, pinned=True, width=290)
+    with_marks = {column for _, column in view.marked}
     for column in own.columns:
         note = own.note(column).say(lang)
         if column.words:
             note += f" ({' / '.join(column.words.names(lang))})"
-        config[column.name] = st.column_config.TextColumn(column.heading(lang), help=note)
+        # The grid sizes a column by its usual cell, which would hide a marked one's value.
+        width = 190 if column.name in with_marks else None
+        config[column.name] = st.column_config.TextColumn(column.heading(lang), help=note, width=width)
     st.data_editor(
         _tinted(view),
         column_config=config,

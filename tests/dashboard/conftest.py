@@ -35,6 +35,7 @@ def browser():
         os.environ.get("RELAYGRAPH_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    quiet += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with sync_playwright() as playwright:
         try:
             found = playwright.chromium.launch(executable_path=path, args=quiet)
@@ -77,13 +78,13 @@ def visit(browser, server):
     contexts, outside = [], []
     expect.set_options(timeout=60_000)
 
-    def refuse(route):
-        outside.append(route.request.url)
-        route.abort()
+    def note(request):
+        if not request.url.startswith((server, "data:", "blob:")):
+            outside.append(request.url)
 
     def new_page(query=""):
         contexts.append(context := browser.new_context(viewport={"width": 1366, "height": 768}))
-        context.route(lambda url: not url.startswith(server), refuse)
+        context.on("request", note)  # a route would switch the cache off, and slow every load
         page = context.new_page()
         page.on("websocket", lambda each: server[4:] in each.url or outside.append(each.url))
         page.set_default_timeout(60_000)

@@ -22,7 +22,7 @@ STILL = """() => new Promise(resolve => {
     const busy = '[data-stale="true"], [data-testid="stSkeleton"]'
     const watch = new MutationObserver(() => resolve(false))
     watch.observe(document.body, {subtree: true, childList: true})
-    setTimeout(() => { watch.disconnect(); resolve(ended() && !document.querySelector(busy)) }, 300)
+    setTimeout(() => { watch.disconnect(); resolve(ended() && !document.querySelector(busy)) }, 200)
 })"""
 
 
@@ -63,8 +63,6 @@ def status(page):
 
 def audit_upload(page, paths):
     page.locator("input[type=file]").set_input_files(paths)
-    expect(page.get_by_role("button", name="Audit it")).to_be_visible()
-    settle(page)
     press(page, "Audit it")
     expect(page.locator(".st-key-page_overview")).to_be_visible()
     settle(page)
@@ -119,7 +117,7 @@ def test_two_editors_both_keep_their_changes(visit):
     expect(field(bob, PICKUP)).to_have_value("1300")
 
 
-def test_five_buses_from_nothing(visit, server):
+def test_five_buses_from_nothing(visit):
     tables = {
         "buses": TABLES["buses"].replace("D,10", "D,110\nE,110"),
         "sources": TABLES["sources"],
@@ -133,11 +131,16 @@ def test_five_buses_from_nothing(visit, server):
     page.keyboard.press("Escape")
     for title, rows in tables.items():
         if title != "buses":
-            page.goto(f"{server}/?page=tables&table={title}")  # the draft outlasts each load
-            expect(status(page)).to_contain_text("not applied yet")
-        page.get_by_text("Paste rows from Excel").click()
+            page.get_by_role("combobox", name="Table").click()
+            page.keyboard.type(title)
+            page.get_by_role("option", name=title, exact=True).click()
+            settle(page)
+        if not page.locator("details textarea").is_visible():
+            page.get_by_text("Paste rows from Excel").click()
         page.locator("details textarea").fill(rows.replace(",", "\t"))
         press(page, "Add these rows")
+    expect(page.get_by_role("combobox", name="Rows")).to_have_value("1-2 / 2")
+    page.reload()  # the draft outlasts it
     press(page, "Apply and audit")
     expect(status(page)).to_contain_text("5 buses, 2 relays")
 
@@ -150,6 +153,7 @@ def test_from_uploaded_notices_through_repair_to_downloaded_notices(visit, serve
     go(page, "plan")
     page.get_by_text("Repair what fails").click()
     press(page, "Find a repair")
+    page.reload()  # whether the solver has ended or not
     press(page, "Adopt this plan")
     go(page, "documents")
     (folder := tmp_path / "issued").mkdir()
