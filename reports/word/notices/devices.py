@@ -1,18 +1,14 @@
 """The rows of a notice beside its stages: where its voltage comes from, and its devices' items."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from ....loader.files.grid_writer import csv_bytes
-from ....loader.notices.vocabulary.lists import known
 from ....model import Relay, Study, Transformer
-from ....model.devices import KINDS
-from ....wording import LANGUAGES, Language, Text, say
+from ....wording import Language, Text, say
 from ....wording.text import catalogue
 from ...tables import figure
 from ..device_data import DeviceValue, relay_values
 from .items import NOTHING, Item, Value, old_cell, whole
 
-VOCABULARY = "vocabulary-relaygraph.csv"
 # What the rules need to know of the plant. Nobody enters it in the relay.
 _PLANT = {
     "load_angle_deg", "withstand_a", "clearing_time_s", "duration_s", "closing_time_s", "large_plant",
@@ -33,22 +29,8 @@ def device_items(study: Study, before: Study | None, relay: Relay, lang: Languag
         yield Item(name, NOTHING, Value(NOTHING, remark=say("notice.own_item_gone", lang)), True)
 
 
-def vocabulary(study: Study, before: Study | None, relays: Iterable[Relay], lang: Language) -> bytes | None:
-    """For the loader, if these notices have names that it lacks. It is whole, to suit any others too."""
-    values = (v for relay in relays for each in (study, before) if each for v in relay_values(each, relay.id))
-    used = {(each.kind.name, each.item.name) for each in values}
-    if all(known(_name(*each, lang)) for each in used):
-        return None
-    rows = [
-        (_name(kind.name, item, each), f"{kind.name} {item}")
-        for each in LANGUAGES
-        for kind in KINDS.values()
-        for item in kind.items
-    ]
-    return csv_bytes([("item", "meaning"), *(row for row in rows if not known(row[0]))])
-
-
 def _name(kind: str, item: str, lang: Language) -> str:
+    """The loader knows each of these names, many of them from its list `relaygraph.csv`."""
     if f"{kind}_{item}" in catalogue("notice_items"):
         return say(f"notice_items.{kind}_{item}", lang)
     return say("notice_items.of_device", lang, kind=Text(f"devices.{kind}"), item=Text(f"devices.{item}"))

@@ -12,7 +12,7 @@ from ....wording import Language, Text, say
 from ..document import SIGNERS, Document, Strong
 from ..letterhead import PLAIN, Letterhead
 from ..standing import unsettled
-from .devices import VOCABULARY, device_items, vocabulary
+from .devices import device_items
 from .items import has_changed, items
 from .names import file_names
 from .order import Steps
@@ -37,7 +37,6 @@ def write_notices(
 
     `order`, `order_audited` and `unsafe_steps` are a plan's `changes` and its fields so named. The paths
     come in the order of work. A relay with a blank or an open question gets a draft, which cannot be signed.
-    Device items whose names the loader lacks are explained to it in a vocabulary file beside the notices.
     """
     steps = Steps(order, order_audited, unsafe_steps, lang)
     names, files = file_names(study.relay), dict[str, bytes]()
@@ -47,8 +46,7 @@ def write_notices(
         files[names[relay.id]] = _notice(
             study, before, relay, steps, replace(letterhead, number=number), lang
         )
-    words = vocabulary(study, before, chosen, lang)
-    write_together(Path(folder), files | ({VOCABULARY: words} if words else {}))
+    write_together(Path(folder), files)
     return [Path(folder) / name for name in files]
 
 
