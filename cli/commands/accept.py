@@ -62,10 +62,9 @@ def command(
         renewed = {(e.backup, e.primary, e.function, e.stage) for e in entries}
         kept = (e for e in study.accepted if (e.backup, e.primary, e.function, e.stage) not in renewed)
         write_study(replace(study, accepted=(*kept, *entries)), out, lang=session.lang)
-    elif stored:
+    elif stored and entries:
         with open_store(session.store) as store:
-            for entry in entries:
-                store.accept(stored[0], entry, by=by)
+            store.accept_all(stored[0], entries, by=by)
     if session.wants_json:
         session.json({"accepted": plain(entries), "written": out})
         return

@@ -6,7 +6,7 @@ May touch that graph's nodes and those added to it by hand; never a user's own l
 """
 
 from .reading import read_study, remarks
-from .results import clear_results, freeze, results_hold, write_results
+from .results import clear_results, freeze, results_hold, unaccept, write_results
 from .standing import Fetched
 from .writing import write_study
 
@@ -17,6 +17,7 @@ __all__ = [
     "read_study",
     "remarks",
     "results_hold",
+    "unaccept",
     "write_results",
     "write_study",
 ]

@@ -1,6 +1,6 @@
 """The study that a graph holds, after whatever users have done to it."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +23,8 @@ _OURS = {
     | set(table.properties.values())
     for table in STUDY_TABLES.values()
 }
+# The digest of the last graph that proved to hold exactly a study, and that study.
+_unedited: deque[tuple[bytes, Study]] = deque(maxlen=1)
 
 
 def read_study(transaction: Transaction, graph: int, saved: Study, fetched: Fetched | None = None) -> Study:
@@ -37,14 +39,23 @@ def read_study(transaction: Transaction, graph: int, saved: Study, fetched: Fetc
     standing = Standing(transaction, graph, about.name if about else saved.name)
     if fetched is not None:
         fetched[graph] = standing
-    reader = _Reader(standing, saved)
-    study = reader.study()
+    study, said = _read(standing, saved)
     recounted = about and study == saved and about.pairs != count_pairs(transaction, graph)
     if about and recounted and about.checksum == fingerprint(saved):
-        reader.remarks.append(Text("graph.pairs_edited"))
+        said.append(Text("graph.pairs_edited"))
     kept = tuple(each for each in saved.warnings if not _is_remark(each))
-    warnings = kept + tuple(FileWarning(text=text) for text in dict.fromkeys(reader.remarks))
+    warnings = kept + tuple(FileWarning(text=text) for text in dict.fromkeys(said))
     return study if warnings == study.warnings else replace(study, warnings=warnings)
+
+
+def _read(standing: Standing, saved: Study) -> tuple[Study, list[Text]]:
+    """The graph is always fetched, but the same nodes need not be held against the same rows again."""
+    if (both := (standing.digest(), saved)) in _unedited.copy():
+        return saved, []
+    reader = _Reader(standing, saved)
+    if (study := reader.study()) is saved and not reader.remarks:
+        _unedited.append(both)
+    return study, reader.remarks
 
 
 def remarks(study: Study) -> tuple[Text, ...]:

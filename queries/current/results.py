@@ -95,13 +95,14 @@ def drop_results(transaction: Transaction, graph: int) -> None:
 
 def unaccept(transaction: Transaction, graph: int, pairs: Iterable[tuple[str, str]]) -> None:
     """These pairs do not count as accepted, until an audit finds that they still are."""
-    for backup, main in pairs:
-        for match in (
-            "(:RgRelay {graph: $graph, id: $backup})-[n:BACKS_UP]->(:RgRelay {id: $main})",
-            "(n:RgCheck {graph: $graph, backup: $backup, `primary`: $main})",
-        ):
-            query = f"MATCH {match} WHERE n.accepted SET n.accepted = false"
-            transaction.run(query, graph=graph, backup=backup, main=main)
+    if not (named := [list(pair) for pair in pairs]):
+        return
+    for match, ends in (
+        ("(a:RgRelay {graph: $graph})-[n:BACKS_UP]->(b:RgRelay)", "[a.id, b.id]"),
+        ("(n:RgCheck {graph: $graph})", "[n.backup, n.`primary`]"),
+    ):
+        query = f"MATCH {match} WHERE n.accepted AND {ends} IN $pairs SET n.accepted = false"
+        transaction.run(query, graph=graph, pairs=named)
 
 
 def set_summary(transaction: Transaction, graph: int, before: Summary | None, after: Summary) -> None:

@@ -1,5 +1,6 @@
 """The nodes and relationships of a study's graph as they stand, with those that users have added."""
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -83,6 +84,17 @@ class Standing:
     def keys(self, label: str) -> set[Any]:
         """Those in use, also by nodes that are no part of the study."""
         return set(self._all[label])
+
+    def digest(self) -> bytes:
+        """Of all that the study is read from. It tells true from 1, as equality would not."""
+        found = hashlib.sha256(repr((self.name, len(self.torn), len(self.orphans))).encode())
+        for label, nodes in self.nodes.items():
+            rows = [
+                (n.handle, n.values, [(name, side, other and other.handle) for name, side, other in n.links])
+                for n in nodes
+            ]
+            found.update(repr((label, rows)).encode())
+        return found.digest()
 
     def _joined(self) -> Iterator[tuple[str, Any, Node | None, Node | None]]:
         for link, rows in self.ends.items():

@@ -1,17 +1,18 @@
-"""Adding an entry to a study's register, and withdrawing one."""
+"""Adding entries to a study's register, and withdrawing them."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Literal
 
-from ...model import Accepted
+from ...model import Accepted, Study
 from ...model.clauses import require_clause
 from ...wording import Text
 from ..databases.database import StoreError
 from .history import Decision, Point, point
 from .loading import current_study
 from .records import Place, Records, stamp
-from .verdicts import counting, publish
+from .verdicts import show_withdrawals
 from .versions import saved_study
 
 
@@ -34,42 +35,55 @@ def require_given(**values: str) -> None:
             raise StoreError(Text.of(f"store.blank_{field}"))
 
 
-def accept(records: Records, name: str, entry: Accepted, by: str | None) -> Decision:
-    lineage = records.existing(name)
-    latest = lineage[-1]
-    study = records.registered(current_study(records, latest, saved_study(records, lineage)), latest.revision)
-    for relay in (entry.backup, entry.primary):
-        study.require_relay(relay)
-    for old in study.accepted:
-        if point(old) == point(entry):
-            _decide(records, latest, "withdraw", old, entry.reason, by)
-    return _decide(records, latest, "accept", entry, entry.reason, by)
+def accept(records: Records, name: str, entries: Sequence[Accepted], by: str | None) -> list[Decision]:
+    """Gives the additions, without the withdrawals of the entries that they replace."""
+    latest, _, current = _read(records, name)
+    study = records.registered(current, latest.revision)
+    held, made, decision = _by_point(study), [], _decider(latest, by)
+    for entry in entries:
+        for relay in (entry.backup, entry.primary):
+            study.require_relay(relay)
+        made += [decision("withdraw", old, entry.reason) for old in held.get(point(entry), ())]
+        made.append(decision("accept", entry, entry.reason))
+        held[point(entry)] = [entry]
+    records.add_decision(latest, *made)
+    return [each for each in made if each.action == "accept"]
 
 
-def withdraw(records: Records, name: str, which: Point, reason: str, by: str | None) -> Decision:
-    lineage = records.existing(name)
-    latest, saved = lineage[-1], saved_study(records, lineage)
-    study = records.registered(current_study(records, latest, saved), latest.revision)
-    entries = [entry for entry in study.accepted if point(entry)[:2] == which[:2]]
-    made = [_decide(records, latest, "withdraw", e, reason, by) for e in entries if point(e) == which]
-    if not made:
-        others = tuple(f"{e.function or '-'} {e.stage or '-'}" for e in entries)
+def withdraw(
+    records: Records, name: str, points: Sequence[Point], reason: str, by: str | None
+) -> list[Decision]:
+    latest, saved, current = _read(records, name)
+    study = records.registered(current, latest.revision)
+    held, decision = _by_point(study), _decider(latest, by)
+    for which in (each for each in points if each not in held):
+        others = tuple(
+            f"{e.function or '-'} {e.stage or '-'}" for e in study.accepted if point(e)[:2] == which[:2]
+        )
         message = "store.other_entries" if others else "store.no_such_entry"
         raise StoreError(Text.of(message, name=name, backup=which[0], primary=which[1], others=others))
-    if audit := counting(records, latest):
-        publish(records, latest, saved, audit)
-    return made[-1]
+    made = [decision("withdraw", entry, reason) for which in dict.fromkeys(points) for entry in held[which]]
+    records.add_decision(latest, *made)
+    show_withdrawals(records, latest, saved, edited=current is not saved)
+    return made
 
 
-def _decide(
-    records: Records,
-    latest: Place,
-    action: Literal["accept", "withdraw"],
-    entry: Accepted,
-    reason: str,
-    by: str | None,
-) -> Decision:
-    name, number = latest.revision.name, latest.revision.number
-    decision = Decision(name=name, revision=number, action=action, entry=entry, reason=reason, **stamp(by))
-    records.add_decision(latest, decision)
-    return decision
+def _read(records: Records, name: str) -> tuple[Place, Study, Study]:
+    """The latest revision, its study, and that of its graph, which must be valid."""
+    lineage = records.existing(name)
+    saved = saved_study(records, lineage)
+    return lineage[-1], saved, current_study(records, lineage[-1], saved)
+
+
+def _by_point(study: Study) -> dict[Point, list[Accepted]]:
+    found: dict[Point, list[Accepted]] = {}
+    for entry in study.accepted:
+        found.setdefault(point(entry), []).append(entry)
+    return found
+
+
+def _decider(
+    latest: Place, by: str | None
+) -> Callable[[Literal["accept", "withdraw"], Accepted, str], Decision]:
+    cells = {"name": latest.revision.name, "revision": latest.revision.number, **stamp(by)}
+    return lambda action, entry, reason: Decision(action=action, entry=entry, reason=reason, **cells)

@@ -30,6 +30,14 @@ class Kept:
     accepted: tuple[Accepted, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class _KeptRegister:
+    """The same document with its audit left as plain data, which is far quicker to read."""
+
+    audit: Any
+    accepted: tuple[Accepted, ...]
+
+
 class Place(NamedTuple):
     """A revision. Its documents, audits and decisions are under `key`, its relays and pairs under `graph`."""
 
@@ -172,11 +180,17 @@ class Records:
         self._add("RgAudit", self.next_keys(), place.key, cells | _stamped(stored))
 
     def kept(self, stored: StoredAudit) -> Kept:
+        return self._document(Kept, stored)
+
+    def kept_register(self, stored: StoredAudit) -> tuple[Accepted, ...]:
+        return self._document(_KeptRegister, stored).accepted
+
+    def _document(self, kind: type[T], stored: StoredAudit) -> T:
         audits = self._audits(stored.name)
         key, digest, _ = next(each for each in audits if each[2] == stored)
         if digest:
             key, _, stored = next(each for each in audits if each[1] == digest)
-        return self.get(Kept, key, stored.number)
+        return self.get(kind, key, stored.number)
 
     def decisions(self, name: str) -> list[Decision]:
         numbers = {place.key: place.revision.number for place in self.existing(name)}
@@ -193,11 +207,14 @@ class Records:
             for _, key, action, entry, at, by, reason in self.run("decisions", graphs=[*numbers])
         ]
 
-    def add_decision(self, place: Place, decision: Decision) -> None:
-        entry = decision.entry
-        cells = {"action": decision.action, "backup_relay": entry.backup, "primary_relay": entry.primary}
-        cells |= {"program": program_version(), "reason": decision.reason, "entry": to_json(entry)}
-        self._add("RgDecision", self.next_keys(), place.key, cells | _stamped(decision))
+    def add_decision(self, place: Place, *decisions: Decision) -> None:
+        program, nodes = program_version(), []
+        for decision in decisions:
+            entry = decision.entry
+            cells = {"action": decision.action, "backup_relay": entry.backup, "primary_relay": entry.primary}
+            cells |= {"program": program, "reason": decision.reason, "entry": to_json(entry)}
+            nodes.append(cells | _stamped(decision))
+        self._add("RgDecision", self.next_keys(), place.key, *nodes)
 
 
 def _stamped(record: Revision | StoredAudit | Decision) -> dict[str, str]:

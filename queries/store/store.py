@@ -14,7 +14,7 @@ from ...wording import Text
 from ..databases.database import Database, StoreError, Transaction
 from ..databases.schema import KEYS_PER_GRAPH, NODES
 from . import asking, copies, deciding, loading, saving, verdicts
-from .history import Decision, Revision, StoredAudit
+from .history import Decision, Point, Revision, StoredAudit
 from .migration import migrate
 from .records import Records
 from .versions import saved_study
@@ -156,8 +156,14 @@ class Store:
 
     def accept(self, name: str, entry: Accepted, *, by: str | None = None) -> Decision:
         """Add an entry to the register, in place of any for the same point. Later revisions keep it."""
-        entry = deciding.checked(entry)
-        return self._change(name, lambda records: deciding.accept(records, name, entry, by))
+        return self.accept_all(name, [entry], by=by)[0]
+
+    def accept_all(
+        self, name: str, entries: Iterable[Accepted], *, by: str | None = None
+    ) -> tuple[Decision, ...]:
+        """As `accept` for each, at about the cost of one. If any is refused, all are."""
+        checked = [deciding.checked(entry) for entry in entries]
+        return tuple(self._change(name, lambda records: deciding.accept(records, name, checked, by)))
 
     def withdraw(
         self,
@@ -171,9 +177,15 @@ class Store:
         by: str | None = None,
     ) -> Decision:
         """Take the entry for exactly this point out of the register, also if it came with the study."""
+        return self.withdraw_all(name, [(backup, primary, function, stage)], reason=reason, by=by)[-1]
+
+    def withdraw_all(
+        self, name: str, points: Iterable[Point], *, reason: str, by: str | None = None
+    ) -> tuple[Decision, ...]:
+        """As `withdraw` for each (backup, primary, function, stage). If any is refused, all are."""
         deciding.require_given(reason=reason)
-        point = backup, primary, function, stage
-        return self._change(name, lambda records: deciding.withdraw(records, name, point, reason, by))
+        named = list(points)
+        return tuple(self._change(name, lambda records: deciding.withdraw(records, name, named, reason, by)))
 
     def decisions(self, name: str) -> tuple[Decision, ...]:
         """Every addition to the register and withdrawal from it, oldest first."""

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ...model import Audit, Study
+from ...model import Accepted, Audit, Study
 from ...model.version import program_version
 from ...wording import Text
-from ..current import clear_results, freeze, results_hold, write_results, write_study
+from ..current import clear_results, freeze, results_hold, unaccept, write_results, write_study
 from ..databases.database import StoreError
 from .history import StoredAudit, standing
 from .loading import current_study, is_of_edits
@@ -62,6 +62,19 @@ def publish(records: Records, place: Place, saved: Study, audit: tuple[StoredAud
         clear_results(records.transaction, place.graph)
     else:
         show(records, place, saved, audit)
+
+
+def show_withdrawals(records: Records, latest: Place, saved: Study, *, edited: bool) -> None:
+    """As `publish` for the current graph, but verdicts that still hold are not written again."""
+    if not (stored := standing(records.audits(latest.revision.name, latest.revision.number))):
+        return
+    if edited:
+        clear_results(records.transaction, latest.graph)
+    elif results_hold(records.transaction, latest.graph, saved):
+        pairs = _withdrawn(records, latest, saved, records.kept_register(stored))
+        unaccept(records.transaction, latest.graph, pairs)
+    else:
+        show(records, latest, saved, (stored, records.kept(stored)))
 
 
 def _require_audit_of(study: Study, place: Place, audit: Audit) -> None:
@@ -148,10 +161,17 @@ def _freeze(
         freeze(records.transaction, graph, saved, None, 0)
 
 
+def _withdrawn(
+    records: Records, place: Place, saved: Study, entries: tuple[Accepted, ...]
+) -> set[tuple[str, str]]:
+    """The pairs of those entries that the register no longer has."""
+    gone = {*entries} - {*records.registered(saved, place.revision).accepted}
+    return {(entry.backup, entry.primary) for entry in gone}
+
+
 def still_accepted(records: Records, place: Place, saved: Study, kept: Kept) -> Audit:
     """The audit, in which a pair whose entry has since been withdrawn is not accepted."""
-    gone = {*kept.accepted} - {*records.registered(saved, place.revision).accepted}
-    points = {(entry.backup, entry.primary) for entry in gone}
+    points = _withdrawn(records, place, saved, kept.accepted)
     pairs = tuple(
         replace(pair, accepted=False, checks=tuple(replace(check, accepted=False) for check in pair.checks))
         if (pair.backup, pair.primary) in points

@@ -213,6 +213,45 @@ def test_the_register_keeps_who_when_and_why(store, radial):
     assert (store.load("east", 1).accepted, store.load("east").accepted) == ((ENTRY,), ())
 
 
+@BOTH_ENGINES
+def test_many_points_are_decided_all_or_none(store, radial):
+    other, renewed = replace(ENTRY, primary="R-BH"), replace(ENTRY, reason="renewed")
+    points = [("R-AB", "R-BE", None, None), ("R-AB", "R-BH", None, None)]
+    store.save(radial, "east")
+    for bad in (replace(other, primary="Q"), replace(other, clause="banana"), replace(other, reason=" ")):
+        with pytest.raises(InputError):
+            store.accept_all("east", [ENTRY, bad])
+    assert store.decisions("east") == store.accept_all("east", []) == ()
+    assert [each.entry for each in store.accept_all("east", [ENTRY, other, renewed])] == [
+        ENTRY,
+        other,
+        renewed,
+    ]
+    assert [each.action for each in store.decisions("east")] == ["accept", "accept", "withdraw", "accept"]
+    with pytest.raises(StoreError, match="no entry"):
+        store.withdraw_all("east", [*points, ("R-AB", "R-BC", None, None)], reason="regraded")
+    assert store.load("east").accepted == (other, renewed)
+    assert len(store.withdraw_all("east", points * 2, reason="regraded")) == 2
+    assert store.load("east").accepted == ()
+
+
+@BOTH_ENGINES
+def test_a_withdrawal_unmarks_its_own_pair_in_the_graph(store, radial):
+    def marked():
+        pairs = ask(store, "MATCH ()-[n:BACKS_UP]->(b:RgRelay) WHERE n.accepted RETURN b.id")
+        assert pairs == ask(store, "MATCH (n:RgCheck) WHERE n.accepted RETURN DISTINCT n.`primary`")
+        return [name for (name,) in pairs]
+
+    store.save(study := replace(radial, accepted=(ENTRY, replace(ENTRY, primary="R-BH"))), "east")
+    store.save_audit("east", 1, audit(study))
+    store.accept("east", replace(ENTRY, stage=3))
+    store.withdraw("east", "R-AB", "R-BE", None, 3, reason="the audit never knew it")
+    assert marked() == ["R-BE", "R-BH"]
+    store.withdraw("east", "R-AB", "R-BE", reason="regraded")
+    assert marked() == ["R-BH"]
+    assert store.query("east", "uncoordinated") == store.query("east", "uncoordinated", revision=1)
+
+
 def test_a_failure_halfway_stores_nothing(store, radial, monkeypatch):
     store.save(radial, "east")
     nodes = ask(store, "MATCH (n) RETURN count(*)")
