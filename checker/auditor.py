@@ -6,9 +6,10 @@ from copy import copy
 from dataclasses import replace
 from functools import cache
 
-from ..model import Accepted, Audit, InputError, Pair, PairResult, Stage, Study
+from ..model import Accepted, Audit, Bus, InputError, Pair, PairResult, Stage, Study, Waiver
 from ..model.zones import walk_signature
 from ..queries.facts import find_pairs
+from ..queries.store.history import point
 from ..wording import Text
 from .doubts.audits import doubted_audit
 from .doubts.bearings import Bearings
@@ -23,10 +24,10 @@ from .practice.earth_paths import EarthPaths
 from .practice.merging import merged, worse_pair
 from .practice.naming import Naming
 from .practice.variants import Variant, unchecked_relays, variants
-from .register import marked, with_register
+from .register import marked, point_name, with_register
 from .relays.soundness import require_sound
 from .remedy_parts import RemedyParts
-from .rule_engine import Context, RelayFindings, RuleSet
+from .rule_engine import Context, RelayFindings, RuleSet, WaiverChange
 from .verdicts.allowed import with_allowances
 from .workers import Progress
 from .wrong_trips.searches.evidence import WrongTrip
@@ -122,14 +123,47 @@ class Auditor:
         for entry in entries:
             if (entry.backup, entry.primary) not in self._audit.pair:
                 self.check_pair(entry.backup, entry.primary)
+        points = set(map(point, entries))
+        return self._register(*(old for old in self.study.accepted if point(old) not in points), *entries)
 
-        def stays(old: Accepted) -> bool:
-            same = (e for e in entries if (e.backup, e.primary) == (old.backup, old.primary))
-            return not any((e.function, e.stage) == (old.function, old.stage) for e in same)
+    def withdraw(self, *entries: Accepted) -> Audit:
+        """Take these out of the register. One that is not in it is refused."""
+        gone, held = set(entries), set(self.study.accepted)
+        for entry in entries:
+            if entry not in held:
+                raise InputError(Text.of("store_register.not_entered", point=point_name(entry)))
+        return self._register(*(old for old in self.study.accepted if old not in gone))
 
-        study = replace(self.study, accepted=(*filter(stays, self.study.accepted), *entries))
-        self._study = study
-        self._audit = with_register(self._audit, study).about(study)
+    def set_waivers(self, waivers: Iterable[Waiver]) -> Audit:
+        """Replace the study's waivers, and apply the rules again only where that matters."""
+        study = replace(self.study, waivers=tuple(waivers))
+        change = WaiverChange.between(self.study, study)
+        networks = [
+            each.waived(
+                study if each.study is self.study else replace(each.study, waivers=study.waivers), change
+            )
+            for each in (self._own, *self._others)
+        ]
+        # A waived rule no longer stands in the way of a remedy, even if the relay keeps it as it is set.
+        relays = {relay.id for relay in study.relays if change.reaches(relay.id, relay)}
+        devices = {device.id for device in study.devices if device.id in change.subjects}
+        relays.update(*(each.answering_for(devices) for each in networks))
+        self._study, (self._own, *self._others) = study, networks
+        self._remedies = self._remedies.without(relays)
+        self._audit = self._assemble()
+        return self._audit
+
+    def set_positions(self, buses: Iterable[Bus]) -> Audit:
+        """Take the diagram's positions, and nothing else, from these buses. No result changes."""
+        self._study = with_positions(self.study, buses)
+        self._audit = replace(self._audit).about(self._study)
+        return self._audit
+
+    def _register(self, *entries: Accepted) -> Audit:
+        self._study = study = replace(self.study, accepted=entries)
+        # The register is only laid over the results, but a question on it doubts the pairs that it names.
+        doubted = self._bearings and self._bearings.register
+        self._audit = self._assemble() if doubted else with_register(self._audit, study).about(study)
         return self._audit
 
     def copy(self) -> "Auditor":
@@ -164,6 +198,17 @@ class Auditor:
 
     def _consulted(self, relay: str) -> set[str]:
         return {name for each in (self._own, *self._others) for name in each.consulted(relay)}
+
+
+def with_positions(study: Study, buses: Iterable[Bus]) -> Study:
+    """With its buses drawn where these are."""
+    places = {bus.id: (bus.diagram_x, bus.diagram_y) for bus in buses}
+
+    def placed(bus: Bus) -> Bus:
+        x, y = places.get(bus.id, now := (bus.diagram_x, bus.diagram_y))
+        return bus if (x, y) == now else replace(bus, diagram_x=x, diagram_y=y)
+
+    return replace(study, buses=tuple(map(placed, study.buses)))
 
 
 def _alters_zones(stage: Stage) -> bool:

@@ -1,8 +1,9 @@
-"""The audit of one network, and its update after a change of settings. It knows no register."""
+"""The audit of one network, and its update after a change of settings or waivers. It knows no register."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import Executor
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..model import Audit, Finding, Pair, PairResult, Stage, Study
@@ -14,12 +15,14 @@ from .neighbourhood_audit import PairKey, StudyChecks
 from .neighbourhoods import SMALL_STUDY, relay_neighbourhoods
 from .pairs.pairing import is_active
 from .practice.variants import Variant
-from .rule_engine import RelayFindings, RuleSet, findings_by_relay, study_findings
+from .rule_engine import RelayFindings, RuleSet, WaiverChange, findings_by_relay, study_findings
 from .workers import Progress, can_fork, run_all, workers
 from .wrong_trips.arenas.places import Place, buses_of
 from .wrong_trips.checks import WrongTrips, with_wrong_trips
 from .wrong_trips.grid_test import PlaceResult
 from .wrong_trips.searches.evidence import WrongTrip
+
+_RELAYS_AT_ONCE = 300  # bounds the memory that their faults take
 
 
 class Means(NamedTuple):
@@ -39,12 +42,13 @@ class NetworkAudit:
         self._rules, self._focus = rules, variant and variant.focus
         checks = StudyChecks(study, (), rules, self._focus)
         self._study_findings: list[Finding] = []
+        self._arrangements: tuple[Arrangement, ...] | None = None
         if variant:
             checks.link(find_pairs(study, store=means.store, latent=True))
         else:
-            pairs, arrangements = _prepared(checks, means)
+            pairs, self._arrangements = _prepared(checks, means)
             checks.link(pairs)
-            self._study_findings = study_findings(checks.context, arrangements)
+            self._study_findings = study_findings(checks.context, self._arrangements)
         self._checks, self._pairs, self.study = checks, checks.pairs, study
 
         self._results: dict[PairKey, PairResult] = {}
@@ -119,6 +123,28 @@ class NetworkAudit:
         new.audit = new._assemble(checks)
         return new
 
+    def waived(self, study: Study, change: WaiverChange) -> "NetworkAudit":
+        """For its study with other waivers. This one stays as it was."""
+        new = copy(self)
+        new.study, new._checks = study, self._checks and self._checks.with_study(study)
+        touched = [r for r, each in self._findings.items() if change.alters(each.findings, study.relay[r])]
+        arrangements = self._arrangements if change.on_study else None
+        if touched or arrangements is not None:
+            context = new.checks.context
+            for start in range(0, len(touched), _RELAYS_AT_ONCE):
+                new._findings = new._findings | findings_by_relay(
+                    context, touched[start : start + _RELAYS_AT_ONCE]
+                )
+            if arrangements is not None:
+                new._study_findings = study_findings(context, arrangements)
+            new.audit = replace(self.audit, findings=new._all_findings())
+        return new
+
+    def answering_for(self, devices: Collection[str]) -> set[str]:
+        """The relays with whose rules those of these devices are run."""
+        anchored = self.checks.context.plant.anchored if devices else {}
+        return {relay for relay, placed in anchored.items() if any(p.device.id in devices for p in placed)}
+
     def wrong_trips(self) -> Iterator[WrongTrip]:
         return (trip for result in self._wrong_trips.places.values() for trip in result.wrong)
 
@@ -139,15 +165,15 @@ class NetworkAudit:
             return None
         return explained(self.checks, backup, primary, self._wrong_trips.of(backup))
 
+    def _all_findings(self) -> tuple[Finding, ...]:
+        return *(each for found in self._findings.values() for each in found.findings), *self._study_findings
+
     def _assemble(self, checks: StudyChecks) -> Audit:
         study, test = self.study, checks.grid_test
         results = self._results | self._wrong_trips.pairs
         return Audit(
             pairs=tuple(results[key] for key in sorted(results)),
-            findings=(
-                *(each for found in self._findings.values() for each in found.findings),
-                *self._study_findings,
-            ),
+            findings=self._all_findings(),
             options=study.options,
             given_faults_only=bool(study.fault_results),
             wrong_trip_test=test and test.summary(study, self._wrong_trips.places),

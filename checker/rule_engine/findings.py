@@ -8,7 +8,7 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from ...faults.batch import GivenFaults, Grid
-from ...model import Finding, InputError, Pair, Relay, Stage, Study
+from ...model import Finding, Pair, Relay, Stage, Study
 from ...wording import Text
 from ..pairs.missing_earth import missing_earth
 from ..pairs.scenarios import EARTH_TYPES
@@ -20,25 +20,14 @@ from ..rule_inputs.plant import Plant
 from ..rule_inputs.readings import blank_text
 from ..rule_inputs.stage_roles import PHASE
 from ..rules.arrangements import CheckedStudy
-from ..rules.book import RULES
 from ..rules.rule import SHOULD, Level, Rule
 from ..rules.stations.lower_buses import outlasted_feeders
 from .causes import one_for_each_cause
 from .selection import RuleSet
 from .sentences import sentence
+from .waivers import covering, waivers_by_code
 
 _UNITS = {"a": "A", "ohm": "Ω", "s": "s", "pu": "pu", "pct": "%"}
-
-
-def waivers_by_code(study: Study) -> dict[str, dict[str | None, str]]:
-    """Each waiver's reason by its subject. An unknown code is refused."""
-    found: dict[str, dict[str | None, str]] = defaultdict(dict)
-    for waiver in study.waivers:
-        code = waiver.code.strip().upper()
-        if code not in RULES:
-            raise InputError(Text.of("rules.no_such_waiver", code=waiver.code))
-        found[code][waiver.subject] = waiver.reason
-    return found
 
 
 class Context:
@@ -58,9 +47,9 @@ class Context:
         return missing_earth(self.study)
 
     def with_study(self, study: Study) -> "Context":
-        """For a study that differs in its stages alone."""
+        """For a study that differs in its stages and waivers alone."""
         context = copy(self)
-        context.study = study
+        context.study, context.waivers = study, waivers_by_code(study)
         vars(context).pop("no_earth", None)
         return context
 
@@ -150,8 +139,7 @@ def broken(context: Context, rule: Rule, on: object, subject: str, relay: Relay 
 def _waiver(context: Context, rule: Rule, subject: str, relay: Relay | None) -> str | None:
     if not (waivers := context.waivers.get(rule.code)):
         return None
-    names = (subject, *((relay.id, relay.element) if relay else ()), None)
-    return next((waivers[name] for name in names if name in waivers), None)
+    return next((waivers[name] for name in covering(subject, relay) if name in waivers), None)
 
 
 def _earth_lacking(context: Context, outcome: Outcome) -> Text | None:

@@ -30,7 +30,7 @@ def command(session: Session, study: str, answers: str | None, reading: str | No
         # An answer may be just what a refused study lacks.
         loaded, warnings, refusal, reading = Study(questions=error.questions), error.warnings, error, None
     if loaded.waivers:
-        from ...checker.rule_engine.findings import waivers_by_code
+        from ...checker.rule_engine.waivers import waivers_by_code
 
         waivers_by_code(loaded)
     if refusal:
