@@ -194,9 +194,7 @@ class Workspace:
             return
         auditor = self.auditor.copy()
         auditor.accept(*entries)
-        with self.progress() as report:
-            is_stored = self._decided(label, lambda store: storing.accept(store, self.work, entries, report))
-        if not is_stored:
+        if not self._decided(label, lambda store: storing.accept(store, self.work, entries)):
             self.push(label, auditor)
 
     def withdraw(self, entry: Accepted, reason: str) -> None:

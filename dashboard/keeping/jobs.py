@@ -46,7 +46,7 @@ class Job(Generic[T]):
     def elapsed_s(self) -> float:
         return time.monotonic() - self._began
 
-    def is_done(self, within_s: float = 0.0) -> bool:
+    def is_done(self, within_s: float | None = 0.0) -> bool:
         return bool(wait([self._future], within_s).done)
 
     def result(self) -> T:

@@ -14,10 +14,11 @@ from ...queries.store.documents import from_json, to_json
 from ...queries.store.saving import require_valid
 from ...wording import Text
 from .jobs import Job
-from .versions import Version, differs_in_register_alone
+from .versions import Version, is_checked_alike
 from .work import Pending, Work, is_filled
 
 _SMALL_RELAYS = 100  # audited in a second or two
+_FEW_WAIVERS = 50
 
 
 def is_small(study: Study) -> bool:
@@ -25,7 +26,10 @@ def is_small(study: Study) -> bool:
 
 
 def is_quick(old: Study, new: Study) -> bool:
-    return is_small(new) or differs_in_register_alone(old, new)
+    waivers = set(old.waivers) ^ set(new.waivers)
+    # A waiver without a subject may bear on every relay.
+    are_few = len(waivers) <= _FEW_WAIVERS and all(each.subject for each in waivers)
+    return is_small(new) or (are_few and is_checked_alike(old, new))
 
 
 def begin(work: Work, version: Version, spent: Iterable[str] = ()) -> None:

@@ -50,20 +50,15 @@ def save(
     return [label, *remarks]
 
 
-def accept(store: Store, work: Work, entries: Sequence[Accepted], progress: Progress) -> str | None:
+def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
     """The name under which they were stored, or None if the store does not hold this study."""
     name, by = work.history[-1].study.name, entries[0].approved_by
     if name and name == work.history[0].study.name and not latest_number(store, name):
         _found(store, work, by)
     if not (origin := _anchor(store, work, name)):
         return None
-    stored: list[Accepted] = []
-    try:
-        for entry in entries:
-            progress(len(stored), len(entries))
-            stored.append(store.accept(origin.name, entry, by=entry.approved_by).entry)
-    finally:  # those before a refusal are in the store
-        _enter(work, stored, stored)
+    stored = [decision.entry for decision in store.accept_all(origin.name, entries, by=by)]
+    _enter(work, stored, stored)
     return origin.name
 
 

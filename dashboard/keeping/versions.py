@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...checker import Auditor
+from ...checker.auditor import with_positions
 from ...checker.workers import Progress
-from ...model import Accepted, InputError, Study
+from ...model import InputError, Study
 from ...wording import Text
 
 
@@ -34,33 +35,31 @@ class Version:
         return Version(self.label, replace(self.study, **fields), self.near)
 
 
-def differs_in_register_alone(old: Study, new: Study) -> bool:
-    return replace(new, accepted=old.accepted) == old and new.warnings == old.warnings
+def is_checked_alike(old: Study, new: Study) -> bool:
+    """Whether they differ at most in the register, the waivers and the diagram's positions."""
+    same = replace(with_positions(new, old.buses), accepted=old.accepted, waivers=old.waivers)
+    return same == old and new.warnings == old.warnings
 
 
 def _updated(near: Auditor, study: Study) -> Auditor | None:
-    """None unless the study differs only by changed stages and by its register."""
+    """None unless the study is checked alike, but for changed stages."""
     old = near.study
-    if not differs_in_register_alone(old, replace(study, stages=old.stages)):
+    if not is_checked_alike(old, replace(study, stages=old.stages)):
         return None
     if [stage.key for stage in study.stages] != [stage.key for stage in old.stages]:
         return None
     auditor, held, wanted = near.copy(), set(old.accepted), set(study.accepted)
-    # A question on the register puts a pair in doubt only while it has an entry.
-    if held - wanted and not any(each.table == "accepted" for each in study.open_questions):
-        _withdraw(auditor, held - wanted)
     with suppress(InputError):  # such as an entry for a pair that this study does not have
+        if held - wanted:
+            auditor.withdraw(*(held - wanted))
+        if study.waivers != old.waivers:
+            auditor.set_waivers(study.waivers)
         if stages := [new for new, was in zip(study.stages, old.stages, strict=True) if new != was]:
             auditor.change(*stages)
+        if study.buses != old.buses:
+            auditor.set_positions(study.buses)
         if entries := [entry for entry in study.accepted if entry not in held]:
             auditor.accept(*entries)
         if set(auditor.study.accepted) == wanted:
             return auditor
     return None
-
-
-def _withdraw(auditor: Auditor, entries: set[Accepted]) -> None:
-    """No check reads the register, which is only laid over the results. Accepting nothing lays it again."""
-    rest = tuple(each for each in auditor.study.accepted if each not in entries)
-    auditor._study = replace(auditor.study, accepted=rest)  # pyright: ignore[reportPrivateUsage]
-    auditor.accept()

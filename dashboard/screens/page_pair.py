@@ -7,8 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from ...checker import remedy_effects, trip_sequence
-from ...checker.effects import Way
+from ...checker import trip_sequence
 from ...faults.batch import grid_for, in_mode
 from ...model import Check, Fault, InputError, Line, PairResult, StageKey, Transformer
 from ...model.records import VERDICTS
@@ -17,9 +16,8 @@ from ...reports.audits import fault_tables
 from ...reports.audits.explanation import calculation
 from ...reports.audits.selection import Point
 from ...reports.drawings import charts
-from ...reports.plans.advice import effect_lines
 from .. import edits, figures, widgets
-from ..charting import choices, stage_form
+from ..charting import choices, remedies, stage_form
 from ..workspace import Workspace
 
 _TABS = {"calculation": "calculation", "sequence": "report.sequence", "accept": "accept"}
@@ -39,7 +37,14 @@ def show(space: Workspace) -> None:
         widgets.text(space.say("pair_is", verdict=words.verdict(point.pair.verdict)), "note")
     if point.check is None:
         return
-    _remedies(space, point.pair, point.check)
+    beside = remedies.buttons(space, point.pair, point.check)
+    with widgets.refusals(space):
+        _details(space, point, point.check)
+    remedies.side_effects(space, point.pair, point.check, beside)
+
+
+def _details(space: Workspace, point: Point, check: Check) -> None:
+    words = space.words
     if len(space.history) > 1:
         edits.last_effect(space)
     seen = point.wrong_trip
@@ -60,7 +65,7 @@ def show(space: Workspace) -> None:
     names = [name for name in _TABS if fault or name != "sequence"]
     tabs = _tabs(space, names)
     with tabs[0]:
-        widgets.facts(calculation(words, point.pair, point.check))
+        widgets.facts(calculation(words, point.pair, check))
     if fault and tabs[1].open:  # a sequence asks every relay of the study
         with tabs[1], widgets.refusals(space):
             _sequence(space, point, fault)
@@ -137,31 +142,6 @@ def _select(place: Any, title: str, labels: dict[Any, str], first: object, **opt
     return place.selectbox(
         title, names, names.index(first) if first in labels else 0, format_func=labels.__getitem__, **options
     )
-
-
-def _remedies(space: Workspace, pair: PairResult, check: Check) -> None:
-    if (cure := check.remedy) is None:
-        return
-    offers: dict[str, Way] = {"pickup_a": "setting", "reach_ohm": "setting", "time_s": "time", "tms": "time"}
-    with st.spinner(space.say("working")):  # it audits again all that the stage touches
-        found = space.remember(
-            ("effects", Point(pair, check).key),
-            lambda: remedy_effects(space.auditor, pair.backup, pair.primary, check),
-        )
-    for column, by in offers.items():
-        if (value := getattr(cure, column)) is not None and (effects := found.get(by)):
-            button, beside = st.columns([1, 3], vertical_alignment="center")
-            button.button(
-                space.say(f"apply_{column}", value=f"{value:.10g}"),
-                key=f"remedy_{by}",
-                type="primary",
-                width="stretch",
-                on_click=edits.change,
-                args=(space, *effects.stages),
-            )
-            harm = effects.diff.got_worse or effects.advisories_broken
-            with beside:
-                widgets.text("\n".join(effect_lines(space.words, effects)), "bad" if harm else "note")
 
 
 def _scenario(space: Workspace, point: Point) -> Fault:

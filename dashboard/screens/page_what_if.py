@@ -130,7 +130,7 @@ def _outage(space: Workspace) -> None:
         label = Text.of("dashboard.took_out", element=name)
         if dead := supply.lost(frozenset(), frozenset((name, bus) for bus in ends)):
             label = Text.of("dashboard.cut_off", element=name, count=len(dead), first=dead[0])
-        space.push(label, widgets.audited(space, space.study.without(name)))
+        space.replace_study(label, space.study.without(name))
         st.rerun()
 
 

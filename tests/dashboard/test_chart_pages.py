@@ -1,5 +1,6 @@
 """The pages of a relay, a path and a pair, opened by their URLs."""
 
+import threading
 from dataclasses import replace
 from pathlib import Path
 from zipfile import ZipFile
@@ -7,8 +8,10 @@ from zipfile import ZipFile
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from relaygraph.checker import Auditor
+from relaygraph.checker import Auditor, remedy_effects
 from relaygraph.dashboard import launch, widgets
+from relaygraph.dashboard.charting import remedies
+from relaygraph.dashboard.keeping import pending
 from relaygraph.dashboard.screens import page_points
 from relaygraph.loader import demo_study, load_study
 from relaygraph.model import Question, StageKey
@@ -52,6 +55,18 @@ def widget(app, kind, label):
 def param(app, name):
     value = app.query_params[name]
     return value[0] if isinstance(value, list) else value
+
+
+def test_a_large_study_shows_its_pair_before_the_side_effects(visit, monkeypatch):
+    whole, gate = text(visit("pair").main), threading.Event()
+    monkeypatch.setattr(pending, "_SMALL_RELAYS", 0)
+    monkeypatch.setattr(remedies, "remedy_effects", lambda *given: gate.wait(60) and remedy_effects(*given))
+    app = visit("pair")
+    assert "still being worked out" in text(app)
+    assert any(str(button.key).startswith("remedy_") for button in app.button)
+    gate.set()
+    app.session_state["workspace"].kept["effects"].result()
+    assert text(ran(app).main) == whole
 
 
 def test_a_relay_has_secondary_values_and_links_to_its_points(visit):

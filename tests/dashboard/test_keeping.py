@@ -125,6 +125,20 @@ def test_a_withdrawal_needs_no_new_audit(auditor, monkeypatch):
     assert entered.audit.pair["R1", "R2"].accepted
 
 
+def test_waivers_and_positions_need_no_new_audit_but_a_voltage_does(auditor, monkeypatch):
+    space = Workspace(launch.Setup(auditor, None, "en"), ANN)
+    monkeypatch.setattr(pending, "_SMALL_RELAYS", 0)
+    monkeypatch.setattr(versions, "Auditor", None)
+    found = next(each for each in auditor.audit.findings if each.status != "pass")
+    waiver = Waiver(code=found.code, subject=found.subject, reason="Known")
+    space.replace_study(LABEL, replace(space.study, waivers=(waiver,)))
+    first, *others = space.study.buses
+    space.replace_study(LABEL, replace(space.study, buses=(replace(first, diagram_x=5.0), *others)))
+    assert (len(space.history), space.auditor.study) == (3, space.study)
+    assert space.audit == Auditor(space.study).audit != auditor.audit
+    assert not pending.is_quick(space.study, replace(space.study, buses=(replace(first, kv=35), *others)))
+
+
 @pytest.fixture
 def gate(monkeypatch):
     """Every study counts as large, and its audit waits until this is set."""
