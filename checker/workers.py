@@ -40,7 +40,8 @@ def _start_worker(state: object) -> None:
     gc.freeze()  # collecting what a fork inherited would copy its pages
 
 
-def _call(function: Callable[..., Result], *arguments: object) -> Result:
+def _call(packed: bytes) -> object:
+    function, *arguments = pickle.loads(packed)
     return function(_state, *arguments)
 
 
@@ -88,9 +89,11 @@ def workers(state: object, jobs: int, executor: Executor | None = None) -> Itera
         stack.callback(pool.shutdown, cancel_futures=True)
 
         def submit(*call: Any) -> Future:
+            # Left to the pool's own thread, a call that cannot be pickled would hang its shutdown.
+            packed = pickle.dumps(call, pickle.HIGHEST_PROTOCOL)
             _hold_interrupts(held=True)
             try:
-                return pool.submit(_call, *call)
+                return pool.submit(_call, packed)
             finally:
                 _hold_interrupts(held=False)
 

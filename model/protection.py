@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ..wording import Text
+from .pickling import quickly_pickled
 
 Function = Literal["phase_current", "earth_current", "phase_distance", "earth_distance", "unit"]
 Curve = Literal[
@@ -19,6 +20,7 @@ OTHER_DELAYS = ("coupler_time_s", "all_sides_time_s", *(delay for delay, _ in NU
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
+@quickly_pickled
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Relay:
     """A device on the breaker between `bus` and `element`. Ratios are primary over secondary.
@@ -80,6 +82,7 @@ def stage_name(function: str, stage: int) -> Text:
     return Text.of("terms.stage", function=Text(f"terms.{function}"), numeral=numeral)
 
 
+@quickly_pickled
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Stage:
     """One stage. `time_s` trips its own breaker; the other timers are a transformer's (7.2.14).

@@ -54,7 +54,7 @@ class Readings:
         taken = self.crew.map(beyond, [[each for each, _ in batch] for batch in batches])
         for batch, read in zip(batches, taken, strict=True):
             for each, own in batch:
-                own.update((stage.key, read[stage.key, each.primary.id]) for stage in each.checked)
+                own.update((s.key, Beyond(each, *read[s.key, each.primary.id])) for s in each.checked)
             self._counted(len(read))
         return [
             {

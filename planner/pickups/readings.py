@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from math import inf
 from typing import NamedTuple
 
@@ -55,6 +56,10 @@ class Beyond(NamedTuple):
     remote: Reading | None
     lacks_data: bool
     opened: Reading | None = None
+
+
+# A `Beyond` without its pairing, which a worker need not send back.
+Seen = tuple[Reading | None, Reading | None, bool, Reading | None]
 
 
 def _probe(stage: Stage) -> Stage:
@@ -157,16 +162,15 @@ def _worst_and_least(batch: Batch) -> tuple[WorstCases, Floats]:
     return worst, least
 
 
-def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Beyond]:
+def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Seen]:
     """By backup stage and primary. Pairings with the same primary must have the same covering stages."""
-    found = {}
+    found, probe = {}, cache(_probe)
+    at_once = cache(lambda stage: replace(stage, time_s=0.0, curve=None))
     for first in range(0, len(pairings), _AT_ONCE):
         own = pairings[first : first + _AT_ONCE]
         probes = [
             replace(
-                each,
-                checked=tuple(map(_probe, each.checked)),
-                covering=tuple(replace(stage, time_s=0.0, curve=None) for stage in each.covering),
+                each, checked=tuple(map(probe, each.checked)), covering=tuple(map(at_once, each.covering))
             )
             for each in own
         ]
@@ -179,8 +183,7 @@ def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, st
                 least[:, check].tolist(),
                 witnesses.get(check),
             )
-            found[stage.key, own[place].primary.id] = Beyond(
-                own[place],
+            found[stage.key, own[place].primary.id] = (
                 Reading(measure(stage, ratio), witness and witness.fault) if ratio > _SEES else None,
                 Reading(measure(stage, far)) if far < inf else None,
                 worst.doubt.item(check) >= 0,
