@@ -69,20 +69,25 @@ def candidate(
         rule=rule,
         clause=clause,
         formula=formula.replace("{", "").replace("}", ""),
-        numbers=formula.format_map(
-            {symbol: f"{float(f'{n:.5g}'):g}" for symbol, n in terms.items() if symbol in formula}
-        ),
+        numbers=formula.format_map({symbol: _figure(n) for symbol, n in terms.items() if symbol in formula}),
         value=round(value, 6),
         bound="most" if most else "least",
         fault=fault,
     )
 
 
+def _figure(number: float) -> str:
+    """Five digits, with no exponent below a million."""
+    text = f"{number:.5g}"
+    return f"{float(text):g}" if "e" in text else text
+
+
 def single(rule: Text, clause: str, stage: Stage, value: float, *, most: bool) -> Candidate:
     """A limit that is one number, with no formula. It keeps all its digits."""
     symbol = "Zop" if stage.is_distance else "Iop"
-    return replace(
-        candidate(rule, clause, f"{{{symbol}}}", value, most=most, fault=None, **{symbol: value}), value=value
+    bound = "most" if most else "least"
+    return Candidate(
+        rule=rule, clause=clause, formula=symbol, numbers=_figure(value), value=value, bound=bound
     )
 
 

@@ -57,6 +57,11 @@ class Dial:
         value = round(floor((most + EPSILON) / self.grid) * self.grid if self.grid else most, 9)
         return max(value, self.low, self.now if self.now is not None and self.now <= most + EPSILON else 0.0)
 
+    def with_high(self, high: float) -> "Dial":
+        if high == self.high:
+            return self
+        return Dial(self.now, self.low, high, self.limit, self.grid, self.seconds, self.floor)
+
     def on_grid(self, grid: float | None) -> "Dial":
         """With both ends moved in to values that it can take; `low` exceeds `high` if there is none."""
         if not grid:

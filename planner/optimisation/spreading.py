@@ -22,6 +22,13 @@ def evenly(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
     return [items[n * len(items) // count : (n + 1) * len(items) // count] for n in range(count)]
 
 
+def for_two(items: Sequence[Item], least: int, most: int) -> list[Sequence[Item]]:
+    """In an even number of runs, which keeps two processes busy, unless there are `least` items or fewer."""
+    if len(items) <= least:
+        return evenly(items, least)
+    return [run for twice in evenly(items, 2 * most) for run in evenly(twice, (len(twice) + 1) // 2)]
+
+
 def spread(
     function: Callable[[State, Any], Result],
     state: State,

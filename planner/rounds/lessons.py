@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from ...checker.trips.trip_sequence import trip_sequence
@@ -93,7 +92,7 @@ class Lessons:
         """It may also go if a stage of the primary that was cut back reaches as far as it did."""
         ways, own = _Ways(), self._on_breaker(study, need.primary or "")
         self._undo(ways, None, filter(self._is_duller, own), None, times=False)
-        return Lesson([replace(need, unless=(*need.unless, *ways.ranges))], ways.limits)
+        return Lesson([need._replace(unless=(*need.unless, *ways.ranges))], ways.limits)
 
     def _on_breaker(self, study: Study, relay: str) -> list[Stage]:
         return [

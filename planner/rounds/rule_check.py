@@ -3,13 +3,13 @@
 from collections.abc import Collection, Sequence
 
 from ...checker.auditor import Auditor, rules_of
-from ...checker.neighbourhoods import relay_neighbourhoods
+from ...checker.neighbourhoods import SMALL_STUDY, relay_neighbourhoods
 from ...checker.rule_engine import Context, RelayFindings, findings_by_relay
 from ...model import Finding, Study
-from ..optimisation.spreading import evenly, spread
+from ..optimisation.spreading import for_two, spread
 
-# Bounds the size of the arrays.
-_AT_ONCE = 360
+# So few relays are done before a worker would have started. The other figure bounds the size of the arrays.
+_FEW, _AT_ONCE = SMALL_STUDY, 360
 
 
 class RuleCheck:
@@ -22,7 +22,7 @@ class RuleCheck:
         self._by_place = [relay for part in relay_neighbourhoods(self._study) for relay in part]
 
     def _run(self, study: Study, relays: Collection[str]) -> dict[str, RelayFindings]:
-        parts = evenly([relay for relay in self._by_place if relay in relays], _AT_ONCE)
+        parts = for_two([relay for relay in self._by_place if relay in relays], _FEW, _AT_ONCE)
         found = spread(_failures, self._context.with_study(study), parts, self._jobs)
         return {relay: each for part in found for relay, each in part.items()}
 

@@ -12,10 +12,10 @@ from ...checker.wrong_trips.searches.evidence import WrongTrip
 from ...faults.batch import grid_for
 from ...model import Study, Uncleared
 from ..dials import dial_of
-from ..optimisation.spreading import evenly, spread
+from ..optimisation.spreading import for_two, spread
 
 # The test keeps a short list of places in one batch, which would leave all workers but one idle.
-_FEW_AT_ONCE = 120
+_LEAST_HALVED, _FEW_AT_ONCE = 24, 250
 
 
 class Sighting(NamedTuple):
@@ -64,7 +64,7 @@ class Scout:
     def race(self, study: Study, places: Sequence[Place], progress: Progress | None) -> Sighting:
         found: dict[Place, PlaceResult] = {}
         if len(batches := self._test.batches(places)) == 1:
-            batches = evenly(places, _FEW_AT_ONCE)
+            batches = for_two(places, _LEAST_HALVED, _FEW_AT_ONCE)
         for part in spread(_raced, (self._test, study), batches, self._jobs, progress):
             found |= part
         self._study, self.raced = study, self.raced + self.share(places)

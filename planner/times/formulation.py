@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import pairwise
 from math import ceil, floor
 from typing import Any
@@ -85,7 +84,7 @@ class Formulation:
         part = self.part
         settings = {key: max(own, key=lambda value: columns[own[value]]) for key, own in self._picks.items()}
         met = [
-            replace(left, unless=())
+            left._replace(unless=())
             for number, need in enumerate(part.needs)
             if all(columns[column] < 0.5 for column, _ in self._escapes(number))
             if (left := need.given(settings))

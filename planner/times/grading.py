@@ -13,7 +13,10 @@ from .needs import Need, Option, Values
 
 
 class Grading:
-    """`failed` is the first need that took a dial past its range. With `clip` such a dial stops there."""
+    """`failed` is the first need that took a dial past its range.
+
+    With `clip` such a dial stops there. Then nothing fails, and nothing can be undone.
+    """
 
     def __init__(
         self,
@@ -50,28 +53,36 @@ class Grading:
         for number, need in enumerate(more, self._known):
             for option in need.options:
                 waiting[option.stage].append(number)
-        queue = deque(range(self._known, len(needs)))
+        queue, values = deque(range(self._known, len(needs))), self.values
         queued = set(queue)
         while queue:
             queued.remove(number := queue.popleft())
-            need, values = needs[number], self.values
-            asked = need.asks(values)
-            if values[need.backup] >= asked - EPSILON or need.is_spared(values):
+            need = needs[number]
+            key, asked = need.backup, need.asks(values)
+            if (own := values[key]) >= asked - EPSILON or (need.unless and need.is_spared(values)):
                 continue
-            dial = dials[need.backup]
+            dial = dials[key]
+            if self._clip and own >= dial.high:
+                continue
             value = dial.up_to(min(asked, dial.high + 1))
             if value > dial.high + EPSILON and not self._clip:
                 self.failed = need
                 return False
-            if (value := min(value, dial.high)) > values[need.backup]:
-                self._before.setdefault(need.backup, (values[need.backup], self._cause.get(need.backup)))
-                if need.options:
-                    self._cause[need.backup] = need, self._fastest(need.options)
-                values[need.backup] = value
-                fresh = [other for other in dict.fromkeys(waiting[need.backup]) if other not in queued]
-                queue.extend(fresh)
-                queued.update(fresh)
+            if (value := min(value, dial.high)) > own:
+                if not self._clip:
+                    self._note(need, own)
+                values[key] = value
+                for other in waiting[key]:
+                    if other not in queued:
+                        queued.add(other)
+                        queue.append(other)
         return True
+
+    def _note(self, need: Need, was: float) -> None:
+        """For `undo` and `chain`."""
+        self._before.setdefault(need.backup, (was, self._cause.get(need.backup)))
+        if need.options:
+            self._cause[need.backup] = need, self._fastest(need.options)
 
     def _fastest(self, options: Sequence[Option]) -> Option:
         if len(options) == 1:

@@ -33,7 +33,7 @@ def greedy(whole: Part, state: State, raced: Values) -> State | None:
     checks: dict[object, list[Need]] = defaultdict(list)
     shortfalls: dict[Shortfall | None, list[Need]] = defaultdict(list)
     for need in part.needs:
-        timed = replace(need, unless=()) if need.unless else need
+        timed = need._replace(unless=()) if need.unless else need
         if need.reach:
             shortfalls[part.aim.of_need(need)].append(timed)
         elif not need.duty:

@@ -1,7 +1,6 @@
 """What the checks and the rules need of the dials, and of the pickups and reaches."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -82,8 +81,7 @@ class Duty(NamedTuple):
     code: str
 
 
-@dataclass(frozen=True, slots=True)
-class Need:
+class Need(NamedTuple):
     """Met if any option holds, or any range in `unless`.
 
     Unmet, it makes its pair `none` over `exposed`, or only `partial` if `reach`. Without a `primary` it
@@ -122,11 +120,17 @@ class Need:
     def is_hopeless(self) -> bool:
         return not (self.options or self.unless)
 
+    @property
+    def is_switched(self) -> bool:
+        """Whether pickups and reaches can have a say in it."""
+        for _, _, _, low, high in self.options + self.wishes:
+            if low or high < inf:
+                return True
+        return bool(self.unless)
+
     def given(self, settings: Values) -> "Need | None":
         """What is left of it with these pickups and reaches; None if they meet it."""
-        if not (
-            self.unless or [low for _, _, _, low, high in self.options + self.wishes if low or high < inf]
-        ):
+        if not self.is_switched:
             return self
         decided = [each for each in self.unless if not each.timed and each.stage in settings]
         if any(each.has(settings[each.stage]) for each in decided):
@@ -140,7 +144,7 @@ class Need:
             )
 
         unless = tuple(each for each in self.unless if each not in decided)
-        return replace(self, options=left(self.options), wishes=left(self.wishes), unless=unless)
+        return self._replace(options=left(self.options), wishes=left(self.wishes), unless=unless)
 
     def asks(self, values: Values) -> float:
         least = inf

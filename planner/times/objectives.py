@@ -23,6 +23,7 @@ from .needs import (
     SECOND,
     STAGES,
     TIES,
+    Need,
     PairKey,
     State,
     Values,
@@ -49,24 +50,21 @@ class Search:
     """The best state so far for one part. The first `proved` objectives are known to be at their least."""
 
     def __init__(self, part: Part, earlier: State | None = None) -> None:
-        self.part, self.state = part, part.as_now()
+        self.part = part
+        free = [dial for dial in part.dials.values() if not dial.fixed]
+        blank = any(choice.blank for choice in part.choices.values())
+        self._all_set = not blank and all(dial.now is not None for dial in free)
+        keeps_nothing = all(d.now is None for d in free) and not (part.choices and (blank or part.aim.second))
+        if keeps_nothing and (least := _least(part, free=bool(free))):
+            self.state, self.score = least, part.score(least)
+            self.least_cost, self.proved = self.score.cost, DELAY + 1
+            return
+        self.state = part.as_now()
         self.score = part.score(self.state)
         if earlier:
             self._start_from(earlier.dials, self._own(earlier).settings)
         lost = (need for need in part.needs if need.is_hopeless)
         self.least_cost, self.proved = sum(part.priced(lost).values(), 0.0), 0
-        free = [dial for dial in part.dials.values() if not dial.fixed]
-        blank = any(choice.blank for choice in part.choices.values())
-        self._all_set = not blank and all(dial.now is not None for dial in free)
-        if all(dial.now is None for dial in free) and not (part.choices and (blank or part.aim.second)):
-            # With nothing to keep, the least dials that meet every need leave nothing to choose.
-            settings = {key: choice.now for key, choice in part.choices.items()}
-            needs = part.given(settings).needs
-            grading = Grading(part.dials, needs if free else ())
-            least = State(grading.values, settings)
-            if not (free or settings) or (not grading.failed and all(n.is_met(least.dials) for n in needs)):
-                self.state, self.score = least, part.score(least)
-                self.least_cost, self.proved = self.score.cost, DELAY + 1
 
     def grade_greedily(self, raced: Values) -> None:
         if state := greedy(self.part, self.state, raced):
@@ -88,10 +86,14 @@ class Search:
             for key, dial in part.dials.items()
         }
         floors = {key: min(dial.up_to(values[key]), dial.high) for key, dial in dials.items()}
-        timed = [need for need in part.needs if need.options]
-        last = None
-        for needs in ((), [need for need in timed if need.duty or part.is_hard(need)], timed):
-            raised = Grading(dials, needs, floors, clip=True).values
+        owed, others = list[Need](), list[Need]()
+        for need in part.needs:
+            if need.options:
+                (owed if need.duty or part.is_hard(need) else others).append(need)
+        grading, last = Grading(dials, (), floors, clip=True), None
+        for needs in ((), owed, others):
+            grading.add(needs)
+            raised = dict(grading.values)
             if raised != last and all(need.is_met(raised) for need in part.hard):
                 self._offer(State(raised, settings))
             last = raised
@@ -161,6 +163,8 @@ class Search:
         return bound, outcome.proved and self.score[level] <= bound + slack
 
     def _offer(self, state: State, *, wins_ties: bool = False) -> None:
+        if state == self.state:
+            return
         score = self.part.score(state)
         differences = (new - old for new, old in zip(score, self.score, strict=True))
         if next((each for each in differences if abs(each) > PRECISION), -wins_ties) < 0:
@@ -181,6 +185,19 @@ class Search:
         before, after = self.part.costs(self.state), self.part.costs(state)
         instead = (other for other, cost in after.items() if cost > before.get(other, 0.0) + PRECISION)
         return Alternative(sum(after.values()) - self.score.cost, tuple(sorted(instead)))
+
+
+def _least(part: Part, *, free: bool) -> State | None:
+    """With nothing to keep, the least dials that meet every need leave nothing to choose."""
+    settings = {key: choice.now for key, choice in part.choices.items()}
+    needs = part.given(settings).needs
+    if (free or settings) and any(need.is_hopeless for need in needs):
+        return None
+    grading = Grading(part.dials, needs if free else ())
+    least = State(grading.values, settings)
+    if not (free or settings) or (not grading.failed and all(need.is_met(least.dials) for need in needs)):
+        return least
+    return None
 
 
 def joined(whole: Part, searches: Sequence[Search]) -> State:

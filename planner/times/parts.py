@@ -141,11 +141,18 @@ class Part:
     def is_raced(self) -> bool:
         return any(need.raced for need in self.needs)
 
+    @cached_property
+    def _switched(self) -> list[int]:
+        return [number for number, need in enumerate(self.needs) if need.is_switched]
+
     def given(self, settings: Values) -> "Part":
         """With only the times left to choose."""
         if not self.choices:
             return self
-        return replace(self, choices={}, needs=[left for n in self.needs if (left := n.given(settings))])
+        needs: list[Need | None] = list(self.needs)
+        for number in self._switched:
+            needs[number] = self.needs[number].given(settings)
+        return replace(self, choices={}, needs=list(filter(None, needs)))
 
     def unmet(self, state: State) -> dict[PairKey, list[Need]]:
         """The needs that make each pair `none`."""
@@ -187,18 +194,19 @@ class Part:
     def split(self) -> list["Part"]:
         """Smallest first, without the stages that nothing is asked of. The hard needs must hold together."""
         dials, numbers = _tightened(self.dials, self.needs), dict[object, int]()
+        # Where visits count, the stages of one relay go together.
+        free = {
+            key: key if self.aim.visited is None else key.relay
+            for key, dial in dials.items()
+            if not dial.fixed or key in self.choices
+        }
         edges: list[tuple[int, int]] = []
         for number, need in enumerate(self.needs):
-            free = [key for key in need.stages if not dials[key].fixed or key in self.choices]
-            # Where visits count, the stages of one relay go together.
-            links: list[object] = [key if self.aim.visited is None else key.relay for key in free]
-            if need.reach:
-                links.append(self.aim.of_need(need))
-            else:
-                links += [need.pair] if need.primary else [need.duty] if need.duty else []
-                links += filter(None, [self.aim.of_need(need)])
-            # A need is joined to the first that had the same link.
-            edges += [(number, numbers.setdefault(link, number)) for link in links]
+            whole = None if need.reach else need.pair if need.primary else need.duty
+            for link in (*map(free.get, need.stages), whole, self.aim.of_need(need)):
+                # A need is joined to the first that had the same link.
+                if link and (first := numbers.setdefault(link, number)) != number:
+                    edges.append((number, first))
         parts = []
         for own in _joined(self.needs, edges):
             keys = sorted({key for need in own for key in need.stages})
@@ -237,10 +245,12 @@ def _tightened(dials: Mapping[StageKey, Dial], needs: Sequence[Need]) -> dict[St
     """No best plan takes a dial beyond what all its needs together could ask, whatever is switched."""
     asked = []
     for need in needs:
-        if sure := tuple(option for option in need.options if not option.is_switched):
+        if not need.is_switched:
+            asked += [need] if need.options else []
+        elif sure := tuple(option for option in need.options if not option.is_switched):
             asked.append(Need(need.backup, None, sure))
         else:
             asked += (Need(need.backup, None, (option,)) for option in need.options)
     now = {key: dial.now for key, dial in dials.items() if dial.now is not None}
     tops = Grading(dials, asked, now, clip=True).values
-    return {key: replace(dial, high=tops[key]) for key, dial in dials.items()}
+    return {key: dial.with_high(tops[key]) for key, dial in dials.items()}

@@ -1,7 +1,6 @@
 """Good practice that no verdict asks for: it counts as a `full` does, or settles a tie."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import replace
 from itertools import pairwise
 
 from ...checker.pairs.pairing import Pairing
@@ -65,7 +64,7 @@ def without_drift(study: Study, dials: Mapping[StageKey, Dial], backups: Set[str
             return True
         return (dial.fixed or key.relay not in backups) and option.at(dial.low) <= most_s
 
-    return replace(need, options=tuple(filter(is_fast, need.options)))
+    return need._replace(options=tuple(filter(is_fast, need.options)))
 
 
 def through_resistance(

@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
-from functools import partial
-from itertools import chain
+from typing import NamedTuple
 
 from ...checker.neighbourhoods import pair_neighbourhoods
 from ...checker.pairs.pairing import pairing
@@ -25,6 +24,14 @@ Networks = Sequence[tuple[Study, Sequence[Pair]]]
 _RESOLUTION_BESIDE_CURVE_S = 0.01
 # Where a pickup might save it, a forbidden pair is a duty, and one that outweighs any rule.
 _FORBIDDEN_WEIGHT = 1000.0
+# A pair's demands, by the backup's stage and its setting.
+_Checks = dict[tuple[StageKey, float | None], CheckDemands]
+
+
+class _Examined(NamedTuple):
+    checks: dict[PairKey, _Checks]
+    needs: dict[PairKey, list[Need]]
+    prices: dict[PairKey, Price]
 
 
 class Problem:
@@ -55,7 +62,8 @@ class Problem:
         if aim.visited is not None:
             by_rules = [*by_rules, *kept_steps(study, dials, self._backups)]
         self._dials, self._orders, self._reducer = dials, [*order, *by_rules], Reducer(study, dials, order)
-        self._checks: dict[PairKey, dict[tuple[StageKey, float | None], CheckDemands]] = {}
+        self._checks: dict[PairKey, _Checks] = {}
+        self._has_curves = any(stage.curve for stage in study.stages)
         self._needs: dict[PairKey, list[Need]] = {}
         self._prices: dict[PairKey, Price] = {}
         self.whole = Part(dials, {}, (), self._prices, self.kept, frozenset(), aim)
@@ -105,28 +113,49 @@ class Problem:
         stale = self.around(key.relay for key in {*old, *choices} if old.get(key) != choices.get(key))
         keys = keys | (stale := stale & self.asked)
         self._checks |= {key: {} for key in sorted(keys) if key in stale or key not in self._checks}
-        values = {key: choice.values for key, choice in choices.items()}
-        for study, pairs in self.networks_of(keys - self.pinned):
-            asking = partial(demands, choices=values)
-            found = spread(asking, timed(study), pair_neighbourhoods(study, pairs), jobs, progress)
-            for check in sorted(chain(*found), key=lambda each: (each.backup, each.primary)):
-                known = self._checks[check.backup.relay, check.primary]
-                if was := known.get(key := (check.backup, check.setting)):
-                    both = {"in_time": was.in_time + check.in_time, "in_full": was.in_full + check.in_full}
-                    check = replace(check, **both)
-                known[key] = check
-        for key in keys:
-            self._needs[key] = self._reduced(key)
+        self._needs |= {key: [] for key in keys}
+        networks = self.networks_of(keys - self.pinned)
+        last = {(p.backup, p.primary): n for n, (_, pairs) in enumerate(networks) for p in pairs}
+        for number, (study, pairs) in enumerate(networks):
+            ending = {key for key, own in last.items() if own == number}
+            state, parts = (self, timed(study), ending), pair_neighbourhoods(study, pairs)
+            for found in spread(Problem._examined, state, parts, jobs, progress):
+                self._checks |= found.checks
+                self._needs |= found.needs
+                self._prices |= found.prices
+
+    @staticmethod
+    def _examined(state: "tuple[Problem, Study, Set[PairKey]]", pairs: Sequence[Pair]) -> _Examined:
+        """In one network. The pairs that no later one has are `ending`, and come back as needs.
+
+        Their demands are many, and only curves have a further use for them.
+        """
+        problem, study, ending = state
+        values = {key: choice.values for key, choice in problem._reducer.choices.items()}
+        keys = ((pair.backup, pair.primary) for pair in pairs)
+        checks = {key: dict(problem._checks[key]) for key in keys}
+        for check in demands(study, pairs, values):
+            known = checks[check.backup.relay, check.primary]
+            if was := known.get(own := (check.backup, check.setting)):
+                both = {"in_time": was.in_time + check.in_time, "in_full": was.in_full + check.in_full}
+                check = replace(check, **both)
+            known[own] = check
+        needs = {key: problem._reduced(key, own) for key, own in checks.items() if key in ending}
+        if not problem._has_curves:
+            checks |= {key: {} for key in needs}
+        return _Examined(
+            checks, needs, {key: problem._prices[key] for key in needs if key in problem._prices}
+        )
 
     def note_trial(self, state: State) -> None:
         """With curves, the faults that ask most at a solution join the needs."""
         self._reducer.tried.append(state)
-        if any(stage.curve for stage in self.study.stages):
-            self._needs = {key: self._reduced(key) for key in self._needs}
+        if self._has_curves:
+            self._needs = {key: self._reduced(key, self._checks[key]) for key in self._needs}
 
-    def _reduced(self, pair: PairKey) -> list[Need]:
+    def _reduced(self, pair: PairKey, asked: _Checks) -> list[Need]:
         by_stage, needs, sliding = defaultdict(list), [], is_sliding(self.study)
-        for (key, _), check in self._checks[pair].items():
+        for (key, _), check in asked.items():
             if not self.is_free(pair, key):
                 by_stage[key].append(check)
         aim, dials = self.whole.aim, self._dials
@@ -159,7 +188,7 @@ class Problem:
         needs = [need for need in needs if not (need.reach and aim.of_need(need) in hopeless)]
         if switchable:
             needs += [
-                replace(need, primary=None, duty=Duty(HELD, _FORBIDDEN_WEIGHT, need.pair, ""))
+                need._replace(primary=None, duty=Duty(HELD, _FORBIDDEN_WEIGHT, need.pair, ""))
                 for need in needs
                 if need.pair in self.kept and not need.reach
             ]
@@ -224,7 +253,7 @@ def _is_within(order: Need, relays: Set[str]) -> bool:
 
 def _in_full(need: Need) -> Need:
     """With faults at single places only, nothing tells how much of the element is exposed."""
-    return replace(need, exposed=tuple((on, 0.0, 1.0) for on, _, _ in need.exposed))
+    return need._replace(exposed=tuple((on, 0.0, 1.0) for on, _, _ in need.exposed))
 
 
 def _decided(study: Study, known: Set[PairKey]) -> tuple[frozenset[PairKey], frozenset[PairKey]]:

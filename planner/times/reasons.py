@@ -60,7 +60,7 @@ class Reasons:
     @cached_property
     def _met(self) -> list[Need]:
         waiting = (n for n in self._part.needs if not n.reach and all(option.slope for option in n.options))
-        return [left for need in waiting if (left := replace(need, unless=())).is_met(self._values)]
+        return [left for need in waiting if (left := need._replace(unless=())).is_met(self._values)]
 
     @cached_property
     def _grading(self) -> Grading:

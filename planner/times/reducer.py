@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -45,7 +44,7 @@ class Reducer:
         if not (choice := self.choices.get(checks[0].backup)):
             return list(asked_at)
         return [
-            replace(need, unless=tuple(_runs(need.backup, choice.values, settings)))
+            need._replace(unless=tuple(_runs(need.backup, choice.values, settings)))
             for need, settings in asked_at.items()
         ]
 
@@ -65,18 +64,18 @@ class Reducer:
             last = next((n for n, option in enumerate(wishes) if not option.is_switched), len(wishes))
             need = Need(check.backup, check.primary, kept, demand.exposed, reach, tuple(wishes[: last + 1]))
             if known := found.get(kept):
-                need = replace(known if wishes else need, exposed=hull(known.exposed + need.exposed))
+                need = (known if wishes else need)._replace(exposed=hull(known.exposed + need.exposed))
             found[kept] = need
         needs = list(found.values())
         if whole or not by_length:
             whole = whole or hull(stretch for need in needs for stretch in need.exposed)
-            needs = [replace(need, exposed=whole) for need in needs]
+            needs = [need._replace(exposed=whole) for need in needs]
         return self._strongest(needs)
 
     def reachable(self, need: Need) -> list[Need]:
         """The need without the options that cannot hold; nothing if it always holds."""
         kept = self._deciding(need.backup, list(need.options))
-        return [] if kept is None else [replace(need, options=kept)]
+        return [] if kept is None else [need._replace(options=kept)]
 
     def _hardest(self, backup: StageKey, asked: list[_Asked]) -> tuple[list[_Asked], Exposed]:
         """With a curve every fault asks something else, so keep those that ask most in some trials.
