@@ -1,28 +1,29 @@
 """A plan's changes. Those for an outage are a setting group beside the normal one (4.6)."""
 
+from functools import cache
 from typing import Any
 
 from ...planner import Change, Plan, Repair
-from ...wording import Language, Text, say
+from ...wording import Language, say
 from ..audits.phrases import Phrases
 from ..data import plain
 from ..tables import Table
-from .headings import table
+from .headings import table, terms
 
 _GROUP_HEADINGS = ("normal", "temporary", "normal_secondary", "temporary_secondary", "order_in", "order_back")
 
 
 def changes_table(plan: Plan, lang: Language) -> Table:
-    words = Phrases(plan.study, lang)
+    term, stage = terms(lang), cache(Phrases(plan.study, lang).stage)
 
     def cell(value: float | None) -> object:
-        return Text(f"planner_tables.{'yes' if value else 'no'}") if isinstance(value, bool) else value
+        return term("yes" if value else "no") if isinstance(value, bool) else value
 
     rows = [
         [
             change.relay,
-            words.stage(change.function, change.stage),
-            Text(f"planner_tables.{change.column}"),
+            stage(change.function, change.stage),
+            term(change.column),
             *map(cell, (change.before, change.after, change.before_secondary, change.after_secondary)),
         ]
         for change in plan.changes
