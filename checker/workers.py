@@ -31,9 +31,20 @@ def _hold_interrupts(*, held: bool) -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
+@contextmanager
+def interrupts_held() -> Iterator[None]:
+    """While processes are being started."""
+    _hold_interrupts(held=True)
+    try:
+        yield
+    finally:
+        _hold_interrupts(held=False)
+
+
 def _start_worker(state: object) -> None:
     global _state
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # the pool ends it so, whatever handler it inherited
     _hold_interrupts(held=False)
     gc.set_threshold(200_000, 20, 100)  # a study is many small objects and no cycles
     _state = pickle.loads(state.read_bytes()) if isinstance(state, Path) else state
@@ -91,11 +102,8 @@ def workers(state: object, jobs: int, executor: Executor | None = None) -> Itera
         def submit(*call: Any) -> Future:
             # Left to the pool's own thread, a call that cannot be pickled would hang its shutdown.
             packed = pickle.dumps(call, pickle.HIGHEST_PROTOCOL)
-            _hold_interrupts(held=True)
-            try:
+            with interrupts_held():
                 return pool.submit(_call, packed)
-            finally:
-                _hold_interrupts(held=False)
 
         yield submit
 

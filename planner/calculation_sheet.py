@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from ..checker.relays.steps import enterable
 from ..model import Fault, Relay, Stage, StageKey
+from ..model.pickling import quickly_pickled
 from ..model.protection import Function
 from ..wording import Text
 
@@ -21,6 +22,7 @@ class Ground(NamedTuple):
     value: float
 
 
+@quickly_pickled
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Candidate:
     """`rule` asks for at least, or at most, `value`; `numbers` is its formula with the numbers put in."""
@@ -36,6 +38,7 @@ class Candidate:
     rests_on: tuple[Ground, ...] = field(default=(), compare=False)
 
 
+@quickly_pickled
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Calculation:
     """One cell of the stages table. `value` is None where it had to stay blank, as `notes` explain."""

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from ...checker import Auditor
 from ...checker.rules import RULES
 from ...checker.verdicts.clauses import LAST_EARTH_CLAUSE
 from ...model import Stage, StageKey, Study
@@ -15,12 +14,12 @@ from ..optimisation.clock import TIME_LIMIT_S
 from ..ordering import in_safe_order
 from ..results import Plan, secondary
 from ..rounds.optimiser import optimise
-from ..rounds.task import Progress, Task, auditing
+from ..rounds.task import Progress, Task
 from ..rule_limits import rule_name
 from ..times.needs import SLOW_STEPS, Need
 from ..times.parts import Aim
 from .final_values import on_final_values
-from .first_values import first_values, is_open, open_dials
+from .first_values import audited_first_values, is_open, open_dials
 
 # What a note says of the formulas' value may not hold of another.
 _LASTING_NOTES = ("settings.no_load", "settings.steps_assumed", "settings.primary_lacks_data")
@@ -48,8 +47,7 @@ def settings(
     jobs: int = 1,
 ) -> Proposal:
     """Sets every stage that is enabled and not locked; with `blank_only`, only the cells that are blank."""
-    auditor = Auditor(study, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
-    first = first_values(study, auditor.audit, blank_only, time_limit_s, least_tms, jobs, progress)
+    auditor, first = audited_first_values(study, blank_only, time_limit_s, least_tms, jobs, progress)
     # Whether a stage sees a motor's start, or a fault that overheats the windings, depends on its pickup.
     ranges = open_dials(first.study, first.pairs, blank_only, least_tms, jobs)
     free = frozenset(s.key for s in study.stages if s.key in ranges and is_open(s, s.setting, blank_only))

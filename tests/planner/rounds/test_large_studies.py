@@ -10,7 +10,7 @@ from relaygraph.loader import write_study
 from relaygraph.model import StageKey
 from relaygraph.planner import settings
 from relaygraph.planner.dials import Dial
-from relaygraph.planner.optimisation.spreading import evenly
+from relaygraph.planner.optimisation.spreading import evenly, for_two
 from relaygraph.planner.rounds.scout import Scout
 from relaygraph.planner.times.greedy import greedy
 from relaygraph.planner.times.needs import Need, Option, State
@@ -33,10 +33,17 @@ def test_runs_are_even_and_keep_the_order():
     assert (evenly("abcdefg", 3), evenly("", 3)) == (["ab", "cd", "efg"], [])
 
 
+def test_runs_come_in_twos_unless_the_items_are_few():
+    assert [for_two("abcdefghi"[:n], 3, 3) for n in (0, 3, 4)] == [[], ["abc"], ["ab", "cd"]]
+    assert for_two("abcdefghi", 3, 3) == ["ab", "cd", "ef", "ghi"]
+
+
 @pytest.mark.usefixtures("as_large")
 def test_workers_change_nothing(monkeypatch):
     monkeypatch.setattr("relaygraph.planner.rounds.rule_check._AT_ONCE", 2)
+    monkeypatch.setattr("relaygraph.planner.rounds.rule_check._FEW", 2)
     monkeypatch.setattr("relaygraph.planner.rounds.scout._FEW_AT_ONCE", 4)
+    monkeypatch.setattr("relaygraph.planner.rounds.scout._LEAST_HALVED", 4)
     steps, study = [], chain(0.3, 0.3, 0.3, 0.3)
     one, two = settings(study, progress=steps.append), settings(study, jobs=2)
     assert (one.study, one.calculations) == (two.study, two.calculations)
