@@ -8,7 +8,7 @@ from ...model import Stage, StageKey, Study
 from ...wording import Text
 from ..optimisation.spreading import Crew, evenly
 from ..rounds.task import Progress
-from .readings import Beyond, Ends, beyond, own_ends
+from .readings import Beyond, Ends, own_ends, seen_beyond
 
 Read = dict[tuple[StageKey, str], Beyond]
 _STAGES_AT_ONCE = 1500
@@ -51,7 +51,7 @@ class Readings:
             batches += evenly(wanted, min(max(_LEAST_HALVED, (len(wanted) + 1) // 2), _AT_ONCE))
         # The most work goes first.
         batches.sort(key=lambda batch: -sum(len(each.covering) for each, _ in batch))
-        taken = self.crew.map(beyond, [[each for each, _ in batch] for batch in batches])
+        taken = self.crew.map(seen_beyond, [[each for each, _ in batch] for batch in batches])
         for batch, read in zip(batches, taken, strict=True):
             for each, own in batch:
                 own.update((s.key, Beyond(each, *read[s.key, each.primary.id])) for s in each.checked)

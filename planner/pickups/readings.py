@@ -162,8 +162,13 @@ def _worst_and_least(batch: Batch) -> tuple[WorstCases, Floats]:
     return worst, least
 
 
-def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Seen]:
+def beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Beyond]:
     """By backup stage and primary. Pairings with the same primary must have the same covering stages."""
+    of = {(stage.key, each.primary.id): each for each in pairings for stage in each.checked}
+    return {key: Beyond(of[key], *seen) for key, seen in seen_beyond(study, pairings).items()}
+
+
+def seen_beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKey, str], Seen]:
     found, probe = {}, cache(_probe)
     at_once = cache(lambda stage: replace(stage, time_s=0.0, curve=None))
     for first in range(0, len(pairings), _AT_ONCE):
