@@ -65,13 +65,31 @@ class Modes:
         return Transfers(self._study)
 
     @cached_property
+    def _only_neutrals(self) -> set[str]:
+        return {*moving_neutrals(self._study)}
+
+    @cached_property
     def _moved(self) -> set[str]:
         """The outages that never stand alone: a neutral moves, or a local plant is tied to the grid again."""
-        found = {*moving_neutrals(self._study)}
+        found = {*self._only_neutrals}
         if self._transfers.has_local:
             local = {source.bus for source in self._study.sources if source.in_service}
             found.update(each.out[0] for each in self._transfers.all() if each.moved & local)
         return found
+
+    def is_passing(self, number: int) -> bool:
+        """Whether it lasts only from a transformer's trip until its sister's neutral is earthed."""
+        return not (self.listed or self._only_neutrals.isdisjoint(self[number].out))
+
+    def passing(self, buses: Iterable[str], keep: set[str]) -> list[int]:
+        """Such modes at these buses that leave `keep` in service. `around` has none of them."""
+        if self.listed or not (self._depth and self._only_neutrals):
+            return []
+        sections = {section for bus in buses for section in busbar(self._study, bus)}
+        near = {element.id for bus in sections for element in self._study.elements_at[bus]}
+        return [
+            n for name in sorted(near & self._only_neutrals - keep) for n in self._intern(_Outage((name,)))
+        ]
 
     def tied_to_grid(self, numbers: list[int], bus: str) -> list[int]:
         """Without the automatic modes that leave this bus to a local plant: no usual way to run (7.1.3)."""

@@ -10,16 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Line, Study, Transformer
+from ...model import Line
 from ...model.arrays import Bools, Complexes, Floats, Ints, padded, starts
 from ..modes.spurs import passive_spurs
 from ..networks.circuit import Circuit
 from ..networks.compensation import Weights
-from ..networks.impedances import base_ohm, winding_pu
 from ..networks.ports import NO_PORT
-from ..networks.ratios import taps
-from .bounds import Bounds
+from .bounds import Bounds, fault_sizes
 from .grid import Grid
+from .hanging import hanging_buses
 from .zone_spans import terminal as spot_at
 
 # A relay that meets less than this, per unit, for every fault of a batch with nothing out, is left out of it.
@@ -27,19 +26,6 @@ _FELT_PU = 2e-3
 # That so many sums all shrink a term to this share of it has a chance of 1e-12 at most.
 _SUMS, _CANCELLED = 4, 1e-3
 _ENTRIES_AT_ONCE = 3_000_000
-
-
-class Hanging(NamedTuple):
-    """A bus of a spur: the core's bus that it hangs from, and the elements and least reactance on the way.
-
-    Rated ratios put the root at `gain` while this bus is at 1.0. The reactance is referred to the root.
-    """
-
-    root: str
-    path: tuple[str, ...] = ()
-    x_pu: float = 0.0
-    shares_neutral: bool = True
-    gain: float = 1.0
 
 
 class Trial(NamedTuple):
@@ -63,13 +49,23 @@ class Felt(NamedTuple):
     most: Bounds
 
 
+class _Terms(NamedTuple):
+    """A row for each `case` of each `fault`, in the order of the faults."""
+
+    case: Ints
+    fault: Ints
+    boost: Floats
+    x_pu: Floats
+    shares_neutral: Floats
+
+
 class Dips:
     """`relays` are those of the core, by number."""
 
     def __init__(self, grid: Grid) -> None:
         study, self._grid = grid.study, grid
         spurs = passive_spurs(study)
-        self.hanging = _hanging(study, spurs)
+        self.hanging = hanging_buses(study, spurs)
         kept = {name for name, element in study.element.items() if name not in spurs}
         self._core = core = Grid(
             replace(
@@ -118,7 +114,54 @@ class Dips:
         return element in self._core.layout.couplings
 
     def felt(self, faults: Sequence[Sequence[Trial]]) -> Felt:
-        """The most over each fault's trials, of currents with strong sources and of voltages with weak."""
+        """The most over each fault's trials, with strong and with weak sources."""
+        ports, terms = self._cases(faults)
+        if not len(terms.fault):
+            return Felt(self.relays[:0], Bounds(*np.zeros((len(Bounds._fields), 0, len(faults)))))
+        # A weak source leaves more of 3I0 to the other neutrals, so neither kind bounds the other.
+        circuits = dict.fromkeys(
+            zip(self._core.circuits("positive"), self._core.circuits("zero"), strict=True)
+        )
+        fields = [[_Field(circuit, ports) for circuit in pair] for pair in circuits]
+        near = np.flatnonzero(np.any([each.felt(self._breakers) for pair in fields for each in pair], axis=0))
+        grid, relays, first = self._grid, self.relays[near], starts(terms.fault)
+        # An element that is out in every mode has no trials.
+        tried = [faults[number] for number in terms.fault[first].tolist()]
+        node, relay_node = grid.layout.node, grid.relay_node[relays, None]
+        buses = [[*{node[trial.bus] for trial in trials}] for trials in tried]
+        shifted = grid.is_shifted(relay_node, np.concatenate(buses))
+        shifted = np.logical_or.reduceat(shifted, np.cumsum([0, *map(len, buses[:-1])]), axis=1)
+        amperes, weight = (
+            each[relays, None].astype(np.float32) for each in (grid.relay_a, grid.earth_loop_gain)
+        )
+        most = np.zeros((len(Bounds._fields), len(relays), len(faults)), np.float32)
+        for positive, zero in fields:
+            i1, u1, i0, own_i0, u0 = self._sizes(positive, zero, near, terms)
+            if profile := grid.profile:
+                gain = np.array([max(self.hanging[trial.bus].gain for trial in trials) for trials in tried])
+                before = profile.voltage_pu[relay_node] / [profile.voltage_pu[own].max() for own in buses]
+                u1, u0 = (dip * np.maximum(gain, 1) + np.maximum(1 - before, 0) for dip in (u1, u0))
+            found = Bounds.of((i1 * amperes, u1, i0 * amperes, own_i0 * amperes, u0), weight, shifted)
+            most[..., terms.fault[first]] = np.maximum(most[..., terms.fault[first]], found)
+        return Felt(relays, Bounds(*most))
+
+    def _sizes(self, positive: "_Field", zero: "_Field", near: Ints, terms: _Terms) -> list[Floats]:
+        """As `Bounds.of` takes them, in per unit."""
+        case, fault, boost, x_pu, shares_neutral = terms
+        z1, z0 = positive.driving[case], zero.driving[case]
+        _, zero_size, own = fault_sizes(z1, z0, shares_neutral)
+        size = 1 / np.abs(z1 + 1j * x_pu)
+        asked = (
+            (positive, self._breakers, [boost * size]),
+            (positive, self._nodes, [size]),
+            (zero, self._breakers, [boost * zero_size, boost * own]),
+            (zero, self._nodes, [own]),
+        )
+        first = starts(fault)
+        return [each for of, rows, by in asked for each in of.most(rows[near], case, np.array(by), first)]
+
+    def _cases(self, faults: Sequence[Sequence[Trial]]) -> tuple[Ints, _Terms]:
+        """The faulted and the opened `ports[port, case]`, and what each fault makes of those cases."""
         layout = self._core.layout
         cases: dict[tuple[int, tuple[int, ...]], int] = {}
         terms: list[tuple[int, int, float, float, bool]] = []
@@ -141,46 +184,9 @@ class Dips:
                     if case not in own or (x_pu, -boost) < (own[case][3], -own[case][2]):
                         own[case] = case, fault, boost, x_pu, shares_neutral
             terms += own.values()
-        table = np.array(terms).T
-        (case, fault), (boost, x_pu, shares_neutral) = table[:2].astype(np.intp), table[2:]
-        ports = np.concatenate([[[port for port, _ in cases]], padded([out for _, out in cases], NO_PORT)])
-        fields = [
-            _Field(self._core.circuits(name)[weak], ports)
-            for weak in (False, True)
-            for name in ("positive", "zero")
-        ]
-        near = np.flatnonzero(fields[0].felt(self._breakers) | fields[1].felt(self._breakers))
-        rows = [self._breakers[near]] * 2 + [self._nodes[near]] * 2
-        (z1, z0), (weak_z1, weak_z0) = (
-            np.array([each.driving[case] for each in pair]) for pair in (fields[:2], fields[2:])
-        )
-        spur = 1j * x_pu
-        either_z = np.minimum(np.abs(2 * z1 + z0), np.abs(z1 + 2 * z0))
-        scales = (
-            [boost / np.abs(z1 + spur)],
-            [boost * shares_neutral / either_z, boost * shares_neutral / np.abs(z0)],
-            [1 / np.abs(weak_z1 + spur)],
-            [shares_neutral / np.abs(weak_z0)],
-        )
-        (i1,), (i0, own_i0), (u1,), (u0,) = (
-            field.most(own, case, np.array(scale), starts(fault))
-            for field, own, scale in zip(fields, rows, scales, strict=True)
-        )
-        node, relay_node = self._grid.layout.node, self._grid.relay_node[self.relays[near], None]
-        if profile := self._grid.profile:
-            faulted = [[profile.voltage_pu[node[trial.bus]] for trial in trials] for trials in faults]
-            gain = np.array([max(self.hanging[trial.bus].gain for trial in trials) for trials in faults])
-            before = profile.voltage_pu[relay_node] / [*map(max, faulted)]
-            u1, u0 = (dip * np.maximum(gain, 1) + np.maximum(1 - before, 0) for dip in (u1, u0))
-        amperes, weight = (
-            each[self.relays[near], None].astype(np.float32)
-            for each in (self._grid.relay_a, self._grid.earth_loop_gain)
-        )
-        buses = [[*{node[trial.bus] for trial in trials}] for trials in faults]
-        shifted = self._grid.is_shifted(relay_node, np.concatenate(buses))
-        shifted = np.logical_or.reduceat(shifted, np.cumsum([0, *map(len, buses[:-1])]), axis=1)
-        most = Bounds.of((i1 * amperes, u1, i0 * amperes, own_i0 * amperes, u0), weight, shifted)
-        return Felt(self.relays[near], most)
+        table = np.array(terms).reshape(-1, len(_Terms._fields)).T
+        ports = padded([(port, *out) for port, out in cases], NO_PORT)
+        return ports, _Terms(*table[:2].astype(np.intp), *table[2:])
 
     def _ports(self, number: int) -> tuple[int, ...]:
         if number not in self._mode_ports:
@@ -232,34 +238,3 @@ class _Field:
             for fault, own in enumerate(map(slice, first.tolist(), ends)):
                 found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)
         return found.swapaxes(1, 2)[:, place]  # type: ignore[return-value]
-
-
-def _hanging(study: Study, spurs: set[str]) -> dict[str, Hanging]:
-    found = {
-        bus: Hanging(bus)
-        for bus, elements in study.elements_at.items()
-        if any(e.id not in spurs for e in elements)
-    }
-    found |= {line.open_at: Hanging(line.open_at) for line in study.lines if line.open_at and line.in_service}
-    queue = list(found)
-    for bus in queue:
-        root, path, x_pu, shares_neutral, gain = found[bus]
-        for element in study.elements_at[bus]:
-            for other in element.buses:
-                if other in found:
-                    continue
-                more_pu, step = 0.0, 1.0
-                if isinstance(element, Line):
-                    more_pu = (element.x1_ohm or 0.0) / base_ohm(study.bus[bus].calculation_kv)
-                elif isinstance(element, Transformer):
-                    legs = winding_pu(element)
-                    ratios, sides = taps(study, element), [*map(element.buses.index, (bus, other))]
-                    more_pu = sum(legs[side].imag for side in sides) * ratios[sides[0]] ** 2
-                    step = ratios[sides[0]] / ratios[sides[1]]
-                galvanic = shares_neutral and not isinstance(element, Transformer)
-                found[other] = Hanging(
-                    root, (*path, element.id), x_pu + max(more_pu, 0.0) * gain**2, galvanic, gain * step
-                )
-                queue.append(other)
-    # A tree with no source hangs from nothing, and no fault on it draws a current.
-    return {bus: found.get(bus, Hanging(bus)) for bus in study.bus}

@@ -207,4 +207,5 @@ class FaultModes:
     def _around(self, place: Place, buses: Collection[str], most_out: int) -> list[int]:
         keep = set() if place.is_bus else {place.on}
         found = self._modes.around(buses, keep, self._merged, most_out=most_out)
+        found += self._modes.passing(buses, keep) if most_out else []
         return found if self._has_weak or self._modes.listed else found[::2]

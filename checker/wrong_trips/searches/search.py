@@ -140,10 +140,13 @@ class Search:
         return lanes_for(arena, wanted, _LATER_RANK)
 
     def _in_scope(self, lanes: Lanes) -> Bools:
-        """Faults below the standard's voltages are raced for wrong trips, but need not be cleared."""
-        bus, spans = self.arena.study.bus, self.arena.grid.spans
-        numbers, which = np.unique(lanes.span, return_inverse=True)
-        return np.array([bus[spans[number].bus].in_scope for number in numbers.tolist()], bool)[which]
+        """Faults below the standard's voltages, or in a passing mode, count for wrong trips alone."""
+        bus, grid = self.arena.study.bus, self.arena.grid
+        (spans, span), (modes, mode) = (
+            np.unique(each, return_inverse=True) for each in (lanes.span, lanes.mode)
+        )
+        high = np.array([bus[grid.spans[number].bus].in_scope for number in spans.tolist()], bool)
+        return high[span] & ~np.array([*map(grid.modes.is_passing, modes.tolist())], bool)[mode]
 
     def slowest(self) -> Faults | None:
         """For each place and kind, the healthy fault that lasts longest, where the data settle it."""

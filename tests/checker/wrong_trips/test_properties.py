@@ -11,6 +11,7 @@ from relaygraph.checker.wrong_trips.grid_test import GridTest
 from relaygraph.checker.wrong_trips.races import race
 from relaygraph.faults.batch import grid_for
 from relaygraph.loader import load_study
+from relaygraph.model import Bus, Line, Mode, Relay, Source, Stage, Study, Transformer
 from relaygraph.model.series import as_walked
 from relaygraph.queries import find_pairs
 from relaygraph.reports import audit_data
@@ -133,3 +134,66 @@ def test_a_listed_fault_lasts_as_long_as_it_says(seed):
     assert any(each.failed_relay for each in test.uncleared)
     for each in test.uncleared:
         assert not trip_sequence(study, each.fault, fail_relay=filter(None, [each.failed_relay])).cleared
+
+
+def test_a_line_that_is_out_in_every_mode_hides_nothing_at_other_places(monkeypatch):
+    monkeypatch.setattr(race, "MOST_WRONG", 0)
+    study = seeded(1)
+    study = replace(study, modes=(Mode(id="min", sources="weak", out=(study.lines[0].id,)),))
+    wrong, times_s, _ = found_with(study, "none")
+    assert wrong
+    assert found_with(study, "full")[:2] == (wrong, pytest.approx(times_s, rel=0.02))
+
+
+def two_neutrals(source, relay, pickup_a):
+    """A source at S feeds lines to A and B, and one goes on from B to C. Of B's two transformers, T1 is earthed.
+
+    Lines have 10 and 30 ohms, and a transformer 0.105 * 115² / 50 = 27.8. Every relay has an earth stage with no delay.
+    """
+    kv = {"S": 110, "A": 110, "B": 110, "C": 110, "B1": 10, "B2": 10}
+    pickups_a = {("SA", "S"): 300, ("SB", "S"): 9e4, ("SB", "B"): 9e4, ("BC", "B"): 300, relay: pickup_a}
+    return Study(
+        buses=tuple(Bus(id=bus, kv=each) for bus, each in kv.items()),
+        sources=(Source(id="G", bus="S", x1_ohm=10, **source),),
+        lines=tuple(
+            Line(id=a + b, from_bus=a, to_bus=b, length_km=25, x1_ohm=10, x0_ohm=30)
+            for a, b in ("SA", "SB", "BC")
+        ),
+        transformers=tuple(
+            Transformer(id=f"T{n}", hv_bus="B", lv_bus=f"B{n}", sn_mva=50, vector_group=group, uk_hl_pct=10.5)
+            for n, group in ((1, "YNd11"), (2, "Yd11"))
+        ),
+        relays=tuple(Relay(id=f"{line}@{bus}", bus=bus, element=line) for line, bus in pickups_a),
+        stages=tuple(
+            Stage(
+                relay=f"{line}@{bus}",
+                function="earth_current",
+                stage=1,
+                pickup_a=each,
+                time_s=0,
+                directional=False,
+            )
+            for (line, bus), each in pickups_a.items()
+        ),
+    )
+
+
+def test_the_trial_faults_see_the_earth_current_that_a_weak_source_leaves_to_others():
+    # At S, Z0 is 2 || 57.8 or 60 || 57.8 ohms, so T1 sends at most 480 A with the source strong, and 2,050 A with it weak.
+    study = two_neutrals({"x0_ohm": 2, "weak_x0_ohm": 60}, ("SB", "B"), 1500)
+    study = replace(study, modes=(Mode(id="max", sources="strong"), Mode(id="min", sources="weak")))
+    assert (("SA", False), ("SB@B", "earth_current", 1)) in found_with(study, "full")[0]
+
+
+def test_a_wrong_trip_counts_before_the_sisters_neutral_is_earthed():
+    # For a fault at B the line carries at most 1,550 A with a neutral there, and without 3 * 66,395 / (2 * 20 + 40) = 2,490 A.
+    result = audit(two_neutrals({"x0_ohm": 10}, ("SB", "S"), 2000), select=["GE01"])
+    (check,) = result.pair["SB@S", "BC@B"].checks
+    assert (check.verdict, check.witness.test, check.witness.fault.mode) == (
+        "none",
+        "sequence",
+        "strong;out=T1",
+    )
+    assert check.witness.backup.earth_current_a == pytest.approx(2490, rel=0.002)
+    listed = (*result.wrong_trip_test.clearing, *result.wrong_trip_test.uncleared)
+    assert "strong;out=T1" not in {each.fault.mode for each in listed}
