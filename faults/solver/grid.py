@@ -20,11 +20,10 @@ from ..networks.ports import NO_PORT, Layout
 from ..networks.ratios import no_load_profile
 from ..networks.switching import Switched, switch
 from . import phasors as row
-from .bounds import earth_loop_gain
 from .missing_data import lines_without_x0
 from .mode_table import ModeTable, mode_ports
 from .places import locate, position
-from .relay_constants import Constants, constants, distance_settings
+from .relay_constants import Constants, constants, distance_settings, earth_loop_gain
 from .releases import Releases
 from .tracks import Cases, Probe, Tracks
 from .zone_spans import ZoneSpans, zone_spans

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from math import radians, sqrt
 from typing import NamedTuple
 
+import numpy as np
+
 from ...model import Line, Relay, Study, Transformer
+from ...model.arrays import Complexes, Floats
 from ...model.network import SIGNED_KINDS
 from ..networks.impedances import base_a, winding_pu
 
@@ -53,3 +56,8 @@ def constants(study: Study, relay: Relay, settings: Mapping[str, float]) -> Cons
         k = (cmath.rect(abs(1 + 3 * k), radians(settings["zero_angle_deg"])) / angle - 1) / 3
     amperes = base_a(kv) * (1 if relay.faces == "element" else -1)
     return Constants(amperes * element_angle, k, siemens, angle, element_angle)
+
+
+def earth_loop_gain(k: Complexes) -> Floats:
+    """The weight of I0 in an earth loop. Where K is not known, more than an overhead line's."""
+    return np.nan_to_num(np.abs(1 + 3 * k), nan=4.0)

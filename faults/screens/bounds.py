@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Bools, Complexes, Floats, Ints
-from . import phasors as row
-from .tracks import Tracks
+from ..solver import phasors as row
+from ..solver.relay_constants import earth_loop_gain
+from ..solver.tracks import Tracks
 
 # The rounding of single precision stays below these.
 _NOISE_A, _NOISE_PU = 0.01, 1e-3
@@ -80,11 +81,6 @@ def bounds(tracks: Tracks) -> Bounds:
     low = np.maximum(1 - relay[row.PREFAULT].real.round(8), 0)
     gain, shifted = earth_loop_gain(relay[row.K]), relay[row.TURN].imag != 0
     return Bounds.of((i1, u1 + low, i0, own_i0, u0 + low), gain, shifted)
-
-
-def earth_loop_gain(k: Complexes) -> Floats:
-    """The weight of I0 in an earth loop. Where K is not known, more than an overhead line's."""
-    return np.nan_to_num(np.abs(1 + 3 * k), nan=4.0)
 
 
 def _plainly_negative(values: Complexes) -> Bools:

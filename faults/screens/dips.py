@@ -16,10 +16,10 @@ from ..modes.spurs import passive_spurs
 from ..networks.circuit import Circuit
 from ..networks.compensation import Weights
 from ..networks.ports import NO_PORT
+from ..solver.grid import Grid
+from ..solver.zone_spans import terminal as spot_at
 from .bounds import Bounds, fault_sizes
-from .grid import Grid
 from .hanging import hanging_buses
-from .zone_spans import terminal as spot_at
 
 # A relay that meets less than this, per unit, for every fault of a batch with nothing out, is left out of it.
 _FELT_PU = 2e-3

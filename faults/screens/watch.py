@@ -12,9 +12,9 @@ from ..networks.compensation import Weights
 from ..networks.ports import NO_PORT
 from ..networks.responses import Responses
 from ..networks.switching import Switched
+from ..solver.grid import Grid
+from ..solver.tracks import Cases, Tracks
 from .bounds import Bounds, fault_sizes
-from .grid import Grid
-from .tracks import Cases, Tracks
 
 _FEW = 150
 _ENTRIES_AT_ONCE = 100_000
