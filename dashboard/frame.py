@@ -37,6 +37,9 @@ def show() -> None:
     gap = "xsmall" if space.page in _CHARTED else "small"
     with st.container(key=f"page_{space.page}", gap=gap), widgets.refusals(space):
         import_module(f"{__package__}.screens.page_{space.page}").show(space)
+    # After the page, so that a click is taken as it was meant, on the lists that the visitor saw.
+    if status.follow_store(space):
+        st.rerun()
     space.keep()
     with top:
         status.notices(space)

@@ -13,6 +13,7 @@ from ..reports.audits.selection import Point
 from ..reports.drawings.diagram import areas
 from ..reports.drawings.single_line import Mark, Overlay, Sheet, lay_out, svg, symbols
 from ..wording import Text
+from .decisions.approval import is_approved, status_note
 from .diagram.viewer import viewer
 from .workspace import Workspace
 
@@ -36,7 +37,7 @@ def choose_area(space: Workspace, found: Sequence[Point], *, tiles: bool) -> str
     area_of = _area_of(space)
     counts: dict[str, Counter[Verdict]] = {name: Counter() for name in by_name}
     for point in found:
-        counts[area_of[study.relay[point.pair.backup].bus]][point.verdict] += not point.accepted
+        counts[area_of[study.relay[point.pair.backup].bus]][point.verdict] += not is_approved(study, point)
     names = sorted(by_name, key=lambda name: [-counts[name][verdict] for verdict in VERDICTS])
     labels = {name: name for name in names}
     for name in names:
@@ -124,10 +125,13 @@ def _marks(space: Workspace, sheet: Sheet, found: Sequence[Point]) -> dict[tuple
         if (relay := space.study.relay[point.pair.backup]).bus in sheet.bars:
             places[relay.element, relay.bus].append(place)
     for breaker, here in places.items():
-        here.sort(key=lambda place: found[place].accepted)
-        lines = [f"{words.verdict(found[n].verdict)}: {words.title(found[n])}" for n in here[:_MOST_TITLES]]
+        here.sort(key=lambda place: is_approved(space.study, found[place]))
+        lines = [
+            f"{words.verdict(found[n].verdict)}: {words.title(found[n])}{status_note(words, found[n])}"
+            for n in here[:_MOST_TITLES]
+        ]
         title, worst = "\n".join(lines + ["…"] * (len(here) > _MOST_TITLES)), found[here[0]]
-        marks[breaker] = Mark(str(here[0]), worst.verdict, worst.accepted, title)
+        marks[breaker] = Mark(str(here[0]), worst.verdict, is_approved(space.study, worst), title)
     return marks
 
 

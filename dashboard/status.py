@@ -9,7 +9,7 @@ from ..model import InputError
 from ..queries import open_store
 from ..wording import Text
 from . import widgets
-from .keeping import pending, storing
+from .keeping import following, pending
 from .keeping.jobs import Job
 from .workspace import Workspace
 
@@ -23,14 +23,45 @@ def revision(space: Workspace) -> str | None:
 
 def greet(space: Workspace, linked: str | None) -> None:
     """Once for each tab. `linked` is the revision on which its link was made."""
+    work = space.work
     if space.store:
-        with widgets.refusals(space), open_store(space.store) as store:
-            storing.catch_up(store, space.work)
-            if origin := space.study.origin:
-                space.kept["latest"] = origin.name, storing.latest_number(store, origin.name)
+        is_untouched = work.is_blank and not (work.auditing or work.solving)
+        follow_store(space, quietly=is_untouched)
+        if is_untouched and not work.unread:
+            with widgets.refusals(space):
+                _start_on_latest(space)
     if linked and linked != revision(space):
         here = revision(space) or space.study.name
         space.notices.append((Text.of("dashboard.other_revision", linked=linked[:210], here=here), "note"))
+
+
+def _start_on_latest(space: Workspace) -> None:
+    with open_store(space.store) as store:
+        if not following.is_superseded(store, space.study):
+            return
+    chosen = space.chosen  # a link's point
+    space.open_latest()
+    space.chosen = chosen
+    if origin := space.study.origin:
+        space.notices.append(
+            (Text.of("sharing.opened_latest", name=origin.name, number=origin.number), "note")
+        )
+
+
+def follow_store(space: Workspace, *, quietly: bool = False) -> bool:
+    """Read the store's register if that is due. Gives whether a page drawn before is now out of date."""
+    work = space.work
+    if not (space.store and following.is_due(work)):
+        return False
+    before, has_plan = (work.turn, work.latest, work.unread), bool(work.solving or work.draft.get("plan"))
+    news = following.catch_up(space.store, work)
+    if news and has_plan:
+        news.append(Text("sharing.plan_outdated"))
+    # Who has seen nothing yet need only hear of approvals that the served study has lost.
+    for text in news:
+        if (is_loss := text.key == "sharing.withdrawn") or not quietly:
+            space.notices.append((text, "bad" if is_loss else "note"))
+    return before != (work.turn, work.latest, work.unread)
 
 
 def summary(space: Workspace) -> None:
@@ -58,8 +89,12 @@ def summary(space: Workspace) -> None:
 def news(space: Workspace) -> None:
     """Above the page. There is usually none."""
     _jobs(space)
+    if space.work.looked_at is None:
+        follow_store(space)
+    if problem := space.work.unread:
+        widgets.text(space.say("sharing.unread", problem=problem), "bad")
     origin, edited = space.study.origin, bool(space.work.unsaved)
-    name, latest = space.kept.get("latest", (None, 0))
+    name, latest = space.work.latest or (None, 0)
     choices = {}
     if space.is_outdated:
         widgets.text(space.say("start_changed"), "bad")

@@ -17,7 +17,7 @@ from ..reports.audits.phrases import Phrases
 from ..reports.audits.selection import Point, points
 from ..wording import Language, Text, say
 from .address import Address, PointKey, point_params
-from .keeping import pending, storing
+from .keeping import following, pending, storing
 from .keeping.versions import Version
 from .keeping.work import AS_OPENED
 from .launch import Setup
@@ -35,6 +35,7 @@ class Workspace:
         self.store, self.token, self._shelf = setup.store, token, setup.shelf
         self.lang: Language = setup.lang
         self.work, problem = self._shelf.take(token)
+        self.work.looked_at = None
         self.notices: list[tuple[Text, str]] = [(problem, "bad")] if problem else []
         self.address, self._touches = Address(), 0
         self._forget()
@@ -118,7 +119,7 @@ class Workspace:
 
     def _begin(self, version: Version, *, is_of_start: bool) -> None:
         self.work.start, self.work.is_of_start = self._shelf.start, is_of_start
-        self.work.saved = 0
+        self.work.saved, self.work.looked_at = 0, None
         self._forget()
         self._set([version])
 
@@ -225,10 +226,10 @@ class Workspace:
         return self.remember("points", lambda: points(self.audit))
 
     @property
-    def caveats(self) -> list[str]:
-        """What a report must say of a study that is no longer the one that was opened."""
-        edits = [version.label for version in self.history[1:]]
-        return [self.words.sentences([self.say("report_edited"), *edits])] if edits else []
+    def shown(self) -> following.Shown:
+        """For downloads, which must call its `now` when they are asked for."""
+        base = self.history[self.work.saved].study
+        return following.Shown(self.store, self.work, base, self.study, self.audit, self.lang)
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         """Work something out once for this state of the study and this language."""
@@ -284,6 +285,7 @@ class Workspace:
 
     def arrive(self, page: str, params: dict[str, Any], *, keep_point: bool = False) -> None:
         st.session_state["page"], self.address.params = page, {}
+        self.work.looked_at = None
         self.address.update(params)
         if page == "pair" and self.address.point != self._chosen:
             if keep_point or not self.address.point:

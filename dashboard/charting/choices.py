@@ -9,6 +9,7 @@ from ...model import PairResult
 from ...model.records import FAULT_TYPES, FaultType
 from ...reports.audits.selection import Point
 from .. import widgets
+from ..decisions.approval import status_note
 from ..workspace import Workspace
 
 
@@ -46,7 +47,7 @@ def pair_links(space: Workspace, pair: PairResult, key: str) -> None:
     left, right = st.columns(2, vertical_alignment="center")
     with left:
         whole = Point(pair, None)
-        title = words.title(whole) + f" ({words.say('accepted')})" * pair.accepted
+        title = words.title(whole) + status_note(words, whole)
         widgets.headline(pair.verdict, words.verdict(pair.verdict), title)
     links = {
         f"{words.verdict(check.verdict)[0]} {words.stage(check.function, check.stage)}": Point(pair, check)

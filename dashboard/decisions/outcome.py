@@ -1,6 +1,7 @@
 """A plan, a repair or proposed settings: what it changes, what it leaves, and its adoption."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -70,7 +71,7 @@ def show(space: Workspace, plan: "Plan", record: solving.Record) -> None:
             case "left":
                 _left(space, plan)
             case "calculation" if isinstance(plan, Proposal):
-                papers.book(space, plan.study, plan)
+                papers.book(space, plan.study, plan.after, plan)
                 _listed(space, calculation_table(plan, lang), 15)
             case _:
                 _diagram(space, plan)
@@ -96,21 +97,25 @@ def is_temporary(plan: "Plan") -> bool:
 def _actions(space: Workspace, plan: "Plan", record: solving.Record) -> None:
     from ...reports.plans.plan_tables import write_plan_report
 
-    lang, caveats, before, adopted = space.lang, space.caveats, space.study, False
+    lang, shown, before, adopted = space.lang, space.shown, space.study, False
+
+    def write_planned(path: Path) -> None:
+        write_study(shown.now((plan.study, plan.after)).study, path, lang=lang)
+
+    def write_report(path: Path) -> None:
+        study, after, caveats = shown.now((plan.study, plan.after))
+        write_plan_report(path, replace(plan, study=study, after=after), lang, caveats)
+
     with st.container(horizontal=True):
         if is_temporary(plan):
             label, name = space.say("decisions.download_temporary"), "temporary.xlsx"
         else:
             label, name = space.say("download_study"), "planned.xlsx"
             adopted = st.button(space.say("adopt"), type="primary", disabled=bool(space.work.auditing))
-            papers.changed_notices(space, before, plan.study, papers.order_of(plan))
-        widgets.download(label, name, lambda path: write_study(plan.study, path, lang=lang))
+            papers.changed_notices(space, before, plan.study, lambda: papers.order_of(plan))
+        widgets.download(label, name, write_planned)
         for suffix in (".xlsx", ".html"):
-            widgets.download(
-                space.say("download_report", suffix=suffix),
-                f"plan{suffix}",
-                lambda path: write_plan_report(path, plan, lang, caveats),
-            )
+            widgets.download(space.say("download_report", suffix=suffix), f"plan{suffix}", write_report)
     if is_temporary(plan):
         widgets.text(space.say("decisions.not_to_adopt"), "soft")
     if adopted:

@@ -5,6 +5,7 @@ A download's function runs later, outside the script, so it takes values and nev
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from ...planner import Plan
 
 T = TypeVar("T")
+Ordering = Callable[[], dict[str, Any]]
 
 
 def _headed(space: Workspace, write: Callable[[Path, Letterhead], T]) -> Callable[[Path], T]:
@@ -64,6 +66,21 @@ def _adopted_order(space: Workspace) -> dict[str, Any]:
     return adopted["steps"] | {"order": [Change(**each) for each in adopted["steps"]["order"]]}
 
 
+def _ordering(space: Workspace) -> Ordering:
+    """The adopted plan's order of work, or else one that is worked out when it is first wanted."""
+    from ...reports.word.notices.order import order_between
+
+    if adopted := _adopted_order(space):
+        return lambda: adopted
+    before, after = space.history[0].study, space.study
+
+    def worked_out() -> dict[str, Any]:
+        steps, audited, unsafe = order_between(before, after)
+        return {"order": steps, "order_audited": audited, "unsafe_steps": unsafe}
+
+    return space.remember("ordering", lambda: cache(worked_out))
+
+
 def adopted_plan(space: Workspace) -> "Plan | None":
     """The plan that the present settings come from."""
     adopted = space.draft.get("adopted", {})
@@ -81,10 +98,13 @@ def _zipped(write: Callable[[Path], Sequence[Path]]) -> Callable[[Path], None]:
     return pack
 
 
-def _notices(space: Workspace, entry: str, study: Study, relays: Sequence[str], **options: Any) -> None:
+def _notices(
+    space: Workspace, entry: str, study: Study, relays: Sequence[str], order: Ordering = dict, **options: Any
+) -> None:
     options |= {"relays": relays, "lang": space.lang}
     write = _headed(
-        space, lambda folder, head: reports.write_notices(folder, study, letterhead=head, **options)
+        space,
+        lambda folder, head: reports.write_notices(folder, study, letterhead=head, **options, **order()),
     )
     widgets.download(
         space.say(f"decisions.{entry}", count=len(relays)),
@@ -105,10 +125,13 @@ def notice(space: Workspace, relay: str) -> None:
     study, opened = space.study, space.history[0].study
     options: dict[str, Any] = {"relays": [relay], "lang": space.lang}
     if is_changed := has_changed(study, opened, relay):
-        options |= {"before": opened, **_adopted_order(space)}
+        options["before"] = opened
+    order: Ordering = _ordering(space) if is_changed else dict
 
     def write(path: Path, head: Letterhead) -> None:
-        (written,) = reports.write_notices(path.parent / "notices", study, letterhead=head, **options)
+        (written,) = reports.write_notices(
+            path.parent / "notices", study, letterhead=head, **options, **order()
+        )
         written.replace(path)
 
     name = "".join(letter if letter.isalnum() else "-" for letter in relay)[:60]
@@ -116,43 +139,47 @@ def notice(space: Workspace, relay: str) -> None:
     widgets.download(label, f"notice-{name}.docx", _headed(space, write))
 
 
-def changed_notices(space: Workspace, before: Study, after: Study, order: dict[str, Any]) -> int:
+def changed_notices(space: Workspace, before: Study, after: Study, order: Ordering) -> int:
     """Offers them if there are any, and gives their number."""
     if before is after:
         return 0
     from ...reports.word.notices.items import has_changed
 
     if relays := [relay for relay in after.relay if has_changed(after, before, relay)]:
-        _notices(space, "changed_notices", after, relays, before=before, **order)
+        _notices(space, "changed_notices", after, relays, order, before=before)
     return len(relays)
 
 
 def notices_since_opened(space: Workspace) -> int:
-    order = _adopted_order(space)
-    count = changed_notices(space, space.history[0].study, space.study, order)
-    if count > 1 and not order:
+    count = changed_notices(space, space.history[0].study, space.study, _ordering(space))
+    if count > 1 and not _adopted_order(space):
         widgets.text(space.say("decisions.no_order"), "soft")
     return count
 
 
-def book(space: Workspace, study: Study, plan: "Plan | None") -> None:
-    lang = space.lang
+def book(space: Workspace, study: Study, audit: Audit, plan: "Plan | None") -> None:
+    lang, shown = space.lang, space.shown
     widgets.download(
         space.say("decisions.download_book"),
         "calculation-book.docx",
         _headed(
-            space, lambda path, head: reports.write_book(path, study, plan=plan, letterhead=head, lang=lang)
+            space,
+            lambda path, head: reports.write_book(
+                path, shown.now((study, audit)).study, plan=plan, letterhead=head, lang=lang
+            ),
         ),
     )
 
 
-def report(space: Workspace, scope: Scope, audit: Audit, limits: Sequence[str]) -> None:
+def report(space: Workspace, scope: Scope) -> None:
     """A report that may have several volumes comes as a zip."""
     from ...reports.word.audit.volumes import MOST_RELAYS
 
-    study, lang = space.study, space.lang
+    study, lang, shown = space.study, space.lang, space.shown
 
     def volumes_at(path: Path, head: Letterhead) -> list[Path]:
+        study, audit, caveats = shown.now()
+        audit, limits = scope.of(study, audit), [*scope.limits(lang), *caveats]
         return reports.write_report(
             path, study, audit, lang=lang, limits=limits, letterhead=head, scope=scope
         )

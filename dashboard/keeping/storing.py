@@ -7,26 +7,18 @@ from ...checker.workers import Progress
 from ...loader import checksum
 from ...model import Accepted, InputError, Origin, Study
 from ...queries import Store
-from ...queries.store.history import point, register
+from ...queries.store.history import Revision, point, register
 from ...wording import Text
+from . import telling
 from .versions import Version
 from .work import Work
+
+_OF_COPIES = ("store.merged", "store.merged_since", "store.merged_edits", "store.saved_again")
 
 
 def latest_number(store: Store, name: str) -> int:
     """0 if the store has no such study."""
     return max((each.number for each in store.revisions() if each.name == name), default=0)
-
-
-def catch_up(store: Store, work: Work) -> None:
-    """Find the revision that the work began from, and take in what others have decided on it since."""
-    if not (origin := _anchor(store, work, work.history[-1].study.name)):
-        return
-    decisions = [each for each in store.decisions(origin.name) if each.revision <= origin.number]
-    registers = [register(version.study, decisions) for version in work.history]
-    if any(set(new) != set(v.study.accepted) for new, v in zip(registers, work.history, strict=True)):
-        work.history = [v.but(accepted=new) for new, v in zip(registers, work.history, strict=True)]
-        work.turn += 1
 
 
 def save(
@@ -35,19 +27,39 @@ def save(
     """The saved revision, with whatever was merged in, becomes the open one. A clash changes nothing."""
     study = work.history[-1].study
     if latest_number(store, name):
-        if not (_anchor(store, work, name) or overwrite):
+        if not (anchor(store, work, name) or overwrite):
             raise InputError(Text.of("dashboard.save_stranger", name=name))
     elif len(work.history) > 1 and work.is_of_start and name == study.name:
         _found(store, work, by)  # other visitors began from the same study, and will merge from it
     last = work.history[-1]
-    revision, remarks = store.save_with_remarks(last.study, name, by=by, note=note, overwrite=overwrite)
+    try:
+        revision, remarks = store.save_with_remarks(last.study, name, by=by, note=note, overwrite=overwrite)
+    except InputError as error:
+        raise telling.refusal(error) from None
     label = Text.of("dashboard.saved", name=revision.name, number=revision.number)
     saved = Version(label, store.load(revision.name, revision.number), last.near)
     # The earlier versions stay, since notices tell what has changed since the study was opened.
     work.history, work.saved, work.is_of_start = [*work.history, saved], len(work.history), False
-    work.turn += 1
+    work.turn, work.looked_at = work.turn + 1, None
     store.save_audit(revision.name, revision.number, saved.audited(progress).audit, by=by)
-    return [label, *remarks]
+    return [label, *_reworded(store, remarks, last.study, saved.study)]
+
+
+def _reworded(store: Store, remarks: Sequence[Text], ours: Study, saved: Study) -> list[Text]:
+    """The store speaks to someone with an exported copy, which a merge leaves behind."""
+    told = []
+    if any(each.key in _OF_COPIES for each in remarks) and (cells := telling.difference(ours, saved)):
+        told.append(Text.of("sharing.merged", cells=cells))
+    for each in remarks:
+        values = dict(each.values)
+        if each.key == "store.kept_entries":
+            told.append(Text("sharing.kept_entries", each.values))
+        elif each.key == "store.replaced":
+            cells = telling.difference(store.load(saved.name, values["number"]), saved)
+            told.append(Text.of(each.key, **values | {"cells": cells or values["cells"]}))
+        elif each.key not in _OF_COPIES:
+            told.append(each)
+    return told
 
 
 def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
@@ -55,7 +67,7 @@ def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
     name, by = work.history[-1].study.name, entries[0].approved_by
     if name and name == work.history[0].study.name and not latest_number(store, name):
         _found(store, work, by)
-    if not (origin := _anchor(store, work, name)):
+    if not (origin := anchor(store, work, name)):
         return None
     stored = [decision.entry for decision in store.accept_all(origin.name, entries, by=by)]
     _enter(work, stored, stored)
@@ -64,7 +76,7 @@ def accept(store: Store, work: Work, entries: Sequence[Accepted]) -> str | None:
 
 def withdraw(store: Store, work: Work, entry: Accepted, reason: str) -> str | None:
     """As `accept`. None too for an entry that was never stored."""
-    origin = _anchor(store, work, work.history[-1].study.name)
+    origin = anchor(store, work, work.history[-1].study.name)
     if not origin:
         return None
     try:
@@ -96,11 +108,20 @@ def _found(store: Store, work: Work, by: str | None) -> None:
     work.amend(origin=store.load(revision.name, revision.number).origin)
 
 
-def _anchor(store: Store, work: Work, name: str) -> Origin | None:
+def anchor(store: Store, work: Work, name: str) -> Origin | None:
     """The work's origin in this stored study. One read from files gets that of a revision equal to it."""
-    latest, origin = latest_number(store, name), work.history[-1].study.origin
+    revisions, opened = [each for each in store.revisions() if each.name == name], work.history[0].study
+    if not revisions or (work.stranger and work.stranger[0] is opened and work.stranger[1] == revisions[-1]):
+        return None  # the search loads every revision, so it is not made at each click
+    origin = _matched(store, work, name, revisions)
+    work.stranger = None if origin else (opened, revisions[-1])
+    return origin
+
+
+def _matched(store: Store, work: Work, name: str, revisions: Sequence[Revision]) -> Origin | None:
+    latest, origin = revisions[-1].number, work.history[-1].study.origin
     if origin and origin.name == name:
-        revision = next((r for r in store.revisions() if (r.name, r.number) == (name, origin.number)), None)
+        revision = next((each for each in revisions if each.number == origin.number), None)
         if work.anchored != (origin, revision):  # loading a region takes a second
             there = revision and store.load(name, origin.number).origin
             if not (there and there.checksum == origin.checksum):

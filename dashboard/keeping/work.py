@@ -37,6 +37,9 @@ class Work:
     `is_of_start` until the visitor opens or saves another. `saved` is the place in `history` of the last
     save, and `turn` counts the changes of `history`. `auditing` and `solving` run beside the pages, and
     `plans` holds the draft's plans unpacked, each with its record.
+
+    The store was last read at `looked_at`, which is None if it must be read before a page is drawn.
+    `latest` names its latest revision of this study, and `unread` says why it could not be read.
     """
 
     start: str
@@ -48,6 +51,10 @@ class Work:
     anchored: tuple[Origin, object] | None = (
         None  # an origin, and the stored revision that it was found to be
     )
+    stranger: tuple[Study, object] | None = None  # a study that matched no revision up to this one
+    looked_at: float | None = None
+    latest: tuple[str, int] | None = None
+    unread: Text | None = None
     auditing: Pending | None = None
     solving: Job[None] | None = None
     plans: list[tuple[dict[str, Any], Any]] = field(default_factory=list)

@@ -29,9 +29,9 @@ def show(space: Workspace) -> None:
         if not papers.notices_since_opened(space):
             widgets.text(space.say("decisions.none_changed"), "soft")
     _heading(space, "book")
-    papers.book(space, space.study, papers.adopted_plan(space))
+    papers.book(space, space.study, space.audit, papers.adopted_plan(space))
     _heading(space, "report")
-    papers.report(space, Scope(), space.audit, space.caveats)
+    papers.report(space, Scope())
 
 
 def _heading(space: Workspace, name: str) -> None:

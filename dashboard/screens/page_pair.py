@@ -18,6 +18,7 @@ from ...reports.audits.selection import Point
 from ...reports.drawings import charts
 from .. import edits, figures, widgets
 from ..charting import choices, remedies, stage_form
+from ..decisions.approval import status_note
 from ..workspace import Workspace
 
 _TABS = {"calculation": "calculation", "sequence": "report.sequence", "accept": "accept"}
@@ -29,7 +30,7 @@ def show(space: Workspace) -> None:
         widgets.text(words.say("no_pairs"), "note")
         return
     point = _choose(space)
-    title = words.title(point) + f" ({words.status(point)})" * point.accepted
+    title = words.title(point) + status_note(words, point)
     widgets.headline(point.verdict, words.verdict(point.verdict), title, "title")
     if point.verdict != "full":
         widgets.text(words.account(point))

@@ -1,6 +1,7 @@
 """The points and the rule findings, to filter, search and download."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -11,14 +12,17 @@ from ...reports import write_report
 from ...reports.audits import audit_tables
 from ...reports.audits.clearing_tables import clearing_tables
 from ...reports.audits.items import finding_items, in_order, point_items
-from ...reports.audits.selection import KINDS, Point, Scope, findings, points
+from ...reports.audits.phrases import Phrases
+from ...reports.audits.selection import Point, Scope, findings, points
 from ...reports.documents.files import SUFFIXES, write_tables
 from ...reports.tables import Table
 from .. import edits, widgets
 from ..decisions import linked, papers, register
+from ..decisions.approval import is_proposed
 from ..workspace import Workspace
 
 _MOST_ROWS, _ROWS_EACH = 300, 3
+_ENTERED = ("proposed_points", "accepted_points")
 
 
 def show(space: Workspace) -> None:
@@ -28,30 +32,18 @@ def show(space: Workspace) -> None:
     scope.require_in(study)
     audit = space.remember(scope, lambda: scope.of(study, space.audit))
 
-    def matches(*texts: object) -> bool:
-        return all(term in " ".join(map(str, texts)).casefold() for term in search.casefold().split())
+    groups, shown = _groups(words, audit, wanted, search), space.shown
 
-    found = [p for p in points(audit) if p.verdict in (wanted or (p.verdict,))]
-    remarks = findings(audit)
-    if search:
-        found = [p for p in found if matches(words.title(p), p.check and p.check.clause)]
-        remarks = [
-            f
-            for f in remarks
-            if matches(f.code, f.clause, words.subject(f), RULES[f.code].title.say(space.lang))
-        ]
-    groups: dict[str, list[list[Any]]] = {
-        f"{kind}_points": items
-        for kind in KINDS
-        if (items := point_items(p for p in found if p.kind == kind)) or kind in ("open", "accepted")
-    }
-    groups["open_findings"] = finding_items(each for each in remarks if each.status != "waived")
-    groups["waived_findings"] = finding_items(each for each in remarks if each.status == "waived")
+    def rows_now() -> tuple[Phrases, list[Any]]:
+        study, audit, _ = shown.now()
+        now = Phrases(study, shown.lang)
+        return now, in_order(_groups(now, scope.of(study, audit), wanted, search).get(name, []))
+
     tables = [
-        table._replace(rows=[row for row in table.rows if matches(*row)]) if search else table
+        table._replace(rows=[row for row in table.rows if _matches(search, *row)]) if search else table
         for table in space.remember(("clearing", scope), lambda: clearing_tables(words, audit))
     ]
-    titles = {name: f"{space.say(name)} ({len(items)})" for name, items in groups.items()}
+    titles = {name: _title(space, name, items) for name, items in groups.items()}
     others = {f"clearing{number}": table for number, table in enumerate(tables, 1)}
     titles |= {name: f"{table.title} ({len(table.rows)})" for name, table in others.items()}
     name, tab = linked.tab(space, "list", titles)
@@ -60,8 +52,8 @@ def show(space: Workspace) -> None:
             rows = in_order(groups[name])
             with widgets.refusals(space):
                 _decide(space, name, rows, audit, scope)
-            _listing(space, name, groups[name])
-            if name == "accepted_points" and (entries := audit_tables.register_table(words, audit)).rows:
+            _listing(space, name, groups[name], rows_now)
+            if name in _ENTERED and (entries := audit_tables.register_table(words, audit)).rows:
                 widgets.text(entries.title, "title")
                 widgets.small_table(entries)
         elif others[name].rows:
@@ -69,6 +61,42 @@ def show(space: Workspace) -> None:
         else:
             widgets.text(words.say("nothing"), "soft")
     _reports(space, scope)
+
+
+def _matches(search: str, *texts: object) -> bool:
+    return all(term in " ".join(map(str, texts)).casefold() for term in search.casefold().split())
+
+
+def _groups(words: Phrases, audit: Audit, wanted: Sequence[str], search: str) -> dict[str, list[list[Any]]]:
+    """The items of each list."""
+    found = [p for p in points(audit) if p.verdict in (wanted or (p.verdict,))]
+    remarks = findings(audit)
+    if search:
+        found = [p for p in found if _matches(search, words.title(p), p.check and p.check.clause)]
+        remarks = [
+            f
+            for f in remarks
+            if _matches(search, f.code, f.clause, words.subject(f), RULES[f.code].title.say(words.lang))
+        ]
+    kinds: dict[str, list[Point]] = {
+        kind: [] for kind in ("open", "allowed", "minor", "proposed", "accepted")
+    }
+    for point in found:
+        kinds["proposed" if is_proposed(words.study, point) else point.kind].append(point)
+    groups: dict[str, list[list[Any]]] = {
+        f"{kind}_points": point_items(some)
+        for kind, some in kinds.items()
+        if some or kind in ("open", "accepted")
+    }
+    groups["open_findings"] = finding_items(each for each in remarks if each.status != "waived")
+    groups["waived_findings"] = finding_items(each for each in remarks if each.status == "waived")
+    return groups
+
+
+def _title(space: Workspace, name: str, items: list[list[Any]]) -> str:
+    if (rows := sum(map(len, items))) == len(items):
+        return f"{space.say(name)} ({rows})"
+    return space.say("items_and_rows", title=space.say(name), items=len(items), rows=rows)
 
 
 def _filters(space: Workspace) -> tuple[Scope, tuple[str, ...], str]:
@@ -98,9 +126,13 @@ def _decide(space: Workspace, name: str, rows: list[Any], audit: Audit, scope: S
     """What can be decided on the rows of this list."""
     if name == "allowed_points":
         edits.accept_allowed(space, rows)
-    elif name == "accepted_points":
+    elif name in _ENTERED:
         pairs = {*audit.pair, *((each.backup, each.primary) for each in audit.notices)}
         entries = [e for e in space.study.accepted if scope == Scope() or (e.backup, e.primary) in pairs]
+        if name == "proposed_points":
+            widgets.text(space.say("proposed_hint"), "note")
+            register.accept_many(space, rows)
+            entries = [each for each in entries if each.status == "proposed"]
         register.withdraw(space, entries)
     elif name == "open_findings":
         register.waive(space, rows)
@@ -110,7 +142,9 @@ def _decide(space: Workspace, name: str, rows: list[Any], audit: Audit, scope: S
         register.accept_many(space, rows)
 
 
-def _listing(space: Workspace, name: str, items: list[list[Any]]) -> None:
+def _listing(
+    space: Workspace, name: str, items: list[list[Any]], rows_now: Callable[[], tuple[Phrases, list[Any]]]
+) -> None:
     words, key, rows = space.words, f"{name}{space.epoch}", in_order(items)
     if not rows:
         widgets.text(words.say("nothing"), "soft")
@@ -128,7 +162,8 @@ def _listing(space: Workspace, name: str, items: list[list[Any]]) -> None:
             if isinstance(point := listed[row], Point):
                 space.show(point)
 
-    hints = [cut if len(rows) > _MOST_ROWS else None]
+    counted = space.say("items_hint", items=len(items), rows=len(rows))
+    hints = [counted if len(rows) > len(items) else None, cut if len(rows) > _MOST_ROWS else None]
     hint = space.say("row_hint" if name.endswith("points") else "finding_hint")
     widgets.text(words.sentences([hint, *hints]), "soft")
     table = make(words, listed)
@@ -151,21 +186,25 @@ def _listing(space: Workspace, name: str, items: list[list[Any]]) -> None:
         for suffix in (".xlsx", ".csv"):
             label = space.say("download_table", suffix=suffix)
             widgets.download(
-                label, name + suffix, lambda path: write_tables(path, [make(words, rows)]), key=name + suffix
+                label, name + suffix, lambda path: write_tables(path, [make(*rows_now())]), key=name + suffix
             )
 
 
 def _reports(space: Workspace, scope: Scope) -> None:
-    study, lang, audit = space.study, space.lang, scope.of(space.study, space.audit)
-    limits = [*scope.limits(lang), *space.caveats]
+    shown, lang = space.shown, space.lang
+
+    def write(path: Path) -> None:
+        study, audit, caveats = shown.now()
+        write_report(path, study, scope.of(study, audit), lang=lang, limits=[*scope.limits(lang), *caveats])
+
     st.markdown(f"##### {space.say('report_to_sign')}", anchors=False)
     widgets.text(space.say("report_hint"), "soft")
     with st.container(horizontal=True):
-        papers.report(space, scope, audit, limits)
+        papers.report(space, scope)
         for suffix in SUFFIXES:
             widgets.download(
                 space.say("download_report", suffix=suffix),
                 f"report{suffix}",
-                lambda path: write_report(path, study, audit, lang=lang, limits=limits),
+                write,
                 key=f"report{suffix}",
             )

@@ -37,9 +37,11 @@ def show(space: Workspace) -> None:
         diff = space.remember("all", lambda: edits.between(space.history[0], space.history[-1]))
         edits.tally(space, diff)
         edits.details(space, diff)
-    study, lang = space.study, space.lang
+    shown, lang = space.shown, space.lang
     widgets.download(
-        space.say("download_study"), "study.xlsx", lambda path: write_study(study, path, lang=lang)
+        space.say("download_study"),
+        "study.xlsx",
+        lambda path: write_study(shown.now().study, path, lang=lang),
     )
 
 

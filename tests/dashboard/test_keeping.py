@@ -14,7 +14,7 @@ from relaygraph.dashboard.keeping import pending, versions
 from relaygraph.dashboard.workspace import Workspace
 from relaygraph.loader import load_study
 from relaygraph.model import Accepted, InputError, Waiver
-from relaygraph.queries import Clash, open_store
+from relaygraph.queries import open_store
 from relaygraph.wording import Text
 from support.small_study import TABLES, write
 
@@ -96,7 +96,7 @@ def test_decisions_are_stored_at_once_and_saves_merge_or_clash(auditor, tmp_path
     bob.save("grid", by="Bob")
     ann.save("grid", by="Ann")
     assert [stage.pickup_a for stage in ann.study.stages] == [1300, 950]
-    with pytest.raises(Clash, match="R2"):
+    with pytest.raises(InputError, match=r"(?s)R2.*950.*800.*Your edits are still here"):
         eve.save("grid", by="Eve")
     assert eve.study.stage(R2).pickup_a == 800
     edit(ann, R1, pickup_a=1400.0)

@@ -102,9 +102,9 @@ def test_an_outage_ends_the_plan_but_not_its_constraints(monkeypatch):
     assert "Plan adopted" in user.text
     assert not user.space.study.element["Saltmarsh-Lighthouse"].in_service
     assert all(stage.locked for stage in user.space.study.stages_of["Ferry-to-Boatyard"])
-    assert "Saltmarsh-Lighthouse taken out" in user.space.caveats[0]
+    assert "Saltmarsh-Lighthouse" in user.space.shown.now().caveats[0]
     user.press("Undo", "Undo")
-    assert (user.space.study, user.space.caveats) == (quick_demo(), [])
+    assert (user.space.study, user.space.shown.now().caveats) == (quick_demo(), [])
 
 
 def test_a_stage_that_is_switched_off_is_no_success(user):

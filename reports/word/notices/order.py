@@ -62,7 +62,8 @@ class Steps:
     def rows(self, relay: str) -> list[tuple[str, str]]:
         """Labelled values: for each unbroken run of its steps, whose work comes just before."""
         if not (own := self._of_relay.get(relay)):
-            return []
+            is_unproved = self._order and not self._audited
+            return [(self._say("order_check"), self._say("unaudited"))] if is_unproved else []
         runs = [[n for _, n in run] for _, run in groupby(enumerate(own), lambda each: each[1] - each[0])]
         steps = tuple(f"{run[0]}~{run[-1]}" if run[1:] else run[0] for run in runs)
         found = [("order", self._say("steps", steps=steps, count=len(self._order)))]
