@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from ..model import Audit, Check, Finding, Remedy, Stage
 from .auditor import Auditor
 from .comparison.diff import Diff, compare
+from .rule_engine.waivers import is_missed
 from .verdicts.remedy import remedied
 
 Way = Literal["setting", "time"]
@@ -73,7 +74,7 @@ def remedy_effects(auditor: Auditor, backup: str, primary: str, check: Check) ->
 
 
 def _advisories(audit: Audit) -> dict[tuple[object, ...], Finding]:
-    failed = (each for each in audit.findings if (each.status, each.level) == ("fail", "advisory"))
+    failed = (each for each in audit.findings if each.level == "advisory" and is_missed(each))
     return {(each.code, each.subject, each.function, each.stage): each for each in failed}
 
 

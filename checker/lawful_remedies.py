@@ -128,7 +128,7 @@ def _further(study: Study, way: _Way, breaches: list[Breach]) -> _Way:
     limits = [
         limit + sign * _PAST * each.strict
         for each in breaches
-        if each.quantity == way.column and each.stage == way.key
+        if each.quantity == way.column and each.stage == way.key and (each.is_harm or not each.waived)
         if (limit := each.least if sign > 0 else each.most) is not None and isfinite(limit)
         if sign * limit >= sign * way.value
     ]
@@ -141,14 +141,14 @@ def _further(study: Study, way: _Way, breaches: list[Breach]) -> _Way:
 
 def _in_the_way(way: _Way, breaches: list[Breach], as_set: list[Breach]) -> list[Obstacle]:
     """The rules that the change breaks, or breaks further. `as_set` are those of `_slowed_setting`."""
-    found = [b for b in breaches if b.before is None or b.excess > b.before * (1 + _SAME) + _SAME]
+    found = [b for b in breaches if b.is_harm]
     if way.column == "time_s":
         # A ceiling's finding names only the slowest stage, which must not hide this one.
         found += [
             b for b in breaches if b.code == _CEILING and b.most is not None and way.value > b.most + _SAME
         ]
     # An instantaneous stage that overreaches must be set shorter: a delay would only hide it.
-    found += [b for b in as_set if b.stage == way.key and b.quantity in _SETTINGS]
+    found += [b for b in as_set if b.stage == way.key and b.quantity in _SETTINGS and not b.waived]
     rules = sorted({(each.code, each.clause) for each in found})
     return [Obstacle(column=way.column, value=way.value, code=code, clause=clause) for code, clause in rules]
 

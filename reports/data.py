@@ -15,6 +15,7 @@ from ..model.audit import WrongTripTest
 from ..model.questions import Answered
 from ..model.version import program_version
 from ..wording import Language, Text, say
+from .audits.selection import awaits_approval
 
 FORMAT_VERSION = 1
 
@@ -49,6 +50,7 @@ def summary_data(audit: Audit) -> dict[str, Any]:
         "pairs": len(audit.pairs),
         **audit.summary,
         "accepted": sum(pair.accepted for pair in audit.pairs),
+        "proposed": sum(map(awaits_approval, audit.pairs)),
         "allowed": sum(
             bool(check.allowed_by) and not check.accepted
             for pair in audit.pairs

@@ -48,3 +48,12 @@ def quantity(value: float, unit: str, side: Literal["up", "down"] | None = None)
     steps = round(value * 10**decimals, 6)
     steps = ceil(steps) if side == "up" else floor(steps) if side == "down" else round(steps)
     return figure(steps / 10**decimals)
+
+
+def compared(value: float, limit: float, unit: str) -> tuple[str, str]:
+    """As `quantity`, unless that would round a setting, or hide on which side of the limit a value lies."""
+    short = quantity(value, unit), quantity(limit, unit)
+    is_rounded = short[0] != figure(value) and float(figure(value)) == value
+    if not is_rounded and (short[0] != short[1] or value == limit):
+        return short
+    return (figure(value), figure(limit)) if figure(value) != figure(limit) else (f"{value:g}", f"{limit:g}")

@@ -1,14 +1,19 @@
 """Messages as data, put into words only when the reader's language is known."""
 
+import re
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from string import Formatter
 from typing import Any, Literal
 
 Language = Literal["en", "zh"]
 LANGUAGES: tuple[Language, ...] = ("en", "zh")
 _LIST_SEPARATOR = {"en": ", ", "zh": "、"}
+# {name:column} and {name:item} give the Chinese template's heading, from the first catalogue that has it.
+_HEADINGS = {"column": ("headings",), "item": ("devices", "headings")}
+_RAW_NAME = re.compile(r"[a-z][a-z0-9_]*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +46,22 @@ def catalogue(name: str) -> dict[str, dict[str, str]]:
 def say(key: str, lang: Language = "en", /, **values: Any) -> str:
     """Word an entry. Values may be other `Text`s, or tuples, which become lists."""
     name, _, entry = key.partition(".")
-    return catalogue(name)[entry][lang].format_map({k: _worded(v, lang) for k, v in values.items()})
+    template, worded = catalogue(name)[entry][lang], {k: _worded(v, lang) for k, v in values.items()}
+    if ":column}" in template or ":item}" in template:
+        return _WithHeadings().vformat(template, (), worded)
+    return template.format_map(worded)
+
+
+class _WithHeadings(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec not in _HEADINGS:
+            return format(value, format_spec)
+        return _RAW_NAME.sub(lambda found: _headed(found[0], _HEADINGS[format_spec]), str(value))
+
+
+def _headed(name: str, catalogues: tuple[str, ...]) -> str:
+    heading = next((entries[name]["zh"] for entries in map(catalogue, catalogues) if name in entries), None)
+    return f"“{heading}”（{name}）" if heading else name
 
 
 def _worded(value: Any, lang: Language) -> Any:

@@ -124,19 +124,18 @@ def _apply(
     return found
 
 
-def broken(context: Context, rule: Rule, on: object, subject: str, relay: Relay | None) -> list[Outcome]:
-    """The outcomes that would be mandatory findings, and fail with no waiver."""
+def broken(context: Context, rule: Rule, on: object) -> list[Outcome]:
+    """The outcomes that would be mandatory findings and fail, waived or not."""
     return [
         outcome
         for outcome in rule.check(on)
         if _status(outcome) == "fail"
         and _level(rule, outcome, "fail") != SHOULD
         and not (context.no_earth and _earth_lacking(context, outcome))
-        and _waiver(context, rule, outcome.subject or subject, relay) is None
     ]
 
 
-def _waiver(context: Context, rule: Rule, subject: str, relay: Relay | None) -> str | None:
+def waiver_for(context: Context, rule: Rule, subject: str, relay: Relay | None) -> str | None:
     if not (waivers := context.waivers.get(rule.code)):
         return None
     return next((waivers[name] for name in covering(subject, relay) if name in waivers), None)
@@ -203,7 +202,7 @@ def _finding(
         missing, detail, value = _missing(outcome), Text("rules.unknown"), None
     else:
         detail = sentence(rule, outcome, quantity, level, status == "pass")
-    waiver = None if status == "pass" else _waiver(context, rule, subject, relay)
+    waiver = None if status == "pass" else waiver_for(context, rule, subject, relay)
     # Of two bounds, the one that is broken or else the nearer.
     limits = [bound for bound in (least, most) if bound is not None]
     return Finding(

@@ -1,7 +1,7 @@
 """Words an outcome, with its numbers as engineers write them."""
 
 from functools import cache
-from math import isfinite
+from math import isclose, isfinite
 
 from ...model.protection import stage_name
 from ...wording import Text
@@ -24,6 +24,16 @@ def _written(number: float, ratio: bool, extra: int = 0) -> str:
     return f"{number:.0f}" if abs(number) >= 10 ** (3 + extra) else f"{number:.{4 + extra}g}"
 
 
+def _extra_as_set(outcome: Outcome) -> int:
+    """A setting keeps its fifth digit, as in the tables of settings. So does any value that ends there."""
+    value = outcome.value
+    if value is None or not isfinite(value):
+        return 0
+    four, five = (float(_written(value, False, extra)) for extra in (0, 1))
+    is_set = bool(outcome.stage and outcome.stage.setting == value) or isclose(five, value)
+    return int(is_set and four != five)
+
+
 def _figures(outcome: Outcome, ratio: bool, met: bool) -> list[str | None]:
     """The value and its two bounds. A value never reads as equal to a bound that decides against that."""
     numbers = [
@@ -31,7 +41,7 @@ def _figures(outcome: Outcome, ratio: bool, met: bool) -> list[str | None]:
         for each in (outcome.value, outcome.least, outcome.most)
     ]
     value, *bounds = numbers
-    extra = 0
+    extra = 0 if ratio else _extra_as_set(outcome)
     if value is not None and met == outcome.strict:
         for bound in (each for each in bounds if each is not None and abs(each - value) > 1e-9 * abs(each)):
             if ratio and _written(value, True) == _written(bound, True):
@@ -68,7 +78,8 @@ def sentence(rule: Rule, outcome: Outcome, quantity: Quantity | None, level: Lev
             least, most = (None if each is None else unbounded for each in (outcome.least, outcome.most))
         bound = bound_text(least, most, outcome.strict)
         if outcome.times:
-            factor, amount = (_written(each, False) for each in outcome.times)
+            factor = _written(outcome.times[0], False)
+            amount = _written(outcome.times[1], False, _extra_as_set(outcome))
             bound = Text.of("rules.made_of", bound=bound, factor=factor, amount=f"{amount}{unit}")
         key = f"rules.compared_{SHOULD if ours else level}"
         text = Text.of(key, what=what, value=value or unbounded, bound=bound)

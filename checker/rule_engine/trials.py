@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from ...model import Stage, StageKey
+from ...model import Relay, Stage, StageKey
 from ..rule_inputs.checked_device import CheckedDevice
 from ..rule_inputs.checked_relay import CheckedRelay
 from ..rule_inputs.measurement import TrialMeasurements
 from ..rule_inputs.outcome import Outcome
 from ..rules.book import RULES
 from ..rules.rule import SHOULD, Rule, Value
-from .findings import Context, broken
+from .findings import Context, broken, waiver_for
+
+_SAME = 1e-5
 
 
 class Trial(NamedTuple):
@@ -37,6 +39,12 @@ class Breach(NamedTuple):
     strict: bool
     excess: float
     before: float | None
+    waived: bool
+
+    @property
+    def is_harm(self) -> bool:
+        """Whether the rule held, or was missed by less. A waiver excuses only the miss that was seen."""
+        return self.before is None or self.excess > self.before * (1 + _SAME) + _SAME
 
 
 class Trials:
@@ -92,25 +100,35 @@ class Trials:
         self._meter.attend([self._as_set[name] for name in breaking])
         before: dict[tuple[object, ...], float] = {}
         for name in breaking:
-            for subject, outcome in self._broken(rule, self._as_set[name]):
+            for subject, outcome, _ in self._broken(rule, self._as_set[name]):
                 about = _about(name, subject, outcome)
                 before[about] = max(before.get(about, 0.0), _excess(outcome))
         return [
-            [_breach(rule, each, before.get(_about(checked.id, subject, each))) for subject, each in own]
+            [
+                _breach(rule, each, before.get(_about(checked.id, subject, each)), waived)
+                for subject, each, waived in own
+            ]
             for checked, own in zip(relays, after, strict=True)
         ]
 
-    def _broken(self, rule: Rule, checked: CheckedRelay) -> list[tuple[str, Outcome]]:
-        """Each after the relay or the device that the rule was applied to."""
+    def _broken(self, rule: Rule, checked: CheckedRelay) -> list[tuple[str, Outcome, bool]]:
+        """Each between the relay or the device that the rule was applied to, and whether it is waived."""
         context = self._context
+
+        def of(on: object, subject: str, relay: Relay | None) -> list[tuple[str, Outcome, bool]]:
+            return [
+                (subject, each, waiver_for(context, rule, each.subject or subject, relay) is not None)
+                for each in broken(context, rule, on)
+            ]
+
         if rule.scope in checked.scopes:
-            return [(checked.id, each) for each in broken(context, rule, checked, checked.id, checked.relay)]
+            return of(checked, checked.id, checked.relay)
         found = []
         for placed in checked.devices:
             device = placed.device
             if rule.scope == f"device.{device.kind}" and checked.in_scope(placed.bus):
                 on, relay = CheckedDevice(checked, placed), checked.relay if device.relay else None
-                found += [(device.id, each) for each in broken(context, rule, on, device.id, relay)]
+                found += of(on, device.id, relay)
         return found
 
 
@@ -134,7 +152,7 @@ def _excess(outcome: Outcome) -> float:
     return max(0.0, 0.0 if least is None else least - value, 0.0 if most is None else value - most)
 
 
-def _breach(rule: Rule, outcome: Outcome, before: float | None) -> Breach:
+def _breach(rule: Rule, outcome: Outcome, before: float | None, waived: bool) -> Breach:
     clause, stage = outcome.clause or rule.clause, outcome.stage.key if outcome.stage else None
     limits = outcome.least, outcome.most, outcome.strict
-    return Breach(rule.code, clause, stage, outcome.quantity, *limits, _excess(outcome), before)
+    return Breach(rule.code, clause, stage, outcome.quantity, *limits, _excess(outcome), before, waived)

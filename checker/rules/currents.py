@@ -16,7 +16,7 @@ from ..rule_inputs.checked_relay import CheckedRelay, Location
 from ..rule_inputs.fault_cases import CalculatedCases
 from ..rule_inputs.outcome import Outcome, Outcomes
 from ..rule_inputs.readings import FaultQuantity, FaultSample, worst
-from .rule import OVER_LOAD, clears, lacks
+from .rule import OVER_LOAD, clears, left_blank
 
 # Ours: the standard sets no figure.
 LEAST_LENGTH_PCT = 15
@@ -54,7 +54,7 @@ def clears_load(checked: CheckedRelay, stages: list[Stage]) -> Outcomes:
     if stages:
         stage, load_a = min(stages, key=lambda stage: stage.pickup_a or 0), checked.line.max_load_a
         yield (
-            lacks(checked.line.id, "max_load_a", stage)
+            left_blank(checked.line.id, "max_load_a", stage)
             if load_a is None
             else clears(stage, OVER_LOAD, load_a)
         )

@@ -104,6 +104,11 @@ def blank_highest(value: float) -> float:
     return value if value == value else inf
 
 
+def left_blank(subject: str, column: str, stage: Stage | None = None) -> Outcome:
+    """For a column of the study's own tables, whose heading may differ from a device's item of that name."""
+    return Outcome(stage=stage, missing=(Text.of("rules.blank_column", id=subject, column=column),))
+
+
 def lacks(subject: str, column: str, stage: Stage | None = None) -> Outcome:
     return Outcome(stage=stage, missing=(Text.of("rules.no_column", id=subject, column=column),))
 

@@ -62,14 +62,25 @@ def scope_table(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> Tab
     )
 
 
+def registered_pairs(words: Phrases, audit: Audit) -> tuple[Counter[str], Counter[str]]:
+    """By verdict, the pairs whose place in the register is approved, and those where it is only proposed."""
+    approved, proposed = Counter[str](), Counter[str]()
+    for pair in audit.pairs:
+        if pair.accepted and pair.verdict != "full":
+            (proposed if words.is_proposed(Point(pair, None)) else approved)[pair.verdict] += 1
+    return approved, proposed
+
+
 def summary_table(words: Phrases, audit: Audit) -> Table:
-    accepted = Counter(pair.verdict for pair in audit.pairs if pair.accepted)
+    """Proposed pairs have a column of their own, if there are any."""
+    approved, proposed = registered_pairs(words, audit)
     checks = Counter(check.verdict for pair in audit.pairs for check in pair.checks)
+    shown = {"of_them_accepted": approved} | ({"of_them_proposed": proposed} if proposed else {})
     rows = [
-        (words.verdict(v), count, accepted[v] if v != "full" else None, checks[v])
+        (words.verdict(v), count, *(each[v] if v != "full" else None for each in shown.values()), checks[v])
         for v, count in audit.summary.items()
     ]
-    return worded("summary", "verdict pairs of_them_accepted checks", rows, words.lang)
+    return worded("summary", f"verdict pairs {' '.join(shown)} checks", rows, words.lang)
 
 
 def counts_table(words: Phrases, audit: Audit, by: str) -> Table:

@@ -6,6 +6,7 @@ from ...model import Audit
 from ...model.audit import WrongTripTest
 from ...wording import say
 from ..data import summary_data
+from .audit_tables import registered_pairs
 from .phrases import Phrases
 from .questions import open_lines, reading_line
 from .selection import Point, points
@@ -17,7 +18,10 @@ def conclusion(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> list
     """`limits` say how the audit was narrowed. They close it, and qualify a clean headline."""
     counts, test = summary_data(audit), audit.wrong_trip_test
     headline = "clean_within" if limits and audit.conclusion == "clean" else audit.conclusion
-    lines = [words.say(headline, count=sum(pair.blocks for pair in audit.pairs), **counts)]
+    if (awaiting := proposed_points(words, audit)) and headline == "uncleared":
+        headline = "uncleared_awaiting"
+    opening = words.say(headline, count=sum(pair.blocks for pair in audit.pairs), **counts)
+    lines = [words.sentences([opening, words.say("some_proposed", count=awaiting) if awaiting else None])]
     lines += open_lines(words, audit)
     if counts["allowed"]:
         blocking = sum(not each.accepted and each.verdict in ("none", "unknown") for each in points(audit))
@@ -32,16 +36,28 @@ def conclusion(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> list
     if counts["advisory_broken"] or counts["rules_unknown"]:
         lines.append(words.say("other_findings", **counts))
     if audit.clean and any(pair.verdict != "full" for pair in audit.pairs):
-        lines.append(words.say("not_all_full", **counts))
-    if proposed := sum(
-        check.proposed for pair in audit.pairs if pair.verdict != "full" for check in pair.checks
-    ):
-        lines.append(words.say("some_proposed", count=proposed))
+        lines.append(_not_all_full(words, audit))
     if audit.given_faults_only:
         lines.append(words.say("given_only"))
     if audit.options.positions == "close-in":
         lines.append(words.say("close_in_only"))
     return [*lines, *reading_line(words, words.study), *limits]
+
+
+def proposed_points(words: Phrases, audit: Audit) -> int:
+    pairs = (pair for pair in audit.pairs if pair.verdict != "full")
+    found = (Point(pair, check) for pair in pairs for check in pair.checks or (None,))
+    return sum(point.verdict != "full" and words.is_proposed(point) for point in found)
+
+
+def _not_all_full(words: Phrases, audit: Audit) -> str:
+    approved, proposed = (
+        {verdict: each[verdict] for verdict in ("none", "unknown")} for each in registered_pairs(words, audit)
+    )
+    awaiting = words.say("proposed_pairs", **proposed) if any(proposed.values()) else None
+    return words.sentences(
+        [words.say("not_all_full", partial=audit.summary["partial"], **approved), awaiting]
+    )
 
 
 def remedies_note(words: Phrases, shown: Iterable[Point]) -> list[str]:

@@ -6,8 +6,9 @@ from typing import Any
 
 from ...checker.comparison.diff import Diff, FindingChange, PointChange, UnclearedChange, lacks_data
 from ...checker.comparison.edits import Edit
-from ...checker.register import Standing
+from ...checker.register import Standing, counts_for
 from ...checker.rules import RULES
+from ...loader.study_format.tables import OPTIONS, TABLES
 from ...model import Finding, Study
 from ...model.protection import stage_name
 from ...model.records import Verdict
@@ -43,9 +44,17 @@ def diff_tables(diff: Diff, lang: Language = "en", after: Study | None = None) -
     """The conclusion, then those tables that have rows. The study `after` adds its answers and warnings."""
     sections = (
         ("summary", "conclusion", [[conclusion(diff)]]),
-        ("settings", "row column before after", [_edit(edit) for edit in diff.settings]),
-        ("edits", "table row column before after", [[edit.table, *_edit(edit)] for edit in diff.edits]),
-        ("points", "change backup stage primary before after register", list(map(_point, diff.points))),
+        ("settings", "row column before after", [_edit(edit, lang) for edit in diff.settings]),
+        (
+            "edits",
+            "table row column before after",
+            [[_title(edit, lang), *_edit(edit, lang)] for edit in diff.edits],
+        ),
+        (
+            "points",
+            "change backup stage primary before after register",
+            [_point(each, after) for each in diff.points],
+        ),
         ("findings", "change code rule subject before after", list(map(_finding, diff.findings))),
         ("uncleared", "change element failed_relay before after", list(map(_uncleared, diff.uncleared))),
     )
@@ -58,13 +67,23 @@ def _table(name: str, columns: str, rows: Sequence[Sequence[object]], lang: Lang
     return Table(title, title, headings, plain(rows, lang))
 
 
-def _edit(edit: Edit) -> list[object]:
+def _title(edit: Edit, lang: Language) -> str:
+    return TABLES[edit.table].title(lang) if edit.table in TABLES else edit.table
+
+
+def _heading(edit: Edit, lang: Language) -> str | None:
+    table = OPTIONS if edit.table == "options" else TABLES.get(edit.table)
+    column = table.column.get(edit.column or "") if table else None
+    return column.heading(lang) if column else edit.column
+
+
+def _edit(edit: Edit, lang: Language) -> list[object]:
     row: object = " ".join(_cell(part) for part in edit.row if part not in (None, ()))
     if edit.table == "stages":
         row = _staged(*edit.row)
     if edit.column is None:
         return [row, Text(f"store_diff.{edit.action}"), "", ""]
-    return [row, edit.column, _cell(edit.before), _cell(edit.after)]
+    return [row, _heading(edit, lang), _cell(edit.before), _cell(edit.after)]
 
 
 def _cell(value: object) -> str:
@@ -88,7 +107,21 @@ def _staged(subject: str, function: str | None, stage: int | None) -> Text | str
     return subject
 
 
-def _point(change: PointChange) -> list[object]:
+def _registered(change: PointChange, after: Study | None) -> Text:
+    """Only the study tells whether the entries are approved."""
+    own = {
+        entry.status
+        for entry in (after.accepted if after else ())
+        if (entry.backup, entry.primary) == (change.backup, change.primary)
+        and counts_for(entry, change.after or "none")
+        and (not (change.function and change.stage) or entry.matches(change.function, change.stage))
+    }
+    if not own:
+        return Text("store_diff.accepted_or_proposed")
+    return Text("store_diff.accepted" if "approved" in own else "phrases.proposed")
+
+
+def _point(change: PointChange, after: Study | None) -> list[object]:
     return [
         Text(f"store_diff.{change.kind}"),
         change.backup,
@@ -96,7 +129,7 @@ def _point(change: PointChange) -> list[object]:
         change.primary,
         _standing(change.before, change.margin_before_s, change.affected_before),
         _dropped(change) or _standing(change.after, change.margin_after_s, change.affected_after),
-        Text("store_diff.accepted") if change.accepted else "",
+        _registered(change, after) if change.accepted else "",
     ]
 
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import isclose
 
+from ...checker.register import counts_for
+from ...checker.rule_engine.waivers import Approvers
 from ...faults.batch import spelt_items
 from ...model import (
     Check,
@@ -23,7 +26,7 @@ from ...model.records import Verdict
 from ...wording import Language, Text, say
 from ..tables import figure, quantity
 from .items import statement
-from .selection import Point
+from .selection import Point, awaits_approval
 
 # Shapes that a Chinese Windows console can show too.
 MARKS: dict[Verdict, str] = {"none": "×", "unknown": "?", "partial": "△", "full": "√"}
@@ -307,7 +310,39 @@ class Phrases:
     def status(self, point: Point) -> str:
         if not point.accepted:
             return ""
-        return self.say("proposed" if point.check and point.check.proposed else "accepted")
+        return self.say("proposed" if self.is_proposed(point) else "accepted")
+
+    def is_proposed(self, point: Point) -> bool:
+        """Whether its place in the register awaits approval. Without a check it stands for the whole pair."""
+        pair, check = point
+        if not point.accepted:
+            return False
+        if check:
+            return check.proposed
+        if pair.checks:
+            return awaits_approval(pair)
+        own = (e for e in self.study.accepted if (e.backup, e.primary) == (pair.backup, pair.primary))
+        whole = (e for e in own if e.function is None and e.stage is None)
+        return {e.status for e in whole if counts_for(e, pair.verdict)} == {"proposed"}
+
+    @cached_property
+    def _approvers(self) -> Approvers:
+        return Approvers(self.study)
+
+    def waiver(self, item: Sequence[Finding]) -> str:
+        """The reason that these findings share, and who approved it: for which of them, if that differs."""
+        if item[0].waiver is None:
+            return ""
+        by_name: dict[str | None, list[str]] = {}
+        for each in item:
+            by_name.setdefault(self._approvers.of(each), []).append(each.subject)
+        entry = "waived_by" if len(by_name) == 1 else "waived_by_for"
+        names = (
+            self.say(entry, name=name, subjects=self.some(own, None)) for name, own in by_name.items() if name
+        )
+        return self.series(
+            filter(None, [item[0].waiver and self.say("waived", reason=item[0].waiver), *names])
+        )
 
     def subject(self, finding: Finding) -> str:
         if finding.function and finding.stage:
@@ -337,6 +372,5 @@ class Phrases:
         if first.witness:
             entry = "for_fault" if all(each.witness == first.witness for each in item) else "for_first"
             where = self.say(entry, fault=self.fault(first.witness), subject=first.subject)
-        waiver = first.waiver and self.say("waived", reason=first.waiver)
         more = self.say("more_missing", count=len(missing) - most) if most and missing[most:] else None
-        return self.sentences([detail, where, *missing[:most], more, waiver])
+        return self.sentences([detail, where, *missing[:most], more, self.waiver(item)])

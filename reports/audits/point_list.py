@@ -38,10 +38,7 @@ class Register:
     def status(self, point: Point) -> Status:
         if not point.accepted:
             return "allowed" if point.allowed_by else "not_accepted"
-        if point.check:
-            return "proposed" if point.check.proposed else "approved"
-        counting = {each.status for each in self._naming(point) if counts_for(each, point.verdict)}
-        return "proposed" if counting == {"proposed"} else "approved"
+        return "proposed" if self._words.is_proposed(point) else "approved"
 
     def grounds(self, point: Point) -> str:
         """Why it may stand, and why an entry for it no longer holds."""

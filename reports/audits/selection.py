@@ -65,6 +65,11 @@ class Point(NamedTuple):
         return sum(stretch.length_km for stretch in self.check.stretches) if self.check else 0.0
 
 
+def awaits_approval(pair: PairResult) -> bool:
+    """Whether the pair is in the register, but one of the checks that put it there is only proposed."""
+    return pair.accepted and any(c.proposed for c in pair.checks if c.verdict in (pair.verdict, "unknown"))
+
+
 def points(audit: Audit) -> list[Point]:
     """Open ones before accepted ones; then by verdict, by kind, and by harm."""
     found = [Point(p, c) for p in audit.pairs if p.verdict != "full" for c in p.checks or (None,)]

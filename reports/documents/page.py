@@ -70,10 +70,17 @@ def _items(words: Phrases, items: list[list[Point]], progress: Progress) -> Iter
         kind = item[0].kind
         starts = done == 0 or items[done - 1][0].kind != kind
         yield {
-            "heading": say(_HEADINGS[kind], words.lang) if starts else "",
+            "heading": _heading(words, kind, items) if starts else "",
             "title": words.item_title(item),
             "points": [_section(words, point) for point in item],
         }
+
+
+def _heading(words: Phrases, kind: str, items: list[list[Point]]) -> str:
+    marks = [words.is_proposed(each) for item in items for each in item if each.kind == kind]
+    if not any(marks):
+        return say(_HEADINGS[kind], words.lang)
+    return say("report.accepted_and_proposed", words.lang, approved=marks.count(False), proposed=sum(marks))
 
 
 def _section(words: Phrases, point: Point) -> dict[str, object]:

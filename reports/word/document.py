@@ -16,6 +16,7 @@ __all__ = ["Document", "Strong"]
 
 SIGNERS = ("calculated", "checked", "reviewed", "approved")
 _SIGNATURE_TWIPS = 560
+_POINT_EMU = 12700
 
 
 class Document:
@@ -49,6 +50,7 @@ class Document:
         place, used = template.fill(self.file, values, letterhead.template)
         self._place = place if place is not None else self.file.add_paragraph()._p
         self._own_signatures = "signatures" in used
+        self._gap: Any = None
         self._styles: dict[str, str] = {}
         self.file.core_properties.title = markup.printable(values["title"])[:255]
         for name, style in (("organisation", "Subtitle"), ("title", "Title"), ("number", "Footer")):
@@ -119,6 +121,7 @@ class Document:
         # Word joins tables that touch.
         gap = '<w:spacing w:after="0" w:line="100" w:lineRule="exact"/>'
         self.add(f"{xml}<w:p><w:pPr>{'<w:keepNext/>' * leads}{gap}</w:pPr></w:p>")
+        self._gap = self._place.getprevious()
 
     def fields(self, pairs: Sequence[tuple[str | Text, object]]) -> None:
         """Labelled values, two to a row."""
@@ -135,8 +138,15 @@ class Document:
         paragraph.add_run().add_picture(BytesIO(png), width=Twips(int(self.width_twips * share)))
         self._place.addprevious(paragraph._p)
 
-    def page_break(self) -> None:
-        self.add('<w:p><w:r><w:br w:type="page"/></w:r></w:p>')
+    def heading_on_new_page(self, text: str | Text) -> None:
+        """The gap after a table goes: after one that just fills a page, it would take the next for itself."""
+        if self._ends_in_gap():
+            self._gap.getparent().remove(self._gap)
+        heading = markup.paragraph(markup.run(self._said(text)), self.style_id(template.HEADINGS[0]))
+        self.add(heading.replace("</w:pPr>", "<w:pageBreakBefore/></w:pPr>", 1))
+
+    def _ends_in_gap(self) -> bool:
+        return self._gap is not None and self._place.getprevious() is self._gap
 
     def signatures(self, *rows: Sequence[str]) -> None:
         """Boxes to sign in, labelled by entries of the `word` catalogue, unless the template has its own."""
@@ -147,6 +157,9 @@ class Document:
 
     def content(self) -> bytes:
         """The finished file: nothing can be added afterwards."""
+        if self._ends_in_gap():
+            # Word wants a paragraph after a last table. One of a point's height hardly ever turns the page.
+            self._gap.pPr.spacing_line = _POINT_EMU
         if self._place.getparent() is not None and not self._place.xpath("w:pPr/w:sectPr"):
             self._place.getparent().remove(self._place)
         self.file.save(content := BytesIO())

@@ -78,14 +78,14 @@ def test_a_waiver_of_the_whole_study_is_taken():
 
 
 @pytest.mark.parametrize("kept_buses", [0, 20_000])
-def test_a_waiver_frees_a_remedy_in_a_variant_and_outlasts_a_change(monkeypatch, kept_buses):
+def test_a_waiver_lets_no_remedy_break_a_rule_that_holds_and_outlasts_a_change(monkeypatch, kept_buses):
     monkeypatch.setattr("relaygraph.checker.auditor._KEPT_BUSES", kept_buses)
     auditor = Auditor(coupler())
     with pytest.raises(InputError, match="XX99"):
         auditor.set_waivers([Waiver(code="XX99", reason="?")])
     assert auditor.audit.pair["K", "F"].checks[0].remedy.blocked_by
     result = auditor.set_waivers([Waiver(code="GE20", subject="K", reason="Bus protection")])
-    assert not result.pair["K", "F"].checks[0].remedy.blocked_by
+    assert [each.code for each in result.pair["K", "F"].checks[0].remedy.blocked_by] == ["GE20"]
     assert result == audit(auditor.study)
     stage = auditor.study.stage(("K", "phase_current", 1))
     assert auditor.change(replace(stage, pickup_a=50_000)) == audit(auditor.study)

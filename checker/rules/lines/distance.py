@@ -21,6 +21,7 @@ from ..rule import (
     delays,
     fast_settings,
     lacks,
+    left_blank,
     rule,
     senses,
     settings,
@@ -41,7 +42,7 @@ Limit = tuple[float, Reading | None]
 def _without_x1(checked: CheckedRelay, stage: Stage) -> Outcome | None:
     lines = (checked.study.element[name] for name, _ in checked.zone.parts)
     return next(
-        (lacks(e.id, "x1_ohm", stage) for e in lines if isinstance(e, Line) and e.x1_ohm is None), None
+        (left_blank(e.id, "x1_ohm", stage) for e in lines if isinstance(e, Line) and e.x1_ohm is None), None
     )
 
 
@@ -124,7 +125,7 @@ class _Distance:
             return
         stages, line = checked.of(self._function), checked.line
         if line.max_load_a is None or line.z1_ohm is None:
-            yield lacks(line.id, "max_load_a" if line.max_load_a is None else "x1_ohm", stages[-1])
+            yield left_blank(line.id, "max_load_a" if line.max_load_a is None else "x1_ohm", stages[-1])
             return
         safe_ohm = 0.7 * _LOAD_VOLTAGE_PU * checked.kv * 1000 / (sqrt(3) * max(line.max_load_a, 1e-9))
         degrees = checked.setting("distance", "load_angle_deg")

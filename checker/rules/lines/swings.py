@@ -10,7 +10,7 @@ from ....wording import Text
 from ...rule_inputs.checked_relay import CheckedRelay
 from ...rule_inputs.outcome import Outcome, Outcomes
 from ...rule_inputs.plant import HIGH_KV
-from ..rule import CLEAR, MUST, SHOULD, clears, delays, fast_settings, lacks, rule, with_our_margin
+from ..rule import CLEAR, MUST, SHOULD, clears, delays, fast_settings, left_blank, rule, with_our_margin
 
 _OPEN_PHASE_FACTOR = 1.2
 
@@ -37,7 +37,7 @@ def blocked_where_needed(checked: CheckedRelay) -> Outcomes:
     if stages and checked.may_swing:
         yield from (Outcome(met=s.swing_blocking, stage=s) for s in stages if s.swing_blocking is not None)
         if any(stage.swing_blocking is None for stage in stages):
-            yield lacks(checked.id, "swing_blocking")
+            yield left_blank(checked.id, "swing_blocking")
 
 
 def _greatest(

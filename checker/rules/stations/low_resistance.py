@@ -16,7 +16,7 @@ from ...rule_inputs.plant import is_resistor
 from ...rule_inputs.readings import FaultQuantity, worst
 from ...rule_inputs.stage_roles import StageRoles, longest_s
 from ..arrangements import CheckedStudy
-from ..rule import MUST, SHOULD, blank_highest, clears, lacks, rule, senses
+from ..rule import MUST, SHOULD, blank_highest, clears, left_blank, rule, senses
 
 _EARTH, _PHASE = "earth_current", "phase_current"
 _STEP_S = 0.2  # the least of table 5
@@ -102,7 +102,7 @@ def clears_charging(checked: CheckedRelay) -> Outcomes:
         parts = (checked.study.element[name] for name, _ in checked.zone.parts)
         amperes = sum(part.capacitive_current_a or 0 for part in parts if isinstance(part, Line))
         yield (
-            lacks(checked.line.id, "capacitive_current_a", stage)
+            left_blank(checked.line.id, "capacitive_current_a", stage)
             if checked.line.capacitive_current_a is None
             else clears(stage, 1.5, amperes)
         )
@@ -171,7 +171,7 @@ def _over_rating(checked: CheckedRelay, stage: Stage, factor: float, amperes: fl
     unit = checked.element
     assert isinstance(unit, EarthingTransformer)
     if unit.sn_mva is None:
-        return lacks(unit.id, "sn_mva", stage)
+        return left_blank(unit.id, "sn_mva", stage)
     # It has no rated voltage of its own in a study, and is built for that of the windings on its bus.
     study = checked.study
     windings = ((e, bus) for bus in checked.plant.section[unit.bus] for e in study.elements_at[bus])

@@ -25,7 +25,7 @@ from ..rule import (
     clears,
     delays,
     fast_settings,
-    lacks,
+    left_blank,
     rule,
     senses,
     settings,
@@ -128,7 +128,7 @@ def spares_the_windings(checked: CheckedRelay) -> Outcomes:
         time_s = inf if reading.value >= NEVER_S else reading.value
         yield Outcome("tripping_s", time_s, None, _THERMAL_S, reading=reading)
     elif not _asked_on_high_side(checked):
-        yield lacks(transformer.id, "withstand_pu")
+        yield left_blank(transformer.id, "withstand_pu")
 
 
 def _asked_on_high_side(checked: CheckedRelay) -> bool:

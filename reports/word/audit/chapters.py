@@ -14,7 +14,7 @@ from ...audits.phrases import Phrases
 from ...audits.point_list import point_list
 from ...audits.selection import findings, points
 from ...levels import basis_table, level_cells
-from ...tables import Table, quantity, shown
+from ...tables import Table, compared, shown
 from ..document import Document
 from .contents import Chapter, add_table
 from .diagram import add_diagram
@@ -90,8 +90,9 @@ def add_findings(document: Document, words: Phrases, found: Sequence[Finding]) -
             document.table((), rows, (3, 2) if any(len(a) > 2 * len(b) for a, b in rows) else (1, 3))
             continue
         for waiver in dict.fromkeys(each.waiver for each in own):
-            subjects = words.series(_measured(words, each) for each in own if each.waiver == waiver)
-            document.note(_joined(waiver and words.say("waived", reason=waiver), subjects))
+            alike = [each for each in own if each.waiver == waiver]
+            subjects = words.series(_measured(words, each) for each in alike)
+            document.note(_joined(words.waiver(alike), subjects))
     if not found:
         document.paragraph(words.say("nothing"))
 
@@ -100,7 +101,7 @@ def _measured(words: Phrases, finding: Finding) -> str:
     if finding.value is None or finding.limit is None:
         return words.subject(finding)
     value, limit = (
-        f"{quantity(x, finding.unit)} {finding.unit}".strip() for x in (finding.value, finding.limit)
+        f"{x} {finding.unit}".strip() for x in compared(finding.value, finding.limit, finding.unit)
     )
     return say("audit_report.measured", words.lang, subject=words.subject(finding), value=value, limit=limit)
 

@@ -17,8 +17,7 @@ class Chapter(NamedTuple):
 def add_chapters(document: Document, chapters: Sequence[Chapter]) -> None:
     """The contents are links that read well as they are: only the page numbers wait for Word."""
     titles = [f"{number}  {each.title}" for number, each in enumerate(chapters, 1)]
-    heading = markup.run(say("audit_report.contents", document.lang))
-    document.add(_styled(document, template.HEADINGS[0], "<w:pageBreakBefore/>", heading))
+    document.heading_on_new_page(say("audit_report.contents", document.lang))
     dots = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{document.width_twips}"/></w:tabs>'
     for number, title in enumerate(titles, 1):
         link = f'<w:hyperlink w:anchor="chapter_{number}">{markup.run(title)}</w:hyperlink>'

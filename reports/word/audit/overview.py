@@ -13,6 +13,7 @@ from ....model.records import VERDICTS
 from ....wording import Text, say
 from ...audits import audit_tables
 from ...audits.clearing_tables import clearing_tables, uncleared_table
+from ...audits.conclusion import proposed_points
 from ...audits.phrases import Phrases
 from ...audits.selection import findings
 from ...data import summary_data
@@ -51,6 +52,8 @@ def _volumes(document: Document, words: Phrases, districts: Sequence[District]) 
     rows = []
     for each in districts:
         outcome, counts = Text(f"audit_report.is_{each.audit.conclusion}"), summary_data(each.audit)
+        if each.audit.conclusion != "awaiting_approval" and proposed_points(words, each.audit):
+            outcome = Text.of("phrases.list", items=(outcome, Text("audit_report.is_awaiting_approval")))
         figures = (counts[name] for name in (*VERDICTS, "mandatory_broken"))
         rows.append((each.name, each.path.name, outcome, *figures))
     named = map(Text, ("report.region", "audit_report.file", "report.verdict"))

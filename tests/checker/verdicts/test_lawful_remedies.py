@@ -71,10 +71,10 @@ def test_a_barred_way_names_its_rule_whichever_rules_are_chosen():
         remedied(study, "R-AB", check)
 
 
-def test_a_waived_rule_sets_no_limit():
+def test_a_waiver_lets_no_remedy_miss_the_rule_by_more():
     study = replace(load_study(RADIAL), waivers=(Waiver(code="PC06", subject="R-AB", reason="agreed"),))
     cure = point(audit(study).pair["R-AB", "R-BD"], 2).remedy
-    assert (cure.pickup_a, cure.blocked_by) == (pytest.approx(CLEAR_A), ())
+    assert (cure.pickup_a, cure.time_s, [each.code for each in cure.blocked_by]) == (None, 0.6, ["PC06"])
 
 
 def test_with_both_ways_barred_the_words_point_to_repair():

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from relaygraph.checker import trip_sequence
+from relaygraph.checker import check_pair, trip_sequence
 from relaygraph.loader import demo_study, load_study
-from relaygraph.model import Audit, Check, Fault, Finding, Options, PairResult, Waiver
+from relaygraph.model import Audit, Check, Fault, Finding, Options, PairResult
 from relaygraph.model.audit import Uncleared, WrongTripTest
 from relaygraph.reports import explain
 from relaygraph.reports.audits.conclusion import conclusion
@@ -67,8 +67,10 @@ def test_rules_that_were_left_out_qualify_the_headline(tmp_path):
 def test_a_remedy_that_blinds_a_delayed_stage_says_so():
     study = demo_study()
     assert "mandatory PC06" in explain(study, "Ferry-to-Saltmarsh", "Saltmarsh-to-Lighthouse")
-    study = replace(study, waivers=(*study.waivers, Waiver(code="PC06", reason="agreed")))
-    assert "no longer sees" in explain(study, "Ferry-to-Saltmarsh", "Saltmarsh-to-Lighthouse")
+    checks = check_pair(study, "Ferry-to-Saltmarsh", "Saltmarsh-to-Lighthouse").checks
+    barred = next(each for each in checks if each.remedy and each.remedy.blocked_by)
+    cure = replace(barred.remedy.unchecked, near_sensitivity=1.5, near_sensitivity_after=0.9)
+    assert "no longer sees" in Phrases(study, "en").remedy(replace(barred, remedy=cure))
     assert "no longer sees" not in explain(study, "Millbrook-to-Oakfield", "Oakfield-to-Highmoor")
 
 
