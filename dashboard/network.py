@@ -13,7 +13,7 @@ from ..reports.audits.selection import Point
 from ..reports.drawings.diagram import areas
 from ..reports.drawings.single_line import Mark, Overlay, Sheet, lay_out, svg, symbols
 from ..wording import Text
-from .decisions.approval import is_approved, status_note
+from .approval import is_approved, status_note
 from .diagram.viewer import viewer
 from .workspace import Workspace
 

@@ -9,7 +9,7 @@ from ...model import PairResult
 from ...model.records import FAULT_TYPES, FaultType
 from ...reports.audits.selection import Point
 from .. import widgets
-from ..decisions.approval import status_note
+from ..approval import status_note
 from ..workspace import Workspace
 
 

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 from ...checker.register import point_name, with_register
@@ -55,8 +56,27 @@ def is_due(work: Work) -> bool:
     return work.looked_at is None or time.monotonic() - work.looked_at > _EVERY_S
 
 
+def _file_state(target: str) -> tuple[int, int, int] | None:
+    """None for a server. Each write puts a new file in the old one's place."""
+    try:
+        found = Path(target).stat()
+    except (OSError, ValueError):
+        return None
+    return found.st_ino, found.st_mtime_ns, found.st_size
+
+
 def catch_up(target: str, work: Work) -> list[Text]:
     """Take in what has been decided, and tell it. If the store cannot be read, `work.unread` says why."""
+    state = _file_state(target)
+    if state and work.seen == (state, work.turn):
+        work.looked_at = time.monotonic()
+        return []
+    news = _taken_in(target, work)
+    work.seen = None if work.unread else (state, work.turn)
+    return news
+
+
+def _taken_in(target: str, work: Work) -> list[Text]:
     try:
         with open_store(target) as store:
             origin = storing.anchor(store, work, work.history[-1].study.name)
@@ -126,7 +146,7 @@ class Shown:
         if not self.target:
             return None, []
         # The visitor's own work is left to their next click, which then tells them.
-        self.work.looked_at = None if self.work.looked_at is None else -_EVERY_S
+        self.work.looked_at, self.work.seen = None if self.work.looked_at is None else -_EVERY_S, None
         work = Work(
             "", [Version(AS_OPENED, self.base)], anchored=self.work.anchored, stranger=self.work.stranger
         )

@@ -53,6 +53,7 @@ class Work:
     )
     stranger: tuple[Study, object] | None = None  # a study that matched no revision up to this one
     looked_at: float | None = None
+    seen: tuple[object, int] | None = None  # the state of the store's file at that reading, and `turn`
     latest: tuple[str, int] | None = None
     unread: Text | None = None
     auditing: Pending | None = None

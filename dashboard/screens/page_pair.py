@@ -17,8 +17,8 @@ from ...reports.audits.explanation import calculation
 from ...reports.audits.selection import Point
 from ...reports.drawings import charts
 from .. import edits, figures, widgets
+from ..approval import status_note
 from ..charting import choices, remedies, stage_form
-from ..decisions.approval import status_note
 from ..workspace import Workspace
 
 _TABS = {"calculation": "calculation", "sequence": "report.sequence", "accept": "accept"}

@@ -17,8 +17,8 @@ from ...reports.audits.selection import Point, Scope, findings, points
 from ...reports.documents.files import SUFFIXES, write_tables
 from ...reports.tables import Table
 from .. import edits, widgets
+from ..approval import is_proposed
 from ..decisions import linked, papers, register
-from ..decisions.approval import is_proposed
 from ..workspace import Workspace
 
 _MOST_ROWS, _ROWS_EACH = 300, 3

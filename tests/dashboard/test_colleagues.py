@@ -52,6 +52,11 @@ def test_a_withdrawal_reaches_downloads_pages_and_older_revisions(study, tmp_pat
     assert (first.accepted, ann.space.study.accepted, ann.space.study.origin.number) == ((ENTRY,), (), 1)
     assert "The latest revision is grid@2" in ann.space.shown.now().caveats[0]
 
+    with open_store(target) as store:
+        store.accept_all("grid", [ENTRY], by="Li")
+    ann.go("overview")  # with no download in between
+    assert ann.space.audit.pair["R1", "R2"].accepted
+
     edited = Workspace(launch.Setup(audited(first.without("BC")), target, "en"), "b" * 64)
     status.greet(edited, None)
     assert edited.study.origin.number == 1  # an edited export is not given up for the latest

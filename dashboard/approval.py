@@ -1,9 +1,9 @@
 """Tells a point that is only proposed from one that is approved."""
 
-from ...checker.register import counts_for
-from ...model import Study
-from ...reports.audits.phrases import Phrases
-from ...reports.audits.selection import Point, awaits_approval
+from ..checker.register import counts_for
+from ..model import Study
+from ..reports.audits.phrases import Phrases
+from ..reports.audits.selection import Point, awaits_approval
 
 
 def is_proposed(study: Study, point: Point) -> bool:
