@@ -113,6 +113,12 @@ class PairResult:
     as_read: Verdict | None = None  # as a check's, where the pair has none
 
     @property
+    def awaits_approval(self) -> bool:
+        """Whether it is `accepted`, but one of the checks that make it so is only proposed."""
+        deciding = (check for check in self.checks if check.verdict in (self.verdict, "unknown"))
+        return self.accepted and any(check.proposed for check in deciding)
+
+    @property
     def blocks(self) -> bool:
         """Whether an unaccepted `none` or `unknown` stands."""
         points = self.checks or (self,)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from ..checker.rule_engine.waivers import is_missed
 from ..model import Audit, Check, Finding, PairResult, Uncleared
 
 # A broken mandatory rule, a fault or a check that is left without cover, a point.
@@ -18,6 +19,11 @@ class Flaw(NamedTuple):
     point: tuple[PairResult, Check] | None = None
     uncleared: Uncleared | None = None
 
+    @property
+    def waived(self) -> bool:
+        """It need not be mended. To miss the rule by more is harm all the same."""
+        return bool(self.finding and self.finding.status == "waived")
+
 
 Key = tuple[object, ...]
 Flaws = Mapping[Key, Flaw]
@@ -29,10 +35,10 @@ def rule_flaws(findings: Iterable[Finding]) -> dict[Key, Flaw]:
     found: dict[Key, Flaw] = {}
     for finding in findings:
         mandatory = finding.level == "mandatory"
-        if finding.status == "fail" and (mandatory or is_sensitivity(finding)):
+        if is_missed(finding) and (mandatory or is_sensitivity(finding)):
             # Whichever stage comes nearest, a backup that falls short is one flaw.
             key = "rule", finding.code, finding.subject, finding.function, mandatory and finding.stage
-            flaw = Flaw(RULE if mandatory else BACKUP, 1 + _miss(finding) * mandatory, finding)
+            flaw = Flaw(RULE if mandatory else BACKUP, 1 + miss(finding) * mandatory, finding)
             if key not in found or flaw.weight > found[key].weight:
                 found[key] = flaw
     return found
@@ -57,10 +63,14 @@ def flaws(audit: Audit) -> dict[Key, Flaw]:
 
 
 def counted(now: Flaws, first: Flaws) -> dict[Key, Flaw]:
-    """Backup that was lacking from the `first` does not count, nor a failure where nothing cleared."""
+    """Backup that was lacking from the `first` does not count, nor a failure where nothing cleared.
+
+    Nor does a waived rule that is missed by no more.
+    """
     return {
         key: flaw
         for key, flaw in now.items()
+        if not (flaw.waived and key in first and not is_worse(flaw, first[key]))
         if flaw.rank != BACKUP or not (key in first or (key[0] == "uncleared" and (*key[:2], None) in first))
     }
 
@@ -76,7 +86,7 @@ def harms(now: Flaws, first: Flaws) -> dict[Key, Flaw]:
 
 def is_worse(now: Flaw, first: Flaw) -> bool:
     """Whether one rule is missed by more. For backup that falls short, that leaves more faults unseen."""
-    return bool(now.finding and first.finding and _miss(now.finding) > _miss(first.finding) + _SAME)
+    return bool(now.finding and first.finding and miss(now.finding) > miss(first.finding) + _SAME)
 
 
 def score(found: Flaws) -> tuple[float, ...]:
@@ -91,7 +101,7 @@ def is_sensitivity(finding: Finding) -> bool:
     return bool(finding.witness and not finding.unit and value is not None and limit and value < limit)
 
 
-def _miss(finding: Finding) -> float:
+def miss(finding: Finding) -> float:
     if finding.value is None or not finding.limit:
         return 0.0
     return min(abs(finding.value / finding.limit - 1), 1e3)

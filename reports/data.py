@@ -15,7 +15,6 @@ from ..model.audit import WrongTripTest
 from ..model.questions import Answered
 from ..model.version import program_version
 from ..wording import Language, Text, say
-from .audits.selection import awaits_approval
 
 FORMAT_VERSION = 1
 
@@ -50,7 +49,7 @@ def summary_data(audit: Audit) -> dict[str, Any]:
         "pairs": len(audit.pairs),
         **audit.summary,
         "accepted": sum(pair.accepted for pair in audit.pairs),
-        "proposed": sum(map(awaits_approval, audit.pairs)),
+        "proposed": sum(pair.awaits_approval for pair in audit.pairs),
         "allowed": sum(
             bool(check.allowed_by) and not check.accepted
             for pair in audit.pairs

@@ -69,7 +69,7 @@ def repair(
     plan = optimise(auditor, task, time_limit_s, lang, progress).plan
     # A check without its data, or a fault that stays on, is still to be mended.
     left = plan.after.conclusion in ("not_clean", "uncleared") or any(
-        each.rank != BACKUP for each in flaws(plan.after).values()
+        each.rank != BACKUP and not each.waived for each in flaws(plan.after).values()
     )
     # Values that were never on offer might cost less, so nothing bounds the cost.
     found = vars(plan) | {"optimal": not left and len(plan.changes) <= 1, "gap": 1.0 if plan.cost else 0.0}

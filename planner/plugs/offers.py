@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 from ...checker.neighbourhoods import relay_neighbourhoods
 from ...checker.pairs.batch import solver_for
 from ...checker.relays.steps import plugs_of
 from ...checker.rule_engine import Context, RuleSet, relay_findings
+from ...checker.rule_engine.waivers import is_missed
 from ...checker.rule_inputs.measurement import Measurements
 from ...checker.rules.lines.phase_current import pickups_below
 from ...faults.batch import Grid
 from ...model import Audit, Finding, InputError, Pair, Stage, StageKey, Study
 from ..dials import Dial, dials
+from ..judge import miss
 
 # It ties two relays' pickups, so the programme holds it and not the screen of single plugs.
 _GRADED = "IT04"
@@ -54,7 +57,11 @@ def lawful_offers(
 
     All stages try their first plug together, then their second, and so on.
     """
-    broken = {_about(each) for each in held.findings if each.status == "fail"}
+    broken: dict[tuple[object, ...], float] = {}
+    for each in held.findings:
+        if is_missed(each) or (each.status == "waived" and each.missing):
+            # A waiver of what could not be checked names no miss to keep within.
+            broken[_about(each)] = max(broken.get(_about(each), 0.0), inf if each.missing else miss(each))
     context, relays = _context(study, pairs), {key.relay for key in free}
     parts = [
         own for part in relay_neighbourhoods(study) if (own := [each for each in part if each in relays])
@@ -81,17 +88,26 @@ def _about(finding: Finding) -> tuple[object, ...]:
     return finding.code, finding.subject, finding.function, finding.stage
 
 
-def _rank(key: StageKey, findings: Sequence[Finding], broken: set[tuple[object, ...]]) -> tuple[float, ...]:
+def _rank(
+    key: StageKey, findings: Sequence[Finding], broken: Mapping[tuple[object, ...], float]
+) -> tuple[float, ...]:
     """Where every plug breaks a mandatory rule, the one that misses it by least ranks first."""
     failed = [
         each
         for each in findings
-        if each.status == "fail" and each.code != _GRADED and each.unit != "s"
+        if is_missed(each) and each.code != _GRADED and each.unit != "s"
+        if each.status == "fail" or miss(each) > broken.get(_about(each), -1.0)
         if each.function is None or (each.function, each.stage) == key[1:]
     ]
     musts = [each for each in failed if each.level == "mandatory"]
-    miss = sum(abs(each.value / each.limit - 1) for each in musts if each.value and each.limit and each.stage)
-    return len(musts), round(miss, 6), sum(_about(each) not in broken for each in failed if each not in musts)
+    missed = sum(
+        abs(each.value / each.limit - 1) for each in musts if each.value and each.limit and each.stage
+    )
+    return (
+        len(musts),
+        round(missed, 6),
+        sum(_about(each) not in broken for each in failed if each not in musts),
+    )
 
 
 def graded_pickups(study: Study, pairs: Sequence[Pair]) -> Iterator[tuple[Stage, Stage]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ...checker.comparison.diff import lacks_data
 from ...checker.trips.breakers import guards
 from ...checker.trips.trip_sequence import trip_sequence
 from ...checker.wrong_trips.arenas.timer_table import nothing_is_set
@@ -41,7 +42,7 @@ class Charges:
         units = [stage for stage in given.stages if stage.enabled and stage.function == "unit"]
         self._units = units if self._blank and nothing_is_set(given) else None
         self._blank_relays = {key.relay for key in self._blank}
-        self._unknown = {(each.code, each.subject) for each in before.findings if each.status == "unknown"}
+        self._unknown = {(each.code, each.subject) for each in before.findings if lacks_data(each)}
 
     def _was_unknown(self, finding: Finding) -> bool:
         if (finding.code, finding.subject) in self._unknown:
@@ -95,7 +96,7 @@ class Charges:
         # To stretch an instantaneous stage past its formula is the engineer's decision (5.3.2 a).
         instant = (finding.relay, finding.function, finding.stage) in self._instant
         stretches = self._task.anew and instant and is_sensitivity(finding)
-        if mandatory and (self._task.mends or unknown) and not stretches:
+        if mandatory and (self._task.mends or unknown) and not (stretches or flaw.waived):
             level = HELD if guards and self._task.anew else RULES
             yield Charge(duty._replace(level=level), flaw, harm=False)
         if first and judge.is_worse(flaw, first):

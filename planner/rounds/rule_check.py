@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from ...checker.auditor import Auditor, rules_of
 from ...checker.neighbourhoods import SMALL_STUDY, relay_neighbourhoods
 from ...checker.rule_engine import Context, RelayFindings, findings_by_relay
+from ...checker.rule_engine.waivers import is_missed
 from ...model import Finding, Study
 from ..optimisation.spreading import for_two, spread
 
@@ -13,7 +14,7 @@ _FEW, _AT_ONCE = SMALL_STUDY, 360
 
 
 class RuleCheck:
-    """It gives only the findings that fail."""
+    """It gives only the findings that fail, waived or not."""
 
     def __init__(self, auditor: Auditor, jobs: int) -> None:
         self._context, known = rules_of(auditor)
@@ -46,4 +47,4 @@ def _failures(context: Context, relays: Sequence[str]) -> dict[str, RelayFinding
 
 
 def _failed(found: RelayFindings) -> RelayFindings:
-    return found._replace(findings=[each for each in found.findings if each.status == "fail"])
+    return found._replace(findings=[each for each in found.findings if is_missed(each)])

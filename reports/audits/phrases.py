@@ -26,7 +26,7 @@ from ...model.records import Verdict
 from ...wording import Language, Text, say
 from ..tables import figure, quantity
 from .items import statement
-from .selection import Point, awaits_approval
+from .selection import Point
 
 # Shapes that a Chinese Windows console can show too.
 MARKS: dict[Verdict, str] = {"none": "×", "unknown": "?", "partial": "△", "full": "√"}
@@ -320,7 +320,7 @@ class Phrases:
         if check:
             return check.proposed
         if pair.checks:
-            return awaits_approval(pair)
+            return pair.awaits_approval
         own = (e for e in self.study.accepted if (e.backup, e.primary) == (pair.backup, pair.primary))
         whole = (e for e in own if e.function is None and e.stage is None)
         return {e.status for e in whole if counts_for(e, pair.verdict)} == {"proposed"}

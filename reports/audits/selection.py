@@ -66,8 +66,7 @@ class Point(NamedTuple):
 
 
 def awaits_approval(pair: PairResult) -> bool:
-    """Whether the pair is in the register, but one of the checks that put it there is only proposed."""
-    return pair.accepted and any(c.proposed for c in pair.checks if c.verdict in (pair.verdict, "unknown"))
+    return pair.awaits_approval
 
 
 def points(audit: Audit) -> list[Point]:

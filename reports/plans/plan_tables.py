@@ -6,11 +6,12 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+from ...checker.comparison.diff import lacks_data
 from ...model import Audit, Finding
 from ...model.records import VERDICTS
 from ...planner import BreakPoints, Plan, Point, Proposal, Repair
 from ...planner.dials import name as stage_named
-from ...planner.judge import flaws, harms
+from ...planner.judge import flaws, harms, rule_flaws
 from ...planner.plugs.proposal import PlugProposal
 from ...planner.rule_limits import with_obstacle
 from ...wording import Language, Text, say
@@ -58,12 +59,26 @@ def newly_broken(plan: Plan) -> list[Finding]:
     return [finding for key, finding in _broken(plan.after).items() if key not in before]
 
 
+def missed_by_more(plan: Plan) -> list[Finding]:
+    """The mandatory rules that the plan misses by more than before, and the waived ones that it breaks."""
+    before = rule_flaws(plan.before.findings)
+    unknown = {(each.code, each.subject) for each in plan.before.findings if lacks_data(each)}
+    return [
+        each
+        for key, flaw in harms(rule_flaws(plan.after.findings), before).items()
+        if (each := flaw.finding) and each.level == "mandatory"
+        if key in before or (flaw.waived and (each.code, each.subject) not in unknown)
+    ]
+
+
 def outcome_table(plan: Plan, lang: Language) -> Table:
     words, (before, after) = Phrases(plan.study, lang), map(summary_data, (plan.before, plan.after))
     rows = [[words.verdict(verdict), before[verdict], after[verdict]] for verdict in VERDICTS]
     rows += [
         [Text(f"planner_tables.{n}"), before[n], after[n]] for n in ("mandatory_broken", "advisory_broken")
     ]
+    if worse := missed_by_more(plan):
+        rows.append([Text("planner_tables.count_missed_by_more"), None, len(worse)])
     if plan.after.wrong_trip_test:
         rows.append([Text("planner_tables.longest_clearing"), _longest(plan.before), _longest(plan.after)])
     rows.append([Text("planner_tables.total_cost"), None, round(sum(map(_charged, plan.points)), 3)])
@@ -171,6 +186,10 @@ def remarks(plan: Plan, top: int) -> list[Text]:
     before = _broken(plan.before)
     left = [each for key, each in _broken(plan.after).items() if key in before]
     found = [_failure(plan, "newly_broken", each) for each in newly_broken(plan)[:top]]
+    found += [
+        _failure(plan, "beyond_waiver" if each.status == "waived" else "missed_by_more", each)
+        for each in missed_by_more(plan)[:top]
+    ]
     if isinstance(plan, Repair | Proposal):
         found += [_failure(plan, "still_broken", each) for each in left[:top]]
     found += _lost_backup(plan)[:top] + _merged_stages(plan)
@@ -272,6 +291,7 @@ def plan_data(plan: Plan, lang: Language = "en") -> dict[str, Any]:
         "after": summary_data(plan.after),
         "clearing": [{"on": on, "before_s": old, "after_s": new} for on, old, new in clearing_times(plan)],
         "newly_broken": plain(newly_broken(plan), lang),
+        "missed_by_more": plain(missed_by_more(plan), lang),
         **group_data(plan, lang),
         **reading_data(plan.study, plan.after.questions, lang),
     }
