@@ -3,7 +3,7 @@
 from ..checker.register import counts_for
 from ..model import Study
 from ..reports.audits.phrases import Phrases
-from ..reports.audits.selection import Point, awaits_approval
+from ..reports.audits.selection import Point
 
 
 def is_proposed(study: Study, point: Point) -> bool:
@@ -13,7 +13,7 @@ def is_proposed(study: Study, point: Point) -> bool:
         return False
     if check:
         return check.proposed
-    if awaits_approval(pair):
+    if pair.awaits_approval:
         return True
     own = (e for e in study.accepted if (e.backup, e.primary, e.function, e.stage) == point.key)
     statuses = {entry.status for entry in own if counts_for(entry, pair.verdict)}

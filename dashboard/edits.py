@@ -8,7 +8,7 @@ import streamlit as st
 
 from ..checker import Diff, allowed_entries, compare
 from ..checker.register import recorded
-from ..model import Accepted, InputError, Stage
+from ..model import Accepted, InputError, Stage, Study
 from ..model.protection import stage_name
 from ..reports.audits.diff import diff_tables
 from ..reports.audits.selection import Point
@@ -43,8 +43,8 @@ def tally(space: Workspace, diff: Diff, lead: str = "") -> None:
     widgets.text(line, "bad" if diff.got_worse else "good" if gained else "note")
 
 
-def details(space: Workspace, diff: Diff) -> None:
-    for table in diff_tables(diff, space.lang)[1:]:  # the first is the tally again
+def details(space: Workspace, diff: Diff, after: Study) -> None:
+    for table in diff_tables(diff, space.lang, after)[1:]:  # the first is the tally again
         widgets.text(table.title, "soft")
         widgets.small_table(table, 15)
 

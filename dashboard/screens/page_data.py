@@ -263,4 +263,4 @@ def _stored(space: Workspace) -> None:
         before, after = (widgets.audited(space, load(place)) for place in (other, one))
         diff = compare(before.study, after.study, before.audit, after.audit)
         edits.tally(space, diff)
-        edits.details(space, diff)
+        edits.details(space, diff, after.study)

@@ -36,7 +36,7 @@ def show(space: Workspace) -> None:
         widgets.facts((str(n), each.label.say(space.lang)) for n, each in enumerate(space.history[1:], 1))
         diff = space.remember("all", lambda: edits.between(space.history[0], space.history[-1]))
         edits.tally(space, diff)
-        edits.details(space, diff)
+        edits.details(space, diff, space.study)
     shown, lang = space.shown, space.lang
     widgets.download(
         space.say("download_study"),

@@ -65,10 +65,6 @@ class Point(NamedTuple):
         return sum(stretch.length_km for stretch in self.check.stretches) if self.check else 0.0
 
 
-def awaits_approval(pair: PairResult) -> bool:
-    return pair.awaits_approval
-
-
 def points(audit: Audit) -> list[Point]:
     """Open ones before accepted ones; then by verdict, by kind, and by harm."""
     found = [Point(p, c) for p in audit.pairs if p.verdict != "full" for c in p.checks or (None,)]
