@@ -13,6 +13,11 @@ Ints = NDArray[np.intp]
 Table = TypeVar("Table", bound=tuple[Any, ...])
 
 
+def single(values: Floats) -> Floats:
+    """In single precision, which is enough for a bound and twice as quick."""
+    return values.astype(np.float32)  # type: ignore[return-value]
+
+
 def padded(lists: Sequence[Sequence[int]], fill: int) -> Ints:
     """Ragged lists as the columns of an array."""
     counts = np.array([len(each) for each in lists], np.intp)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Line
-from ...model.arrays import Bools, Complexes, Floats, Ints, padded, starts
+from ...model.arrays import Bools, Complexes, Floats, Ints, padded, single, starts
 from ..modes.spurs import passive_spurs
 from ..networks.circuit import Circuit
 from ..networks.compensation import Weights
@@ -131,10 +131,8 @@ class Dips:
         buses = [[*{node[trial.bus] for trial in trials}] for trials in tried]
         shifted = grid.is_shifted(relay_node, np.concatenate(buses))
         shifted = np.logical_or.reduceat(shifted, np.cumsum([0, *map(len, buses[:-1])]), axis=1)
-        amperes, weight = (
-            each[relays, None].astype(np.float32) for each in (grid.relay_a, grid.earth_loop_gain)
-        )
-        most = np.zeros((len(Bounds._fields), len(relays), len(faults)), np.float32)
+        amperes, weight = (single(each[relays, None]) for each in (grid.relay_a, grid.earth_loop_gain))
+        most = single(np.zeros((len(Bounds._fields), len(relays), len(faults))))
         for positive, zero in fields:
             i1, u1, i0, own_i0, u0 = self._sizes(positive, zero, near, terms)
             if profile := grid.profile:
@@ -216,8 +214,9 @@ class _Field:
     def felt(self, rows: Ints) -> Bools:
         """Which of these ports feel one of the faults with nothing out."""
         # All faults at once, at unrelated angles, show in a few solutions how far any of them may reach.
-        angles = np.exp(2j * np.pi * np.random.default_rng(0).random((len(self._faulted), _SUMS)))
-        sums = self._circuit.summed(rows, self._faulted, angles / (self._own_pu[:, None] + 1e-12))
+        turns = np.random.default_rng(0).random((len(self._faulted), _SUMS))
+        weights = np.exp(2j * np.pi * turns) / (self._own_pu[:, None] + 1e-12)
+        sums = self._circuit.summed(rows, self._faulted, weights.astype(complex))
         some = np.flatnonzero(np.abs(sums).max(1) > _FELT_PU * _CANCELLED)
         found = np.zeros(len(rows), bool)
         if len(some):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.arrays import Bools, Complexes, Floats, Ints, distinct, padded, starts, taken
+from ...model.arrays import Bools, Complexes, Floats, Ints, distinct, padded, single, starts, taken
 from ..networks.closed_form import ClosedForm
 from ..networks.compensation import Weights
 from ..networks.ports import NO_PORT
@@ -165,7 +165,7 @@ class Solved:
         if grid.profile:
             low = np.maximum(1 - grid.prefault_pu(*nodes), 0)
             u1, u0 = u1 + low, u0 + low
-        gain = grid.earth_loop_gain[relays].astype(np.float32)
+        gain = single(grid.earth_loop_gain[relays])
         return Bounds.of((i1, u1, i0, own_i0, u0), gain, grid.is_shifted(*nodes))
 
 
