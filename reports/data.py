@@ -68,6 +68,7 @@ def summary_data(audit: Audit) -> dict[str, Any]:
 def audit_data(study: Study, audit: Audit, *, lang: Language = "en") -> dict[str, Any]:
     """The document that `relaygraph audit --format json` prints."""
     titles = {code: rule.title.say(lang) for code, rule in RULES.items()} if audit.findings else {}
+    said: dict[int, str] = {}
     return {
         "format_version": FORMAT_VERSION,
         "program_version": program_version(),
@@ -75,7 +76,7 @@ def audit_data(study: Study, audit: Audit, *, lang: Language = "en") -> dict[str
         "options": plain(audit.options),
         "given_faults_only": audit.given_faults_only,
         "summary": summary_data(audit),
-        "pairs": [pair_data(pair, lang) for pair in audit.pairs],
+        "pairs": [pair_data(pair, lang, said) for pair in audit.pairs],
         "findings": [_finding(finding, titles[finding.code], lang) for finding in audit.findings],
         "notices": plain(audit.notices, lang),
         "unchecked": list(audit.unchecked),
@@ -117,7 +118,9 @@ def _wrong_trip_test(test: WrongTripTest, lang: Language) -> dict[str, Any]:
     }
 
 
-def pair_data(pair: PairResult, lang: Language) -> dict[str, Any]:
+def pair_data(pair: PairResult, lang: Language, said: dict[int, str] | None = None) -> dict[str, Any]:
+    """`said` keeps the wording of texts by their `id`: in one audit, many checks name the same question."""
+    said = {} if said is None else said
     return {
         "backup": pair.backup,
         "primary": pair.primary,
@@ -127,7 +130,7 @@ def pair_data(pair: PairResult, lang: Language) -> dict[str, Any]:
         "distant": pair.distant,
         "as_read": pair.as_read,
         "missing": [text.say(lang) for text in pair.missing],
-        "checks": [_check(check, lang) for check in pair.checks],
+        "checks": [_check(check, lang, said) for check in pair.checks],
     }
 
 
@@ -136,7 +139,7 @@ def _flat(value: Any) -> dict[str, Any] | None:
     return value and vars(value).copy()
 
 
-def _check(check: Check, lang: Language) -> dict[str, Any]:
+def _check(check: Check, lang: Language, said: dict[int, str]) -> dict[str, Any]:
     data = {
         "function": check.function,
         "stage": check.stage,
@@ -163,7 +166,7 @@ def _check(check: Check, lang: Language) -> dict[str, Any]:
         "as_read": check.as_read,
         "loss": check.loss
         and vars(check.loss) | {"buses": [*check.loss.buses], "islanded": [*check.loss.islanded]},
-        "missing": [text.say(lang) for text in check.missing],
+        "missing": [said.get(id(t)) or said.setdefault(id(t), t.say(lang)) for t in check.missing],
     }
 
 

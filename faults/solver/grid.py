@@ -79,6 +79,7 @@ class Grid:
         # By relay: amperes for one per unit, per units for one volt, and the weight of I0 in an earth loop.
         self.relay_a, self.relay_per_v = np.abs(self._amperes), np.abs(self._siemens)
         self.earth_loop_gain = earth_loop_gain(self._k)
+        self._odd_hour = layout.clock % 2 > 0
         self.profile = no_load_profile(study, layout.node)
         # Unlike ratios round a loop draw current as a source would, so `nominal` must say what is live.
         self.circulates = bool(self.profile and self.profile.circulates)
@@ -90,7 +91,7 @@ class Grid:
 
     def is_shifted(self, nodes: Ints, faulted: Ints) -> Bools:
         """Whether a star-delta transformer lies between these nodes and those."""
-        return (self.layout.clock[nodes] - self.layout.clock[faulted]) % 2 > 0
+        return self._odd_hour.take(nodes) != self._odd_hour.take(faulted)
 
     def locate(self, on: str, at: float = 0.0, toward: str | None = None) -> tuple[int, float]:
         return locate(self.layout, on, at, toward)

@@ -7,8 +7,8 @@ from ....model.arrays import Floats, Ints, changes, ranges
 from ..arenas.arena import Arena
 from .lanes import Casts, Lanes
 
-# With fewer relays than this, a cast's tracks cost no more than their bounds.
-_FEW = 12
+# With fewer relays than this, or this share of all watched, tracks cost no more than their bounds.
+_FEW, _FEW_SHARE = 12, 0.04
 _STATES_TIMES_RELAYS = 50_000
 
 
@@ -17,7 +17,8 @@ class StateScreen:
 
     def __init__(self, arena: Arena, lanes: Lanes, casts: Casts) -> None:
         self._arena, self._casts, timers = arena, casts, arena.timers
-        self._large = (casts.entries > _FEW) & arena.screened
+        few = max(_FEW, len(arena.watch.relays) * _FEW_SHARE)
+        self._large = (casts.entries > few) & arena.screened
         large = np.flatnonzero(self._large)
         if not len(large):
             return
