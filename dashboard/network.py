@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from ..model.records import VERDICTS, Verdict, worst_verdict
-from ..reports.audits.phrases import COLOURS, MARKS
 from ..reports.audits.selection import Point
+from ..reports.audits.words import COLOURS, MARKS
 from ..reports.drawings.diagram import areas
 from ..reports.drawings.single_line import Mark, Overlay, Sheet, lay_out, svg, symbols
 from ..wording import Text

@@ -12,7 +12,7 @@ import streamlit as st
 from ..checker import Auditor
 from ..model import InputError, Study
 from ..model.records import Verdict
-from ..reports.audits.phrases import COLOURS
+from ..reports.audits.words import COLOURS
 from ..reports.tables import Table, shown
 from .workspace import Workspace
 

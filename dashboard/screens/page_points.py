@@ -13,11 +13,10 @@ from ...reports.audits import audit_tables
 from ...reports.audits.clearing_tables import clearing_tables
 from ...reports.audits.items import finding_items, in_order, point_items
 from ...reports.audits.phrases import Phrases
-from ...reports.audits.selection import Point, Scope, findings, points
+from ...reports.audits.selection import Point, Scope, findings, is_proposed, points
 from ...reports.documents.files import SUFFIXES, write_tables
 from ...reports.tables import Table
 from .. import edits, widgets
-from ..approval import is_proposed
 from ..decisions import linked, papers, register
 from ..workspace import Workspace
 

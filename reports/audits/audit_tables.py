@@ -14,7 +14,7 @@ from ...wording import Text, say
 from ..tables import Table, worded
 from .items import finding_items, numbered, point_items
 from .phrases import Phrases
-from .selection import Point, bus_of
+from .selection import Point, bus_of, is_proposed
 
 
 def scope_table(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> Table:
@@ -67,7 +67,7 @@ def registered_pairs(words: Phrases, audit: Audit) -> tuple[Counter[str], Counte
     approved, proposed = Counter[str](), Counter[str]()
     for pair in audit.pairs:
         if pair.accepted and pair.verdict != "full":
-            (proposed if words.is_proposed(Point(pair, None)) else approved)[pair.verdict] += 1
+            (proposed if is_proposed(words.study, Point(pair, None)) else approved)[pair.verdict] += 1
     return approved, proposed
 
 

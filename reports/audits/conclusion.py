@@ -9,7 +9,7 @@ from ..data import summary_data
 from .audit_tables import registered_pairs
 from .phrases import Phrases
 from .questions import open_lines, reading_line
-from .selection import Point, points
+from .selection import Point, is_proposed, points
 
 _MOST_MISSING = 3
 
@@ -47,7 +47,7 @@ def conclusion(words: Phrases, audit: Audit, limits: Sequence[str] = ()) -> list
 def proposed_points(words: Phrases, audit: Audit) -> int:
     pairs = (pair for pair in audit.pairs if pair.verdict != "full")
     found = (Point(pair, check) for pair in pairs for check in pair.checks or (None,))
-    return sum(point.verdict != "full" and words.is_proposed(point) for point in found)
+    return sum(point.verdict != "full" and is_proposed(words.study, point) for point in found)
 
 
 def _not_all_full(words: Phrases, audit: Audit) -> str:

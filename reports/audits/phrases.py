@@ -1,55 +1,34 @@
-"""Faults, settings, reasons and remedies in words."""
+"""Points, remedies and findings in words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import isclose
 
-from ...checker.register import counts_for
 from ...checker.rule_engine.waivers import Approvers
-from ...faults.batch import spelt_items
 from ...model import (
     Check,
-    Fault,
     Finding,
-    Line,
     Remedy,
-    Stage,
     StageKey,
-    Stretch,
-    Study,
-    Transformer,
     Witness,
 )
-from ...model.protection import OTHER_DELAYS, stage_name
-from ...model.records import Verdict
-from ...wording import Language, Text, say
-from ..tables import figure, quantity
+from ...model.protection import OTHER_DELAYS
+from ...wording import Text
+from ..tables import quantity
 from .items import statement
-from .selection import Point
-
-# Shapes that a Chinese Windows console can show too.
-MARKS: dict[Verdict, str] = {"none": "×", "unknown": "?", "partial": "△", "full": "√"}
-COLOURS: dict[Verdict, str] = {
-    "none": "#C62828",
-    "unknown": "#6A4FB6",
-    "partial": "#B86E00",
-    "full": "#2E7D32",
-}
-
-
-def _unit(stage: Stage | Check | StageKey) -> str:
-    return "Ω" if stage.function.endswith("distance") else "A"
+from .selection import Point, is_proposed
+from .words import Words, unit_of
 
 
 def _safe(check: Check, setting: float) -> str:
     """A shorter reach and a higher pickup still coordinate."""
-    return quantity(setting, _unit(check), "down" if _unit(check) == "Ω" else "up")
+    return quantity(setting, unit_of(check), "down" if unit_of(check) == "Ω" else "up")
 
 
 def limit_beside_remedy(check: Check, limit: float, short: str) -> str:
     """The limit in its `short` form, or in the remedy's digits where the remedy would seem to break that."""
-    cure, unit = check.remedy, _unit(check)
+    cure, unit = check.remedy, unit_of(check)
     value = cure and (cure.pickup_a or cure.reach_ohm)
     if value and (value > float(short) if unit == "Ω" else value < float(short)):
         # A witness's limit is rounded, so a remedy right on it may differ in the last digit.
@@ -57,47 +36,7 @@ def limit_beside_remedy(check: Check, limit: float, short: str) -> str:
     return f"{short} {unit}"
 
 
-class Phrases:
-    """`source` are the arguments by which a command names the study."""
-
-    def __init__(self, study: Study, lang: Language, source: Sequence[str] = ("STUDY",)) -> None:
-        self.study, self.source = study, source
-        self.lang: Language = lang
-        self._listed = {mode.id for mode in study.modes}
-
-    def say(self, entry: str, /, **values: object) -> str:
-        figures = {
-            name: figure(value) if isinstance(value, float) else value for name, value in values.items()
-        }
-        return say(f"phrases.{entry}", self.lang, **figures)
-
-    def term(self, name: str) -> str:
-        return say(f"terms.{name}", self.lang)
-
-    def sentences(self, parts: Iterable[str | Text | None]) -> str:
-        worded = (part.say(self.lang) if isinstance(part, Text) else part for part in parts if part)
-        return (" " if self.lang == "en" else "").join(worded)
-
-    def series(self, parts: Iterable[str]) -> str:
-        return ("; " if self.lang == "en" else "；").join(parts)
-
-    def some(self, names: Iterable[str], most: int | None) -> str:
-        """Each name once, and no more than `most` of them."""
-        found = tuple(dict.fromkeys(names))
-        shown = self.say("list", items=found[:most])
-        return (
-            self.say("and_others", names=shown, count=len(found) - most) if most and found[most:] else shown
-        )
-
-    def verdict(self, verdict: Verdict) -> str:
-        return f"{MARKS[verdict]} {self.term(verdict)}"
-
-    def stage(self, function: str, number: int) -> str:
-        return self.term("unit") if function == "unit" else stage_name(function, number).say(self.lang)
-
-    def named(self, key: StageKey) -> str:
-        return f"{key.relay} {self.stage(key.function, key.stage)}"
-
+class Phrases(Words):
     def title(self, point: Point) -> str:
         return self.item_title([point])
 
@@ -115,68 +54,6 @@ class Phrases:
         """Counts the points that a short list leaves out, and names their primaries."""
         names = self.some((point.pair.primary for point in points), most)
         return self.say("more_pairs", count=len(points), names=names) if points else ""
-
-    def amount(self, stage: Stage | Check | StageKey, value: float) -> str:
-        return f"{figure(value)} {_unit(stage)}"
-
-    def setting(self, stage: Stage) -> str:
-        parts = [] if stage.setting is None else [self.amount(stage, stage.setting)]
-        if stage.curve:
-            parts.append(f"{stage.curve.upper()} × {figure(stage.tms or 0.0)}")
-        elif stage.time_s is not None or stage.function == "unit":
-            parts.append(f"{figure(stage.time_s or 0.0)} s")
-        return ", ".join(parts)
-
-    def mode(self, name: str | None) -> str:
-        sources = (name or "").partition(";")[0].rstrip("*")
-        if name in self._listed or sources not in ("strong", "weak"):
-            return self.say("mode", name=name)
-        items = [self.say(f"mode_{kind}", element=element) for kind, element in spelt_items(name or "")]
-        return self.say("list", items=(self.term(sources), *items))
-
-    def place(self, fault: Fault) -> str:
-        element, percent = self.study.element.get(fault.on), round(fault.at * 100, 1) + 0.0
-        end = {0.0: 0, 100.0: 1}.get(percent)
-        if isinstance(element, Line):
-            if end is not None:
-                return self._line_end(element, element.buses[end])
-            km = round(fault.at * element.length_km, 2) + 0.0
-            return self.say("on_line", on=fault.on, bus=element.from_bus, percent=percent, km=km)
-        if isinstance(element, Transformer) and fault.toward != fault.on:
-            toward = self._side(element, fault.toward or element.lv_bus)
-            if end is not None:
-                return self.say("at_terminal", on=fault.on, side=toward if end else self.term("high_side"))
-            return self.say("in_transformer", on=fault.on, percent=percent, side=toward)
-        return self.say("at", on=fault.on)
-
-    def _line_end(self, line: Line, bus: str) -> str:
-        """A fault is close-in only where a relay stands at that end."""
-        entry = "close_in" if (line.id, bus) in self.study.relays_on else "line_end"
-        return self.say(entry, on=line.id, bus=bus)
-
-    def _side(self, transformer: Transformer, bus: str) -> str:
-        return self.term("medium_side" if bus == transformer.mv_bus else "low_side")
-
-    def fault(self, fault: Fault) -> str:
-        type = self.term(fault.type)
-        type = self.say("through", type=type, ohm=fault.resistance_ohm) if fault.resistance_ohm else type
-        text = self.say("fault", type=type, place=self.place(fault), mode=self.mode(fault.mode))
-        return self.say("with_open", fault=text, relays=fault.open) if fault.open else text
-
-    def stretches(self, stretches: Iterable[Stretch]) -> str:
-        parts = []
-        for each in stretches:
-            element = self.study.element.get(each.on)
-            span = {"on": each.on, "start": round(each.start * 100), "end": round(each.end * 100)}
-            if isinstance(element, Line | Transformer):
-                entry = (
-                    "spot" if span["start"] == span["end"] else "stretch_km" if each.length_km else "stretch"
-                )
-                part = self.say(entry, km=round(each.length_km, 1) + 0.0, bus=element.buses[0], **span)
-                parts.append(self.say("toward", stretch=part, bus=each.toward) if each.toward else part)
-            else:
-                parts.append(each.on)
-        return self.series(parts)
 
     def why(self, point: Point) -> str:
         pair, check = point
@@ -199,7 +76,7 @@ class Phrases:
             unlike = seen.test == "end_of_reach" and not seen.sensitivity
             entry = "why_end_of_cover" if unlike else f"why_{seen.test}"
             values["setting"] = self.amount(check, stage.setting or 0.0)
-            values["measured"] = f"{quantity(seen.compared, _unit(check))} {_unit(check)}"
+            values["measured"] = f"{quantity(seen.compared, unit_of(check))} {unit_of(check)}"
             values["limit"] = limit_beside_remedy(check, seen.limit, _safe(check, seen.limit))
             values["bound"] = self.say("at_most" if stage.is_distance else "at_least")
             is_idle = check.verdict == "partial" and check.margin_s is None
@@ -310,20 +187,7 @@ class Phrases:
     def status(self, point: Point) -> str:
         if not point.accepted:
             return ""
-        return self.say("proposed" if self.is_proposed(point) else "accepted")
-
-    def is_proposed(self, point: Point) -> bool:
-        """Whether its place in the register awaits approval. Without a check it stands for the whole pair."""
-        pair, check = point
-        if not point.accepted:
-            return False
-        if check:
-            return check.proposed
-        if pair.checks:
-            return pair.awaits_approval
-        own = (e for e in self.study.accepted if (e.backup, e.primary) == (pair.backup, pair.primary))
-        whole = (e for e in own if e.function is None and e.stage is None)
-        return {e.status for e in whole if counts_for(e, pair.verdict)} == {"proposed"}
+        return self.say("proposed" if is_proposed(self.study, point) else "accepted")
 
     @cached_property
     def _approvers(self) -> Approvers:

@@ -10,7 +10,7 @@ from ...wording import Text, say
 from ..tables import Table, worded
 from .items import numbered, point_items
 from .phrases import Phrases
-from .selection import Point, points
+from .selection import Point, is_proposed, points
 
 Status = Literal["not_accepted", "allowed", "proposed", "approved"]
 STATUSES: tuple[Status, ...] = ("not_accepted", "allowed", "proposed", "approved")
@@ -38,7 +38,7 @@ class Register:
     def status(self, point: Point) -> Status:
         if not point.accepted:
             return "allowed" if point.allowed_by else "not_accepted"
-        return "proposed" if self._words.is_proposed(point) else "approved"
+        return "proposed" if is_proposed(self._words.study, point) else "approved"
 
     def grounds(self, point: Point) -> str:
         """Why it may stand, and why an entry for it no longer holds."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from ...checker.doubts.naming import MORE
+from ...checker.register import counts_for
 from ...checker.verdicts.clauses import LAST_EARTH_CLAUSE
 from ...model import Audit, Bus, Check, Finding, InputError, PairResult, Question, Study, Witness
 from ...model.records import VERDICTS, Verdict
@@ -199,3 +200,17 @@ def _questions_of(study: Study, part: Audit, within: set[str]) -> tuple[Question
 def with_verdicts(audit: Audit, verdicts: Iterable[str]) -> Audit:
     wanted = set(verdicts)
     return replace(audit, pairs=tuple(p for p in audit.pairs if p.verdict in wanted)) if wanted else audit
+
+
+def is_proposed(study: Study, point: Point) -> bool:
+    """Without a check it is the whole pair, which waits as long as any of its points does."""
+    pair, check = point
+    if not point.accepted:
+        return False
+    if check:
+        return check.proposed
+    if pair.awaits_approval:
+        return True
+    own = (e for e in study.accepted if (e.backup, e.primary, e.function, e.stage) == point.key)
+    statuses = {entry.status for entry in own if counts_for(entry, pair.verdict)}
+    return statuses == {"proposed"} and all(each.verdict != pair.verdict for each in pair.checks)

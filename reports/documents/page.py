@@ -11,9 +11,10 @@ from ..audits.clearing_tables import clearing_tables
 from ..audits.conclusion import conclusion, remedies_note
 from ..audits.explanation import calculation
 from ..audits.items import point_items
-from ..audits.phrases import COLOURS, Phrases
+from ..audits.phrases import Phrases
 from ..audits.point_list import point_list
-from ..audits.selection import Point, findings, points
+from ..audits.selection import Point, findings, is_proposed, points
+from ..audits.words import COLOURS
 from ..drawings.charts import point_chart
 from ..drawings.svg import svg
 from ..tables import Table, shown
@@ -77,7 +78,7 @@ def _items(words: Phrases, items: list[list[Point]], progress: Progress) -> Iter
 
 
 def _heading(words: Phrases, kind: str, items: list[list[Point]]) -> str:
-    marks = [words.is_proposed(each) for item in items for each in item if each.kind == kind]
+    marks = [is_proposed(words.study, each) for item in items for each in item if each.kind == kind]
     if not any(marks):
         return say(_HEADINGS[kind], words.lang)
     return say("report.accepted_and_proposed", words.lang, approved=marks.count(False), proposed=sum(marks))

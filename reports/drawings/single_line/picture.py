@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ....model import Fault, Line, Study, Switch, Transformer
 from ....model.records import Verdict
-from ...audits.phrases import COLOURS, MARKS
+from ...audits.words import COLOURS, MARKS
 from . import symbols
 from .lettering import CELL_PX, Cell
 from .placing import XY

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from ....model import Audit, Bus, PairResult, Relay
 from ....model.records import VERDICTS, worst_verdict
 from ....wording import Text
-from ...audits.phrases import MARKS, Phrases
+from ...audits.phrases import Phrases
+from ...audits.words import MARKS
 from ..document import Document
 from .drawing import BAR, BOX, WIRE, Drawing
 from .route_drawing import RouteDrawing

@@ -4,7 +4,8 @@ from itertools import zip_longest
 
 from ....model import PairResult, Relay, Stage
 from ....model.records import worst_verdict
-from ...audits.phrases import MARKS, Phrases
+from ...audits.phrases import Phrases
+from ...audits.words import MARKS
 from ..document import Document
 from .drawing import BAR, BOX, WIRE, Drawing
 from .routes import ACROSS, Route

@@ -11,8 +11,9 @@ from ....faults import fault_levels
 from ....model import Audit, Finding, InputError, Relay, StageKey, Study
 from ....planner import Plan, Proposal
 from ....wording import Language, Text, say
-from ...audits.phrases import MARKS, Phrases
+from ...audits.phrases import Phrases
 from ...audits.selection import Scope
+from ...audits.words import MARKS
 from ...documents.files import require_suffix
 from ...levels import basis_table
 from ..audit.contents import chapter_heading, page_of
