@@ -141,12 +141,15 @@ def _merged_stages(plan: Plan) -> list[Text]:
 
 
 def _lost_backup(plan: Plan) -> list[Text]:
-    if any(pair.verdict == "unknown" for pair in plan.before.pairs):
-        return []  # what was not known before cannot be said to have been cleared
+    """What was not known before cannot be said to have been cleared."""
+    known = {on for on, before_s, _ in clearing_times(plan) if before_s is not None}
+    sure = not ((test := plan.before.wrong_trip_test) and test.missing)
     lost = (key for key in harms(flaws(plan.after), flaws(plan.before)) if key[0] == "uncleared")
+    failing = "backup_lost_failing" if sure else "backup_lacking"
     return [
-        Text.of(f"planner_tables.backup_lost{'_failing' * bool(relay)}", on=on, relay=relay)
+        Text.of(f"planner_tables.{failing if relay else 'backup_lost'}", on=on, relay=relay)
         for _, on, relay in lost
+        if sure or on in known
     ]
 
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from relaygraph.checker import audit
 from relaygraph.loader import load_study
 from relaygraph.model import Accepted, PlanPoint
 from relaygraph.planner import plan
-from relaygraph.reports.plans.plan_tables import clearing_table, outcome_table, points_table
+from relaygraph.reports.plans.plan_tables import clearing_table, outcome_table, points_table, remarks
 from support.small_study import write
 
 # Three relays in a row. A fault anywhere on 35 kV is seen by all that are above it.
@@ -52,3 +53,14 @@ def test_only_the_clearing_times_that_change_are_listed(tmp_path):
     found = plan(chain(tmp_path, (1.5, 0.5, 0.5), ("yes", "no", "yes")))
     rows = {on: after_s - before_s for on, before_s, after_s in clearing_table(found, "en").rows}
     assert rows == pytest.approx({"BC": 0.3, "C": 0.3})
+
+
+def test_lost_backup_is_named_though_a_pair_elsewhere_is_unknown(tmp_path):
+    study = chain(tmp_path, (1.2, 0.9, 0.6), ("no",) * 3)
+    found, first = plan(study), study.stages[0]
+    # A fault at C draws at most 21,362 V / 10 ohms = 2,136 A, so R1 no longer backs R2 up there.
+    after = study.with_stages([replace(first, pickup_a=2500)])
+    *others, last = found.before.pairs
+    before = replace(found.before, pairs=(*others, replace(last, verdict="unknown")))
+    said = [str(each) for each in remarks(replace(found, before=before, after=audit(after)), 10)]
+    assert "Faults on BC were cleared when R2 fails, and now stay on." in said
