@@ -158,8 +158,10 @@ class Document:
     def content(self) -> bytes:
         """The finished file: nothing can be added afterwards."""
         if self._ends_in_gap():
-            # Word wants a paragraph after a last table. One of a point's height hardly ever turns the page.
+            # Word wants a paragraph after a last table. If it turns the page, the last row goes with it.
             self._gap.pPr.spacing_line = _POINT_EMU
+            for paragraph in self._gap.getprevious().xpath("w:tr[last()]//w:p"):
+                paragraph.get_or_add_pPr().keepNext_val = True
         if self._place.getparent() is not None and not self._place.xpath("w:pPr/w:sectPr"):
             self._place.getparent().remove(self._place)
         self.file.save(content := BytesIO())
