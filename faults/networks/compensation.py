@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Complexes, Ints, inverted, ranges
+from ...model.arrays import Bools, Complexes, Ints, inverted, ranges
 from .switching import Switched, eliminate, most_first
 
 
@@ -15,7 +15,8 @@ class Weights:
     """For states with the ports `[port, state]` of a span's ends, one or two, and then the opened ones.
 
     Those stand at `rows` and `columns` of the responses `values[column, row]`. A state has `counts` opened
-    ports; with -1 it is not wanted, and gives zeros. `own` is what the ends themselves meet.
+    ports; with -1 it is not wanted, and gives zeros. `own` is what the ends themselves meet,
+    and `bridged` says that an opening cuts off an island.
 
     There is a sum for each end, and one more that is 0 for a voltage port that is still tied to earth, and
     otherwise the same for the ports of one island.
@@ -33,6 +34,7 @@ class Weights:
         self._weights = np.zeros((ends + len(busy), ends + 1, wanted), complex)
         for end in range(ends):
             self._weights[end, end] = 1
+        bridged = np.zeros(len(counts), bool)
         for number, (bridge, column, by_end, by_port) in enumerate(steps):
             count, mark = len(bridge), bridge * 2.0 ** (number % 20)
             found = self._weights[ends + number, :, :count]
@@ -40,6 +42,8 @@ class Weights:
             if number:
                 found -= (by_port[:, None] * self._weights[ends : ends + number, :, :count]).sum(0)
             own[ends, :, :count] += column * mark
+            bridged[:count] |= bridge
+        self.bridged: Bools = bridged[self._place]
         self.own = _switched(own.take(self._place, axis=2))
 
     def switched(self, values: Complexes, states: Ints, rows: Ints) -> Switched:
@@ -54,8 +58,8 @@ class Weights:
             total[..., :count] += self._weights[port].take(own[:count], axis=1)[:, None] * before
         return _switched(total.take(inverted(order), axis=2))
 
-    def mix(self, states: Ints, columns: int) -> Any:
-        """The sums `[end and state, column]` as a sparse matrix, in single precision."""
+    def mix(self, states: Ints, columns: int, *, cut: bool = False) -> Any:
+        """The sums `[end and state, column]` or those for the `cut`, sparse and in single precision."""
         from scipy import sparse
 
         ends, counts, wanted = self._ends, self._counts[states], self._columns.shape[1]
@@ -64,7 +68,9 @@ class Weights:
         # Each sum begins with its own end.
         end = np.arange(ends)[:, None]
         port, own = np.where(term, term + ends - 1, end), self._place[states][state]
-        values = self._weights.take((port * (ends + 1) + end) * wanted + own).astype(np.complex64)
+        values = self._weights.take((port * (ends + 1) + (ends if cut else end)) * wanted + own).astype(
+            np.complex64
+        )
         first = np.concatenate([[0], *[counts] * ends]).cumsum(dtype=np.int32)
         where = self._columns.take(port * wanted + own).astype(np.int32).ravel(), first
         return sparse.csr_array((values.ravel(), *where), shape=(len(first) - 1, columns))

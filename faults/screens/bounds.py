@@ -10,6 +10,8 @@ from ..solver import phasors as row
 from ..solver.relay_constants import earth_loop_gain
 from ..solver.tracks import Tracks
 
+# More than a whole dip: it bounds nothing, as befits a bus that has no source.
+DEAD_DIP = 2
 # The rounding of single precision stays below these.
 _NOISE_A, _NOISE_PU = 0.01, 1e-3
 # With two phases to earth the parts of a loop's voltage are out of phase: the factor allows for 103

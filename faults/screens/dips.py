@@ -11,21 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Line
-from ...model.arrays import Bools, Complexes, Floats, Ints, padded, single, starts
+from ...model.arrays import Floats, Ints, padded, single, starts
 from ..modes.spurs import passive_spurs
-from ..networks.circuit import Circuit
-from ..networks.compensation import Weights
 from ..networks.ports import NO_PORT
 from ..solver.grid import Grid
 from ..solver.zone_spans import terminal as spot_at
-from .bounds import Bounds, fault_sizes
+from .bounds import DEAD_DIP, Bounds, fault_sizes
+from .fields import Field
 from .hanging import hanging_buses
-
-# A relay that meets less than this, per unit, for every fault of a batch with nothing out, is left out of it.
-_FELT_PU = 2e-3
-# That so many sums all shrink a term to this share of it has a chance of 1e-12 at most.
-_SUMS, _CANCELLED = 4, 1e-3
-_ENTRIES_AT_ONCE = 3_000_000
 
 
 class Trial(NamedTuple):
@@ -122,7 +115,7 @@ class Dips:
         circuits = dict.fromkeys(
             zip(self._core.circuits("positive"), self._core.circuits("zero"), strict=True)
         )
-        fields = [[_Field(circuit, ports) for circuit in pair] for pair in circuits]
+        fields = [[Field(circuit, ports) for circuit in pair] for pair in circuits]
         near = np.flatnonzero(np.any([each.felt(self._breakers) for pair in fields for each in pair], axis=0))
         grid, relays, first = self._grid, self.relays[near], starts(terms.fault)
         # An element that is out in every mode has no trials.
@@ -143,7 +136,7 @@ class Dips:
             most[..., terms.fault[first]] = np.maximum(most[..., terms.fault[first]], found)
         return Felt(relays, Bounds(*most))
 
-    def _sizes(self, positive: "_Field", zero: "_Field", near: Ints, terms: _Terms) -> list[Floats]:
+    def _sizes(self, positive: Field, zero: Field, near: Ints, terms: _Terms) -> list[Floats]:
         """As `Bounds.of` takes them, in per unit."""
         case, fault, boost, x_pu, shares_neutral = terms
         z1, z0 = positive.driving[case], zero.driving[case]
@@ -156,7 +149,11 @@ class Dips:
             (zero, self._nodes, [own]),
         )
         first = starts(fault)
-        return [each for of, rows, by in asked for each in of.most(rows[near], case, np.array(by), first)]
+        sizes = [each for of, rows, by in asked for each in of.most(rows[near], case, np.array(by), first)]
+        if self._core.layout.couplings and len(near):
+            induced = positive.induced(zero, self._nodes[near], self._breakers[near])
+            sizes[1] += DEAD_DIP * np.logical_or.reduceat(induced[case], first).T
+        return sizes
 
     def _cases(self, faults: Sequence[Sequence[Trial]]) -> tuple[Ints, _Terms]:
         """The faulted and the opened `ports[port, case]`, and what each fault makes of those cases."""
@@ -194,46 +191,3 @@ class Dips:
             )
             self._mode_ports[number] = tuple(self._core.mode_ports(out, earthed))
         return self._mode_ports[number]
-
-
-class _Field:
-    """What other ports meet for each unit of current in each case of `ports[port, case]`.
-
-    Those are the faulted port, and then the opened ones.
-    """
-
-    def __init__(self, circuit: Circuit, ports: Ints) -> None:
-        self._circuit, (self._ports, column) = circuit, np.unique(ports, return_inverse=True)
-        column, among = column.reshape(ports.shape), circuit.response(self._ports, self._ports)
-        weights = Weights(among, column, column, (ports[1:] != NO_PORT).sum(0), 1)
-        self.driving: Complexes = weights.own.response[0, 0] + 1e-12j
-        own = np.unique(column[0])
-        self._faulted, self._own_pu = self._ports[own], np.abs(among[own, own])
-        self._mix = weights.mix(np.arange(ports.shape[1]), len(self._ports))
-
-    def felt(self, rows: Ints) -> Bools:
-        """Which of these ports feel one of the faults with nothing out."""
-        # All faults at once, at unrelated angles, show in a few solutions how far any of them may reach.
-        turns = np.random.default_rng(0).random((len(self._faulted), _SUMS))
-        weights = np.exp(2j * np.pi * turns) / (self._own_pu[:, None] + 1e-12)
-        sums = self._circuit.summed(rows, self._faulted, weights.astype(complex))
-        some = np.flatnonzero(np.abs(sums).max(1) > _FELT_PU * _CANCELLED)
-        found = np.zeros(len(rows), bool)
-        if len(some):
-            sizes = np.abs(self._circuit.response(rows[some], self._faulted))
-            found[some] = np.any(sizes > _FELT_PU * self._own_pu, axis=1)
-        return found
-
-    def most(self, rows: Ints, case: Ints, scales: Floats, first: Ints) -> Floats:
-        """`[scale, row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
-        distinct, place = np.unique(rows, return_inverse=True)
-        found = np.zeros((len(scales), len(first), len(distinct)), np.float32)
-        size = max(_ENTRIES_AT_ONCE // len(case), 32)
-        ends, factors = [*first[1:].tolist(), len(case)], scales.astype(np.float32)[..., None]
-        for start in range(0, len(distinct), size):
-            part = slice(start, start + size)
-            responses = self._circuit.response(self._ports, distinct[part])
-            sizes = np.abs(self._mix @ responses.astype(np.complex64))
-            for fault, own in enumerate(map(slice, first.tolist(), ends)):
-                found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)
-        return found.swapaxes(1, 2)[:, place]  # type: ignore[return-value]

@@ -14,7 +14,7 @@ from ..networks.responses import Responses
 from ..networks.switching import Switched
 from ..solver.grid import Grid
 from ..solver.tracks import Cases, Tracks
-from .bounds import Bounds, fault_sizes
+from .bounds import DEAD_DIP, Bounds, fault_sizes
 
 _FEW = 150
 _ENTRIES_AT_ONCE = 100_000
@@ -165,6 +165,9 @@ class Solved:
         if grid.profile:
             low = np.maximum(1 - grid.prefault_pu(*nodes), 0)
             u1, u0 = u1 + low, u0 + low
+        if grid.layout.couplings:
+            # The transfers do not show an island that has lost its voltage, and I0 may be induced there.
+            u1 = u1 + DEAD_DIP * (positive.bridged[states][which] & (i1 < 1))
         gain = single(grid.earth_loop_gain[relays])
         return Bounds.of((i1, u1, i0, own_i0, u0), gain, grid.is_shifted(*nodes))
 
@@ -189,6 +192,7 @@ class _Sequence:
         if watch.grid.circulates and name == "positive":
             self._nominal = _Sequence(watch, "nominal", states, weak, ends, opened, wanted)
         self.cut: Ints = self._nominal.cut if self._nominal else self._weights.own.cut
+        self.bridged = (self._nominal or self)._weights.bridged
         floating = circuits.floating(self._weak, watch.grid.span_node[states.span])
         self.tied: Bools = wanted & (self.cut[0] == 0) & ~floating
 

@@ -8,10 +8,10 @@ import pytest
 
 from relaygraph.checker import audit, trip_sequence
 from relaygraph.checker.wrong_trips.grid_test import GridTest
-from relaygraph.checker.wrong_trips.races import race
+from relaygraph.checker.wrong_trips.races import race, state_screen
 from relaygraph.faults.batch import grid_for
 from relaygraph.loader import load_study
-from relaygraph.model import Bus, Line, Mode, Relay, Source, Stage, Study, Transformer
+from relaygraph.model import Bus, Coupling, Line, Mode, Relay, Source, Stage, Study, Transformer
 from relaygraph.model.series import as_walked
 from relaygraph.queries import find_pairs
 from relaygraph.reports import audit_data
@@ -197,3 +197,36 @@ def test_a_wrong_trip_counts_before_the_sisters_neutral_is_earthed():
     assert check.witness.backup.earth_current_a == pytest.approx(2490, rel=0.002)
     listed = (*result.wrong_trip_test.clearing, *result.wrong_trip_test.uncleared)
     assert "strong;out=T1" not in {each.fault.mode for each in listed}
+
+
+@pytest.mark.parametrize("screen", ["state", "full"])
+def test_the_screens_keep_a_distance_stage_on_a_dead_ring_that_has_induced_current(screen, monkeypatch):
+    """CE runs beside P. Once SB@S has tripped for a fault on CE, the ring of P and Q has I0 and no source."""
+    monkeypatch.setattr(state_screen, "_FEW", 0)
+    ends = {"SB": "SB", "SC": "SC", "CE": "CE", "P": "BD", "Q": "BD"}
+    earth = {"function": "earth_current", "stage": 1, "pickup_a": 100, "directional": False}
+    study = Study(
+        buses=(*(Bus(id=bus, kv=110) for bus in "SBCDE"), Bus(id="B1", kv=10)),
+        sources=(Source(id="G", bus="S", x1_ohm=2, x0_ohm=2),),
+        lines=tuple(
+            Line(id=n, from_bus=a, to_bus=b, length_km=25, x1_ohm=10, x0_ohm=30) for n, (a, b) in ends.items()
+        ),
+        couplings=(Coupling(line_a="CE", line_b="P", x0m_ohm=3),),
+        transformers=(
+            Transformer(id="T", hv_bus="B", lv_bus="B1", sn_mva=50, vector_group="YNd11", uk_hl_pct=10.5),
+        ),
+        relays=tuple(
+            Relay(id=f"{line}@{bus}", bus=bus, element=line)
+            for line, bus in (("CE", "C"), ("SB", "S"), ("Q", "D"))
+        ),
+        stages=(
+            Stage(relay="CE@C", time_s=0.9, trips1=("SB@S",), time1_s=0.1, **earth),
+            Stage(relay="SB@S", time_s=2.0, **earth),
+            Stage(
+                relay="Q@D", function="earth_distance", stage=1, reach_ohm=12, time_s=0.3, directional=False
+            ),
+        ),
+        modes=(Mode(id="max", sources="strong"),),
+    )
+    # U0 is nil at B, so that at D is Q's drop, and Q@D measures 30 / 3 = 10 ohms.
+    assert (("CE", False), ("Q@D", "earth_distance", 1)) in found_with(study, screen)[0]

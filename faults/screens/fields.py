@@ -1,0 +1,78 @@
+"""What far ports meet for many trial faults in one sequence network."""
+
+from typing import Any
+
+import numpy as np
+
+from ...model.arrays import Bools, Complexes, Floats, Ints
+from ..networks.circuit import Circuit
+from ..networks.compensation import Weights
+from ..networks.ports import NO_PORT
+
+# A relay that meets less than this, per unit, for every fault of a batch with nothing out, is left out of it.
+_FELT_PU = 2e-3
+# That so many sums all shrink a term to this share of it has a chance of 1e-12 at most.
+_SUMS, _CANCELLED = 4, 1e-3
+_ENTRIES_AT_ONCE = 3_000_000
+# Of the fault current. Less is the rounding of single precision.
+_LEAST_INDUCED = 1e-5
+
+
+class Field:
+    """What other ports meet for each unit of current in each case of `ports[port, case]`.
+
+    Those are the faulted port, and then the opened ones.
+    """
+
+    def __init__(self, circuit: Circuit, ports: Ints) -> None:
+        self._circuit, (self._ports, column) = circuit, np.unique(ports, return_inverse=True)
+        column, among = column.reshape(ports.shape), circuit.response(self._ports, self._ports)
+        self._weights = weights = Weights(among, column, column, (ports[1:] != NO_PORT).sum(0), 1)
+        self.driving: Complexes = weights.own.response[0, 0] + 1e-12j
+        own = np.unique(column[0])
+        self._faulted, self._own_pu = self._ports[own], np.abs(among[own, own])
+        self._mix = weights.mix(np.arange(ports.shape[1]), len(self._ports))
+
+    def felt(self, rows: Ints) -> Bools:
+        """Which of these ports feel one of the faults with nothing out."""
+        # All faults at once, at unrelated angles, show in a few solutions how far any of them may reach.
+        turns = np.random.default_rng(0).random((len(self._faulted), _SUMS))
+        weights = np.exp(2j * np.pi * turns) / (self._own_pu[:, None] + 1e-12)
+        sums = self._circuit.summed(rows, self._faulted, weights.astype(complex))
+        some = np.flatnonzero(np.abs(sums).max(1) > _FELT_PU * _CANCELLED)
+        found = np.zeros(len(rows), bool)
+        if len(some):
+            sizes = np.abs(self._circuit.response(rows[some], self._faulted))
+            found[some] = np.any(sizes > _FELT_PU * self._own_pu, axis=1)
+        return found
+
+    def most(self, rows: Ints, case: Ints, scales: Floats, first: Ints) -> Floats:
+        """`[scale, row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
+        distinct, place = np.unique(rows, return_inverse=True)
+        found = np.zeros((len(scales), len(first), len(distinct)), np.float32)
+        size = max(_ENTRIES_AT_ONCE // len(case), 32)
+        ends, factors = [*first[1:].tolist(), len(case)], scales.astype(np.float32)[..., None]
+        for start in range(0, len(distinct), size):
+            part = slice(start, start + size)
+            responses = self._circuit.response(self._ports, distinct[part])
+            sizes = np.abs(self._mix @ responses.astype(np.complex64))
+            for fault, own in enumerate(map(slice, first.tolist(), ends)):
+                found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)
+        return found.swapaxes(1, 2)[:, place]  # type: ignore[return-value]
+
+    def induced(self, zero: "Field", nodes: Ints, breakers: Ints) -> Bools:
+        """`[case, relay]`: the openings leave its bus without a source, and yet I0 flows through it."""
+        weights, found = self._weights, np.zeros((len(self.driving), len(nodes)), bool)
+        cases = np.flatnonzero(weights.bridged & (weights.own.cut[0] == 0))
+        if not len(cases):
+            return found
+        cuts, currents = weights.mix(cases, len(self._ports), cut=True), zero._mix[cases]
+        for part in np.array_split(np.arange(len(nodes)), 1 + len(cases) * len(nodes) // _ENTRIES_AT_ONCE):
+            dead = self._sizes(cuts, nodes[part]) > 0.5
+            found[cases[:, None], part] = dead & (zero._sizes(currents, breakers[part]) > _LEAST_INDUCED)
+        return found
+
+    def _sizes(self, mix: Any, rows: Ints) -> Floats:
+        distinct, place = np.unique(rows, return_inverse=True)
+        responses = self._circuit.response(self._ports, distinct)
+        return np.abs(mix @ responses.astype(np.complex64)).take(place, axis=1)
