@@ -79,3 +79,9 @@ def audit_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Adds those and `jobs`, named as the arguments of `checker.audit`."""
     jobs = click.option("--jobs", type=click.IntRange(1), default=cores, help="Default: the cores, up to 8.")
     return study_options(jobs(command))
+
+
+region_option = click.option(
+    "--region", "regions", multiple=True, help="Only this region. Filters can be repeated."
+)
+substation_option = click.option("--substation", "substations", multiple=True, help="Only this substation.")

@@ -11,5 +11,4 @@ def is_approved(study: Study, point: Point) -> bool:
 
 def status_note(words: Phrases, point: Point) -> str:
     """To follow its title."""
-    entry = "proposed" if is_proposed(words.study, point) else "accepted"
-    return f" ({words.say(entry)})" * point.accepted
+    return f" ({words.status(point)})" * point.accepted

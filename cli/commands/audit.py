@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from ..letterhead_options import letterhead_options
-from ..options import Session, audit_options, common, strict_option
+from ..options import Session, audit_options, common, region_option, strict_option, substation_option
 
 VERDICTS = ("none", "unknown", "partial", "full")
 
@@ -11,8 +11,8 @@ VERDICTS = ("none", "unknown", "partial", "full")
 @click.command("audit")
 @click.argument("study")
 @click.option("--out", metavar="FILE", help="Write a report: .docx, .xlsx, .csv, .json or .html.")
-@click.option("--region", "regions", multiple=True, help="Only this region. Filters can be repeated.")
-@click.option("--substation", "substations", multiple=True, help="Only this substation.")
+@region_option
+@substation_option
 @click.option("--kv", "--voltage", "kvs", type=float, multiple=True, help="Only this voltage level.")
 @click.option(
     "--verdict", "verdicts", type=click.Choice(VERDICTS), multiple=True, help="List only these pairs."

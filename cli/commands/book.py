@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..letterhead_options import letterhead_options, write_template_option
-from ..options import Session, common, cores
+from ..options import Session, common, cores, region_option, substation_option
 
 if TYPE_CHECKING:
     from ...reports.word.letterhead import Letterhead
@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 @click.argument("source", metavar="STUDY")
 @click.option("--out", required=True, metavar="FILE.docx", help="The book.")
 @click.option("--propose", is_flag=True, help="Of the values that 'settings' proposes, with their formulas.")
-@click.option("--region", "regions", multiple=True, help="Only this region. Filters can be repeated.")
-@click.option("--substation", "substations", multiple=True, help="Only this substation.")
+@region_option
+@substation_option
 @letterhead_options
 @write_template_option
 @common

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..letterhead_options import letterhead_options, write_template_option
-from ..options import Session, common
+from ..options import Session, common, region_option, substation_option
 
 if TYPE_CHECKING:
     from ...reports.word.letterhead import Letterhead
@@ -19,8 +19,8 @@ _MOST_NAMED = 30
     "--since", metavar="OLD_STUDY", help="Only what has changed, with old values and the order of work."
 )
 @click.option("--relay", "relays", multiple=True, metavar="ID", help="Only this relay.")
-@click.option("--region", "regions", multiple=True, help="Only this region. Filters can be repeated.")
-@click.option("--substation", "substations", multiple=True, help="Only this substation.")
+@region_option
+@substation_option
 @letterhead_options
 @write_template_option
 @common

@@ -54,8 +54,7 @@ class Field:
         ends, factors = [*first[1:].tolist(), len(case)], scales.astype(np.float32)[..., None]
         for start in range(0, len(distinct), size):
             part = slice(start, start + size)
-            responses = self._circuit.response(self._ports, distinct[part])
-            sizes = np.abs(self._mix @ responses.astype(np.complex64))
+            sizes = self._distinct_sizes(self._mix, distinct[part])
             for fault, own in enumerate(map(slice, first.tolist(), ends)):
                 found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)
         return found.swapaxes(1, 2)[:, place]  # type: ignore[return-value]
@@ -74,5 +73,7 @@ class Field:
 
     def _sizes(self, mix: Any, rows: Ints) -> Floats:
         distinct, place = np.unique(rows, return_inverse=True)
-        responses = self._circuit.response(self._ports, distinct)
-        return np.abs(mix @ responses.astype(np.complex64)).take(place, axis=1)
+        return self._distinct_sizes(mix, distinct).take(place, axis=1)
+
+    def _distinct_sizes(self, mix: Any, rows: Ints) -> Floats:
+        return np.abs(mix @ self._circuit.response(self._ports, rows).astype(np.complex64))
