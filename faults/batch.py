@@ -15,15 +15,17 @@ from .modes.operating_modes import Modes
 from .modes.rearranged import in_mode, rearranged
 from .modes.spelling import mode_named, spelt_items, spelt_mode, spelt_outage
 from .modes.transfers import Transfer, Transfers
-from .screens.bounds import Bounds, behind_by_earth, behind_by_phase, bounds, is_earthed
+from .screens.bounds import MARGINS, Bounds, behind_by_earth, behind_by_phase, bounds, is_earthed
 from .screens.dips import Dips, Trial
 from .screens.watch import Solved, States, Watch
 from .solver.grid import Grid, grid_for
-from .solver.measures import Measures, Phasors
+from .solver.measures import FLOORS, Measures, Phasors
 from .solver.open_phase import open_phase_current_a, swing_current_a
 from .solver.tracks import Cases, Probe, RelayTracks, Tracks
 
 __all__ = [
+    "FLOORS",
+    "MARGINS",
     "Bounds",
     "Cases",
     "Dips",

@@ -9,6 +9,7 @@ from math import cos, inf, nan, radians, sin
 
 import numpy as np
 
+from ... import kernels
 from ...faults.batch import Bounds, Measures, Phasors
 from ...model import Stage
 from ...model.arrays import Bools, Complexes, Floats, Ints, changes, picked
@@ -29,7 +30,7 @@ _FAMILY = np.tile([0, 0, 1, 1, *[_BY_IMPEDANCE] * 4, _BY_NOTHING, _BY_NOTHING], 
 # With fewer ratios than this, telling the families apart costs more than it saves.
 _FEW_RATIOS = 6000
 _DEFINITE = CurveConstants(0.0, 1.0, 1.0)
-_SWING = cos(radians(20))
+SWING = cos(radians(20))
 # A quadrilateral's directional lines.
 _RIGHT, _LEFT = (complex(cos(radians(angle)), -sin(radians(angle))) for angle in (-15, 115))
 
@@ -66,6 +67,8 @@ class StageTable:
     of the earliest that opens its own breaker.
     """
 
+    directional_lines = np.array([_RIGHT, _LEFT])
+
     def __init__(self, stages: Sequence[Stage]) -> None:
         self.stages = stages
         padding = _NOTHING, 0.0, 1e9, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
@@ -75,16 +78,18 @@ class StageTable:
         columns = np.array([*map(_numbers, distinct.values()), padding])
         columns = columns[[*(row[id(stage)] for stage in stages), -1]].T.copy()
         kind, self.gain, self.dial, self.breaker_dial, self.first_dial = columns[:5]
-        self._a, self._p, self._b, self._resistance_ohm, self._under_pu, self._negative_pu = columns[5:]
+        self.a, self.p, self.b, self.resistance_ohm, self.under_pu, self.negative_pu = columns[5:]
         self.kind: Ints = kind.astype(np.intp)
-        self.inverse: Bools = self._a > 0
+        self.inverse: Bools = self.a > 0
         self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
         self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
         self.directional: Bools = self.kind % 2 > 0
-        self.supervised = (self._under_pu > 0) | (self._negative_pu < inf)
-        self._blinded = self.distance & (self.kind < _QUADRILATERAL) & (self._resistance_ohm > 0)
-        self._any_blinded = bool(self._blinded.any())
-        self.sharp = self.supervised | self._blinded | (self.kind >= _QUADRILATERAL)
+        self.supervised = (self.under_pu > 0) | (self.negative_pu < inf)
+        self.blinded = self.distance & (self.kind < _QUADRILATERAL) & (self.resistance_ohm > 0)
+        self._any_blinded = bool(self.blinded.any())
+        self.quadrilateral, self.measuring = self.kind >= _QUADRILATERAL, _FAMILY[self.kind] != _BY_NOTHING
+        self.sharp = self.supervised | self.blinded | self.quadrilateral
+        self.widest_ohm: Floats = self.gain + 1.1 * self.resistance_ohm * self.quadrilateral
 
     def is_unit(self, which: Ints) -> Bools:
         return self.kind[which] == _UNIT
@@ -94,6 +99,9 @@ class StageTable:
 
         A unit stage gives 1 everywhere: the caller knows whether the fault is in its zone.
         """
+        if (built := kernels.built) and isinstance(seen, Phasors) and (along := seen.along()):
+            each = np.broadcast_to(which, (len(which), seen.shape[-1]))
+            return built.ratios(self, along, each)["ratio"].reshape(len(which), *seen.shape)
         signals = _Signals(seen)
         ratio = np.zeros((len(which), *seen.shape))
         for slot, stages in enumerate(which):
@@ -101,9 +109,9 @@ class StageTable:
             present = np.flatnonzero(np.bincount(kinds)).tolist()
             for kind in present:
                 if kind >= _QUADRILATERAL:
-                    signal = signals.quadrilateral(kind - _QUADRILATERAL, self._resistance_ohm[stages])
-                elif self._any_blinded and self._blinded[stages[kinds == kind]].any():
-                    signal = signals.blinded(kind, self._resistance_ohm[stages])
+                    signal = signals.quadrilateral(kind - _QUADRILATERAL, self.resistance_ohm[stages])
+                elif self._any_blinded and self.blinded[stages[kinds == kind]].any():
+                    signal = signals.blinded(kind, self.resistance_ohm[stages])
                 elif kind != _NOTHING:
                     signal = signals[kind]
                 else:
@@ -133,11 +141,11 @@ class StageTable:
                 some = (own_kinds == kind).nonzero()[0]
                 rows, column = members[some], columns[some]
                 if kind >= _QUADRILATERAL:
-                    blinder_ohm = self._resistance_ohm[stages[rows]]
+                    blinder_ohm = self.resistance_ohm[stages[rows]]
                     signal = signals.quadrilateral(kind - _QUADRILATERAL, blinder_ohm, column)
                     column = np.arange(len(rows))
-                elif self._any_blinded and self._blinded[stages[rows]].any():
-                    signal = signals.blinded(kind, self._resistance_ohm[stages[rows]], column)
+                elif self._any_blinded and self.blinded[stages[rows]].any():
+                    signal = signals.blinded(kind, self.resistance_ohm[stages[rows]], column)
                     column = np.arange(len(rows))
                 else:
                     signal = signals[kind]
@@ -153,7 +161,7 @@ class StageTable:
 
     def within_width(self, seen: Measures, stages: Ints) -> Bools:
         """Whether a phase loop lies between the blinders of each case's stage, or it has none."""
-        width_ohm = self._resistance_ohm[stages]
+        width_ohm = self.resistance_ohm[stages]
         inside = (_between_blinders(loop, seen.line_angle, width_ohm) for loop in seen.loops(False))
         return np.logical_or.reduce([width_ohm == 0, *inside])
 
@@ -165,31 +173,28 @@ class StageTable:
         found = np.zeros((seen.shape[0] - 1, len(stages)), bool)
         for earth in np.unique(self.earth[stages]).tolist():
             rows = np.flatnonzero(self.earth[stages] == earth)
-            boxed = (self.kind[stages[rows]] >= _QUADRILATERAL) | self._blinded[stages[rows]]
-            widest_ohm = self._widest_ohm(stages[rows])
+            boxed = self.quadrilateral[stages[rows]] | self.blinded[stages[rows]]
+            widest_ohm = self.widest_ohm[stages[rows]]
             new, swung = changes(cases[rows]), False
             column = new.cumsum() - 1
             for loop in seen.take(cases[rows][new]).loops(earth):
                 size, turn = np.abs(loop), loop[1:] * loop[:-1].conj()
                 near = size.take(column, axis=1) * widest_ohm >= 1
                 near = np.where(boxed, near[1:] | near[:-1], near[1:] & near[:-1])
-                swung |= near & (turn.real < _SWING * np.abs(turn)).take(column, axis=1)
+                swung |= near & (turn.real < SWING * np.abs(turn)).take(column, axis=1)
             found[:, rows] = swung
         return found
 
-    def _widest_ohm(self, stages: Ints) -> Floats:
-        return self.gain[stages] + 1.1 * self._resistance_ohm[stages] * (self.kind[stages] >= _QUADRILATERAL)
-
     def _held(self, ratio: Floats, stages: Ints, low_pu: Floats, negative_pu: Floats) -> Floats:
         """The ratio, or 0 where neither voltage releases the stage."""
-        released = (low_pu <= self._under_pu[stages]) | (negative_pu >= self._negative_pu[stages])
+        released = (low_pu <= self.under_pu[stages]) | (negative_pu >= self.negative_pu[stages])
         return np.where(np.isnan(low_pu) & (ratio > 0), nan, ratio * released)
 
     def excitation(self, stages: Ints, per_v: Floats, *, resistive: bool) -> tuple[Ints, Floats]:
         """Which of its relay's `Bounds` each stage answers to, and the weight that makes that a ratio."""
         earth, distance, gain = self.earth[stages], self.distance[stages], self.gain[stages]
         bound = np.where(distance & resistive, Bounds._fields.index("resistive_loop_a"), 2 * distance + earth)
-        return bound, np.where(distance, self._widest_ohm(stages) * per_v, gain)
+        return bound, np.where(distance, self.widest_ohm[stages] * per_v, gain)
 
     def answers(self, which: Ints, type: FaultType) -> Bools:
         """Whether each stage can pick up for this type of fault at all."""
@@ -201,7 +206,7 @@ class StageTable:
         shape = (len(which), *(1,) * (ratio.ndim - 2), -1)
         if not self.inverse[which].any():
             return np.ones(which.shape).reshape(shape)
-        a, p, b = (column[which].reshape(shape) for column in (self._a, self._p, self._b))
+        a, p, b = (column[which].reshape(shape) for column in (self.a, self.p, self.b))
         with np.errstate(all="ignore"):
             return np.where(a > 0, np.where(ratio > 1, a / (ratio**p - 1) + b, inf), 1.0)
 
@@ -214,7 +219,7 @@ class StageTable:
 
     def ratio_for(self, which: Ints, curve: Floats) -> Floats:
         """The inverse of `curve`, for inverse-time stages; infinite for a time that is always kept."""
-        a, p, b = (column[which] for column in (self._a, self._p, self._b))
+        a, p, b = (column[which] for column in (self.a, self.p, self.b))
         with np.errstate(all="ignore"):
             return np.where(curve > b, (a / (curve - b) + 1) ** (1 / p), inf)
 

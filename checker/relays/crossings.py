@@ -15,6 +15,8 @@ Meter = Callable[[Ints, Floats], Floats]
 
 # How far beyond a crossing its point is put, so that no rounding leaves it on the other side.
 _BEYOND = 1e-6
+# Values that differ by less than this share are level.
+LEVEL = 1e-10
 _FINE = np.linspace(0, 1, 91)[:, None]
 
 
@@ -88,5 +90,5 @@ def turning(values: Floats, sign: int) -> Bools:
     """For `[slot, node, case]`, the inner nodes that stand above (1) or below (-1) both neighbours."""
     before, here, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
     if sign > 0:
-        return (here > before * (1 + 1e-10)) & (here >= after)
-    return (here < before * (1 - 1e-10)) & (here <= after)
+        return (here > before * (1 + LEVEL)) & (here >= after)
+    return (here < before * (1 - LEVEL)) & (here <= after)

@@ -1,7 +1,7 @@
 """Words an outcome, with its numbers as engineers write them."""
 
 from functools import cache
-from math import isclose, isfinite
+from math import inf, isclose, isfinite
 
 from ...model.protection import stage_name
 from ...wording import Text
@@ -10,6 +10,8 @@ from ..rules.rule import SHOULD, Level, Rule, bound_text
 from .blinders import held_back
 
 _MOST_EXTRA_DIGITS = 6
+# A greater sensitivity is that to a fault at no volts, and its digits are rounding.
+_GREATEST_SENSITIVITY = 1e6
 
 
 @cache
@@ -36,8 +38,9 @@ def _extra_as_set(outcome: Outcome) -> int:
 
 def _figures(outcome: Outcome, ratio: bool, met: bool) -> list[str | None]:
     """The value and its two bounds. A value never reads as equal to a bound that decides against that."""
+    greatest = _GREATEST_SENSITIVITY if ratio else inf
     numbers = [
-        each if each is not None and isfinite(each) else None
+        each if each is not None and abs(each) < greatest else None
         for each in (outcome.value, outcome.least, outcome.most)
     ]
     value, *bounds = numbers

@@ -112,6 +112,7 @@ class Circuit:
         where = np.r_[rows, columns, diagonal], np.r_[columns, rows, diagonal]
         matrix = sparse.csc_array((data, where), shape=(wiring.size, wiring.size))
         self._inverse = Inverse(matrix, wiring.ports)
+        self.factors, self.direct = self._inverse.factors, wiring.direct
         every = Members.alone(np.arange(wiring.port_count))
         self.whole = self.blocks(every, every) if wiring.port_count <= FEW_PORTS else None
 
@@ -123,11 +124,11 @@ class Circuit:
 
     def summed(self, rows: Ints, columns: Ints, weights: Complexes) -> Complexes:
         """`response(rows, columns) @ weights`, without the block."""
-        return self._inverse.times(rows, columns, weights) + self._wiring.direct[rows][:, columns] @ weights
+        return self._inverse.times(rows, columns, weights) + self.direct[rows][:, columns] @ weights
 
     def blocks(self, rows: Members, columns: Members) -> Complexes:
         """`[row, slot]`: many such blocks, one above another. Spare slots are of no use."""
-        blocks, direct = self._inverse.blocks(rows, columns), Entries.of(self._wiring.direct, rows.item)
+        blocks, direct = self._inverse.blocks(rows, columns), Entries.of(self.direct, rows.item)
         known = Numbering(columns.part, columns.item, columns.parts, self._wiring.port_count)
         slot = np.empty_like(columns.slot)
         slot[known.numbers] = columns.slot

@@ -9,7 +9,9 @@ from .circuit import Circuits
 from .switching import Switched
 
 # Below this share of the fault current a transfer is rounding noise, which must not set a direction.
-_NOISE = 1e-9
+NOISE = 1e-9
+# Two guesses at missing data give the same results if they agree to this share.
+SAME_SHARE = 1e-7
 _UNTIED = np.array([[1j], [0], [0]])
 
 
@@ -53,7 +55,7 @@ class ClosedForm(NamedTuple):
         driving[:, np.flatnonzero(~tied)] = _UNTIED
         # A fault draws its current, so the responses change their sign. Those that do not count become 0.
         signs = np.empty(relays.response.shape, np.int8)
-        signs[:, :slots], signs[:, slots:] = np.abs(relays.response[:, :slots]) >= _NOISE, relay_tied
+        signs[:, :slots], signs[:, slots:] = np.abs(relays.response[:, :slots]) >= NOISE, relay_tied
         transfer = np.zeros((2, 2 * slots, len(span)), complex)
         np.multiply(relays.response, -signs, out=transfer[: len(signs)])
         if len(signs) > 1:
@@ -67,5 +69,5 @@ class ClosedForm(NamedTuple):
         found = np.zeros_like(self.tied)
         for one, two in pairs if len(found) else ():
             one, two = one.reshape(-1, len(found)), two.reshape(-1, len(found))
-            found |= (np.abs(one - two) > 1e-7 * np.abs(one).max(0, initial=0) + _NOISE).any(0)
+            found |= (np.abs(one - two) > SAME_SHARE * np.abs(one).max(0, initial=0) + NOISE).any(0)
         return found & self.tied

@@ -43,6 +43,18 @@ class Entries(NamedTuple):
         return sparse.csr_array((self.value, places, self.first), shape=shape) @ dense
 
 
+class Factors(NamedTuple):
+    """An `Inverse` for the compiled kernels. Both factors of the trunk are upper triangles, in order."""
+
+    left: Any
+    right: Any
+    right_ends: Any
+    trunk_place: Ints
+    trunk_lower: Any
+    trunk_upper: Any
+    kept_entries: int = _KEPT_ENTRIES
+
+
 class Inverse:
     def __init__(self, matrix: Any, ports: Any) -> None:
         from scipy import sparse
@@ -52,12 +64,16 @@ class Inverse:
         lower, upper = sparse.csr_array(lu.L.T), sparse.csr_array(lu.U)
         in_trunk = _beyond_levels(abs(lower) + abs(upper))
         trunk = np.flatnonzero(in_trunk)
-        self._trunk = _Trunk(lower[trunk][:, trunk].T @ upper[trunk][:, trunk])
+        trunk_lower, trunk_upper = (each[trunk][:, trunk].sorted_indices() for each in (lower, upper))
+        self._trunk = _Trunk(trunk_lower.T @ trunk_upper)
         self._left = _compact(_divided(ports[:, inverted(lu.perm_c)], upper, in_trunk))
         right = _divided(ports[:, inverted(lu.perm_r)], lower, in_trunk)
         self._right = _compact(right @ sparse.diags_array(1.0 * ~in_trunk, format="csr"))
         self._right_ends = _compact(right[:, trunk])
         self._trunk_place = np.where(in_trunk, in_trunk.cumsum() - 1, -1)
+        self.factors = Factors(
+            self._left, self._right, self._right_ends, self._trunk_place, trunk_lower, trunk_upper
+        )
 
     def blocks(self, rows: Members, columns: Members) -> Complexes:
         """`[row, slot]`: each of `rows` against the `columns` of its part. Spare slots are of no use."""

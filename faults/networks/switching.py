@@ -15,7 +15,7 @@ from .parts import Numbering
 from .ports import NO_PORT
 
 # A breaker whose loop admittance is below this is the only tie of an island.
-_NO_LOOP_PU = 1e-8
+NO_LOOP_PU = 1e-8
 _CASES_AT_ONCE, _PARTS_AT_ONCE = 8000, 128
 
 
@@ -68,7 +68,7 @@ def eliminate(
     while waiting:
         column = waiting.pop()
         pivot, count = column[-1], column.shape[1]
-        bridge = np.abs(pivot) < _NO_LOOP_PU
+        bridge = np.abs(pivot) < NO_LOOP_PU
         scale = ~bridge / (pivot + bridge)
         step = Step(bridge, column[:watched], column[:ends] * scale, column[watched:-1] * scale)
         response[..., :count] -= step.by_end[:, None] * step.column

@@ -17,6 +17,19 @@ _NOISE_A, _NOISE_PU = 0.01, 1e-3
 # With two phases to earth the parts of a loop's voltage are out of phase: the factor allows for 103
 # degrees. Little is left of a voltage near the fault, and its angle may be any.
 _SPARE, _SPARE_PU = 1.6, 0.02
+# With less 3U0 than this, no direction is plain.
+_POLARISING_PU = 1e-4
+
+
+class _Margins(NamedTuple):
+    noise_a: float = _NOISE_A
+    noise_pu: float = _NOISE_PU
+    spare: float = _SPARE
+    spare_pu: float = _SPARE_PU
+    polarising_pu: float = _POLARISING_PU
+
+
+MARGINS = _Margins()
 
 
 class Bounds(NamedTuple):
@@ -105,7 +118,9 @@ def behind_by_phase(tracks: Tracks, cases: Ints) -> Bools:
 def behind_by_earth(tracks: Tracks, cases: Ints) -> Bools:
     """3I0 and 3U0 may each turn round along the span, so both ends of each are held together."""
     i0, u0 = (_at_ends(tracks, row.FAULT_ROWS + first, 2, cases) for first in (row.I0, row.U0))
-    return _plainly_negative((i0[:, None] * -u0.conj()).reshape(4, len(cases))) & (np.abs(u0).max(0) > 1e-4)
+    return _plainly_negative((i0[:, None] * -u0.conj()).reshape(4, len(cases))) & (
+        np.abs(u0).max(0) > _POLARISING_PU
+    )
 
 
 def is_earthed(tracks: Tracks) -> Bools:

@@ -1,6 +1,5 @@
 """Many relays in each state of the network, as breakers open: what trip sequences are worked out from."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,14 +34,12 @@ class States(NamedTuple):
 class Watch:
     """Keeps the responses that it has worked out, so it serves one neighbourhood and one thread.
 
-    `relays[place, group]` are those whose bounds are at hand, padded with -1. Each of `only_at` is a span
-    and the one end of it, 0 or 1, at which it is faulted: its tracks and bounds hold only there.
+    `relays[place, group]` are those whose bounds are at hand, padded with -1. Where `span_ports` name one
+    end of a span twice, its tracks and bounds hold only there.
     """
 
-    def __init__(self, grid: Grid, only_at: Sequence[tuple[int, int]] = ()) -> None:
-        self.grid, self.span_ports = grid, grid.span_ports.copy()
-        span, end = np.array(only_at, np.intp).reshape(-1, 2).T
-        self.span_ports[:, span] = grid.span_ports[end, span]
+    def __init__(self, grid: Grid, span_ports: Ints | None = None) -> None:
+        self.grid, self.span_ports = grid, grid.span_ports if span_ports is None else span_ports
         self._responses: dict[str, Responses] = {}
         self._relays: list[Ints] = []
         self._columns: list[Ints] = []

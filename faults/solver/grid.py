@@ -6,6 +6,7 @@ from threading import RLock
 
 import numpy as np
 
+from ... import kernels
 from ...model import Fault, InputError, Study
 from ...model.arrays import Bools, Floats, Ints, padded
 from ...model.records import FAULT_TYPES, FaultType
@@ -20,6 +21,7 @@ from ..networks.ports import NO_PORT, Layout
 from ..networks.ratios import no_load_profile
 from ..networks.switching import Switched, switch
 from . import phasors as row
+from .kernel_tables import CaseTables, NetworkTables
 from .missing_data import lines_without_x0
 from .mode_table import ModeTable, mode_ports
 from .places import locate, position
@@ -51,6 +53,7 @@ class Grid:
         self._lock = RLock()
         self._mode_table = ModeTable(layout, self.modes)
         self._circuits: dict[str, Circuits] = {}
+        self._compiled: object = None
         self.span_ports = np.array([(s.start_port, s.end_port) for s in self.spans], np.intp).reshape(-1, 2).T
         self.span_node = np.array([layout.node[span.bus] for span in self.spans], np.intp)
         kv = [study.bus[span.bus].calculation_kv for span in self.spans]
@@ -71,6 +74,7 @@ class Grid:
         self.relay_node = np.array([*(layout.node[relay.bus] for relay in study.relays), 0], np.intp)
         first_spans = [layout.spans_on.get(relay.element, (0,))[0] for relay in study.relays]
         self._relay_span = np.array([*first_spans, 0], np.intp)
+        self.relay_element = self._mode_table.element[self._relay_span]
         settings = distance_settings(study)
         own = [*(constants(study, relay, settings.get(relay.id, {})) for relay in study.relays), Constants()]
         self._amperes, self._k, self._siemens, self._line_angle, self.element_angle = np.array(
@@ -153,6 +157,10 @@ class Grid:
         """Whether each mode takes out the element of the span beside it."""
         return self._mode_table.is_out(modes, spans)
 
+    def elements_out(self, modes: Ints) -> Ints:
+        """`[any, case]`, numbered as in `relay_element`."""
+        return self._mode_table.gone(modes)
+
     def is_closed(self, cases: Cases, relays: Ints) -> Bools:
         """Whether the breaker of `relays[case]` is closed in that case, and its element in service."""
         breakers = self.breaker_port[relays]
@@ -162,10 +170,42 @@ class Grid:
     def tracks(self, cases: Cases, *, earth: Bools | None = None) -> Tracks:
         """`earth` marks the cases that earth faults will be asked of; by default all. It saves time."""
         earth = np.ones(len(cases), bool) if earth is None else earth
-        sequence = self._sequences(
-            cases, self.breaker_port[cases.relays], self.relay_node[cases.relays], earth
-        )
-        return self.releases.added(self.assembled(cases, earth, sequence), self._voltages)
+        if (built := kernels.built) and len(cases):
+            weak, opened = self.opened_ports(cases.mode, cases.open_relays)
+            ends = self.span_ports.take(cases.span, axis=1)
+            asked = CaseTables(cases.span, ends, weak, opened, cases.relays, earth)
+            found = Tracks(cases, **built.tracks(self.compiled(built), asked))
+        else:
+            ports = self.breaker_port[cases.relays], self.relay_node[cases.relays]
+            found = self.assembled(cases, earth, self._sequences(cases, *ports, earth))
+        return self.releases.added(found, self._voltages)
+
+    def compiled(self, built: kernels.Kernels) -> object:
+        """The kernels' own view of this grid."""
+        with self._lock:
+            self._compiled = self._compiled or built.network(
+                NetworkTables(
+                    positive=self.circuits("positive"),
+                    zero=self.circuits("zero"),
+                    other_zero=self.circuits("zero'") if self.without_x0 else None,
+                    nominal=self.circuits("nominal") if self.circulates else None,
+                    span_node=self.span_node,
+                    clock=self.layout.clock,
+                    breaker_port=self.breaker_port,
+                    relay_node=self.relay_node,
+                    release_nodes=self.releases.nodes,
+                    voltage_pu=self.profile.voltage_pu if self.profile else np.zeros(0),
+                    earth_loop_gain=self.earth_loop_gain,
+                    amperes=self._amperes,
+                    k=self._k,
+                    siemens=self._siemens,
+                    line_angle=self._line_angle,
+                    turn=_TURN,
+                    zero_turn=_ZERO_TURN,
+                    memory_pu=_MEMORY_PU,
+                )
+            )
+            return self._compiled
 
     def opened_ports(self, modes: Ints, open_relays: Ints) -> tuple[Bools, Ints]:
         """Whether each case's sources are weak, and its `[port, case]` that are open, padded at the end."""

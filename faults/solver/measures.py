@@ -1,13 +1,14 @@
 """What relays measure at given positions along their tracks."""
 
 from functools import reduce
-from typing import Protocol
+from math import prod
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...model.arrays import Bools, Complexes, Floats, Ints
 from ...model.lazy import lazy
-from ...model.records import FaultType
+from ...model.records import FAULT_TYPES, FaultType
 from . import phasors as row
 from .phasors import A, IntoFault, Sequences, SomeCases, SomeFaults, turned
 
@@ -17,6 +18,25 @@ _LEAST_PU = 1e-7
 # The weight of the negative sequence in each phase, and in the loop of the two other phases.
 _IN_PHASE = 1, A**2, A
 _IN_LOOP = tuple(-each for each in _IN_PHASE)
+
+
+class _Floors(NamedTuple):
+    loop_a: float = LEAST_LOOP_A
+    voltage_pu: float = _LEAST_PU
+
+
+FLOORS = _Floors()
+
+
+class Along(NamedTuple):
+    """A relay's tracks with their faults `[node, case]`, for the compiled kernels to measure."""
+
+    fault_rows: Complexes
+    relay_rows: Complexes
+    type: int
+    t: Floats
+    resistance_pu: Floats
+    floors: _Floors = FLOORS
 
 
 class Measures(Protocol):
@@ -75,6 +95,18 @@ class Phasors:
         """Some of those that `Tracks.seen_by` gave. What is asked of them is worked out for them alone."""
         assert isinstance(self._flow, SomeFaults) and isinstance(self._c, SomeCases)
         return Phasors(self._flow.take(which), self._c.take(which))
+
+    def along(self) -> Along | None:
+        """None for those that `Tracks.seen_by` gave."""
+        flow, rows = self._flow, self._c
+        if not (
+            isinstance(flow, FaultFlow) and isinstance(rows, np.ndarray) and self.shape[-1:] == rows.shape[1:]
+        ):
+            return None
+        where = np.empty((2, *self.shape))
+        where[0], where[1] = np.real(flow.t), flow.resistance_pu
+        t, resistance_pu = where.reshape(2, prod(self.shape[:-1]), self.shape[-1])
+        return Along(flow.coefficients, rows, FAULT_TYPES.index(flow.type), t, resistance_pu)
 
     @property
     def line_angle(self) -> Complexes:
@@ -255,7 +287,7 @@ class FaultFlow(IntoFault):
         slots: int = 1,
     ) -> None:
         super().__init__(coefficients, type, t, resistance_pu)
-        self.coefficients, self._slots = coefficients, slots
+        self._slots = slots
 
     def at(self, slot: int) -> Phasors:
         """What the track's relay in this place of its probe measures."""

@@ -28,16 +28,20 @@ class ModeTable:
 
     def __init__(self, layout: Layout, modes: Modes) -> None:
         self._layout, self._modes, self._lock = layout, modes, Lock()
-        self._element = np.arange(len(layout.spans))
+        self.element = np.arange(len(layout.spans))
         for spans in layout.spans_on.values():
-            self._element[spans.start : spans.stop] = spans.start
+            self.element[spans.start : spans.stop] = spans.start
         self._weak = np.zeros(0, np.int8)
         # `[any, mode]`: the ports, greatest first, and the elements that are gone.
         self._ports, self._gone = np.zeros((2, 0, 0), np.intp)
 
-    def is_out(self, modes: Ints, spans: Ints) -> Bools:
+    def gone(self, modes: Ints) -> Ints:
+        """`[any, case]`: the elements that each mode takes out, padded with -1."""
         self._enter(modes)
-        return np.asarray((self._gone.take(modes, axis=1) == self._element[spans]).any(0))
+        return self._gone.take(modes, axis=1)
+
+    def is_out(self, modes: Ints, spans: Ints) -> Bools:
+        return np.asarray((self.gone(modes) == self.element[spans]).any(0))
 
     def opened(self, modes: Ints, breakers: Ints) -> tuple[Bools, Ints]:
         """Whether each mode is weak, and its `[port, case]` with these `breakers`, padded at the end."""

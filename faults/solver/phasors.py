@@ -64,31 +64,46 @@ def _driving(c: Complexes, t: Complexes, more_pu: Floats | float = 0.0) -> Compl
 class IntoFault:
     """The sequence currents, in per unit, that flow into the fault at `t` (0 to 1) along each track."""
 
-    @np.errstate(invalid="ignore")
     def __init__(
         self, coefficients: Complexes, type: FaultType, t: Floats | float, resistance_pu: Floats | float = 0.0
     ) -> None:
         # As a complex number, or each product would convert it anew.
-        c, self.type, self.t = coefficients, type, np.asarray(t, complex)
+        self.coefficients, self.t, self.resistance_pu = coefficients, np.asarray(t, complex), resistance_pu
+        self.type: FaultType = type
+        self.shape: tuple[int, ...] = np.broadcast(coefficients[Z1], self.t, resistance_pu).shape
         self._sums: dict[complex, Complexes] = {}
-        self.i0: Complexes | None = None
-        if type == "3ph":
-            self.i1, self.i2 = 1 / _driving(c[Z1:], self.t, resistance_pu), None
-        elif type == "2ph":
-            self.i1 = 0.5 / _driving(c[Z1:], self.t, resistance_pu / 2)
-            self.i2 = -1 * self.i1
-        else:
-            z1, z0 = _driving(c[Z1:], self.t), _driving(c[Z0:], self.t, 3 * resistance_pu)
-            earthed = c[EARTHED]  # 1, or 0 where z0 is infinite, or NaN where it is not known
-            if type == "1ph":
-                self.i0 = self.i1 = self.i2 = earthed / (2 * z1 + z0)
-            else:
-                # The negative and the zero sequence in parallel, over one denominator.
-                to_earth = earthed * z1
-                common = -1 / (z1 * (2 * z0 + to_earth))
-                self.i2, self.i0 = z0 * common, to_earth * common
-                self.i1 = -1 * (self.i2 + self.i0)
-        self.shape: tuple[int, ...] = self.i1.shape
+
+    @lazy
+    @np.errstate(invalid="ignore")
+    def _currents(self) -> Sequences:
+        c, t, resistance_pu = self.coefficients, self.t, self.resistance_pu
+        if self.type == "3ph":
+            return 1 / _driving(c[Z1:], t, resistance_pu), None, None
+        if self.type == "2ph":
+            i1 = 0.5 / _driving(c[Z1:], t, resistance_pu / 2)
+            return i1, -1 * i1, None
+        z1, z0 = _driving(c[Z1:], t), _driving(c[Z0:], t, 3 * resistance_pu)
+        earthed = c[EARTHED]  # 1, or 0 where z0 is infinite, or NaN where it is not known
+        if self.type == "1ph":
+            each = earthed / (2 * z1 + z0)
+            return each, each, each
+        # The negative and the zero sequence in parallel, over one denominator.
+        to_earth = earthed * z1
+        common = -1 / (z1 * (2 * z0 + to_earth))
+        i2, i0 = z0 * common, to_earth * common
+        return -1 * (i2 + i0), i2, i0
+
+    @property
+    def i1(self) -> Complexes:
+        return self._currents[0]
+
+    @property
+    def i2(self) -> Complexes | None:
+        return self._currents[1]
+
+    @property
+    def i0(self) -> Complexes | None:
+        return self._currents[2]
 
     @property
     def current_pu(self) -> Floats:

@@ -28,12 +28,12 @@ class Releases:
         if lost := {bus for buses in listed for bus in buses} - layout.node.keys():
             raise InputError(Text.of("faults.no_such_place", on=min(lost)))
         # `[bus, relay]`. The last relay is -1.
-        self._nodes = padded([*([layout.node[bus] for bus in buses] for buses in listed), []], -1)
+        self.nodes = padded([*([layout.node[bus] for bus in buses] for buses in listed), []], -1)
 
     def added(self, tracks: Tracks, voltages: Voltages) -> Tracks:
-        if not len(self._nodes):
+        if not len(self.nodes):
             return tracks
-        cases, nodes = tracks.cases, self._nodes[:, tracks.cases.relays]
+        cases, nodes = tracks.cases, self.nodes[:, tracks.cases.relays]
         bus, slot, case = np.nonzero((nodes >= 0) & tracks.live)
         if not len(case):
             return tracks

@@ -118,12 +118,15 @@ class Arena:
         self._listed = 0
         standing = [(span, int(first)) for own in self.spots for span, first, last in own if first == last]
         # Whether a missing x0 matters is judged over the whole of a span.
-        self.watch = Watch(grid, standing if screened and not grid.without_x0 else ())
-        self._expect()
+        span, end = np.array(standing if screened and not grid.without_x0 else (), np.intp).reshape(-1, 2).T
+        # A span that is faulted at one end alone has that port twice.
+        self.span_ports: Ints = grid.span_ports.copy()
+        self.span_ports[:, span] = grid.span_ports[end, span]
 
-    def _expect(self) -> None:
-        """Most of what the races will ask of the solver, so that it works out each group's responses once."""
-        timers, number = self.timers, self.grid.relay_number
+    @cached_property
+    def watch(self) -> Watch:
+        """It is told most of what the races will ask, so that it works out each group's responses once."""
+        timers, number, watch = self.timers, self.grid.relay_number, Watch(self.grid, self.span_ports)
         place = np.arange(len(self.places)).repeat(self._count)
         # In a close mesh the slow timers are many, and seldom needed.
         soon = (timers.earliest_s[self._timer] < self.expected_s[place] + self.step_s) | (not self.dense)
@@ -135,7 +138,8 @@ class Arena:
             spans = np.array([span for n in own for span, _, _ in self.spots[n]], np.intp)
             modes = np.array(list({mode for n in own for mode in self.place_modes[n]}), np.intp)
             watched = timers.relay[self._timer[soon & (self.group[place] == group)]]
-            self.watch.expect(spans, modes, distinct(acting, watched), acting)
+            watch.expect(spans, modes, distinct(acting, watched), acting)
+        return watch
 
     def _units(self, place: Place, zone: FaultZone) -> list[str]:
         """The relays whose unit stages clear a fault here."""

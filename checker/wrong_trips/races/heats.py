@@ -5,15 +5,18 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
+from .... import kernels
 from ....model.arrays import Floats, Ints, groups, inverted, joined, taken
 from ....model.records import FAULT_TYPES
 from ...relays.characteristics import TIME_TOLERANCE_S
 from ..arenas.arena import Arena
+from .compiled_race import compiled_race
 from .lanes import (
     IDLE,
     LEFT_TO_OTHERS,
     TWO_TO_EARTH,
     UNCLEARED,
+    Casts,
     Choice,
     Events,
     Lanes,
@@ -85,7 +88,13 @@ def race(
     """Lanes keep their order. With, for each, the earliest that a timer which was left out could run out."""
     t = lanes.first_t + np.linspace(0, 1, nodes)[:, None] * (lanes.last_t - lanes.first_t)
     casts = casts_for(arena, lanes, choice)
-    screen = StateScreen(arena, lanes, casts)
+    if built := kernels.built:
+        return Heat(lanes, t, compiled_race(built, arena, lanes, t, casts, **how)), casts.next_s
+    return Heat(lanes, t, _in_parts(arena, lanes, t, casts, **how)), casts.next_s
+
+
+def _in_parts(arena: Arena, lanes: Lanes, t: Floats, casts: Casts, **how: bool) -> Outcome:
+    screen, nodes = StateScreen(arena, lanes, casts), len(t)
     timers = np.bincount(np.arange(len(casts.entries)).repeat(casts.entries), casts.rows, len(casts.entries))
     order = np.lexsort((lanes.mode, lanes.span, casts.of_lane))
     load = np.maximum(
@@ -107,7 +116,7 @@ def race(
         )
         for part in parts
     ]
-    return Heat(lanes, t, _together(outcomes, inverted(np.concatenate(parts)))), casts.next_s
+    return _together(outcomes, inverted(np.concatenate(parts)))
 
 
 def followed(arena: Arena, lanes: Lanes, nodes: int) -> Heat:

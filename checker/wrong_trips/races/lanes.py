@@ -38,6 +38,10 @@ class Lanes(NamedTuple):
     depth: Ints
     plain: Bools
 
+    @property
+    def to_earth(self) -> Bools:
+        return self.type >= ONE_PHASE
+
 
 def plainest(lanes: Lanes) -> tuple[Floats | Ints | Bools, ...]:
     """Keys for `np.lexsort` that put first a metallic fault, in the first mode, at a coarse position."""

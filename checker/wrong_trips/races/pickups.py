@@ -12,7 +12,7 @@ from ..arenas.arena import STIRS, Arena
 from .lanes import Casts, Lanes
 from .signs import Signs
 
-_HUMP, _FEW_NODES = 1.4, 3
+HUMP, FEW_NODES = 1.4, 3
 
 
 class Running(NamedTuple):
@@ -65,7 +65,7 @@ class Pickups:
         """Of the rows, each with its visit and case, those that pick up. `lanes` are by visit."""
         table = self._timers.table
         if (
-            len(self._t) > _FEW_NODES
+            len(self._t) > FEW_NODES
             and self._arena.by_trials
             and len(some := np.flatnonzero(~self._casts.bounding[row]))
         ):
@@ -74,7 +74,7 @@ class Pickups:
                 tracks, type, lanes, visit[some], case[some], row[some], self._t[[0, -1]]
             )
             kept = np.ones(len(row), bool)
-            kept[some] = ~(ratio.max(0) * np.where(self._lanes.plain[lane[column]], STIRS, _HUMP) < 1)
+            kept[some] = ~(ratio.max(0) * np.where(self._lanes.plain[lane[column]], STIRS, HUMP) < 1)
             # A blinder, a voltage element or an induced 3I0's direction takes a ratio to nothing at a stroke.
             timer, place = self._casts.timer[row], self._lanes.place[lanes[visit]]
             kept |= table.sharp[timer] | (self._arena.coupled[place] & (self._timers.way[timer] == 2))

@@ -80,7 +80,7 @@ class Race:
         self._marking, self._round = not (ghosts or quiet or witnesses), 0
         self._timers, self._screen = arena.timers, screen
         self._jobs, job = groups(casts.of_lane, lanes.span, lanes.mode)
-        self._earth = np.bincount(job, lanes.type >= ONE_PHASE) > 0
+        self._earth = np.bincount(job, lanes.to_earth) > 0
         none = np.zeros(len(self._jobs), np.intp)
         self._network = _Network(np.arange(len(none)), none, none, np.zeros((0, len(none)), np.intp))
         each, blank = np.arange(len(job)), np.zeros(t.shape)
@@ -304,7 +304,9 @@ class Race:
         if self._marking:
             self._signs.mark("tripped", visits.lane[parent[which]], 0 * at, running.row[at])
         before = visits.state[parent]
-        example, state = groups(network.job[before], total := network.mark[before] + mark[node, parent])
+        # A witness names its breakers in the order in which they opened, so there the order counts too.
+        total = network.mark[before] * (3 if self._witnesses else 1) + mark[node, parent]
+        example, state = groups(network.job[before], total)
         chosen = example[state[which]] == which
         after = self._opened(
             taken(network, before[example])._replace(mark=total[example]),

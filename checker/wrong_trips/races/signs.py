@@ -9,15 +9,17 @@ from ...relays.crossings import turning
 from ..arenas.arena import Arena
 from .lanes import Casts, Marks
 
+MARKS = ("flips", "threats", "turns", "stirred", "tripped", "due")
+# A ratio this near to 1 may cross it where it turns.
+NEAR = 0.1
+
 
 class Signs:
     """Arrays are `[node, row]`, and each row has its `lane` and its `row` of the casts."""
 
     def __init__(self, arena: Arena, casts: Casts) -> None:
         self._arena, self._casts = arena, casts
-        self._marks: dict[str, list[Marks]] = {
-            name: [] for name in ("flips", "threats", "turns", "stirred", "tripped", "due")
-        }
+        self._marks: dict[str, list[Marks]] = {name: [] for name in MARKS}
 
     def marks(self) -> dict[str, Marks]:
         """By their names in `Outcome`."""
@@ -31,9 +33,10 @@ class Signs:
         """The stages that may pick up, or drop off, only between two nodes."""
         foreign = self._casts.foreign[row]
         if len(ratio) > 2:
-            humps = np.flatnonzero(foreign & (peak > 0.9) & (peak < PICKUP))
+            humps = np.flatnonzero(foreign & (peak > 1 - NEAR) & (peak < PICKUP))
             dips = np.flatnonzero(~foreign & (peak >= PICKUP))
-            dips = dips[np.abs(ratio.take(dips, axis=1).min(0) - 1.05) <= 0.05]
+            least = ratio.take(dips, axis=1).min(0)
+            dips = dips[(least >= 1) & (least <= 1 + NEAR)]
             for some, sign in ((humps, 1), (dips, -1)):
                 if not len(some):
                     continue

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....faults.batch import States
+from ....faults.batch import Cases
 from ....model import Fault, StageKey
 from ....model.arrays import Bools, Floats, Ints, distinct, groups, joined, ranges, taken
 from ....model.records import FAULT_TYPES
@@ -237,9 +237,8 @@ def _seen(
 ) -> list[Seen]:
     """The backup's own timer, or of the primary's the first that is due, else the nearest to picking up."""
     timers, count = arena.timers, len(relays)
-    states = States(arena.group[lanes.place], lanes.span, lanes.mode, events.ends)
-    solved = arena.watch.solve(states, lanes.type >= 2)
-    tracks = solved.tracks(np.arange(count), relays)
+    cases = Cases(np.arange(count), lanes.span, lanes.mode, relays[None], events.ends)
+    tracks = arena.grid.tracks(cases, earth=lanes.to_earth)
     row, timer = (np.arange(count), events.timer) if is_backup else ranges(*timers.of_relays(relays))
     ratio, amperes = np.zeros(len(row)), np.zeros((2, count))
     for type in np.unique(lanes.type).tolist():

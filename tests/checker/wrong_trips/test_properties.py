@@ -200,9 +200,14 @@ def test_a_wrong_trip_counts_before_the_sisters_neutral_is_earthed():
 
 
 @pytest.mark.parametrize("screen", ["state", "full"])
-def test_the_screens_keep_a_distance_stage_on_a_dead_ring_that_has_induced_current(screen, monkeypatch):
+@pytest.mark.parametrize("compiled", [True, False])
+def test_the_screens_keep_a_distance_stage_on_a_dead_ring_that_has_induced_current(
+    screen, compiled, monkeypatch
+):
     """CE runs beside P. Once SB@S has tripped for a fault on CE, the ring of P and Q has I0 and no source."""
     monkeypatch.setattr(state_screen, "_FEW", 0)
+    if not compiled:
+        monkeypatch.setattr("relaygraph.kernels.built", None)
     ends = {"SB": "SB", "SC": "SC", "CE": "CE", "P": "BD", "Q": "BD"}
     earth = {"function": "earth_current", "stage": 1, "pickup_a": 100, "directional": False}
     study = Study(

@@ -76,6 +76,9 @@ def test_three_coupled_lines_and_zero_sequence_data_of_transformers(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_batches_under_double_outages(seed, monkeypatch):
+    """The batches that an audit solves, with islands left by the outages and the open breakers."""
+    if seed % 4 > 1:
+        monkeypatch.setattr("relaygraph.kernels.built", None)
     if seed % 2:
         # As in a large grid: many neighbourhoods, each solved apart, and many portions of cases.
         for name, value in (
@@ -85,7 +88,6 @@ def test_batches_under_double_outages(seed, monkeypatch):
             ("solver.grid._BUSES_PER_BLOCK", 3),
         ):
             monkeypatch.setattr(f"relaygraph.faults.{name}", value)
-    """The batches that an audit solves, with islands left by the outages and the open breakers."""
     study, rng = replace(random_grid(seed), options=Options(outages=2)), random.Random(seed)
     grid = Grid(study)
     probes = []

@@ -1,0 +1,40 @@
+// The foreign timers that trip, or reset late. Written as the `Events` of races/lanes.py.
+#pragma once
+
+#include "pickups.hpp"
+
+struct Event {
+    Int lane, node, timer, cause, round;
+    double time_s, left_s, ratio, needed, slope;
+    Flag forward;
+    Stretch ends, final_ends;
+};
+
+class Events {
+public:
+    std::vector<Event> all;
+    // Many lists of open ends, one after another. An event has stretches of them.
+    std::vector<Int> ends;
+
+    void write(Results& results) const {
+        Results table;
+        table.column("lane", all, &Event::lane), table.column("node", all, &Event::node);
+        table.column("timer", all, &Event::timer), table.column("cause", all, &Event::cause);
+        table.column("round", all, &Event::round), table.column("time_s", all, &Event::time_s);
+        table.column("left_s", all, &Event::left_s), table.column("ratio", all, &Event::ratio);
+        table.column("needed", all, &Event::needed), table.column("slope", all, &Event::slope);
+        table.column("forward", all, &Event::forward);
+        write_padded(table, "ends", &Event::ends), write_padded(table, "final_ends", &Event::final_ends);
+        results.nest("events", table);
+    }
+
+private:
+    void write_padded(Results& table, const char* name, Stretch Event::* member) const {
+        std::size_t most = 0;
+        for (const Event& event : all) most = std::max(most, (event.*member).size);
+        Int* out = table.table<Int>(name, Int(most), Int(all.size())).data;
+        for (std::size_t n = 0; n < most; ++n)
+            for (const Event& event : all)
+                *out++ = n < (event.*member).size ? ends[(event.*member).first + n] : -1;
+    }
+};
