@@ -29,7 +29,7 @@ from .relays.soundness import require_sound
 from .remedy_parts import RemedyParts
 from .rule_engine import Context, RelayFindings, RuleSet, WaiverChange
 from .verdicts.allowed import with_allowances
-from .workers import Progress
+from .workers import Progress, can_fork
 from .wrong_trips.searches.evidence import WrongTrip
 
 # The variants' solved networks are kept while they have no more buses than this in all.
@@ -72,6 +72,7 @@ class Auditor:
         self._rules = RuleSet(select=tuple(select), ignore=tuple(ignore), passed=passed)
         self._variants, self._earth_paths = variants(study), EarthPaths(study)
         self._bearings = Bearings(study) if study.open_questions else None
+        self._jobs = 1 if executor else jobs
         self._start(study, Means(store, jobs, executor, progress))
 
     def _start(self, study: Study, means: Means) -> None:
@@ -101,6 +102,8 @@ class Auditor:
             require_sound(self.study, stage)
         before, study = self.study, self.study.with_stages(stages)
         relays = {stage.relay for stage in stages}
+        # Workers would only hold up one relay's change, and so would any that start afresh.
+        jobs = self._jobs if len(relays) > 1 and len(study.relays) > SMALL_STUDY and can_fork() else 1
         networks = [
             (each, study if each.study is before else each.study.with_stages(stages))
             for each in (self._own, *self._others)
@@ -110,12 +113,12 @@ class Auditor:
             or any(walk_signature(before, r) != walk_signature(study, r) for r in relays)
             or any(missing_earth(each.study) != missing_earth(after) for each, after in networks)
         ):
-            self._start(study, Means())
+            self._start(study, Means(jobs=jobs))
         else:
-            self._own, *self._others = [each.changed(after, stages) for each, after in networks]
+            self._own, *self._others = [each.changed(after, stages, jobs) for each, after in networks]
             self._study = study
             self._remedies = self._remedies.without(relays)
-            self._audit = self._assemble()
+            self._audit = self._assemble(jobs)
         return self._audit
 
     def accept(self, *entries: Accepted) -> Audit:
@@ -273,6 +276,12 @@ def wrong_trips_of(auditor: Auditor) -> Iterator[WrongTrip]:
     """What the wrong-trip test found, for the planner."""
     parts = (auditor._own, *auditor._others)  # pyright: ignore[reportPrivateUsage]
     return (trip for part in parts for trip in part.wrong_trips())
+
+
+def relays_near(auditor: Auditor, on: str) -> set[str]:
+    """For the planner: those that may pick up for a fault on this bus or element."""
+    parts = (auditor._own, *auditor._others)  # pyright: ignore[reportPrivateUsage]
+    return {relay for part in parts for relay in part.relays_near(on)}
 
 
 def rules_of(auditor: Auditor) -> tuple[Context, Mapping[str, RelayFindings]]:

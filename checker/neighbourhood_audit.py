@@ -102,12 +102,15 @@ class StudyChecks:
         pairs = self.check(pair for relay in relays for pair in self.by_primary.get(relay, ()))
         return NeighbourhoodResult(*self.price(pairs), findings_by_relay(self.context, relays))
 
+    def of_places(self, places: Sequence[Place]) -> dict[Place, PlaceResult]:
+        return self.grid_test.run(self.study, places) if self.grid_test else {}
+
     def of_task(
         self, task: Sequence[str] | Sequence[Place]
     ) -> NeighbourhoodResult | dict[Place, PlaceResult]:
         """A task is the relays of a neighbourhood, or some places for the wrong-trip test."""
-        if self.grid_test and isinstance(task[0], Place):
-            return self.grid_test.run(self.study, task)  # type: ignore[arg-type]
+        if isinstance(task[0], Place):
+            return self.of_places(task)  # type: ignore[arg-type]
         return self.of_neighbourhood(task)  # type: ignore[arg-type]
 
     def check(self, pairs: Iterable[Pair], *, with_full: bool = False) -> list[PairResult]:

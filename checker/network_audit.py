@@ -20,6 +20,7 @@ from .workers import Progress, can_fork, run_all, workers
 from .wrong_trips.arenas.places import Place, buses_of
 from .wrong_trips.checks import WrongTrips, with_wrong_trips
 from .wrong_trips.grid_test import PlaceResult
+from .wrong_trips.memory import is_remembering, remembered
 from .wrong_trips.searches.evidence import WrongTrip
 
 _RELAYS_AT_ONCE = 300  # bounds the memory that their faults take
@@ -56,11 +57,13 @@ class NetworkAudit:
         relays = checks.relays_in_focus()
         self._findings = dict.fromkeys(sorted(relays), RelayFindings([], frozenset()))
         tasks = [own for part in relay_neighbourhoods(study) if (own := [r for r in part if r in relays])]
-        if test := checks.grid_test:
-            tasks = [*test.batches(_places(checks, test.places, variant)), *tasks]
+        places: dict[Place, PlaceResult] = {}
+        if (test := checks.grid_test) and checks.grid:
+            known, wanted = remembered(checks.grid, study), _places(checks, test.places, variant)
+            places = {place: known[place] for place in wanted if place in known}
+            tasks = [*test.batches([place for place in wanted if place not in known]), *tasks]
         # A small study is done before a worker would have started.
         jobs = means.jobs if means.executor or len(relays) > SMALL_STUDY else 1
-        places: dict[Place, PlaceResult] = {}
         for part in run_all(
             StudyChecks.of_task, checks, tasks, jobs=jobs, executor=means.executor, progress=means.progress
         ):
@@ -90,7 +93,7 @@ class NetworkAudit:
         self._checks = None
         return self
 
-    def changed(self, study: Study, stages: Sequence[Stage]) -> "NetworkAudit":
+    def changed(self, study: Study, stages: Sequence[Stage], jobs: int) -> "NetworkAudit":
         """For its study with these stages, which leave pairs and zones alone. This one stays as it was."""
         changed = {stage.relay for stage in stages}
         checks, new = self.checks.with_study(study), copy(self)
@@ -110,8 +113,11 @@ class NetworkAudit:
         places: dict[Place, PlaceResult] = {}
         if test := checks.grid_test:
             known = self._wrong_trips.places
-            for batch in test.batches([p for p in test.touched(self.study, stages, known) if p in known]):
-                places |= test.run(study, batch)
+            batches = test.batches([p for p in test.touched(self.study, stages, known) if p in known])
+            for part in run_all(
+                StudyChecks.of_places, checks, batches, jobs=jobs, executor=None, progress=None
+            ):
+                places |= part
 
         new._checks, new.study = self._checks and checks, study
         new._results = {key: pair for key, pair in self._results.items() if key not in keys}
@@ -148,6 +154,10 @@ class NetworkAudit:
     def wrong_trips(self) -> Iterator[WrongTrip]:
         return (trip for result in self._wrong_trips.places.values() for trip in result.wrong)
 
+    def relays_near(self, on: str) -> Iterator[str]:
+        results = (self._wrong_trips.places.get(Place(on, is_bus)) for is_bus in (False, True))
+        return (self.study.relays[n].id for result in results if result for n in result.nearly.tolist())
+
     def acting_pairs(self) -> list[Pair]:
         """Those that are checked, but for the ones whose backup never comes near to picking up."""
         checks = {key: result.checks for key, result in self._results.items()}
@@ -170,6 +180,8 @@ class NetworkAudit:
 
     def _assemble(self, checks: StudyChecks) -> Audit:
         study, test = self.study, checks.grid_test
+        if checks.grid and is_remembering():
+            remembered(checks.grid, study).update(self._wrong_trips.places)
         results = self._results | self._wrong_trips.pairs
         return Audit(
             pairs=tuple(results[key] for key in sorted(results)),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ..model import Audit, Relay, Stage, StageKey, Study
+from ..model import Audit, Relay, Stage, StageKey, Study, Uncleared
 from ..model.protection import OTHER_DELAYS, Function
 from ..wording import Text
 
@@ -87,6 +87,8 @@ class Plan:
     best_of_offers: bool = False
     # How many solutions were audited.
     audits: int = 0
+    # Faults that the given settings cleared, and that a rule or a limit keeps these from clearing.
+    newly_uncleared: tuple[Uncleared, ...] = ()
 
 
 def changes(before: Study, after: Study) -> tuple[Change, ...]:

@@ -20,7 +20,6 @@ from ..trips.breakers import dials
 from .arenas.arena import NEARLY, Arena
 from .arenas.places import FaultModes, Place, buses_of, fault_zone, grouped_places
 from .arenas.timer_table import TimerTable, running_stages
-from .memory import remembered
 from .races.lanes import CUT_SHORT
 from .races.race import MOST_WRONG
 from .searches.evidence import WrongTrip, as_fault, fault_of, wrong_trips
@@ -94,12 +93,6 @@ class GridTest:
         return [place for place in self.places if study.relay[relay] in fault_zone(study, place).bounding]
 
     def run(self, study: Study, places: Sequence[Place]) -> dict[Place, PlaceResult]:
-        known, key = remembered(self._grid, study), (self._screen, *places)
-        if key not in known:
-            known[key] = self._raced(study, places)
-        return known[key]
-
-    def _raced(self, study: Study, places: Sequence[Place]) -> dict[Place, PlaceResult]:
         arena = Arena(
             study,
             self._grid,

@@ -37,6 +37,10 @@ def remembering_races() -> Iterator[None]:
         _memory.reset(token)
 
 
+def is_remembering() -> bool:
+    return _memory.get() is not None
+
+
 def remembered(grid: Grid, study: Study) -> dict[Any, Any]:
     """Where the results for these settings are kept. Outside `remembering_races`, it is always empty."""
     return memory.of(grid, study) if (memory := _memory.get()) else {}

@@ -1,9 +1,10 @@
 """What far ports meet for many trial faults in one sequence network."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import kernels
 from ...model.arrays import Bools, Complexes, Floats, Ints
 from ..networks.circuit import Circuit
 from ..networks.compensation import Weights
@@ -16,6 +17,16 @@ _SUMS, _CANCELLED = 4, 1e-3
 _ENTRIES_AT_ONCE = 3_000_000
 # Of the fault current. Less is the rounding of single precision.
 _LEAST_INDUCED = 1e-5
+
+
+class Trials(NamedTuple):
+    """For the compiled kernels: `mix[case, port] @ responses[port, row]`, and the terms of each `fault`."""
+
+    mix: Any
+    responses: Complexes
+    case: Ints
+    fault: Ints
+    scales: Floats
 
 
 class Field:
@@ -50,10 +61,16 @@ class Field:
         """`[scale, row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
         distinct, place = np.unique(rows, return_inverse=True)
         found = np.zeros((len(scales), len(first), len(distinct)), np.float32)
-        size = max(_ENTRIES_AT_ONCE // len(case), 32)
+        size = max(_ENTRIES_AT_ONCE // (len(self._ports) * 4 if kernels.built else len(case)), 32)
         ends, factors = [*first[1:].tolist(), len(case)], scales.astype(np.float32)[..., None]
         for start in range(0, len(distinct), size):
             part = slice(start, start + size)
+            if kernels.built:
+                responses = self._circuit.response(self._ports, distinct[part])
+                faults = np.arange(len(first)).repeat(np.subtract(ends, first))
+                most = kernels.built.greatest(Trials(self._mix, responses, case, faults, scales))["most"]
+                found[..., part] = most.reshape(len(scales), len(first), -1)
+                continue
             sizes = self._distinct_sizes(self._mix, distinct[part])
             for fault, own in enumerate(map(slice, first.tolist(), ends)):
                 found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)

@@ -32,6 +32,7 @@ using Flag = std::uint8_t;
 inline const char* dtype(const Flag*) { return "?"; }
 inline const char* dtype(const std::int32_t*) { return "i4"; }
 inline const char* dtype(const Int*) { return "i8"; }
+inline const char* dtype(const float*) { return "f4"; }
 inline const char* dtype(const double*) { return "f8"; }
 inline const char* dtype(const Phasor*) { return "c16"; }
 

@@ -2,6 +2,7 @@
 
 #include <new>
 
+#include "../races/fields.hpp"
 #include "../races/race.hpp"
 #include "../relays/ratios.hpp"
 
@@ -34,6 +35,8 @@ PyObject* find_ratios(PyObject** given, Arrays& arrays) {
     return ratios({given[0], arrays}, {given[1], arrays}, Record(given[2], arrays));
 }
 
+PyObject* find_greatest(PyObject** given, Arrays& arrays) { return Greatest({given[0], arrays}).run(); }
+
 PyObject* run_race(PyObject** given, Arrays& arrays) {
     const Record record(given[1], arrays);
     const Entry entry(record);
@@ -60,6 +63,7 @@ PyMethodDef methods[] = {
     {"network", guarded<make_network, 1>, METH_VARARGS, nullptr},
     {"tracks", guarded<solve_tracks, 2>, METH_VARARGS, nullptr},
     {"ratios", guarded<find_ratios, 3>, METH_VARARGS, nullptr},
+    {"greatest", guarded<find_greatest, 1>, METH_VARARGS, nullptr},
     {"race", guarded<run_race, 2>, METH_VARARGS, nullptr},
     {nullptr, nullptr, 0, nullptr},
 };

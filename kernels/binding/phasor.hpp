@@ -5,6 +5,13 @@
 #include <cstdint>
 #include <limits>
 
+// A function that is also built for wider registers, where the loader can choose. Its results are the same.
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
 using Int = std::int64_t;
 constexpr double NEVER = std::numeric_limits<double>::infinity();
 constexpr double NOT_KNOWN = std::numeric_limits<double>::quiet_NaN();
@@ -31,4 +38,5 @@ inline Phasor operator/(Phasor a, Phasor b) { return a * conjugate(b) * (1 / squ
 
 // NaN is missing data, so it wins, as in numpy.
 inline double greater(double a, double b) { return a > b || a != a ? a : b; }
+inline float greater(float a, float b) { return (a > b) | (a != a) ? a : b; }
 inline double lesser(double a, double b) { return a < b || a != a ? a : b; }

@@ -34,7 +34,7 @@ public:
 
     // `gain` is the weight of I0 in an earth loop.
     void of(const RelayRows& relay, double gain, double* most) const {
-        const double low = greater(1 - std::nearbyint(relay.prefault.re * 1e8) / 1e8, 0);
+        const double low = greater(1 - double(Int(relay.prefault.re * 1e8 + 0.5)) / 1e8, 0.0);
         const double i1 = size(relay.i1, positive_), i0 = size(relay.i0, zero_),
                      own_i0 = size(relay.i0, own_);
         const double dip1 = size(relay.u1, positive_) + low, dip0 = size(relay.u0, own_) + low;

@@ -84,6 +84,7 @@ struct Entry {
     const bool screened = of["screened"].flag(), by_trials = of["by_trials"].flag(),
                metallic = of["metallic"].flag();
     const bool ghosts = of["ghosts"].flag(), quiet = of["quiet"].flag(), witnesses = of["witnesses"].flag();
+    const bool small = of["small"].flag();
     const bool marking = !(ghosts || quiet || witnesses);
     const int nodes = int(t.height);
 

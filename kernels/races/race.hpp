@@ -25,7 +25,7 @@ public:
           timers_(entry.timers),
           nodes_(entry.nodes),
           states_(network, entry),
-          signs_(entry.casts),
+          signs_(entry),
           pickups_(entry, states_, signs_),
           end_s_(results_.table<double>("end_s", nodes_, entry.t.width)),
           fate_(results_.table<Int>("fate", nodes_, entry.t.width)) {}
@@ -69,7 +69,7 @@ private:
         if (entry_.witnesses)
             for (std::size_t n = first_event; n < events_.all.size(); ++n)
                 events_.all[n].final_ends = final_ends_[events_.all[n].node];
-        signs_.end_lane(lane);
+        signs_.end_lane(lane, pickups_.inverse);
     }
 
     const Running& running(const Visit& visit, std::size_t n) const {
@@ -103,29 +103,22 @@ private:
                              left_s = (dial(before) - done(parent, old)[node]) / rate;
                 if (!(left_s < entry_.step_s + entry_.limits.close_s)) return;
                 const Running& cause = running(parent, visit.cause[node]);
-                Event& event = add_event(parent, before, node, visit.now_s[node]);
+                Event event = event_of(parent, before, node, visit.now_s[node]);
                 event.left_s = left_s, event.needed = dial(before) + (entry_.step_s - left_s) * rate;
                 event.cause = casts_.timer[cause.row], event.slope = rate / cause.rate[node];
+                events_.add(event);
             });
         }
     }
 
-    Event& add_event(const Visit& visit, const Running& timer, int node, double time_s) {
-        const double needed = entry_.ghosts ? NEVER : NOT_KNOWN;
-        events_.all.push_back({lane_,
-                               node,
-                               casts_.timer[timer.row],
-                               -1,
-                               visit.round,
-                               time_s,
-                               0.0,
-                               timer.ratio[node],
-                               needed,
-                               0.0,
-                               Flag(timer.forward >> node & 1),
-                               visit.ends,
-                               {0, 0}});
-        return events_.all.back();
+    // As for a trip.
+    Event event_of(const Visit& visit, const Running& timer, int node, double time_s) const {
+        Event event = {};
+        event.lane = lane_, event.node = node, event.timer = casts_.timer[timer.row], event.cause = -1;
+        event.round = visit.round, event.time_s = time_s, event.ends = visit.ends;
+        event.ratio = timer.ratio[node], event.forward = timer.forward >> node & 1;
+        event.needed = entry_.ghosts ? NEVER : NOT_KNOWN;
+        return event;
     }
 
     double left_s(const Visit& visit, std::size_t n, int node) {
@@ -163,7 +156,7 @@ private:
             if (trips) tripping_.push_back({n, timers_.target[casts_.timer[timer.row]], trips});
             if (entry_.quiet || !casts_.foreign[timer.row]) continue;
             each_of(entry_.ghosts ? ended & timer.picked : trips, [&](int node) {
-                add_event(visit, timer, node, visit.now_s[node] + (entry_.ghosts ? 0 : wait_s[node]));
+                events_.add(event_of(visit, timer, node, visit.now_s[node] + (entry_.ghosts ? 0 : wait_s[node])));
             });
         }
         branch(visit, number, going, wait_s);

@@ -1,4 +1,4 @@
-// The marks of a race, each once for its lane. Twin of races/signs.py.
+// The marks of a race, but for those that would tell nothing. Twin of races/signs.py.
 #pragma once
 
 #include "entry.hpp"
@@ -19,7 +19,8 @@ struct Sign {
 
 class Signs {
 public:
-    explicit Signs(const Casts& casts) : casts_(casts), signs_(casts.timer.size) {}
+    explicit Signs(const Entry& entry)
+        : entry_(entry), casts_(entry.casts), signs_(casts_.timer.size), stirred_at_(entry.timers.dial.size, -1) {}
 
     Sign& of(Int row) {
         if (!signs_[row].noted) signs_[row].noted = true, noted_.push_back(row);
@@ -28,7 +29,8 @@ public:
 
     void due(Int lane, Int round, Int row, double time_s) { due_.push_back(mark(lane, round, row, time_s)); }
 
-    void end_lane(Int lane) {
+    void end_lane(Int lane, bool inverse) {
+        const Int place = entry_.lanes.place[lane];
         for (Int row : noted_) {
             const Sign sign = signs_[row];
             const auto cells = [&](std::vector<Mark>& marks, Nodes bits, double value) {
@@ -36,8 +38,13 @@ public:
                     if (bits >> cell & 1) marks.push_back(mark(lane, cell, row, value));
             };
             cells(flips_, sign.comes, 0), cells(flips_, sign.goes, 1);
-            cells(threats_, sign.threats, 0), cells(turns_, sign.turns, 0);
-            cells(stirred_, sign.stirred, sign.peak), cells(tripped_, sign.tripped, 0);
+            cells(threats_, entry_.small || inverse ? sign.threats : 0, 0), cells(turns_, sign.turns, 0);
+            cells(tripped_, sign.tripped && !casts_.foreign[row], 0);
+            // Of a mode with an outage it is enough to know that the timer stirs at the place.
+            Int& known = stirred_at_[casts_.timer[row]];
+            const bool plain = entry_.lanes.plain[lane];
+            cells(stirred_, sign.stirred && (plain || known != place), sign.peak);
+            if (sign.stirred && !plain) known = place;
             signs_[row] = Sign();
         }
         noted_.clear();
@@ -61,8 +68,10 @@ private:
         results.nest(name, table);
     }
 
+    const Entry& entry_;
     const Casts& casts_;
     std::vector<Sign> signs_;
-    std::vector<Int> noted_;
+    // The rows that have a sign, and by timer the last place at which it has stirred.
+    std::vector<Int> noted_, stirred_at_;
     std::vector<Mark> flips_, threats_, turns_, stirred_, tripped_, due_;
 };

@@ -12,24 +12,30 @@ public:
         count_ = count;
         ports_.clear();
         for (Int n = 0; n < count; ++n) ports_.push_back(network.breaker(relays[n]));
-        for (Int n = 0; n < count; ++n) ports_.push_back(1 + network.relay_node[relays[n]]);
+        std::vector<Int> buses;
+        for (Int n = 0; n < count; ++n) buses.push_back(1 + network.relay_node[relays[n]]);
+        bus_ = buses;
+        make_distinct(buses);
+        for (Int& bus : bus_) bus = count + (std::lower_bound(buses.begin(), buses.end(), bus) - buses.begin());
+        ports_.insert(ports_.end(), buses.begin(), buses.end());
         for (auto& each : circuits_) each.second.start.clear();
         values_.clear();
     }
 
     void met(Sequence& sequence, std::vector<Met>& found) {
-        found.assign(count_, Met{});
-        if (!sequence.wanted) return;
+        if (!sequence.wanted) return found.assign(count_, Met{});
+        found.resize(count_);
+        for (Met& each : found) each.cut = 0;
         const Openings& openings = sequence.openings;
         for (int end = 0; end < 2; ++end) {
             if (end < openings.ends) add_up(openings, end, 0);
             for (Int n = 0; n < count_; ++n)
-                found[n].current[end] = sums_[n], found[n].voltage[end] = sums_[count_ + n];
+                found[n].current[end] = sums_[n], found[n].voltage[end] = sums_[bus_[n]];
         }
         const Openings& cutting = sequence.cutting();
         for (std::size_t bridge = 0; bridge < cutting.bridges.size(); ++bridge) {
             add_up(cutting, cutting.bridges[bridge], count_);
-            for (Int n = 0; n < count_; ++n) found[n].cut += Openings::mark(bridge, sums_[count_ + n]);
+            for (Int n = 0; n < count_; ++n) found[n].cut += Openings::mark(bridge, sums_[bus_[n]]);
         }
     }
 
@@ -40,13 +46,14 @@ private:
     };
 
     // One weighted sum, for the rows from the `first` on.
-    void add_up(const Openings& openings, int sum, Int first) {
+    WIDE void add_up(const Openings& openings, int sum, Int first) {
         sums_.assign(ports_.size(), 0.0);
         for (std::size_t j = 0; j < openings.ports.size(); ++j) {
             const Phasor weight = openings.weights(sum)[j];
             if (weight.is_zero()) continue;
             const Phasor* responses = column(*openings.circuit, openings.ports[j]);
-            for (Int n = first; n < 2 * count_; ++n) sums_[n] += responses[n] * weight;
+            Phasor* sums = sums_.data();
+            for (Int n = first, end = Int(ports_.size()); n < end; ++n) sums[n] += responses[n] * weight;
         }
     }
 
@@ -63,8 +70,8 @@ private:
     }
 
     Int count_ = 0;
-    // The breakers, and then the buses.
-    std::vector<Int> ports_;
+    // The breakers, and then the buses. Each relay's stands at its `bus_`.
+    std::vector<Int> ports_, bus_;
     std::unordered_map<Circuit*, Columns> circuits_;
     std::vector<Phasor> values_, sums_;
 };

@@ -94,14 +94,16 @@ public:
             for (Int unknown : rows.unknowns) solution_[unknown] += inverse[trunk_place_[unknown]] * weight;
         });
         right_.each(port, [&](Int unknown, Phasor value) { solution_[unknown] += value; });
+        std::size_t count = 0;
         for (Int row : rows.ports) {
             Phasor sum = 0;
             left_.each(row, [&](Int unknown, Phasor value) { sum += value * solution_[unknown]; });
-            direct_.each(port, [&](Int other, Phasor value) {
-                if (other == row) sum += value;
-            });
-            *out++ = sum;
+            out[count++] = sum;
         }
+        direct_.each(port, [&](Int other, Phasor value) {
+            for (std::size_t n = 0; n < count; ++n)
+                if (rows.ports[n] == other) out[n] += value;
+        });
         for (Int unknown : rows.unknowns) solution_[unknown] = 0;
         right_.each(port, [&](Int unknown, Phasor) { solution_[unknown] = 0; });
     }

@@ -8,7 +8,7 @@ from ...model.network import parse_vector_group
 from ..rows.doubts import ask_of_row, assume
 from ..rows.draft import Draft, Row
 from ..spelling import key
-from .usual_ranges import unusual
+from .usual_ranges import has_stand_in_lengths, unusual
 
 
 def warn_of_implausible(draft: Draft) -> None:
@@ -17,6 +17,8 @@ def warn_of_implausible(draft: Draft) -> None:
         draft.warn(row, column, "implausible", value=each.value, unit=each.unit, least=least, most=most)
         if each.is_far:
             ask_of_row(draft, each.table, row, row.cell(column), "implausible", **each.about)
+    if has_stand_in_lengths(draft.rows["lines"]):
+        draft.warn(draft.rows["lines"][0], "length_km", "stand_in_lengths")
     for row in draft.rows["accepted"]:
         if not is_clause(row["clause"]):
             draft.warn(row, "clause", "no_such_clause")

@@ -26,6 +26,9 @@ _MOST_FAULT_KA = 300  # a source beyond this was more likely given per unit
 _PICKUP_A = {"phase_current": (15, 100_000), "earth_current": (5, 100_000)}
 # The usual ranges are wide, so this far beyond one is an order of magnitude from any real value.
 _FAR = 5
+# Fewer lines than this may well all be 1 km long.
+_MANY_LINES = 10
+_LONGEST_KM = 400
 
 
 class Ranged(NamedTuple, Generic[R]):
@@ -62,6 +65,21 @@ def far_values(study: Study) -> Iterator[Question]:
         yield Question(table=each.table, subject=each.row["id"], reason="implausible", **each.about)
 
 
+def has_stand_in_lengths(lines: Sequence[Mapping[str, Any]]) -> bool:
+    """Programs that know no lengths give each line 1 km, and its whole impedance."""
+    lines = _along_a_length(lines)
+    too_much = sum(row.get("x1_ohm", 0) > LINE_X1_OHM_PER_KM[1] for row in lines)
+    return (
+        len(lines) >= _MANY_LINES
+        and all(row["length_km"] == 1 for row in lines)
+        and 2 * too_much > len(lines)
+    )
+
+
+def _along_a_length(lines: Sequence[R]) -> list[R]:
+    return [row for row in lines if row.get("length_km") and row.get("kind") not in LUMPED_KINDS]
+
+
 def _cells(row: Any) -> dict[str, Any]:
     return {field.name: value for field in fields(row) if (value := getattr(row, field.name)) is not None}
 
@@ -73,9 +91,12 @@ def _ranged(tables: Mapping[str, Sequence[R]]) -> Iterator[Ranged[R]]:
             for row in tables[table]:
                 if column in row and row.get("enabled", True):
                     yield Ranged(table, row, column, row[column], usual, unit)
-    for row in tables["lines"]:
+    unmeasured = has_stand_in_lengths(tables["lines"])
+    for row in _along_a_length(tables["lines"]):
         for column, usual in _OHM_PER_KM.items():
-            if column in row and row.get("length_km") and row.get("kind") not in LUMPED_KINDS:
+            if column in row and unmeasured:
+                yield Ranged("lines", row, column, row[column], (0, usual[1] * _LONGEST_KM), "Ω")
+            elif column in row:
                 yield Ranged("lines", row, column, row[column] / row["length_km"], usual, "Ω/km")
     for row in tables["stages"]:
         if "pickup_a" in row and row.get("enabled", True) and row["function"] in _PICKUP_A:

@@ -1,10 +1,11 @@
 """Works out pickups and reaches: every stage I, then the others in break-point order."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...checker.neighbourhoods import is_dense
 from ...checker.pairs.missing_earth import missing_earth
 from ...checker.pairs.pairing import Pairing, pairing
 from ...checker.relays.steps import assumed
@@ -61,7 +62,8 @@ class Pickups:
         self._pairs: dict[str, list[Pair]] = defaultdict(list)
         for pair in pairs:
             self._pairs[pair.backup].append(pair)
-        self._backups = self._chain_lengths(order)
+        # In a close mesh infeed grades the earth stages, and lower pickups would only see further.
+        self._backups = Counter[str]() if is_dense(study) else self._chain_lengths(order)
         self._set_blinders()
         in_service = (relay.id for relay in study.relays if study.element[relay.element].in_service)
         self._ends = readings.own_ends(self._stages(sorted(in_service)))

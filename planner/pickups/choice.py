@@ -169,7 +169,7 @@ class Choice:
         if not self._backup:
             return None
         at_edge = last and self._stage.is_distance and not levels and self._formulas.ends_at_load
-        if at_edge or self._formulas.borders_unprotected(found[0].pairing.zone for found in levels):
+        if at_edge or self._formulas.backs_up_unpaired(found[0].pairing.zone for found in levels):
             return self._note(self._backup)
         seen = (found for found in levels if any(e.remote or e.opened or e.clear_of for e in found))
         each = (self._shortest([self._formulas.sensitive_beyond(found[0]), self._backup]) for found in seen)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...checker import Auditor
-from ...checker.neighbourhoods import SMALL_STUDY
+from ...checker.neighbourhoods import SMALL_STUDY, is_dense
 from ...checker.pairs.batch import solver_for
 from ...checker.practice.variants import variants
 from ...checker.workers import can_fork
@@ -157,7 +157,8 @@ class _Setter:
                 pickups = Pickups(study, pairs, order, wanted, limits, readings, pickups)
         if pickups.idle:
             return _Attempt(order, (), {}, pickups.idle)
-        cells = {key: pickups.sheet[key, "reach_ohm"] for key in sorted(pickups.last_reaches)}
+        drawn_back = () if is_dense(study) else sorted(pickups.last_reaches)
+        cells = {key: pickups.sheet[key, "reach_ohm"] for key in drawn_back}
         with readings.crew.at_work(jobs):
             last = LastReaches(pickups.study, pairs, cells, readings)
         sheet = pickups.sheet | {(key, "reach_ohm"): cell for key, cell in last.cells.items()}

@@ -4,6 +4,7 @@ from cmath import phase
 from collections.abc import Iterable, Sequence
 from math import cos, inf, radians, sin, sqrt, tan
 
+from ...checker.neighbourhoods import is_dense
 from ...checker.pairs.clearance import factors, limit
 from ...checker.relays.transformer_clauses import earth_clause
 from ...model import Line, Stage, Study, Transformer
@@ -68,11 +69,14 @@ class Formulas:
                 at_bus.setdefault(bus, (ohm, km))
         return [at_end[part] for part, _ in self._zone.ends]
 
-    def borders_unprotected(self, next_zones: Iterable[Zone]) -> bool:
-        """Whether a branch with no relay leaves its own element or a next one. No pair stands for that."""
+    def backs_up_unpaired(self, next_zones: Iterable[Zone]) -> bool:
+        """Whether it may clear faults that none of its pairs stands for.
+
+        That is so in a close mesh, and where a branch with no relay leaves its own element or a next one.
+        """
         study, zones = self._study, (self._zone, *next_zones)
         inside = {part for zone in zones for part, _ in zone.parts}
-        return any(
+        return is_dense(study) or any(
             each.in_service and each.id not in inside and not study.relays_on.get((each.id, bus))
             for zone in zones
             for _, bus in zone.ends

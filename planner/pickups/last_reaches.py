@@ -71,7 +71,7 @@ class LastReaches:
         ahead = [found for pair in pairs if (found := self._first.get((stage.key, pair.primary)))]
         if len(ahead) < len(pairs) or any(found.lacks_data for found in ahead):
             return []
-        if formulas.borders_unprotected(found.pairing.zone for found in ahead):
+        if formulas.backs_up_unpaired(found.pairing.zone for found in ahead):
             return []
         asked = (each for each in cell.candidates if each.bound == "least" and each.use != "passed_over")
         duties = [each for each in asked if each.rule.key not in _REMOTE]

@@ -13,6 +13,7 @@ from ..dials import EPSILON, LEAST_TMS, Dial, dial_of, name
 from ..optimisation.clock import TIME_LIMIT_S
 from ..ordering import in_safe_order
 from ..results import Plan, secondary
+from ..rounds.clearing import FOR_CLEARING
 from ..rounds.optimiser import optimise
 from ..rounds.task import Progress, Task
 from ..rule_limits import rule_name
@@ -61,11 +62,11 @@ def settings(
         anew=True,
         jobs=jobs,
     )
-    plan, needs, reasons = optimise(auditor, task, time_limit_s, lang, progress)
+    plan, needs, reasons, for_clearing = optimise(auditor, task, time_limit_s, lang, progress)
 
     sheet = [_revised(plan.study, each, reasons.get(key)) for (key, _), each in first.sheet.items()]
     sheet = [on_final_values(plan.study, each) for each in sheet]
-    sheet += _times(plan.study, ranges, needs, held_back=task.is_quick)
+    sheet += _times(plan.study, ranges, needs, for_clearing, held_back=task.is_quick)
     for key, why in first.idle.items():
         stage, note = study.stage(key), Text.of("settings.disabled", why=why)
         sheet.append(_calculation(stage, setting_column(stage), None, notes=(note,)))
@@ -124,7 +125,12 @@ def _calculation(
 
 
 def _times(
-    study: Study, ranges: Mapping[StageKey, Dial], needs: Sequence[Need], *, held_back: bool
+    study: Study,
+    ranges: Mapping[StageKey, Dial],
+    needs: Sequence[Need],
+    for_clearing: Mapping[StageKey, bool],
+    *,
+    held_back: bool,
 ) -> Iterator[Calculation]:
     """With `held_back`, a dial may be later than all its needs ask."""
     values = {key: dial_of(study.stage(key)) or 0.0 for key in ranges}
@@ -169,7 +175,10 @@ def _times(
         governing = max(
             (each for each in tried if each.value <= values[key] + 1e-6), key=lambda each: each.value
         )
-        if held_back and dial.up_to(governing.value) < values[key] - 1e-5:
+        if key in for_clearing:
+            governing = candidate(FOR_CLEARING, "", "{t}", values[key], most=for_clearing[key], t=values[key])
+            tried.append(governing)
+        elif held_back and dial.up_to(governing.value) < values[key] - 1e-5:
             governing = candidate(
                 Text("optimiser.as_raced"), "", "{t}", values[key], most=False, t=values[key]
             )

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from ...checker.comparison.diff import lacks_data
 from ...checker.trips.breakers import guards
-from ...checker.trips.trip_sequence import trip_sequence
 from ...checker.wrong_trips.arenas.timer_table import nothing_is_set
 from ...model import Audit, Finding, Study, Uncleared
 from .. import judge
 from ..judge import Flaw, Flaws, Key, flaws, is_sensitivity, rule_flaws
 from ..rule_limits import CLOSE_IN, LOAD_RULES
 from ..times.needs import BACKUP, HELD, RULES, Duty
+from .replays import Replays
 from .task import Task
 
 # Tripping with no fault is worst, then a stage I that sees nothing or too much. Sensitivity goes before
@@ -33,9 +33,11 @@ class Charge(NamedTuple):
 class Charges:
     """`proposed` are the findings of the task's own study, which stand in where the given one has blanks."""
 
-    def __init__(self, given: Study, before: Audit, task: Task, proposed: Iterable[Finding]) -> None:
+    def __init__(
+        self, given: Study, before: Audit, task: Task, proposed: Iterable[Finding], replays: Replays
+    ) -> None:
         self._task, self._first, self._proposed = task, flaws(before), rule_flaws(proposed)
-        self._given, self._cleared = given, dict[Uncleared, bool]()
+        self._given, self._replays = given, replays
         self._instant = {key for key, dial in task.dials.items() if dial.limit.key == "planner.instant"}
         self._blank = {stage.key for stage in given.stages if stage.enabled and stage.blanks}
         # Where no other stage is set, only these could have cleared a fault.
@@ -61,15 +63,12 @@ class Charges:
         return value < limit if finding.unit == "A" else finding.unit in ("Ω", "") and value >= limit
 
     def _was_cleared(self, fault: Uncleared) -> bool:
-        """Beside a blank stage the given audit could not tell, so the fault is stepped through."""
+        """The given audit may not have followed it to its end, so it is stepped through."""
         if self._units is not None:
             places = ((unit, is_bus) for unit in self._units for is_bus in (False, True))
             if not any(guards(self._given, unit, fault.fault.on, is_bus) for unit, is_bus in places):
                 return False
-        if self._blank and fault not in self._cleared:
-            failed = [fault.failed_relay] if fault.failed_relay else []
-            self._cleared[fault] = trip_sequence(self._given, fault.fault, fail_relay=failed).cleared
-        return self._cleared.get(fault, True)
+        return self._replays.before(fault).cleared
 
     def of(self, found: Flaws) -> Iterator[Charge]:
         for key, flaw in found.items():

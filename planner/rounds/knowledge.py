@@ -1,6 +1,6 @@
 """All that the optimiser has learnt so far: the pairs looked at, the needs, and the values on offer."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ...checker.auditor import Auditor, variants_of
@@ -10,7 +10,7 @@ from ...model import StageKey, Study
 from ..dials import EPSILON, dial_of, with_dials
 from ..judge import Flaws, flaws, rule_flaws, uncleared_flaws
 from ..rule_limits import outlasted
-from ..times.needs import SLOW_STEPS, Duty, Need, PairKey, State, Values
+from ..times.needs import BACKUP, SLOW_STEPS, Duty, Need, PairKey, State, Values
 from ..times.parts import Part
 from ..times.practice import feeder_order
 from ..times.problem import Networks, Problem
@@ -19,6 +19,7 @@ from .charges import Charges
 from .lessons import Lesson, Lessons
 from .offers import Offer, Offers
 from .probes import CheckKey, Probes
+from .replays import Replays
 from .rule_check import RuleCheck
 from .scout import Sighting
 from .task import Task
@@ -27,18 +28,20 @@ from .task import Task
 class Knowledge:
     """`auditor` has the study as it was given. `start` is the state in which nothing has been changed."""
 
-    def __init__(self, auditor: Auditor, task: Task) -> None:
+    def __init__(self, auditor: Auditor, task: Task, *, draft: bool = False) -> None:
         self._task, given, study = task, auditor.study, task.study
         now = {key: None if task.anew else dial_of(study.stage(key)) for key in task.dials}
         self.start = State(
             {k: (d.now or d.low) if now[k] is None else now[k] or 0.0 for k, d in task.dials.items()}, {}
         )
         filled, self._rules = task.applied(self.start), RuleCheck(auditor, task.jobs)
-        feeders, findings = list(outlasted(filled, task.pairs, task.jobs)), self._rules.findings(filled)
-        self.charges, self._lessons = (
-            Charges(given, auditor.audit, task, findings),
-            Lessons(given, task, feeders),
-        )
+        feeders = list(outlasted(filled, task.pairs, task.jobs))
+        # A draft meets the rules with its first solution, unless they must stand in for those of blanks.
+        unasked = draft and not any(stage.enabled and stage.blanks for stage in given.stages)
+        findings = [] if unasked else self._rules.findings(filled)
+        self.replays = Replays(auditor)
+        self.charges = Charges(given, auditor.audit, task, findings, self.replays)
+        self._lessons = Lessons(given, task, feeders, self.replays)
         self.offers, self._probes = Offers(given, task), Probes(task.sensitive, bare=not task.anew)
         by_rules = feeder_order(study, task.dials, feeders)
         self.problem = Problem(
@@ -129,6 +132,11 @@ class Knowledge:
             self._wanted |= {key for key in missed if curves or key in new or key not in self.problem.asked}
             self._from_wrong_trips(auditor)
         return bool(missed) or len(self._learnt) > count
+
+    def broken_rules(self, study: Study, relays: Collection[str]) -> dict[Duty, str | None]:
+        """The mandatory rules that are held against these relays' settings, each with its relay."""
+        charges = self.charges.of(rule_flaws(self._rules.of_relays(study, relays)))
+        return {c.duty: c.flaw.finding.relay for c in charges if c.flaw.finding and c.duty.level < BACKUP}
 
     def _has_new_offers(self) -> bool:
         return self.offers.choices(self._learnt, self._audited) != self.problem.whole.choices

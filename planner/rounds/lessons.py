@@ -14,6 +14,7 @@ from ..dials import EPSILON, dial_of
 from ..rule_limits import BEYOND_S, GRADED_PICKUPS, OUTLASTS, SAME_TIME, limit_of, rule_name
 from ..times.needs import Duty, Need, Option, Range
 from .charges import Charge
+from .replays import Overtaken, Replays, overtaken, tripped
 from .task import Task
 
 _PHASE = ("phase_current", "phase_distance")
@@ -51,8 +52,10 @@ class _Ways:
 class Lessons:
     """`outlasted` are the feeder stages that each transformer stage must outlast."""
 
-    def __init__(self, given: Study, task: Task, outlasted: Iterable[tuple[StageKey, StageKey]]) -> None:
-        self._given, self._task = given, task
+    def __init__(
+        self, given: Study, task: Task, outlasted: Iterable[tuple[StageKey, StageKey]], replays: Replays
+    ) -> None:
+        self._given, self._task, self._replays = given, task, replays
         self._feeders: dict[StageKey, list[StageKey]] = defaultdict(list)
         for late, early in sorted(outlasted):
             self._feeders[late].append(early)
@@ -205,9 +208,8 @@ class Lessons:
 
     def _for_uncleared(self, duty: Duty, uncleared: Uncleared, study: Study) -> Lesson:
         """Each stage that had a hand in clearing the fault goes back to the reach that it had."""
-        failed = [uncleared.failed_relay] if uncleared.failed_relay else []
-        before = trip_sequence(self._given, uncleared.fault, fail_relay=failed)
-        keys = dict.fromkeys(trip.stage for step in before.steps for trip in step.trips if trip.stage)
+        before = self._replays.before(uncleared)
+        keys = dict.fromkeys(stage.key for stage in tripped(before))
         if not (before.cleared and (stages := [s for s in map(study.stage, keys) if s.enabled])):
             return Lesson()
         lessons = []
@@ -215,8 +217,10 @@ class Lessons:
             self._undo(ways := _Ways(), None, [stage], None, times=False)
             lessons.append(ways.lesson(stage.key, duty))
         if not lessons:  # the trips come in another order
-            after = trip_sequence(study, uncleared.fault, fail_relay=failed)
-            keys |= dict.fromkeys(trip.stage for step in after.steps for trip in step.trips if trip.stage)
+            after = self._replays.after(study, uncleared)
+            if needs := list(_no_sooner(overtaken(before, after), duty)):
+                return Lesson(needs)
+            keys |= dict.fromkeys(stage.key for stage in tripped(after))
             changed = [s for s in map(study.stage, keys) if s.enabled]
             sped = (s for s in changed if (dial_of(s) or 0) < (dial_of(self._given.stage(s.key)) or 0))
             own = next(sped, stages[0]).key
@@ -225,6 +229,15 @@ class Lessons:
         return Lesson(
             [n for each in lessons for n in each.needs], [n for each in lessons for n in each.limits]
         )
+
+
+def _no_sooner(found: Iterable[Overtaken], duty: Duty) -> Iterator[Need]:
+    """Each delayed trip that resets a stage, which is needed to clear the fault, waits for that stage."""
+    for each in found:
+        for cause, start_s in each.causes:
+            if cause.time_s and not cause.curve:
+                option = Option(each.stage.key, 1.0, round(each.start_s - start_s, 6))
+                yield Need(cause.key, None, (option,), raced=True, duty=duty)
 
 
 def _names(text: Text | None) -> Iterator[str]:

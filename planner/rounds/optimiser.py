@@ -10,24 +10,27 @@ from ...checker.auditor import variants_of
 from ...checker.neighbourhoods import SMALL_STUDY, is_dense
 from ...checker.register import with_register
 from ...checker.wrong_trips.grid_test import applies_to
-from ...model import Audit, InputError, StageKey, Study
+from ...model import Audit, InputError, StageKey, Study, Uncleared
 from ...wording import Language, Text
-from ..calculation_sheet import Candidate
+from ..calculation_sheet import Candidate, single
 from ..dials import EPSILON, dial_of
-from ..judge import flaws
+from ..judge import flaws, uncleared_flaws
 from ..optimisation.clock import METER, Clock
 from ..results import Plan, changes
-from ..times.needs import COST, DELAY, Need, State, Values
+from ..times.needs import BACKUP, COST, DELAY, Need, State, Values
 from ..times.objectives import Search, joined, proof, search
 from ..times.parts import own_aims
 from ..times.points import Points
 from ..times.reasons import require_consistent
+from .clearing import FOR_CLEARING, Clearing
 from .knowledge import Knowledge
 from .scout import Scout
 from .task import Progress, Task, auditing
 
 # All is bounded by counts, so that it ends alike on any machine: audits, and solutions between two of them.
 _MOST_AUDITS, _MOST_SOLUTIONS, _DRAFT_SOLUTIONS = 20, 12, 2
+# After the rounds, so many turns may go to the faults that they leave uncleared.
+_MOST_CLEARINGS = 8
 # A large study is audited this many times over, or up to twice that for as long as a solution does harm.
 _LARGE_AUDITS = 2.0
 # Before that, one that is set anew is raced so many times, or until that has been the work of so many tests.
@@ -44,6 +47,8 @@ class Solved(NamedTuple):
     plan: Plan
     needs: Sequence[Need]
     reasons: Mapping[StageKey, Candidate]
+    # The dials that moved to clear a fault, each with whether it is sooner.
+    for_clearing: Mapping[StageKey, bool]
 
 
 class _Trial(NamedTuple):
@@ -65,7 +70,8 @@ class _Optimiser:
         self._given, self._task, self._limit_s, self._progress = auditor, task, limit_s, progress
         if progress:
             progress(Text("optimiser.rules"))
-        self._start_us, self._known = METER.work_us, Knowledge(auditor, task)
+        self._draft = task.is_draft(limit_s)
+        self._start_us, self._known = METER.work_us, Knowledge(auditor, task, draft=self._draft)
         self._searches: list[Search] = []
         self._trials: list[_Trial] = []
         self._audits, self._audited_share = 0, 0.0
@@ -73,7 +79,6 @@ class _Optimiser:
         self._round = 1
         # In a close mesh the races are nearly all of an audit's work, and each round would need them all.
         self._scouts = task.is_quick and applies_to(task.study) and not is_dense(task.study)
-        self._draft = task.is_draft(auditor.study)
 
     @property
     def _left(self) -> float:
@@ -93,13 +98,52 @@ class _Optimiser:
             state = self._scouted(state)
         while not any(self._is_same(state, each.state) for each in self._trials):
             self._trials.append(trial := _Trial(state, self._audited(self._task.applied(state))))
-            if self._draft:
-                return self._solved(trial, lang)
-            if not self._known.from_audit(*trial) or self._is_spent(trial):
+            if self._draft or not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
             state = self._next(state)
-        trials = [*self._as_given(state), *reversed(self._trials)]
-        return self._solved(min(trials, key=self._merit), lang)
+        trials = self._trials if self._draft else [*self._as_given(state), *reversed(self._trials)]
+        best = min(trials, key=self._merit) if trials[1:] else trials[0]
+        return self._solved(best.state, self._with_faults_cleared(best.auditor), lang)
+
+    def _lost(self, audit: Audit) -> list[Uncleared]:
+        """The faults that the given settings cleared, and these do not."""
+        faults = audit.wrong_trip_test.uncleared if audit.wrong_trip_test else ()
+        return [
+            fault
+            for each in self._known.charges.of(uncleared_flaws(faults))
+            if (fault := each.flaw.uncleared)
+        ]
+
+    def _with_faults_cleared(self, auditor: Auditor) -> Auditor:
+        """The rounds only guess at what clears a fault. What they leave is mended fault by fault."""
+        known, tried = self._known, [auditor]
+        clearing = Clearing(self._given.study, self._task, known.problem.whole, known.replays)
+        for _ in range(_MOST_CLEARINGS):
+            study = tried[-1].study
+            if not (faults := self._lost(tried[-1].audit)):
+                break
+            if self._progress:
+                self._progress(Text.of("optimiser.clearing", count=len(faults)))
+            if not (stages := clearing.changes(study, faults)):
+                break
+            relays = {stage.relay for stage in stages}
+            before, after = (known.broken_rules(each, relays) for each in (study, study.with_stages(stages)))
+            refusing = {relay for duty, relay in after.items() if duty not in before}
+            clearing.refused.update(stage for stage in stages if stage.relay in refusing)
+            if stages := [stage for stage in stages if stage.relay not in refusing]:
+                tried.append(tried[-1].copy())
+                tried[-1].change(*stages)
+                self._audits += 1
+        return min(tried, key=lambda each: self._charged(each.audit)) if tried[1:] else auditor
+
+    def _charged(self, audit: Audit) -> tuple[float, ...]:
+        """The forbidden points, then the mandatory rules, then the faults that are lost."""
+        forbidden = sum(
+            key in audit.pair and audit.pair[key].verdict == "none" for key in self._known.problem.kept
+        )
+        duties = {charge.duty for charge in self._known.charges.of(flaws(audit))}
+        rules = (sum(duty.weight for duty in duties if duty.level == level) for level in range(BACKUP))
+        return forbidden, *rules, len(self._lost(audit))
 
     def _next(self, raced: State) -> State:
         self._raced, self._round = raced.dials if self._scouts else {}, self._round + 1
@@ -226,11 +270,18 @@ class _Optimiser:
                 require_consistent(replace(problem.whole.given(state.settings), kept=problem.kept))
                 raise InputError(Text.of("planner.not_kept", backup=backup, primary=primary))
 
-    def _solved(self, best: _Trial, lang: Language) -> Solved:
-        known, searches, after = self._known, self._searches, best.auditor.audit
-        problem = known.problem
+    def _solved(self, best: State, auditor: Auditor, lang: Language) -> Solved:
+        """`auditor` has the `best` solution, and whatever else it took to clear the faults."""
+        known, searches, after = self._known, self._searches, auditor.audit
+        problem, stages = (
+            known.problem,
+            zip(self._task.applied(best).stages, auditor.study.stages, strict=True),
+        )
+        moved = [(old, new) for old, new in stages if old is not new and old != new]
+        timed = {new.key: dial_of(new) or 0.0 for old, new in moved if dial_of(old) != dial_of(new)}
         state = State(
-            best.state.dials, {k: best.state.settings.get(k, c.now) for k, c in problem.whole.choices.items()}
+            {**best.dials, **timed},
+            {k: best.settings.get(k, c.now) for k, c in problem.whole.choices.items()},
         )
         self._require_kept(state, after)
         for each in searches:
@@ -239,11 +290,11 @@ class _Optimiser:
         least, proved = proof(searches, state, clock.part(0.7), quick=self._task.is_quick)
         if not known.is_local:
             points.add_next_best(clock)
-        found, planned = tuple(points.found.values()), points.declared(_marked(best.auditor.study), lang)
+        found, planned = tuple(points.found.values()), points.declared(_marked(auditor.study), lang)
         cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
         foreseen = {need.duty for need in problem.whole.needs if need.duty and not need.holds(state)}
         harms = (each.duty for each in known.charges.of(flaws(after)) if each.harm)
-        exact = proved > COST and not problem.missed(state, after)
+        exact = proved > COST and not moved and not problem.missed(state, after)
         optimal = exact and not self._draft and proved > DELAY and foreseen.issuperset(harms)
         plan = Plan(
             study=planned,
@@ -256,8 +307,14 @@ class _Optimiser:
             after=with_register(after, planned),
             best_of_offers=optimal,
             audits=self._audits,
+            newly_uncleared=tuple(self._lost(after)),
         )
-        return Solved(plan, problem.whole.given(state.settings).needs, known.offers.reasons(state.settings))
+        reasons = dict(known.offers.reasons(state.settings))
+        for old, new in moved:
+            if old.setting and new.setting and old.setting != new.setting:
+                reasons[new.key] = single(FOR_CLEARING, "", new, new.setting, most=new.setting < old.setting)
+        sooner = {new.key: timed[new.key] < (dial_of(old) or 0.0) for old, new in moved if new.key in timed}
+        return Solved(plan, problem.whole.given(state.settings).needs, reasons, sooner)
 
 
 def _marked(study: Study) -> Study:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 from ...checker.neighbourhoods import SMALL_STUDY, is_dense
-from ...checker.wrong_trips.arenas.timer_table import nothing_is_set
 from ...model import Pair, Stage, StageKey, Study
 from ...wording import Text
 from ..calculation_sheet import Candidate, setting_column
 from ..dials import Dial, dial_of, with_dial
+from ..optimisation.clock import TIME_LIMIT_S
 from ..times.needs import State
 from ..times.parts import Aim
 
@@ -44,10 +44,10 @@ class Task:
         """A large study that is set anew keeps to the formulas, but for its rules and its backup."""
         return self.anew and len(self.study.relays) > SMALL_STUDY
 
-    def is_draft(self, given: Study) -> bool:
-        """The first settings of a whole province get one round, and no proof."""
-        vast = self.is_quick and len(given.relays) > _DRAFT_RELAYS and is_dense(given)
-        return vast and nothing_is_set(given)
+    def is_draft(self, limit_s: float | None) -> bool:
+        """New settings for a whole province get one round and no proof, unless more time is given."""
+        vast = self.is_quick and len(self.study.relays) > _DRAFT_RELAYS and is_dense(self.study)
+        return vast and limit_s is not None and limit_s <= TIME_LIMIT_S
 
     def applied(self, state: State) -> Study:
         dials, settings = state

@@ -142,15 +142,20 @@ def _merged_stages(plan: Plan) -> list[Text]:
 
 def _lost_backup(plan: Plan) -> list[Text]:
     """What was not known before cannot be said to have been cleared."""
-    known = {on for on, before_s, _ in clearing_times(plan) if before_s is not None}
-    sure = not ((test := plan.before.wrong_trip_test) and test.missing)
-    lost = (key for key in harms(flaws(plan.after), flaws(plan.before)) if key[0] == "uncleared")
-    failing = "backup_lost_failing" if sure else "backup_lacking"
-    return [
-        Text.of(f"planner_tables.{failing if relay else 'backup_lost'}", on=on, relay=relay)
-        for _, on, relay in lost
-        if sure or on in known
+    lost = dict.fromkeys((each.fault.on, each.failed_relay) for each in plan.newly_uncleared)
+    found = [
+        Text.of(f"planner_tables.backup_lost{'_failing' * bool(relay)}", on=on, relay=relay)
+        for on, relay in lost
     ]
+    if (test := plan.before.wrong_trip_test) and test.missing:
+        known = {on for on, before_s, _ in clearing_times(plan) if before_s is not None}
+        new = (key[1:] for key in harms(flaws(plan.after), flaws(plan.before)) if key[0] == "uncleared")
+        found += [
+            Text.of("planner_tables.backup_lacking", on=on, relay=relay)
+            for on, relay in new
+            if relay and on in known and (on, relay) not in lost
+        ]
+    return found
 
 
 def _plugs(plan: Plan) -> list[Text]:
@@ -287,6 +292,7 @@ def plan_data(plan: Plan, lang: Language = "en") -> dict[str, Any]:
                 "best_of_offers",
                 "audits",
                 "timed_out",
+                "newly_uncleared",
                 *more,
             )
         },

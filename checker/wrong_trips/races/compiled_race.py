@@ -1,4 +1,4 @@
-"""Hands a race to the compiled kernel, which gives what `Race` would, but each mark only once."""
+"""Hands a race to the compiled kernel, which gives what `Race` would, less the marks that tell nothing."""
 
 from typing import NamedTuple
 
@@ -51,6 +51,7 @@ class Entry(NamedTuple):
     relay_element: Ints
     coupled: Bools
     step_s: float
+    small: bool
     screened: bool
     by_trials: bool
     metallic: bool
@@ -75,6 +76,7 @@ def compiled_race(
         relay_element=arena.grid.relay_element,
         coupled=arena.coupled,
         step_s=arena.step_s,
+        small=arena.small,
         screened=arena.screened,
         by_trials=arena.by_trials,
         metallic=not arena.study.options.fault_resistance_ohm,

@@ -177,6 +177,11 @@ def _replaced(heat: Heat, which: Ints, more: Heat) -> Heat:
     kept = Outcome._make(
         taken(each, order[each.lane] < count) if _is_table(each) else each for each in heat.outcome
     )
+    # Outside the plain modes, one lane's mark may stand for its whole place.
+    stirred = heat.outcome.stirred
+    kept = kept._replace(
+        stirred=taken(stirred, (order[stirred.lane] < count) | ~heat.lanes.plain[stirred.lane])
+    )
     return Heat(
         taken(joined([heat.lanes, more.lanes]), order),
         heat.t,

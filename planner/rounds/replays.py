@@ -1,0 +1,75 @@
+"""Steps an uncleared fault through its trips, with the given settings and with a solution's."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ...checker.auditor import Auditor, relays_near
+from ...checker.trips.timers import Run, Stepper
+from ...faults.batch import grid_for, in_mode
+from ...model import Stage, Study, Uncleared
+
+
+class Overtaken(NamedTuple):
+    """A stage that was timing from `start_s`, and was reset at `end_s` by the trips of the `causes`.
+
+    Each of those stands with the time at which it picked up.
+    """
+
+    stage: Stage
+    start_s: float
+    end_s: float
+    causes: tuple[tuple[Stage, float], ...]
+
+
+class Replays:
+    """`auditor` has the study as it was given."""
+
+    def __init__(self, auditor: Auditor) -> None:
+        self._auditor, self._before = auditor, dict[Uncleared, Run]()
+
+    def before(self, fault: Uncleared) -> Run:
+        if fault not in self._before:
+            near = relays_near(self._auditor, fault.fault.on)
+            self._before[fault] = replayed(self._auditor.study, fault, near)
+        return self._before[fault]
+
+    def after(self, study: Study, fault: Uncleared) -> Run:
+        """Where the relays that were near clear it, a further one must have a hand in it now."""
+        run = replayed(study, fault, self.before(fault).relays)
+        return replayed(study, fault, study.relay) if run.cleared else run
+
+
+def replayed(study: Study, fault: Uncleared, relays: Iterable[str]) -> Run:
+    run = Run(fault.fault, sorted({*relays} - {fault.failed_relay}))
+    if run.relays:
+        network = in_mode(study, fault.fault.mode)
+        Stepper(network, grid_for(network)).finish([run])
+    return run
+
+
+def tripped(run: Run) -> list[Stage]:
+    return list(dict.fromkeys(trip.stage for each in run.intervals for trip in each.trips))
+
+
+def stirring(run: Run) -> set[str]:
+    return {timer.stage.relay for each in run.intervals for timer in each.timers}
+
+
+def overtaken(before: Run, after: Run) -> Iterator[Overtaken]:
+    """For each relay whose breaker opened `before` and now stays closed, its stage that came nearest."""
+    trips = (trip for each in before.intervals for trip in each.trips)
+    wanted = {trip.stage.relay for trip in trips if not after.open.issuperset(trip.ends)}
+    resets, since = [], {}
+    for interval, following in zip(after.intervals, after.intervals[1:], strict=False):
+        since = {timer.stage: since.get(timer.stage, interval.start_s) for timer in interval.timers}
+        causes = tuple((trip.stage, since[trip.stage]) for trip in interval.trips if trip.stage in since)
+        resets += [
+            (left_s, Overtaken(stage, since[stage], following.start_s, causes))
+            for stage, left_s in following.resets
+            if stage.relay in wanted and not stage.curve
+        ]
+    # One that is reset at once cannot be made quick enough.
+    for _, each in sorted(resets, key=lambda each: (each[1].end_s == each[1].start_s, each[0])):
+        if each.stage.relay in wanted:
+            wanted.remove(each.stage.relay)
+            yield each
