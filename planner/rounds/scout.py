@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from ...checker.neighbourhoods import is_dense
 from ...checker.trips.breakers import dials
 from ...checker.workers import Progress
 from ...checker.wrong_trips.arenas.places import Place, fault_zone
@@ -25,12 +27,19 @@ class Sighting(NamedTuple):
     uncleared: Sequence[Uncleared]
 
 
+def is_partial(study: Study) -> bool:
+    """In a close mesh each fault has hundreds of outages, so there a scout races with nothing out."""
+    return is_dense(study) and not grid_for(study).modes.listed
+
+
 class Scout:
     """`raced` counts its work in whole tests. What it finds guides the search, and is no verdict."""
 
     def __init__(self, study: Study, jobs: int) -> None:
         from ...queries import find_pairs
 
+        self._options = replace(study.options, outages=0) if is_partial(study) else study.options
+        study = replace(study, options=self._options)
         self._test, self._jobs, self.raced = GridTest(study, grid_for(study)), jobs, 0.0
         self._test.link(find_pairs(study, latent=True))
         self._test.prepare()
@@ -63,6 +72,7 @@ class Scout:
 
     def race(self, study: Study, places: Sequence[Place], progress: Progress | None) -> Sighting:
         found: dict[Place, PlaceResult] = {}
+        study = study if study.options == self._options else replace(study, options=self._options)
         if len(batches := self._test.batches(places)) == 1:
             batches = for_two(places, _LEAST_HALVED, _FEW_AT_ONCE)
         for part in spread(_raced, (self._test, study), batches, self._jobs, progress):
