@@ -113,6 +113,11 @@ def _outlasted(context: Context, relays: Sequence[str]) -> list[tuple[StageKey, 
     return [(keys[relay], stage.key) for relay, stages in feeders.items() for stage in stages]
 
 
+def mandatory_findings(study: Study, pairs: Sequence[Pair], jobs: int) -> Iterator[Finding]:
+    codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory" or code in _OPEN_PHASE)
+    return _findings(study, pairs, RuleSet(select=codes), jobs)
+
+
 def broken_limits(study: Study, pairs: Sequence[Pair], jobs: int) -> dict[StageKey, list[Candidate]]:
     """For each pickup or reach that a mandatory rule refuses, its limit, with any margin of ours."""
     blank = [s for s in study.stages if s.enabled and s.function.endswith("current") and s.pickup_a is None]
@@ -132,8 +137,7 @@ def broken_limits(study: Study, pairs: Sequence[Pair], jobs: int) -> dict[StageK
 
 def _broken_limits(study: Study, pairs: Sequence[Pair], jobs: int) -> dict[StageKey, list[Candidate]]:
     found = defaultdict(list)
-    codes = tuple(code for code, rule in RULES.items() if rule.level == "mandatory" or code in _OPEN_PHASE)
-    for finding in _findings(study, pairs, RuleSet(select=codes), jobs):
+    for finding in mandatory_findings(study, pairs, jobs):
         key = _key(finding) if finding.status == "fail" else None
         if key and (limit := _limit(finding, study.stage(key))):
             found[key].append(limit)

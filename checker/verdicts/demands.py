@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model import Pair, Stage, StageKey, Study
-from ...model.arrays import Floats, Ints, taken
+from ...model.arrays import Floats, Ints, changes, nonzero, taken
 from ..neighbourhoods import pair_neighbourhoods
 from ..pairs.batch import Batch, Sample, solver_for
 from ..pairs.pairing import is_active, pairing
@@ -81,10 +82,35 @@ _MOST_FACTOR = 1e6
 _Key = tuple[float, tuple[tuple[int, float], ...]]
 
 
+class _Covers(NamedTuple):
+    """`[slot, fault]`: the primary's stages that pick up, and their factors. `mark` is a hash of both."""
+
+    stages: Ints
+    factors: Floats
+    mark: Ints
+
+    @classmethod
+    def of(cls, stages: Ints, factors: Floats) -> "_Covers":
+        stages = np.where(np.isfinite(factors), stages, NO_STAGE).reshape(len(stages), -1)
+        factors = np.where(stages == NO_STAGE, 0, factors.reshape(stages.shape)).round(6)
+        return cls(stages, factors, _mixed(*stages, *factors.view(np.int64)))
+
+
+def _mixed(*columns: Ints) -> Ints:
+    """A hash of each row. One sort by it is much quicker than one by all the columns."""
+    found = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        found += column.astype(np.uint64)
+        found *= np.uint64(0x9E3779B97F4A7C15)
+        found ^= found >> np.uint64(29)
+    return found.view(np.int64)
+
+
 class _Collector:
     def __init__(self, batch: Batch) -> None:
         self._batch = batch
         self._found: dict[tuple[int, bool], dict[_Key, dict[str, tuple[float, float]]]] = defaultdict(dict)
+        self._keys = [stage.key for stage in batch.table.stages]
         self._far: list[FarEnds] = []
 
     @np.errstate(invalid="ignore", divide="ignore")
@@ -94,11 +120,12 @@ class _Collector:
         picks, clear = sample.primary >= PICKUP, batch.clear[rows.backup][:, None]
         factor = np.where(picks, batch.table.curve(rows.primary, sample.primary), np.inf)
         trips = known & (sample.backup >= PICKUP)
+        covers = _Covers.of(np.broadcast_to(rows.primary[:, None], factor.shape), factor)
         for full, asked in ((False, trips), (True, known & (sample.backup > clear) & ~trips)):
-            slot, node, row = np.nonzero(asked)
+            slot, node, row = nonzero(asked)
             own = np.broadcast_to(sample.curve, sample.backup.shape)[slot, node, row]
             where = rows.cases[row], sample.t[node, row]
-            self._note(full, rows.backup[slot, row], own, *where, rows.primary[:, row], factor[:, node, row])
+            self._note(full, rows.backup[slot, row], own, *where, covers, node * len(rows.cases) + row)
         if has_ends:
             self._far.append(far_ends(sample, batch.clear))
 
@@ -115,32 +142,32 @@ class _Collector:
             beyond = (dial * np.minimum(own, _MOST_FACTOR) - batch.step_s) / batch.table.dial[stages]
             factors = np.where(batch.table.inverse[stages], np.fmax(factors, beyond), factors)
             factors[np.isinf(dial) | np.isinf(far.needed_s[:, at])] = np.inf
-            self._note(True, checks, own, far.cases[at], far.t[at], stages, factors)
+            self._note(
+                True, checks, own, far.cases[at], far.t[at], _Covers.of(stages, factors), np.arange(len(at))
+            )
 
     def _note(
-        self, full: bool, checks: Ints, own: Floats, cases: Ints, t: Floats, stages: Ints, factors: Floats
+        self, full: bool, checks: Ints, own: Floats, cases: Ints, t: Floats, covers: _Covers, column: Ints
     ) -> None:
+        """Each fault has its `column` of the `covers`."""
         if not len(checks):
             return
         scenarios, own = self._batch.scenarios, np.minimum(own, _MOST_FACTOR)
-        stages = np.where(np.isfinite(factors), stages, NO_STAGE)
-        factors = np.where(stages == NO_STAGE, 0, factors)
-        columns = np.vstack([checks, scenarios.place[cases], stages, own.round(6), factors.round(6)])
-        order = np.lexsort(columns)
-        starts = np.flatnonzero(np.r_[True, np.diff(columns[:, order], axis=1).any(0)])
+        marks = _mixed(checks, scenarios.place[cases], own.round(6).view(np.int64), covers.mark[column])
+        order = marks.argsort()
+        starts = changes(marks[order]).nonzero()[0]
         at = scenarios.start[cases] + t * (scenarios.end - scenarios.start)[cases]
         bounds = (
             np.minimum.reduceat(at[order], starts).tolist(),
             np.maximum.reduceat(at[order], starts).tolist(),
         )
-        for each, first, last in zip(order[starts].tolist(), *bounds, strict=True):
-            options = zip(stages[:, each].tolist(), factors[:, each].round(6).tolist(), strict=True)
-            key = (
-                round(own.item(each), 6),
-                tuple(sorted(option for option in options if option[0] != NO_STAGE)),
-            )
-            places = self._found[checks.item(each), full].setdefault(key, {})
-            on, _ = scenarios.where(cases.item(each))
+        each = order[starts]
+        stages, factors = (table.take(column[each], axis=1).T.tolist() for table in covers[:2])
+        found = checks[each].tolist(), cases[each].tolist(), own[each].tolist(), stages, factors, *bounds
+        for check, case, own_factor, numbers, their_factors, first, last in zip(*found, strict=True):
+            options = sorted(pair for pair in zip(numbers, their_factors, strict=True) if pair[0] != NO_STAGE)
+            places = self._found[check, full].setdefault((round(own_factor, 6), tuple(options)), {})
+            on, _ = scenarios.where(case)
             before = places.get(on, (first, last))
             places[on] = min(first, before[0]), max(last, before[1])
 
@@ -161,11 +188,11 @@ class _Collector:
         ]
 
     def _demands(self, check: int, full: bool) -> tuple[Demand, ...]:
-        stages = self._batch.table.stages
+        stages, keys = self._batch.table.stages, self._keys
         return tuple(
             Demand(
                 own,
-                tuple((stages[stage].key, factor) for stage, factor in options),
+                tuple((keys[stage], factor) for stage, factor in options),
                 tuple((on, round(first, 4), round(last, 4)) for on, (first, last) in sorted(places.items())),
                 tuple(stages[stage].setting for stage, _ in options),
             )

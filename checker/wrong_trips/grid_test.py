@@ -53,12 +53,17 @@ def applies_to(study: Study) -> bool:
 
 
 class GridTest:
-    """Knows the network and its pairs. The settings come with each question."""
+    """Knows the network and its pairs. The settings come with each question.
 
-    def __init__(self, study: Study, grid: Grid, screen: Screen | None = None) -> None:
+    A `rough` one tries no outage and no failure. It can guide a search, and proves nothing.
+    """
+
+    def __init__(
+        self, study: Study, grid: Grid, screen: Screen | None = None, *, rough: bool = False
+    ) -> None:
         small = len(study.relays) <= SMALL_STUDY
         self._grid, self._screen = grid, screen or ("state" if small else "full")
-        self._modes = FaultModes(grid, study, every=small)
+        self._modes = FaultModes(grid, study, every=small, rough=rough)
         self._groups, self._dense = grouped_places(grid), is_dense(study)
         self.places = list(self._groups)
         self._all_timers: tuple[object, TimerTable] | None = None
@@ -126,7 +131,7 @@ class GridTest:
                     uncleared[place].append(Uncleared(fault=fault))
                 elif not open_ended[place]:
                     clearing[place].append(Clearing(fault=fault, time_s=time_s))
-            lanes = search.uncleared_after_failure(taken(lanes, times_s < inf))
+            lanes = search.uncleared_after_failure(taken(lanes, (times_s < inf) & (not self._modes.rough)))
             for place, fault, failed in zip(
                 lanes.place.tolist(), fault_of(arena, lanes), lanes.failed.tolist(), strict=True
             ):

@@ -96,9 +96,13 @@ class Tracks:
         values = self.coefficients[row.varying_rows(len(self.cases.relays), self._relay_rows, earth)]
         sums = np.cos(np.arange(len(values))) @ (values.real + 0.7 * values.imag)
         order = np.lexsort((sums, label))
-        values = values.take(order, axis=1)
-        near = np.abs(np.diff(values, axis=1)) <= 1e-10 * np.abs(values[:, 1:]) + 1e-11
-        same = near.all(0) & (np.diff(label[order]) == 0)
+        # Only those whose sums are near can be the same.
+        sizes = np.abs(values.view(float)).max(0, initial=0).reshape(-1, 2).max(1, initial=0)[order]
+        same = (np.diff(sums[order]) <= 1e-7 * sizes[1:] + 1e-8) & (np.diff(label[order]) == 0)
+        alike = np.flatnonzero(same)
+        before, after = (values.take(order[each], axis=1) for each in (alike, alike + 1))
+        near = np.abs(after - before) <= 1e-10 * np.abs(after) + 1e-11
+        same[alike] = near.all(0)
         return (
             np.sort(np.minimum.reduceat(order, np.flatnonzero(np.r_[True, ~same]))) if len(order) else order
         )

@@ -13,7 +13,7 @@ from ..dials import EPSILON, LEAST_TMS, Dial, dial_of, name
 from ..optimisation.clock import TIME_LIMIT_S
 from ..ordering import in_safe_order
 from ..results import Plan, secondary
-from ..rounds.clearing import FOR_CLEARING
+from ..rounds.clearing import FOR_CLEARING, REASONS
 from ..rounds.optimiser import optimise
 from ..rounds.task import Progress, Task
 from ..rule_limits import rule_name
@@ -149,6 +149,9 @@ def _times(
                     terms = {"k": option.slope, "t": values[option.stage], "Δt": option.offset}
                     formula = "{t} + {Δt}" if option.slope == 1 else "{k} × {t} + {Δt}"
                     entry, clause = "waits", "7.2.12.3" if option.slope != 1 else "5.5.5"
+                    if need.duty and option.stage == key and (why := REASONS.get(str(need.duty.flaw[0]))):
+                        by_rules.append(candidate(why, "", "{t}", asked, most=False, t=asked))
+                        continue
                     if need.duty and need.duty.code:
                         rule, clause = rule_name(need.duty.code), RULES[need.duty.code].clause
                         by_rules.append(candidate(rule, clause, "{t}", asked, most=False, t=asked))

@@ -1,8 +1,10 @@
 """What a stage measures where its formulas need it: on its own element, and where the next stage ends."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
@@ -16,7 +18,7 @@ from ...checker.pairs.worst_cases import WorstCases
 from ...checker.relays.figures import measure
 from ...checker.verdicts.witness import Witnesses
 from ...model import Fault, Pair, Stage, StageKey, Study
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, groups
 
 _AT_ONCE = 500
 # A probe picks up for next to nothing and waits for everything, so only reach decides.
@@ -97,11 +99,10 @@ def _far_ends(batch: Batch) -> tuple[Ints, Ints]:
     """As the scenarios' `far`: with the far breaker closed or open, and only with it open."""
     scenarios = batch.scenarios
     # A case with the far breaker open has no `far`, but shares its place with one that has.
-    place = list(
-        zip(scenarios.pair.tolist(), scenarios.place.tolist(), scenarios.start.tolist(), strict=True)
-    )
-    far_of = {key: t for key, t in zip(place, scenarios.far.tolist(), strict=True) if t >= 0}
-    far = np.array([far_of.get(key, -1) for key in place], np.intp)
+    first, place = groups(scenarios.pair, scenarios.place, scenarios.start)  # type: ignore[arg-type]
+    far, known = np.full(len(first), -1), scenarios.far >= 0
+    far[place[known]] = scenarios.far[known]
+    far = far[place]
     return far, np.where(scenarios.far < 0, far, -1)
 
 
@@ -173,25 +174,34 @@ def seen_beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKe
     at_once = cache(lambda stage: replace(stage, time_s=0.0, curve=None))
     for first in range(0, len(pairings), _AT_ONCE):
         own = pairings[first : first + _AT_ONCE]
+        alike = [_alike(each) for each in own]
         probes = [
-            replace(
-                each, checked=tuple(map(probe, each.checked)), covering=tuple(map(at_once, each.covering))
-            )
-            for each in own
+            replace(each, checked=tuple(map(probe, firsts)), covering=tuple(map(at_once, each.covering)))
+            for each, firsts in zip(own, ([stages[0] for stages in sets] for sets in alike), strict=True)
         ]
         batch = Batch(solver_for(study), study, probes)
         worst, least = _worst_and_least(batch)
         witnesses = Witnesses(worst).witness
-        for check, (place, stage) in enumerate(batch.checks):
+        for check, ((place, stage), stages) in enumerate(zip(batch.checks, chain(*alike), strict=True)):
             ratio, (far, opened), witness = (
                 worst.ratio.item(check),
                 least[:, check].tolist(),
                 witnesses.get(check),
             )
-            found[stage.key, own[place].primary.id] = (
+            seen = (
                 Reading(measure(stage, ratio), witness and witness.fault) if ratio > _SEES else None,
                 Reading(measure(stage, far)) if far < inf else None,
                 worst.doubt.item(check) >= 0,
                 Reading(measure(stage, opened)) if opened < inf and stage.is_distance else None,
             )
+            found |= {(each.key, own[place].primary.id): seen for each in stages}
     return found
+
+
+def _alike(own: Pairing) -> list[list[Stage]]:
+    """The checked stages, in sets that measure the same. A pair test treats some stage numbers apart."""
+    found = defaultdict(list)
+    for stage in own.checked:
+        shape = stage.directional, stage.shape, stage.resistance_ohm, stage.while_closed
+        found[stage.function, None if stage.is_distance else stage.stage, *shape].append(stage)
+    return list(found.values())

@@ -11,7 +11,7 @@ from ...model import Stage, StageKey, Study, Uncleared
 from ...wording import Text
 from ..calculation_sheet import setting_column
 from ..dials import EPSILON, dial_of, with_dial
-from ..times.needs import COST, Need, State
+from ..times.needs import COST, ORDER, Need, State
 from ..times.parts import Part
 from .replays import Replays, overtaken, replayed, stirring, tripped
 from .task import Task
@@ -21,6 +21,8 @@ _Way = Callable[[Study, Run, Run], Iterable[Stage]]
 _Changes = Mapping[StageKey, Stage]
 _MOST_STEPS = 6
 FOR_CLEARING = Text("optimiser.for_clearing")
+# For the calculation sheet, by the kind of a duty's flaw.
+REASONS = {"uncleared": FOR_CLEARING, ORDER: Text("optimiser.order_kept")}
 
 
 class Clearing:
@@ -143,7 +145,7 @@ class Clearing:
 
 def _is_on_clearing(need: Need) -> bool:
     """Such a need is only a guess at what clears its fault."""
-    return bool(need.duty and need.duty.flaw[0] == "uncleared")
+    return bool(need.duty and need.duty.flaw[0] in REASONS)
 
 
 def _holds(need: Need, study: Study, changes: _Changes) -> bool:

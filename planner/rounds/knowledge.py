@@ -9,13 +9,14 @@ from ...checker.workers import Progress
 from ...model import StageKey, Study
 from ..dials import EPSILON, dial_of, with_dials
 from ..judge import Flaws, flaws, rule_flaws, uncleared_flaws
-from ..rule_limits import outlasted
+from ..rule_limits import mandatory_findings, outlasted
 from ..times.needs import BACKUP, SLOW_STEPS, Duty, Need, PairKey, State, Values
 from ..times.parts import Part
 from ..times.practice import feeder_order
 from ..times.problem import Networks, Problem
 from ..times.wrong_trip_needs import telling_trips, wrong_trip_needs
 from .charges import Charges
+from .kept_order import kept_order
 from .lessons import Lesson, Lessons
 from .offers import Offer, Offers
 from .probes import CheckKey, Probes
@@ -29,16 +30,13 @@ class Knowledge:
     """`auditor` has the study as it was given. `start` is the state in which nothing has been changed."""
 
     def __init__(self, auditor: Auditor, task: Task, *, draft: bool = False) -> None:
-        self._task, given, study = task, auditor.study, task.study
+        self._task, self._draft, given, study = task, draft, auditor.study, task.study
         now = {key: None if task.anew else dial_of(study.stage(key)) for key in task.dials}
         self.start = State(
             {k: (d.now or d.low) if now[k] is None else now[k] or 0.0 for k, d in task.dials.items()}, {}
         )
         filled, self._rules = task.applied(self.start), RuleCheck(auditor, task.jobs)
-        feeders = list(outlasted(filled, task.pairs, task.jobs))
-        # A draft meets the rules with its first solution, unless they must stand in for those of blanks.
-        unasked = draft and not any(stage.enabled and stage.blanks for stage in given.stages)
-        findings = [] if unasked else self._rules.findings(filled)
+        feeders, findings = list(outlasted(filled, task.pairs, task.jobs)), self._rules.findings(filled)
         self.replays = Replays(auditor)
         self.charges = Charges(given, auditor.audit, task, findings, self.replays)
         self._lessons = Lessons(given, task, feeders, self.replays)
@@ -61,6 +59,8 @@ class Knowledge:
         self.is_local = task.aim.visited is not None and len(study.relays) > SMALL_STUDY
         self._wanted = self._at_fault(auditor) if self.is_local else self.problem.pairs
         self._from_flaws(rule_flaws(findings), filled, self.start)
+        if draft:
+            self._take(Lesson(list(kept_order(given, task))))
         if not task.anew:
             self._from_flaws(flaws(auditor.audit), given, self.start)
             self._from_wrong_trips(auditor)
@@ -97,7 +97,12 @@ class Knowledge:
         """Learns what can be learnt of a solution without an audit, and says whether that was anything."""
         study, count = self._task.applied(state), len(self._learnt)
         slow = len(self._slow)
-        self._from_flaws(rule_flaws(self._rules.findings(study)), study, state)
+        # A draft's pickups and reaches have met all the rules already, and its times meet the mandatory ones.
+        task = self._task
+        findings = (
+            mandatory_findings(study, task.pairs, task.jobs) if self._draft else self._rules.findings(study)
+        )
+        self._from_flaws(rule_flaws(findings), study, state)
         if offering and self._task.free:
             for offer in self._against_points(state, study):
                 self.offers.for_point(offer, study)

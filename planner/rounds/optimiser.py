@@ -24,7 +24,7 @@ from ..times.points import Points
 from ..times.reasons import require_consistent
 from .clearing import FOR_CLEARING, Clearing
 from .knowledge import Knowledge
-from .scout import Scout, is_partial
+from .scout import Scout, is_rough
 from .task import Progress, Task, auditing
 
 # All is bounded by counts, so that it ends alike on any machine: audits, and solutions between two of them.
@@ -34,7 +34,7 @@ _MOST_CLEARINGS = 8
 # A large study is audited this many times over, or up to twice that for as long as a solution does harm.
 _LARGE_AUDITS = 2.0
 # Before that, one that is set anew is raced so many times, or until that has been the work of so many tests.
-_MOST_RACES, _DRAFT_RACES, _RACED_SHARE = 4, 2, 2.5
+_MOST_RACES, _RACED_SHARE = 4, 2.5
 # Past this share of the stages, a fresh audit is no slower than an update. A few always go as an update.
 _SHARE_CHANGED, _FEW_CHANGED = 0.1, 40
 # With the last of its work the optimiser settles what it has, and offers no more.
@@ -77,7 +77,7 @@ class _Optimiser:
         self._audits, self._audited_share = 0, 0.0
         self._raced: Values = {}
         self._round = 1
-        self._scouts = task.is_quick and applies_to(task.study)
+        self._scouts = task.is_quick and applies_to(task.study) and not self._draft
 
     @property
     def _left(self) -> float:
@@ -102,8 +102,7 @@ class _Optimiser:
             state = self._next(state)
         trials = self._trials if self._draft else [*self._as_given(state), *reversed(self._trials)]
         best = min(trials, key=self._merit) if trials[1:] else trials[0]
-        auditor = best.auditor if self._draft else self._with_faults_cleared(best.auditor)
-        return self._solved(best.state, auditor, lang)
+        return self._solved(best.state, self._with_faults_cleared(best.auditor), lang)
 
     def _lost(self, audit: Audit) -> list[Uncleared]:
         """The faults that the given settings cleared, and these do not."""
@@ -154,18 +153,14 @@ class _Optimiser:
         study = self._task.study
         scout = Scout(study, self._task.jobs)
         # The audit has more to teach only where there are curves, or networks or outages that no scout races.
-        unscouted = is_partial(study) or variants_of(self._given) or any(stage.curve for stage in study.stages)
+        unscouted = is_rough(study) or variants_of(self._given) or any(stage.curve for stage in study.stages)
         self._audited_share += not unscouted
-        for count in range(1, _MOST_RACES + 1):
+        for _ in range(_MOST_RACES):
             places = scout.stale(study := self._task.applied(state))
             if scout.raced + scout.share(places) > _RACED_SHARE:
                 break
             seen = scout.race(study, places, auditing(self._progress, self._step("racing")))
-            learnt = self._known.from_races(state, study, seen)
-            if self._draft and (count == _DRAFT_RACES or not learnt):
-                # A draft meets the rules only now, and once.
-                return self._next(state) if self._known.from_solution(state, offering=False) or learnt else state
-            if not learnt:
+            if not self._known.from_races(state, study, seen):
                 break
             state = self._next(state)
         return state
@@ -193,7 +188,7 @@ class _Optimiser:
             )
             state = joined(whole, self._searches)
             offering = self._left > _OFFERING_SHARE and count < _MOST_SOLUTIONS - 3 and not task.is_quick
-            last = self._draft and (self._scouts or count == _DRAFT_SOLUTIONS)
+            last = self._draft and count == _DRAFT_SOLUTIONS
             if last or not known.from_solution(state, offering=offering):
                 break
         return state

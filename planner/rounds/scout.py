@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from ...checker.neighbourhoods import is_dense
@@ -27,7 +26,7 @@ class Sighting(NamedTuple):
     uncleared: Sequence[Uncleared]
 
 
-def is_partial(study: Study) -> bool:
+def is_rough(study: Study) -> bool:
     """In a close mesh each fault has hundreds of outages, so there a scout races with nothing out."""
     return is_dense(study) and not grid_for(study).modes.listed
 
@@ -38,9 +37,11 @@ class Scout:
     def __init__(self, study: Study, jobs: int) -> None:
         from ...queries import find_pairs
 
-        self._options = replace(study.options, outages=0) if is_partial(study) else study.options
-        study = replace(study, options=self._options)
-        self._test, self._jobs, self.raced = GridTest(study, grid_for(study)), jobs, 0.0
+        self._test, self._jobs, self.raced = (
+            GridTest(study, grid_for(study), rough=is_rough(study)),
+            jobs,
+            0.0,
+        )
         self._test.link(find_pairs(study, latent=True))
         self._test.prepare()
         self._study, self._results = study, dict[Place, PlaceResult]()
@@ -72,7 +73,6 @@ class Scout:
 
     def race(self, study: Study, places: Sequence[Place], progress: Progress | None) -> Sighting:
         found: dict[Place, PlaceResult] = {}
-        study = study if study.options == self._options else replace(study, options=self._options)
         if len(batches := self._test.batches(places)) == 1:
             batches = for_two(places, _LEAST_HALVED, _FEW_AT_ONCE)
         for part in spread(_raced, (self._test, study), batches, self._jobs, progress):

@@ -14,6 +14,8 @@ from .parts import Part, Shortfall
 
 # So many times, single dials move to where they lose least, and the checks are taken again.
 _PASSES = 4
+# With more needs than this, the later passes gain a thousandth and take seconds.
+_MANY_NEEDS, _PASSES_FOR_MANY = 40_000, 2
 _HALVINGS = 4
 
 
@@ -48,7 +50,8 @@ def greedy(whole: Part, state: State, raced: Values) -> State | None:
     by_cost = sorted(priced, key=lambda check: -check.cost)
     lost = [check for check in by_cost if not _take(grading, check.needs)]
     possible = [check for check in by_cost if all(need.options for need in check.needs)]
-    for _ in range(_PASSES if len(lost) > len(by_cost) - len(possible) else 0):
+    passes = _PASSES_FOR_MANY if len(part.needs) > _MANY_NEEDS else _PASSES
+    for _ in range(passes if len(lost) > len(by_cost) - len(possible) else 0):
         values = _moved(dials, grading.values, [*(_Check([need], inf) for need in sure), *possible])
         order = sorted(by_cost, key=lambda check: not all(need.is_met(values) for need in check.needs))
         grading = Grading(dials, sure)

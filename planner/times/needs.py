@@ -13,6 +13,8 @@ Exposed = tuple[tuple[str, float, float], ...]
 Values = Mapping[StageKey, float]
 # The objectives, in their order. The first three are those of duties.
 HELD, RULES, BACKUP, COST, STAGES, NOT_FULL, SECOND, RELAYS, CHANGES, TIES, DELAY = range(11)
+# The kind of flaw that a draft avoids by keeping the order of trips. No rule stands behind it.
+ORDER = "order"
 # A stage II that waits more steps than this is slow.
 SLOW_STEPS = 2
 

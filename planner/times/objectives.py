@@ -49,8 +49,10 @@ class Alternative(NamedTuple):
 class Search:
     """The best state so far for one part. The first `proved` objectives are known to be at their least."""
 
-    def __init__(self, part: Part, earlier: State | None = None) -> None:
+    def __init__(self, part: Part, earlier: State | None = None, *, quick: bool = False) -> None:
         self.part = part
+        # The times of such a part are graded greedily in the end, whatever they start from.
+        self._duties_only = quick and len(part.needs) > _MOST_NEEDS_FOR_BOUND
         free = [dial for dial in part.dials.values() if not dial.fixed]
         blank = any(choice.blank for choice in part.choices.values())
         self._all_set = not blank and all(dial.now is not None for dial in free)
@@ -91,7 +93,7 @@ class Search:
             if need.options:
                 (owed if need.duty or part.is_hard(need) else others).append(need)
         grading, last = Grading(dials, (), floors, clip=True), None
-        for needs in ((), owed, others):
+        for needs in [owed] if self._duties_only else ((), owed, others):
             grading.add(needs)
             raised = dict(grading.values)
             if raised != last and all(need.is_met(raised) for need in part.hard):
@@ -262,7 +264,7 @@ def search(
     searches = [
         same
         if part.needs and (same := known.get(part.needs[0])) and same.part == part
-        else Search(part, earlier)
+        else Search(part, earlier, quick=quick)
         for part in parts
     ]
     open_ = [each for each in searches if each.proved <= DELAY]

@@ -36,7 +36,7 @@ class Price(NamedTuple):
         return sum(self.km.get(on, 1.0) * (last - first) for on, first, last in self.stretches(hull(exposed)))
 
     def cost(self, exposed: Iterable[tuple[str, float, float]]) -> float:
-        return BASE_COST + self.weighted_mw * self.exposed_km(exposed)
+        return BASE_COST + (self.weighted_mw and self.weighted_mw * self.exposed_km(exposed))
 
 
 def price(study: Study, pair: Pair) -> Price:

@@ -12,7 +12,7 @@ from ...wording import Text
 from ..dials import Dial, name
 from ..results import Cause
 from .grading import Grading
-from .needs import Need, PairKey, Values
+from .needs import ORDER, Duty, Need, PairKey, Values
 from .parts import Part
 
 
@@ -47,13 +47,14 @@ class Reasons:
         self._dials = {key: dials[key] for key in (*part.dials, *wished)}
         for need in part.needs:
             if need.duty and need.is_met(values):
-                self._narrow(need, need.duty.code)
+                self._narrow(need, need.duty)
 
-    def _narrow(self, need: Need, code: str) -> None:
+    def _narrow(self, need: Need, duty: Duty) -> None:
         """A rule that the plan keeps by holding a dial down is a ceiling like any other."""
         for each in need.unless:
             if each.has(self._values[each.stage]) and each.high < (dial := self._dials[each.stage]).high:
-                limit = Text.of("planner.held_by_rule", stage=name(each.stage), code=code)
+                entry = "held_for_earth" if duty.flaw[0] == ORDER else "held_by_rule"
+                limit = Text.of(f"planner.{entry}", stage=name(each.stage), code=duty.code)
                 self._dials[each.stage] = replace(dial, high=each.high, limit=limit)
                 return
 

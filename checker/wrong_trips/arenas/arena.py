@@ -223,7 +223,7 @@ class Arena:
             return trials
         if place.is_bus or any(dips.hanging[bus].path for bus in buses):
             return trials + [Trial(buses[0], plain, STIRS, opened=end) for end in ends]
-        own = ((self.modes.own(place, zone, 1), MARGIN), (plain, STIRS))
+        own = ((modes if self.modes.rough else self.modes.own(place, zone, 1), MARGIN), (plain, STIRS))
         # With its far end open, a fault draws most at the near one; but it induces most from the far one.
         spots = [(bus, end) for bus in buses for end in ends if end[1] != bus or dips.is_coupled(place.on)]
         return trials + [Trial(bus, *each, place.on, end) for bus, end in spots for each in own]

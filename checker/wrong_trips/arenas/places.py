@@ -160,10 +160,10 @@ def gap_breakers(
 
 
 class FaultModes:
-    """The modes in which each place is faulted."""
+    """The modes in which each place is faulted. In a `rough` test, only those with nothing out."""
 
-    def __init__(self, grid: Grid, study: Study, *, every: bool) -> None:
-        self._modes, self._study = grid.modes, study
+    def __init__(self, grid: Grid, study: Study, *, every: bool, rough: bool = False) -> None:
+        self._modes, self._study, self.rough = grid.modes, study, rough
         self.kind: Literal["listed", "every", "near"] = (
             "listed" if grid.modes.listed else "every" if every else "near"
         )
@@ -188,6 +188,8 @@ class FaultModes:
 
     def of(self, place: Place, zone: FaultZone) -> list[int]:
         """Those, and the single outages at its backups' buses, or in a small study anywhere."""
+        if self.rough:
+            return self.own(place, zone, 0)
         study, buses = self._study, self._buses(place, zone)
         if not place.is_bus or self.kind == "every":
             buses |= {study.relay[pair.backup].bus for r in zone.bounding for pair in self.backups[r.id]}
@@ -199,7 +201,7 @@ class FaultModes:
 
     def beside(self, place: Place, relay: Relay) -> list[int]:
         """With the single outages at the terminals of a relay's element."""
-        return self._around(place, self._study.element[relay.element].buses, 1)
+        return [] if self.rough else self._around(place, self._study.element[relay.element].buses, 1)
 
     def _buses(self, place: Place, zone: FaultZone) -> set[str]:
         return {*buses_of(self._study, place), *(relay.bus for relay in zone.bounding)}
