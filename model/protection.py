@@ -138,7 +138,8 @@ class Stage:
 
     @property
     def key(self) -> StageKey:
-        return StageKey(self.relay, self.function, self.stage)
+        # It is asked for millions of times, and this way takes half as long.
+        return tuple.__new__(StageKey, (self.relay, self.function, self.stage))
 
     @property
     def is_distance(self) -> bool:

@@ -100,7 +100,7 @@ class StageTable:
         A unit stage gives 1 everywhere: the caller knows whether the fault is in its zone.
         """
         if (built := kernels.built) and isinstance(seen, Phasors) and (along := seen.along()):
-            each = np.broadcast_to(which, (len(which), seen.shape[-1]))
+            each = which if which.shape[1] == seen.shape[-1] else which.repeat(seen.shape[-1], axis=1)
             return built.ratios(self, along, each)["ratio"].reshape(len(which), *seen.shape)
         signals = _Signals(seen)
         ratio = np.zeros((len(which), *seen.shape))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...faults.batch import Tracks
-from ...model import Line, Reading, Stage, Stretch, Witness
+from ...model import Fault, Line, Reading, Stage, Stretch, Witness
 from ...model.arrays import Bools, Floats, Ints, distinct, taken
 from ...model.records import FAULT_TYPES
 from ..pairs.batch import Rows
@@ -24,11 +24,14 @@ _RESISTANCES_OHM = np.array([1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 
 class Witnesses:
     """`grade[check]`, with the `witness` and `stretches` of those checks that have them.
 
-    `by_resistance` are the checks whose witness a stage would cover, but for 7.2.1.1 c.
+    `by_resistance` are the checks whose witness a stage would cover, but for 7.2.1.1 c. With
+    `faults_only`, there is no more of a witness than its `fault`.
     """
 
-    def __init__(self, worst: WorstCases) -> None:
+    def __init__(self, worst: WorstCases, *, faults_only: bool = False) -> None:
         self._batch = batch = worst.batch
+        self._faults_only = faults_only
+        self.fault: dict[int, Fault] = {}
         self.grade = np.full(len(batch.checks), FULL)
         self.witness: dict[int, Witness] = {}
         self.stretches: dict[int, list[Stretch]] = defaultdict(list)
@@ -39,7 +42,8 @@ class Witnesses:
         evidence = Evidence(*map(np.concatenate, zip(*worst.evidence, strict=True)))
         np.maximum.at(self.grade, evidence.check, evidence.grade)
         evidence = taken(evidence, evidence.grade == self.grade[evidence.check])
-        self._add_stretches(taken(evidence, evidence.grade > FULL))
+        if not faults_only:
+            self._add_stretches(taken(evidence, evidence.grade > FULL))
 
         best = np.zeros(len(batch.checks))
         np.maximum.at(best, evidence.check, evidence.score)
@@ -85,6 +89,9 @@ class Witnesses:
         if beyond is not None:
             rows, chosen = replace(rows, tracks=beyond), chosen._replace(t=chosen.at)
         ohm, resistance_pu = self._resistances(rows, chosen)
+        self._add_faults(rows, chosen, ohm)
+        if self._faults_only:
+            return
         rows = replace(
             rows, primary=np.where(ohm > 0, rows.primary, batch.may_cover(chosen.check, rows.primary))
         )
@@ -108,11 +115,11 @@ class Witnesses:
                     for key, m, time_s, phase, earth in zip(keys, *map(numbers, columns), strict=True)
                 ]
             )
-        columns = chosen.check, chosen.grade, each, chosen.t, chosen.covering, chosen.unlike, ohm
+        columns = chosen.check, chosen.grade, chosen.covering, chosen.unlike
         compared = rounded(
             self._measures(chosen.check, np.where(ohm > 0, backup_ratio, chosen.ratio))
         ).tolist()
-        for (check, grade, row, t, covering, unlike, resistance_ohm), backup, primary, at, sensitivity in zip(
+        for (check, grade, covering, unlike), backup, primary, at, sensitivity in zip(
             zip(*(column.tolist() for column in columns), strict=True),
             *readings,
             compared,
@@ -122,12 +129,8 @@ class Witnesses:
             pair, stage = batch.checks[check]
             pairing = batch.pairings[pair]
             factor, line_factor = factors(batch.study, pairing, stage)
-            if batch.grid and isinstance(rows.tracks, Tracks):
-                fault = batch.grid.fault(rows.tracks.cases, row, type, t)
-            else:
-                fault = batch.scenarios.fault(chosen.case.item(row), type, t)
             self.witness[check] = Witness(
-                fault=replace(fault, resistance_ohm=resistance_ohm) if resistance_ohm else fault,
+                fault=self.fault[check],
                 test="time" if grade == NONE else "uncovered" if covering == NO_STAGE else "end_of_reach",
                 backup=backup,
                 primary=primary,
@@ -139,6 +142,17 @@ class Witnesses:
                 line_ohm=None if line_factor is None else round(pairing.line_ohm, 6),
                 sensitivity=None if covering == NO_STAGE or unlike else sensitivity,
             )
+
+    def _add_faults(self, rows: Rows, chosen: Evidence, ohm: Floats) -> None:
+        batch, columns = self._batch, (chosen.check, chosen.t, ohm)
+        for row, (check, t, resistance_ohm) in enumerate(
+            zip(*(each.tolist() for each in columns), strict=True)
+        ):
+            if batch.grid and isinstance(rows.tracks, Tracks):
+                fault = batch.grid.fault(rows.tracks.cases, row, rows.type, t)
+            else:
+                fault = batch.scenarios.fault(chosen.case.item(row), rows.type, t)
+            self.fault[check] = replace(fault, resistance_ohm=resistance_ohm) if resistance_ohm else fault
 
     def _resistances(self, rows: Rows, chosen: Evidence) -> tuple[Floats, Floats]:
         """In ohms and per unit, a resistance through which a race that only 7.2.1.1 c finds is a real one."""

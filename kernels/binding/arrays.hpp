@@ -36,6 +36,12 @@ inline const char* dtype(const float*) { return "f4"; }
 inline const char* dtype(const double*) { return "f8"; }
 inline const char* dtype(const Phasor*) { return "c16"; }
 
+template <class T>
+PyObject* dtype_of() {
+    static PyObject* type = owned(PyObject_CallMethod(numpy(), "dtype", "s", dtype(static_cast<T*>(nullptr)))).release();
+    return type;
+}
+
 // An array of one or two axes. `width` is the length of the last.
 template <class T>
 struct View {
@@ -91,9 +97,9 @@ public:
 
     template <class T>
     operator View<const T>() const {
-        const char* type = dtype(static_cast<T*>(nullptr));
-        return arrays_.view<const T>(
-            owned(PyObject_CallMethod(numpy(), "ascontiguousarray", "Os", object(), type)).get());
+        static PyObject* convert = owned(PyObject_GetAttrString(numpy(), "ascontiguousarray")).release();
+        const Owned array = owned(PyObject_CallFunctionObjArgs(convert, object(), dtype_of<T>(), nullptr));
+        return arrays_.view<const T>(array.get());
     }
 
 private:
@@ -133,8 +139,7 @@ public:
 private:
     template <class T>
     View<T> added(const char* name, const Owned& shape) {
-        const char* type = dtype(static_cast<T*>(nullptr));
-        const Owned array = owned(PyObject_CallMethod(numpy(), "empty", "Os", shape.get(), type));
+        const Owned array = owned(PyObject_CallMethod(numpy(), "empty", "OO", shape.get(), dtype_of<T>()));
         set(name, array.get());
         return arrays_.view<T>(array.get(), PyBUF_WRITABLE);
     }

@@ -48,7 +48,7 @@ class Choice:
         return limit.value if self._stage.is_distance else 1 / limit.value
 
     def _note(self, limit: Candidate | None) -> Candidate | None:
-        if limit and limit not in self._tried:
+        if limit and not any(each.value == limit.value and each == limit for each in self._tried):
             self._tried.append(limit)
         return limit
 

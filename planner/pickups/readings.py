@@ -181,15 +181,11 @@ def seen_beyond(study: Study, pairings: Sequence[Pairing]) -> dict[tuple[StageKe
         ]
         batch = Batch(solver_for(study), study, probes)
         worst, least = _worst_and_least(batch)
-        witnesses = Witnesses(worst).witness
+        faults = Witnesses(worst, faults_only=True).fault
         for check, ((place, stage), stages) in enumerate(zip(batch.checks, chain(*alike), strict=True)):
-            ratio, (far, opened), witness = (
-                worst.ratio.item(check),
-                least[:, check].tolist(),
-                witnesses.get(check),
-            )
+            ratio, (far, opened) = worst.ratio.item(check), least[:, check].tolist()
             seen = (
-                Reading(measure(stage, ratio), witness and witness.fault) if ratio > _SEES else None,
+                Reading(measure(stage, ratio), faults.get(check)) if ratio > _SEES else None,
                 Reading(measure(stage, far)) if far < inf else None,
                 worst.doubt.item(check) >= 0,
                 Reading(measure(stage, opened)) if opened < inf and stage.is_distance else None,

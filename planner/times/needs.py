@@ -116,6 +116,8 @@ class Need(NamedTuple):
 
     @property
     def stages(self) -> tuple[StageKey, ...]:
+        if len(self.options) == 1 and not self.unless:  # most are such
+            return self.backup, self.options[0].stage
         return self.backup, *[each.stage for each in self.options + self.unless]
 
     @property

@@ -52,7 +52,7 @@ class Search:
     def __init__(self, part: Part, earlier: State | None = None, *, quick: bool = False) -> None:
         self.part = part
         # The times of such a part are graded greedily in the end, whatever they start from.
-        self._duties_only = quick and len(part.needs) > _MOST_NEEDS_FOR_BOUND
+        self._duties_only = quick and len(part.needs) > _MOST_NEEDS
         free = [dial for dial in part.dials.values() if not dial.fixed]
         blank = any(choice.blank for choice in part.choices.values())
         self._all_set = not blank and all(dial.now is not None for dial in free)
