@@ -1,12 +1,12 @@
 """The audit of a whole study, and its update after a change of settings."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from copy import copy
 from dataclasses import replace
 from functools import cache
 
-from ..model import Accepted, Audit, Bus, InputError, Pair, PairResult, Stage, Study, Waiver
+from ..model import Accepted, Audit, Bus, InputError, PairResult, Stage, Study, Waiver
 from ..model.zones import walk_signature
 from ..queries.facts import find_pairs
 from ..queries.store.history import point
@@ -27,10 +27,9 @@ from .practice.variants import Variant, unchecked_relays, variants
 from .register import marked, point_name, with_register
 from .relays.soundness import require_sound
 from .remedy_parts import RemedyParts
-from .rule_engine import Context, RelayFindings, RuleSet, WaiverChange
+from .rule_engine import RuleSet, WaiverChange
 from .verdicts.allowed import with_allowances
 from .workers import Progress, can_fork
-from .wrong_trips.searches.evidence import WrongTrip
 
 # The variants' solved networks are kept while they have no more buses than this in all.
 _KEPT_BUSES = 20_000
@@ -270,29 +269,6 @@ def _standing(study: Study, bearings: Bearings | None, pair: PairResult) -> Pair
     """With its open questions, and its entries in the register."""
     pair = doubted_pair(study, bearings, pair) if bearings else pair
     return marked(pair, [e for e in study.accepted if (e.backup, e.primary) == (pair.backup, pair.primary)])
-
-
-def wrong_trips_of(auditor: Auditor) -> Iterator[WrongTrip]:
-    """What the wrong-trip test found, for the planner."""
-    parts = (auditor._own, *auditor._others)  # pyright: ignore[reportPrivateUsage]
-    return (trip for part in parts for trip in part.wrong_trips())
-
-
-def relays_near(auditor: Auditor, on: str) -> set[str]:
-    """For the planner: those that may pick up for a fault on this bus or element."""
-    parts = (auditor._own, *auditor._others)  # pyright: ignore[reportPrivateUsage]
-    return {relay for part in parts for relay in part.relays_near(on)}
-
-
-def rules_of(auditor: Auditor) -> tuple[Context, Mapping[str, RelayFindings]]:
-    """For the planner: the rules' context in the study's own network, and what they found there."""
-    own = auditor._own  # pyright: ignore[reportPrivateUsage]
-    return own.checks.context, own._findings  # pyright: ignore[reportPrivateUsage]
-
-
-def variants_of(auditor: Auditor) -> list[tuple[Study, list[Pair]]]:
-    """The other networks that its modes make, each with the pairs whose backup acts in it."""
-    return [(part.study, part.acting_pairs()) for part in auditor._others]  # pyright: ignore[reportPrivateUsage]
 
 
 def _worst(

@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..model import Audit, Finding, Pair, PairResult, Stage, Study
+from ..model import Audit, Finding, Pair, PairResult, Stage, Study, Uncleared
 from ..model.zones import on_breaker
 from ..queries.arrangements.clause_six import Arrangement
 from ..queries.facts import find_pairs, graph_facts
@@ -22,6 +22,7 @@ from .wrong_trips.checks import WrongTrips, with_wrong_trips
 from .wrong_trips.grid_test import PlaceResult
 from .wrong_trips.memory import is_remembering, remembered
 from .wrong_trips.searches.evidence import WrongTrip
+from .wrong_trips.searches.left_on import besides
 
 _RELAYS_AT_ONCE = 300  # bounds the memory that their faults take
 
@@ -153,6 +154,13 @@ class NetworkAudit:
 
     def wrong_trips(self) -> Iterator[WrongTrip]:
         return (trip for result in self._wrong_trips.places.values() for trip in result.wrong)
+
+    def left_on_besides(self, other: "NetworkAudit") -> Iterator[Uncleared]:
+        """Faults that stay on here and did not in the other, at places where some did in both."""
+        before = other._wrong_trips.places
+        for place, result in self._wrong_trips.places.items():
+            if (old := before.get(place)) and old.left_on and old is not result:
+                yield from besides(result.left_on, old.left_on)
 
     def relays_near(self, on: str) -> Iterator[str]:
         results = (self._wrong_trips.places.get(Place(on, is_bus)) for is_bus in (False, True))

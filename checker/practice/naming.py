@@ -25,11 +25,11 @@ class Naming:
         if test := audit.wrong_trip_test:
             test = replace(
                 test,
-                clearing=tuple(replace(each, fault=self._named(each.fault)) for each in test.clearing),
-                uncleared=tuple(replace(each, fault=self._named(each.fault)) for each in test.uncleared),
+                clearing=tuple(replace(each, fault=self.fault(each.fault)) for each in test.clearing),
+                uncleared=tuple(replace(each, fault=self.fault(each.fault)) for each in test.uncleared),
             )
         findings = (
-            replace(each, witness=each.witness and self._named(each.witness))
+            replace(each, witness=each.witness and self.fault(each.witness))
             for each in audit.findings
             if self._is_its_own(each)
         )
@@ -41,7 +41,7 @@ class Naming:
             return None
         near = [bus for name in (pair.primary, pair.backup) for bus in self._buses(self._element(name))]
         checks = (
-            replace(check, witness=replace(check.witness, fault=self._named(check.witness.fault, near)))
+            replace(check, witness=replace(check.witness, fault=self.fault(check.witness.fault, near)))
             if check.witness
             else check
             for check in pair.checks
@@ -67,7 +67,7 @@ class Naming:
     def _buses(self, on: str) -> tuple[str, ...]:
         return self._study.element[on].buses if on in self._study.element else (on,)
 
-    def _named(self, fault: Fault, near: Iterable[str] = ()) -> Fault:
+    def fault(self, fault: Fault, near: Iterable[str] = ()) -> Fault:
         if not (alone := self._variant.alone):
             return fault
         buses = (*self._buses(fault.on), *near, *alone)

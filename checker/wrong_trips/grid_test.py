@@ -12,7 +12,7 @@ import numpy as np
 
 from ...faults.batch import Dips, Grid
 from ...model import Clearing, Pair, Stage, StageKey, Study, Uncleared, WrongTripTest
-from ...model.arrays import Bools, Ints, taken
+from ...model.arrays import Bools, Ints, groups, joined, taken
 from ...wording import Text
 from ..neighbourhoods import SMALL_STUDY, is_dense
 from ..pairs.missing_earth import missing_earth, unearthed_networks
@@ -23,6 +23,7 @@ from .arenas.timer_table import TimerTable, running_stages
 from .races.lanes import CUT_SHORT
 from .races.race import MOST_WRONG
 from .searches.evidence import WrongTrip, as_fault, fault_of, wrong_trips
+from .searches.left_on import LeftOn, by_place
 from .searches.search import Search
 
 # Which timers are watched. `none` is for tests of the screen; `state` suits a small study.
@@ -35,6 +36,7 @@ class PlaceResult(NamedTuple):
     """`stirred` has a code for each stage that came near to picking up, and `nearly` the relays that might.
 
     No stage whose delay is `horizon_s` or more has mattered, unless `all_ran` after a relay's failure.
+    `uncleared` has one example of each kind of the faults that are `left_on`.
     """
 
     wrong: list[WrongTrip]
@@ -46,6 +48,7 @@ class PlaceResult(NamedTuple):
     nearly: Ints
     horizon_s: float
     all_ran: bool
+    left_on: LeftOn
 
 
 def applies_to(study: Study) -> bool:
@@ -119,6 +122,7 @@ class GridTest:
 
         clearing: list[list[Clearing]] = [[] for _ in places]
         uncleared: list[list[Uncleared]] = [[] for _ in places]
+        left_on: list[LeftOn] = [{} for _ in places]
         if slowest := search.slowest():
             lanes, times_s = slowest
             # How long a source's own protection, or a gap's, takes is not known.
@@ -132,6 +136,8 @@ class GridTest:
                 elif not open_ended[place]:
                     clearing[place].append(Clearing(fault=fault, time_s=time_s))
             lanes = search.uncleared_after_failure(taken(lanes, (times_s < inf) & (not self._modes.rough)))
+            left_on = by_place(arena, joined([search.uncleared(), lanes]))
+            lanes = taken(lanes, groups(lanes.place, lanes.failed)[0])
             for place, fault, failed in zip(
                 lanes.place.tolist(), fault_of(arena, lanes), lanes.failed.tolist(), strict=True
             ):
@@ -149,6 +155,7 @@ class GridTest:
             arena.nearly,
             search.horizon_s.tolist(),
             search.all_ran.tolist(),
+            left_on,
         )
         return dict(zip(places, map(PlaceResult, wrong, clearing, uncleared, *columns), strict=True))
 

@@ -38,7 +38,8 @@ inline const char* dtype(const Phasor*) { return "c16"; }
 
 template <class T>
 PyObject* dtype_of() {
-    static PyObject* type = owned(PyObject_CallMethod(numpy(), "dtype", "s", dtype(static_cast<T*>(nullptr)))).release();
+    static PyObject* type =
+        owned(PyObject_CallMethod(numpy(), "dtype", "s", dtype(static_cast<T*>(nullptr)))).release();
     return type;
 }
 

@@ -156,7 +156,8 @@ private:
             if (trips) tripping_.push_back({n, timers_.target[casts_.timer[timer.row]], trips});
             if (entry_.quiet || !casts_.foreign[timer.row]) continue;
             each_of(entry_.ghosts ? ended & timer.picked : trips, [&](int node) {
-                events_.add(event_of(visit, timer, node, visit.now_s[node] + (entry_.ghosts ? 0 : wait_s[node])));
+                events_.add(
+                    event_of(visit, timer, node, visit.now_s[node] + (entry_.ghosts ? 0 : wait_s[node])));
             });
         }
         branch(visit, number, going, wait_s);

@@ -20,7 +20,10 @@ struct Sign {
 class Signs {
 public:
     explicit Signs(const Entry& entry)
-        : entry_(entry), casts_(entry.casts), signs_(casts_.timer.size), stirred_at_(entry.timers.dial.size, -1) {}
+        : entry_(entry),
+          casts_(entry.casts),
+          signs_(casts_.timer.size),
+          stirred_at_(entry.timers.dial.size, -1) {}
 
     Sign& of(Int row) {
         if (!signs_[row].noted) signs_[row].noted = true, noted_.push_back(row);

@@ -16,7 +16,8 @@ public:
         for (Int n = 0; n < count; ++n) buses.push_back(1 + network.relay_node[relays[n]]);
         bus_ = buses;
         make_distinct(buses);
-        for (Int& bus : bus_) bus = count + (std::lower_bound(buses.begin(), buses.end(), bus) - buses.begin());
+        for (Int& bus : bus_)
+            bus = count + (std::lower_bound(buses.begin(), buses.end(), bus) - buses.begin());
         ports_.insert(ports_.end(), buses.begin(), buses.end());
         for (auto& each : circuits_) each.second.start.clear();
         values_.clear();

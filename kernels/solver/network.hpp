@@ -37,7 +37,9 @@ struct Network {
     // -1 is the last entry, which serves for no relay.
     Int relay(Int number) const { return number < 0 ? relay_node.size - 1 : number; }
     Int breaker(Int number) const { return number < 0 ? NO_PORT : breaker_port[number]; }
-    Int hours(Int faulted, Int node) const { return clock[faulted] - clock[node] + 12 * (clock[faulted] < clock[node]); }
+    Int hours(Int faulted, Int node) const {
+        return clock[faulted] - clock[node] + 12 * (clock[faulted] < clock[node]);
+    }
 
     double prefault_pu(Int node, Int faulted) const {
         return voltage_pu.size ? voltage_pu[node] / voltage_pu[faulted] : 1.0;

@@ -13,7 +13,7 @@ from ..dials import EPSILON, LEAST_TMS, Dial, dial_of, name
 from ..optimisation.clock import TIME_LIMIT_S
 from ..ordering import in_safe_order
 from ..results import Plan, secondary
-from ..rounds.clearing import FOR_CLEARING, REASONS
+from ..rounds.clearing.cures import FOR_CLEARING, REASONS
 from ..rounds.optimiser import optimise
 from ..rounds.task import Progress, Task
 from ..rule_limits import rule_name

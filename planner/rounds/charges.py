@@ -11,7 +11,7 @@ from .. import judge
 from ..judge import Flaw, Flaws, Key, flaws, is_sensitivity, rule_flaws
 from ..rule_limits import CLOSE_IN, LOAD_RULES
 from ..times.needs import BACKUP, HELD, RULES, Duty
-from .replays import Replays
+from .clearing.replays import Replays
 from .task import Task
 
 # Tripping with no fault is worst, then a stage I that sees nothing or too much. Sensitivity goes before

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from ...checker.auditor import Auditor, variants_of
+from ...checker import Auditor
+from ...checker.for_planner import variants_of
 from ...checker.neighbourhoods import SMALL_STUDY
 from ...checker.workers import Progress
 from ...model import StageKey, Study
@@ -16,11 +17,11 @@ from ..times.practice import feeder_order
 from ..times.problem import Networks, Problem
 from ..times.wrong_trip_needs import telling_trips, wrong_trip_needs
 from .charges import Charges
-from .kept_order import kept_order
+from .clearing.kept_order import kept_order
+from .clearing.replays import Replays
 from .lessons import Lesson, Lessons
 from .offers import Offer, Offers
 from .probes import CheckKey, Probes
-from .replays import Replays
 from .rule_check import RuleCheck
 from .scout import Sighting
 from .task import Task
@@ -128,7 +129,7 @@ class Knowledge:
         """The same for an audited one. Curves can come closest between the faults examined: more join."""
         count = len(self._learnt)
         self._audited.append(state.settings)
-        self._from_flaws(flaws(auditor.audit), auditor.study, state)
+        self._from_flaws(self.flaws(auditor), auditor.study, state)
         if missed := self.problem.missed(state, auditor.audit):
             new = self.problem.link(self._networks(auditor))
             self.problem.note_trial(state)
@@ -137,6 +138,9 @@ class Knowledge:
             self._wanted |= {key for key in missed if curves or key in new or key not in self.problem.asked}
             self._from_wrong_trips(auditor)
         return bool(missed) or len(self._learnt) > count
+
+    def flaws(self, auditor: Auditor) -> Flaws:
+        return {**flaws(auditor.audit), **self.replays.hidden(auditor)}
 
     def broken_rules(self, study: Study, relays: Collection[str]) -> dict[Duty, str | None]:
         """The mandatory rules that are held against these relays' settings, each with its relay."""

@@ -14,7 +14,7 @@ from ..dials import EPSILON, dial_of
 from ..rule_limits import BEYOND_S, GRADED_PICKUPS, OUTLASTS, SAME_TIME, limit_of, rule_name
 from ..times.needs import Duty, Need, Option, Range
 from .charges import Charge
-from .replays import Overtaken, Replays, overtaken, tripped
+from .clearing.replays import Overtaken, Replays, overtaken, tripped
 from .task import Task
 
 _PHASE = ("phase_current", "phase_distance")

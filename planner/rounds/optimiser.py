@@ -6,31 +6,28 @@ from math import inf
 from typing import NamedTuple
 
 from ...checker import Auditor
-from ...checker.auditor import variants_of
+from ...checker.for_planner import variants_of
 from ...checker.neighbourhoods import SMALL_STUDY, is_dense
 from ...checker.register import with_register
 from ...checker.wrong_trips.grid_test import applies_to
-from ...model import Audit, InputError, StageKey, Study, Uncleared
+from ...model import Audit, InputError, StageKey, Study
 from ...wording import Language, Text
 from ..calculation_sheet import Candidate, single
 from ..dials import EPSILON, dial_of
-from ..judge import flaws, uncleared_flaws
 from ..optimisation.clock import METER, Clock
 from ..results import Plan, changes
-from ..times.needs import BACKUP, COST, DELAY, Need, State, Values
+from ..times.needs import COST, DELAY, Need, State, Values
 from ..times.objectives import Search, joined, proof, search
-from ..times.parts import own_aims
 from ..times.points import Points
 from ..times.reasons import require_consistent
-from .clearing import FOR_CLEARING, Clearing
+from .clearing.cures import FOR_CLEARING
 from .knowledge import Knowledge
 from .scout import Scout, is_rough
 from .task import Progress, Task, auditing
+from .trials import Judge, Trial
 
 # All is bounded by counts, so that it ends alike on any machine: audits, and solutions between two of them.
 _MOST_AUDITS, _MOST_SOLUTIONS, _DRAFT_SOLUTIONS = 20, 12, 2
-# After the rounds, so many turns may go to the faults that they leave uncleared.
-_MOST_CLEARINGS = 8
 # A large study is audited this many times over, or up to twice that for as long as a solution does harm.
 _LARGE_AUDITS = 2.0
 # Before that, one that is set anew is raced so many times, or until that has been the work of so many tests.
@@ -51,11 +48,6 @@ class Solved(NamedTuple):
     for_clearing: Mapping[StageKey, bool]
 
 
-class _Trial(NamedTuple):
-    state: State
-    auditor: Auditor
-
-
 def optimise(
     auditor: Auditor, task: Task, time_limit_s: float | None, lang: Language, progress: Progress | None = None
 ) -> Solved:
@@ -72,8 +64,9 @@ class _Optimiser:
             progress(Text("optimiser.rules"))
         self._draft = task.is_draft(limit_s)
         self._start_us, self._known = METER.work_us, Knowledge(auditor, task, draft=self._draft)
+        self._judge = Judge(auditor, task, self._known, progress)
         self._searches: list[Search] = []
-        self._trials: list[_Trial] = []
+        self._trials: list[Trial] = []
         self._audits, self._audited_share = 0, 0.0
         self._raced: Values = {}
         self._round = 1
@@ -96,53 +89,12 @@ class _Optimiser:
         if self._scouts:
             state = self._scouted(state)
         while not any(self._is_same(state, each.state) for each in self._trials):
-            self._trials.append(trial := _Trial(state, self._audited(self._task.applied(state))))
+            self._trials.append(trial := Trial(state, self._audited(self._task.applied(state))))
             if self._draft or not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
             state = self._next(state)
         trials = self._trials if self._draft else [*self._as_given(state), *reversed(self._trials)]
-        best = min(trials, key=self._merit) if trials[1:] else trials[0]
-        return self._solved(best.state, self._with_faults_cleared(best.auditor), lang)
-
-    def _lost(self, audit: Audit) -> list[Uncleared]:
-        """The faults that the given settings cleared, and these do not."""
-        faults = audit.wrong_trip_test.uncleared if audit.wrong_trip_test else ()
-        return [
-            fault
-            for each in self._known.charges.of(uncleared_flaws(faults))
-            if (fault := each.flaw.uncleared)
-        ]
-
-    def _with_faults_cleared(self, auditor: Auditor) -> Auditor:
-        """The rounds only guess at what clears a fault. What they leave is mended fault by fault."""
-        known, tried = self._known, [auditor]
-        clearing = Clearing(self._given.study, self._task, known.problem.whole, known.replays)
-        for _ in range(_MOST_CLEARINGS):
-            study = tried[-1].study
-            if not (faults := self._lost(tried[-1].audit)):
-                break
-            if self._progress:
-                self._progress(Text.of("optimiser.clearing", count=len(faults)))
-            if not (stages := clearing.changes(study, faults)):
-                break
-            relays = {stage.relay for stage in stages}
-            before, after = (known.broken_rules(each, relays) for each in (study, study.with_stages(stages)))
-            refusing = {relay for duty, relay in after.items() if duty not in before}
-            clearing.refused.update(stage for stage in stages if stage.relay in refusing)
-            if stages := [stage for stage in stages if stage.relay not in refusing]:
-                tried.append(tried[-1].copy())
-                tried[-1].change(*stages)
-                self._audits += 1
-        return min(tried, key=lambda each: self._charged(each.audit)) if tried[1:] else auditor
-
-    def _charged(self, audit: Audit) -> tuple[float, ...]:
-        """The forbidden points, then the mandatory rules, then the faults that are lost."""
-        forbidden = sum(
-            key in audit.pair and audit.pair[key].verdict == "none" for key in self._known.problem.kept
-        )
-        duties = {charge.duty for charge in self._known.charges.of(flaws(audit))}
-        rules = (sum(duty.weight for duty in duties if duty.level == level) for level in range(BACKUP))
-        return forbidden, *rules, len(self._lost(audit))
+        return self._solved(*self._judge.best(trials), lang)
 
     def _next(self, raced: State) -> State:
         self._raced, self._round = raced.dials if self._scouts else {}, self._round + 1
@@ -211,20 +163,20 @@ class _Optimiser:
             self._audited_share + min(len(changed) / most, 1),
         )
         progress = auditing(self._progress, self._step("auditing"))
-        # In a close mesh an update soon touches every fault, and unlike an audit it has no workers.
+        # In a close mesh an update soon touches every fault, and only its races have workers.
         if len(changed) > (_FEW_CHANGED if is_dense(study) else most):
             return Auditor(study, jobs=self._task.jobs, progress=progress)
         nearest = nearest.copy()
         nearest.change(*changed)
         return nearest
 
-    def _is_spent(self, last: _Trial) -> bool:
+    def _is_spent(self, last: Trial) -> bool:
         if len(self._task.study.relays) <= SMALL_STUDY:
             return len(self._trials) == _MOST_AUDITS
-        harm = any(each.harm for each in self._known.charges.of(flaws(last.auditor.audit)))
+        harm = any(each.harm for each in self._judge.charges(last.auditor))
         return len(self._trials) == _MOST_AUDITS // 4 or self._audited_share >= _LARGE_AUDITS * (1 + harm)
 
-    def _as_given(self, last: State) -> list[_Trial]:
+    def _as_given(self, last: State) -> list[Trial]:
         """The given settings compete too, if the task could have come to them. They win a tie."""
         task, given, whole = self._task, self._given.study, self._known.problem.whole
         values = {key: dial_of(given.stage(key)) or 0.0 for key in task.dials}
@@ -237,31 +189,7 @@ class _Optimiser:
         if not (all(takes) and offered) or (task.anew and self._moved(state) != self._moved(last)):
             return []
         same = task.applied(state).stages == given.stages and all(need.holds(state) for need in whole.hard)
-        return [_Trial(state, self._given)] if same else []
-
-    def _merit(self, trial: _Trial) -> tuple[float, ...]:
-        """The programme's objectives, as the audit finds them. Less is better."""
-        problem, audit, whole = self._known.problem, trial.auditor.audit, self._known.problem.whole
-        duties = {charge.duty for charge in self._known.charges.of(flaws(audit))}
-        state = State(
-            trial.state.dials, {k: trial.state.settings.get(k, c.now) for k, c in whole.choices.items()}
-        )
-        forbidden = cost = stages = 0.0
-        short = [whole.aim.of_need(n) for n in whole.needs if not (n.primary or n.holds(state))]
-        for key, pair in audit.pair.items():
-            checks = [
-                c
-                for c in pair.checks
-                if c.verdict != "full" and not problem.is_free(key, StageKey(key[0], c.function, c.stage))
-            ]
-            short += (whole.aim.of_check(StageKey(key[0], c.function, c.stage), key[1]) for c in checks)
-            if lost := [check for check in checks if check.verdict == "none"]:
-                exposed = [(each.on, each.start, each.end) for check in lost for each in check.stretches]
-                cost, stages = cost + problem.price(key, exposed).cost(exposed), stages + len(lost)
-                forbidden += key in problem.kept
-        charged = (sum(duty.weight for duty in duties if duty.level == level) for level in range(COST))
-        aims = own_aims(whole.aim, whole.dials, whole.choices, state, short)
-        return forbidden, *charged, round(cost, 2), stages, *aims
+        return [Trial(state, self._given)] if same else []
 
     def _require_kept(self, state: State, after: Audit) -> None:
         problem = self._known.problem
@@ -293,7 +221,7 @@ class _Optimiser:
         found, planned = tuple(points.found.values()), points.declared(_marked(auditor.study), lang)
         cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
         foreseen = {need.duty for need in problem.whole.needs if need.duty and not need.holds(state)}
-        harms = (each.duty for each in known.charges.of(flaws(after)) if each.harm)
+        harms = (each.duty for each in self._judge.charges(auditor) if each.harm)
         exact = proved > COST and not moved and not problem.missed(state, after)
         optimal = exact and not self._draft and proved > DELAY and foreseen.issuperset(harms)
         plan = Plan(
@@ -306,8 +234,8 @@ class _Optimiser:
             before=self._given.audit,
             after=with_register(after, planned),
             best_of_offers=optimal,
-            audits=self._audits,
-            newly_uncleared=tuple(self._lost(after)),
+            audits=self._audits + self._judge.audits,
+            newly_uncleared=tuple(self._judge.lost(auditor)),
         )
         reasons = dict(known.offers.reasons(state.settings))
         for old, new in moved:

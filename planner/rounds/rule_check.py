@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from ...checker.auditor import Auditor, rules_of
+from ...checker import Auditor
+from ...checker.for_planner import rules_of
 from ...checker.neighbourhoods import SMALL_STUDY, relay_neighbourhoods
 from ...checker.rule_engine import Context, RelayFindings, findings_by_relay
 from ...checker.rule_engine.waivers import is_missed

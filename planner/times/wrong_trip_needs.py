@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from math import isfinite
 
-from ...checker.auditor import Auditor, wrong_trips_of
+from ...checker import Auditor
+from ...checker.for_planner import wrong_trips_of
 from ...checker.relays.figures import measure
 from ...checker.wrong_trips.searches.evidence import WrongTrip
 from ...model import Study

@@ -166,8 +166,19 @@ class Search:
         first = order[groups(_place_and_kind(lanes)[order])[0]]
         return Faults(taken(lanes, first), time_s[first])
 
+    def uncleared(self) -> Lanes:
+        """All the healthy faults that stay for ever, but for those between the first nodes."""
+        found = [lanes_for(self.arena, ())]
+        for heat in self.heats:
+            kept = (heat.lanes.depth == 0) & ~heat.outcome.doubt & self._in_scope(heat.lanes)
+            found.append(at_nodes(heat, *np.nonzero((heat.outcome.fate == UNCLEARED) & kept)))
+        return joined(found)
+
     def uncleared_after_failure(self, cleared: Lanes) -> Lanes:
-        """For each relay of a zone, a fault of a `cleared` kind that its failure leaves for ever."""
+        """Faults of a `cleared` kind that a failure in their zone leaves for ever, the plainest first.
+
+        In a large study, the search ends for a relay once it has one.
+        """
         arena, timers, size = self.arena, self.arena.timers, len(self.arena.study.relays)
         place, timer = np.divmod(distinct(*self._tripped), max(len(timers.relay), 1))
         failures = np.unique((place * size + timers.relay[timer])[np.isin(place, cleared.place)])
@@ -181,8 +192,7 @@ class Search:
         if arena.small:
             self.all_ran[lanes.place] = True
         found = self._uncleared(lanes, None) if arena.small else self._uncleared_by_backups(lanes)
-        found = taken(found, np.lexsort(plainest(found)))
-        return taken(found, groups(found.place, found.failed)[0])
+        return taken(found, np.lexsort(plainest(found)))
 
     def _uncleared_by_backups(self, lanes: Lanes) -> Lanes:
         arena, timers, relays = self.arena, self.arena.timers, self.arena.study.relays

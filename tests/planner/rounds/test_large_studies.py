@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from relaygraph.checker import Auditor, audit
-from relaygraph.checker.auditor import wrong_trips_of
+from relaygraph.checker.for_planner import wrong_trips_of
 from relaygraph.loader import write_study
 from relaygraph.model import StageKey
 from relaygraph.planner import settings

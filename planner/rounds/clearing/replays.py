@@ -1,12 +1,19 @@
 """Steps an uncleared fault through its trips, with the given settings and with a solution's."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ...checker.auditor import Auditor, relays_near
-from ...checker.trips.timers import Run, Stepper
-from ...faults.batch import grid_for, in_mode
-from ...model import Stage, Study, Uncleared
+from ....checker import Auditor
+from ....checker.for_planner import left_on_besides, relays_near
+from ....checker.trips.timers import Run, Stepper
+from ....faults.batch import grid_for, in_mode
+from ....model import Stage, Study, Uncleared
+from ...judge import BACKUP, Flaw, Flaws, Key
+
+HIDDEN = "also uncleared"
+# A fault may be new to an audit only because the given one did not try its mode.
+_MOST_TRIED = 6
 
 
 class Overtaken(NamedTuple):
@@ -32,6 +39,17 @@ class Replays:
             near = relays_near(self._auditor, fault.fault.on)
             self._before[fault] = replayed(self._auditor.study, fault, near)
         return self._before[fault]
+
+    def hidden(self, auditor: Auditor) -> Flaws:
+        """The faults that were cleared and now stay on, at places where others stayed before."""
+        found: dict[Key, Flaw] = {}
+        tried = Counter[Key]()
+        for each in left_on_besides(auditor, self._auditor):
+            key = HIDDEN, each.fault.on, each.failed_relay, each.fault.type
+            if key not in found and tried[key] < _MOST_TRIED:
+                tried[key] += 1
+                found |= {key: Flaw(BACKUP, 1, uncleared=each)} if self.before(each).cleared else {}
+        return found
 
     def after(self, study: Study, fault: Uncleared) -> Run:
         """Where the relays that were near clear it, a further one must have a hand in it now."""

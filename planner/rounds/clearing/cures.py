@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ...checker.relays.steps import range_of
-from ...checker.trips.timers import Run
-from ...model import Stage, StageKey, Study, Uncleared
-from ...wording import Text
-from ..calculation_sheet import setting_column
-from ..dials import EPSILON, dial_of, with_dial
-from ..times.needs import COST, ORDER, Need, State
-from ..times.parts import Part
-from .replays import Replays, overtaken, replayed, stirring, tripped
-from .task import Task
+from ....checker.relays.steps import range_of
+from ....checker.trips.timers import Run
+from ....model import Stage, StageKey, Study, Uncleared
+from ....wording import Text
+from ...calculation_sheet import setting_column
+from ...dials import EPSILON, dial_of, with_dial
+from ...times.needs import ORDER, Need, State
+from ...times.parts import Part
+from ..task import Task
+from .replays import HIDDEN, Replays, overtaken, replayed, stirring, tripped
 
 # Given the solution and the fault's trips before and now, gives stages that might set it right.
 _Way = Callable[[Study, Run, Run], Iterable[Stage]]
@@ -22,7 +22,7 @@ _Changes = Mapping[StageKey, Stage]
 _MOST_STEPS = 6
 FOR_CLEARING = Text("optimiser.for_clearing")
 # For the calculation sheet, by the kind of a duty's flaw.
-REASONS = {"uncleared": FOR_CLEARING, ORDER: Text("optimiser.order_kept")}
+REASONS = {"uncleared": FOR_CLEARING, HIDDEN: FOR_CLEARING, ORDER: Text("optimiser.order_kept")}
 
 
 class Clearing:
@@ -30,11 +30,12 @@ class Clearing:
 
     def __init__(self, given: Study, task: Task, whole: Part, replays: Replays) -> None:
         self._given, self._task, self._replays = given, task, replays
-        self._needs: dict[StageKey, list[Need]] = defaultdict(list)
+        self._firm: dict[StageKey, list[Need]] = defaultdict(list)
+        self._of_pairs: dict[StageKey, list[Need]] = defaultdict(list)
         for need in whole.needs:
-            if whole.is_hard(need) or (need.duty and need.duty.level < COST and not _is_on_clearing(need)):
-                for key in need.stages:
-                    self._needs[key].append(need)
+            firm = whole.is_hard(need) or (need.duty and not _is_on_clearing(need))
+            for key in need.stages if firm or (need.primary and not need.reach) else ():
+                (self._firm if firm else self._of_pairs)[key].append(need)
         # Stages as they may not be, since a mandatory rule refuses them.
         self.refused: set[Stage] = set()
 
@@ -48,7 +49,7 @@ class Clearing:
         return list(found.values())
 
     def _cure(self, study: Study, fault: Uncleared) -> _Changes:
-        """By the first of the ways that clears it, the gentlest first."""
+        """By the way that gives up the fewest pairs."""
         before, after = self._replays.before(fault), self._replays.after(study, fault)
         if after.cleared or not before.cleared:
             return {}
@@ -58,21 +59,19 @@ class Clearing:
             return replayed(study.with_stages(changes.values()), fault, relays)
 
         settings, times = partial(self._undone, times=False), partial(self._undone, settings=False)
-        for ways in (
-            [self._sooner],
-            [self._later],
-            [settings],
-            [settings, self._sooner],
-            [times],
-            [self._undone],
-        ):
-            if cure := self._tried(study, before, after, ways, run):
-                for key in list(cure) if len(cure) > 1 else ():
-                    fewer = {other: stage for other, stage in cure.items() if other != key}
-                    if self._allows(study, fewer) and run(fewer).cleared:
-                        cure = fewer
+        ways = [self._sooner], [self._later], [settings], [settings, self._sooner], [times], [self._undone]
+        found: list[tuple[int, int, _Changes]] = []
+        for each in ways:
+            if not (cure := self._tried(study, before, after, each, run)):
+                continue
+            for key in list(cure) if len(cure) > 1 else ():
+                fewer = {other: stage for other, stage in cure.items() if other != key}
+                if self._allows(study, fewer) and run(fewer).cleared:
+                    cure = fewer
+            if not (points := {need.pair for need in _failed(self._of_pairs, study, cure)}):
                 return cure
-        return {}
+            found.append((len(points), len(cure), cure))
+        return min(found, key=lambda each: each[:2])[2] if found else {}
 
     def _tried(
         self, study: Study, before: Run, after: Run, ways: Sequence[_Way], run: Callable[[_Changes], Run]
@@ -137,10 +136,13 @@ class Clearing:
         return found
 
     def _allows(self, study: Study, changes: _Changes) -> bool:
-        needs = {need for key in changes for need in self._needs.get(key, ())}
-        return self.refused.isdisjoint(changes.values()) and all(
-            _holds(need, study, changes) or not _holds(need, study, {}) for need in needs
-        )
+        return self.refused.isdisjoint(changes.values()) and not _failed(self._firm, study, changes)
+
+
+def _failed(needs: Mapping[StageKey, Sequence[Need]], study: Study, changes: _Changes) -> list[Need]:
+    """Those that hold in the study, and not with the changes."""
+    own = {need for key in changes for need in needs.get(key, ())}
+    return [need for need in own if _holds(need, study, {}) and not _holds(need, study, changes)]
 
 
 def _is_on_clearing(need: Need) -> bool:

@@ -5,10 +5,10 @@ Trips that take a fault's earth before its last source leave no current to trip 
 
 from collections.abc import Iterator
 
-from ...model import Study
-from ..times.needs import BACKUP, ORDER, Duty, Need, Option, Range
-from ..times.practice import is_final
-from .task import Task
+from ....model import Study
+from ...times.needs import BACKUP, ORDER, Duty, Need, Option, Range
+from ...times.practice import is_final
+from ..task import Task
 
 
 def kept_order(given: Study, task: Task) -> Iterator[Need]:
