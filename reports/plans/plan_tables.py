@@ -141,21 +141,21 @@ def _merged_stages(plan: Plan) -> list[Text]:
 
 
 def _lost_backup(plan: Plan) -> list[Text]:
-    """What was not known before cannot be said to have been cleared."""
-    lost = dict.fromkeys((each.fault.on, each.failed_relay) for each in plan.newly_uncleared)
-    found = [
-        Text.of(f"planner_tables.backup_lost{'_failing' * bool(relay)}", on=on, relay=relay)
-        for on, relay in lost
+    """What was not known before is said to have been cleared only if it was stepped through."""
+    known = {on for on, before_s, _ in clearing_times(plan) if before_s is not None}
+    sure = not ((test := plan.before.wrong_trip_test) and test.missing)
+    listed = (key[1:] for key in harms(flaws(plan.after), flaws(plan.before)) if key[0] == "uncleared")
+    lost = {(on, relay): sure or not relay for on, relay in listed if sure or on in known}
+    lost |= {(each.fault.on, each.failed_relay): True for each in plan.newly_uncleared}
+    entries = {
+        (False, True): "backup_lost",
+        (True, True): "backup_lost_failing",
+        (True, False): "backup_lacking",
+    }
+    return [
+        Text.of(f"planner_tables.{entries[bool(relay), was_cleared]}", on=on, relay=relay)
+        for (on, relay), was_cleared in lost.items()
     ]
-    if (test := plan.before.wrong_trip_test) and test.missing:
-        known = {on for on, before_s, _ in clearing_times(plan) if before_s is not None}
-        new = (key[1:] for key in harms(flaws(plan.after), flaws(plan.before)) if key[0] == "uncleared")
-        found += [
-            Text.of("planner_tables.backup_lacking", on=on, relay=relay)
-            for on, relay in new
-            if relay and on in known and (on, relay) not in lost
-        ]
-    return found
 
 
 def _plugs(plan: Plan) -> list[Text]:
