@@ -1,5 +1,6 @@
 """Builds the compiled kernels where there is a C++ compiler. All else is in pyproject.toml."""
 
+import sysconfig
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -24,8 +25,9 @@ kernels = Extension(
     py_limited_api=True,
     optional=True,
 )
-setup(
-    ext_modules=[kernels],
-    cmdclass={"build_ext": Build},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}},
-)
+# A Python without the global lock has no stable ABI, and the kernels rely on that lock.
+if sysconfig.get_config_var("Py_GIL_DISABLED"):
+    setup()
+else:
+    wheel = {"py_limited_api": "cp311"}
+    setup(ext_modules=[kernels], cmdclass={"build_ext": Build}, options={"bdist_wheel": wheel})
