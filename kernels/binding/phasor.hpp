@@ -38,5 +38,5 @@ inline Phasor operator/(Phasor a, Phasor b) { return a * conjugate(b) * (1 / squ
 
 // NaN is missing data, so it wins, as in numpy.
 inline double greater(double a, double b) { return a > b || a != a ? a : b; }
-inline float greater(float a, float b) { return (a > b) | (a != a) ? a : b; }
+inline float greater(float a, float b) { return ((a > b) | (a != a)) ? a : b; }
 inline double lesser(double a, double b) { return a < b || a != a ? a : b; }

@@ -73,7 +73,7 @@ def audited_first_values(
 ) -> tuple[Auditor, FirstValues]:
     """The formulas go round by round and leave processors idle, so they run beside the audit if they can."""
 
-    def audited() -> Auditor:
+    def audited(jobs: int = jobs) -> Auditor:
         return Auditor(study, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
 
     if not (jobs > 1 and len(study.relays) > SMALL_STUDY and can_fork()) or variants(study):
@@ -85,7 +85,8 @@ def audited_first_values(
     if isinstance(grid := solver_for(study), Grid):  # once for all the processes
         grid.prepare(earth=any(stage.is_earth for stage in study.stages))
     with aside(partial(setter.attempt, setter.order(())), progress) as result:
-        auditor, attempt = audited(), result()
+        # The formulas take the longer, except in a close mesh, so they are left a processor.
+        auditor, attempt = audited(jobs if is_dense(study) else jobs - 1), result()
     return auditor, setter.values(auditor.audit, progress, attempt)
 
 
