@@ -32,6 +32,11 @@ def left_on_besides(auditor: Auditor, given: Auditor) -> Iterator[Uncleared]:
             )
 
 
+def left_on_lines(auditor: Auditor) -> Iterator[tuple[Uncleared, float]]:
+    """In the study's own network: where a stretch of uncleared faults ends, and a position beyond that."""
+    return auditor._own.left_on_lines()
+
+
 def rules_of(auditor: Auditor) -> tuple[Context, Mapping[str, RelayFindings]]:
     """The rules' context in the study's own network, and what they found there."""
     return auditor._own.checks.context, auditor._own._findings

@@ -22,7 +22,7 @@ from .wrong_trips.checks import WrongTrips, with_wrong_trips
 from .wrong_trips.grid_test import PlaceResult
 from .wrong_trips.memory import is_remembering, remembered
 from .wrong_trips.searches.evidence import WrongTrip
-from .wrong_trips.searches.left_on import besides
+from .wrong_trips.searches.left_on import besides, ends_of
 
 _RELAYS_AT_ONCE = 300  # bounds the memory that their faults take
 
@@ -161,6 +161,9 @@ class NetworkAudit:
         for place, result in self._wrong_trips.places.items():
             if (old := before.get(place)) and old.left_on and old is not result:
                 yield from besides(result.left_on, old.left_on)
+
+    def left_on_lines(self) -> Iterator[tuple[Uncleared, float]]:
+        return (each for result in self._wrong_trips.places.values() for each in ends_of(result.left_on))
 
     def relays_near(self, on: str) -> Iterator[str]:
         results = (self._wrong_trips.places.get(Place(on, is_bus)) for is_bus in (False, True))

@@ -57,6 +57,12 @@ def setting_column(stage: Stage) -> str:
     return "reach_ohm" if stage.is_distance else "pickup_a"
 
 
+def is_duller(stage: Stage, was: float | None) -> bool:
+    """Whether it sees less than with this pickup or reach."""
+    now = stage.setting
+    return bool(was and now and was != now and (now < was) == stage.is_distance)
+
+
 def candidate(
     rule: Text,
     clause: str,

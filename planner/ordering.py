@@ -6,11 +6,12 @@ from itertools import groupby
 from typing import NamedTuple, TypeVar
 
 from ..checker import Auditor
-from ..model import Audit, Stage, StageKey, Study
+from ..model import Audit, Stage, StageKey, Study, Uncleared
 from ..model.protection import OTHER_DELAYS
 from ..wording import Text
 from .dials import dial_of
-from .judge import POINT, Key, flaws
+from .judge import POINT, Key, flaws, uncleared_flaws
+from .replays import Replays, hidden_key
 from .results import Change, Plan
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -32,7 +33,7 @@ def in_safe_order(
     plan: AnyPlan, auditor: Auditor, progress: Callable[[Text], object] | None = None
 ) -> AnyPlan:
     """`auditor` has the study as it is before the changes."""
-    order = safe_order(plan.changes, auditor, plan.study, plan.after, progress)
+    order = safe_order(plan.changes, auditor, plan.study, plan.after, progress, plan.newly_uncleared)
     return replace(plan, changes=order.changes, order_audited=order.audited, unsafe_steps=order.unsafe_steps)
 
 
@@ -42,12 +43,15 @@ def safe_order(
     planned: Study,
     audit: Audit,
     progress: Callable[[Text], object] | None,
+    lost: Sequence[Uncleared] = (),
 ) -> Order:
-    """From the auditor's study to the planned one, which has this audit."""
+    """From the auditor's study to the planned one, which has this audit and leaves the `lost` faults on."""
     steps = sorted(_steps(changes), key=lambda step: _likely(planned, step))
     if len(steps) > MOST_AUDITED:
         return Order(tuple(each for step in steps for each in step), False, ())
     known, final, done, unsafe = _risks(auditor.audit), _risks(audit), list[Change](), list[int]()
+    replays, listed = Replays(auditor), final - known
+    final |= {hidden_key(each) for each in lost if listed.isdisjoint(uncleared_flaws([each]))}
     while steps:
         if progress:
             step_name = Text("optimiser.ordering")
@@ -55,7 +59,9 @@ def safe_order(
         tried = []
         for step in steps[:_MOST_TRIED]:
             after = auditor.copy()
-            risks = _risks(after.change(_applied(after.study, planned, step))) if steps[1:] else final
+            risks = final
+            if steps[1:]:
+                risks = _risks(after.change(_applied(after.study, planned, step))) | {*replays.hidden(after)}
             # What stands in the end, no order avoids.
             tried.append((len(risks - known - final), len(tried), after, risks))
             if risks <= known | final:

@@ -16,6 +16,7 @@ from ..faults.batch import Grid
 from ..model import Finding, Pair, Stage, StageKey, Study
 from ..wording import Text
 from .calculation_sheet import STAGE_I_FACTORS, Candidate, candidate, entered, setting_column, single
+from .given_limits import given_ceiling
 from .optimisation.spreading import spread
 
 _SWING, _WINDINGS, _START = "PD09", "TR05", "IT07"
@@ -157,8 +158,14 @@ def rule_name(code: str) -> Text:
 
 
 def with_obstacle(study: Study, finding: Finding, text: Text) -> Text:
-    """`text`, and why no pickup or reach of the stage can meet this rule, if that is so."""
-    if not ((key := _key(finding)) and (limit := limit_of(finding, stage := study.stage(key)))):
+    """`text`, and why no value of the stage can meet this rule, if that is so."""
+    if not (key := _key(finding)):
+        return text
+    stage = study.stage(key)
+    ceiling_s, ceiling = given_ceiling(study, stage)
+    if finding.unit == "s" and (finding.value or 0) <= (finding.limit or 0) >= ceiling_s and not stage.curve:
+        return Text.of("optimiser.by_ceiling", text=text, limit=ceiling)
+    if not (limit := limit_of(finding, stage)):
         return text
     if stage.locked:
         return Text.of("optimiser.is_locked", text=text)

@@ -1,6 +1,6 @@
 """The values that can be entered in a relay."""
 
-from math import ceil, floor, inf
+from math import ceil, floor, inf, isclose
 
 from ...model import Relay, Stage
 from .curves import dial_range
@@ -78,6 +78,15 @@ def assumed(relay: Relay, stage: Stage, column: str) -> bool:
     if not relay.secondary(stage.function, 1.0) or _taps(relay, stage, column) is not None:
         return False
     return _stated_step(relay, column) is None or (column == "pickup_a" and relay.least_pickup_a is None)
+
+
+def may_stay(relay: Relay, stage: Stage, column: str, value: float) -> bool:
+    """Whether a given value can be in the relay. Steps that we only assume do not count against it."""
+    least, greatest = range_of(relay, stage, column)
+    if not least <= value <= greatest:
+        return False
+    stated = relay.secondary(stage.function, 1.0) and _stated_step(relay, column)
+    return not stated or isclose(enterable(relay, stage, column, value, up=True) or 0.0, value, rel_tol=1e-6)
 
 
 def enterable(relay: Relay, stage: Stage, column: str, value: float, *, up: bool) -> float | None:

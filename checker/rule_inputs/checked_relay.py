@@ -104,7 +104,7 @@ class CheckedRelay(StageRoles):
             return ["relay"]
         if self.line.collector:
             return ["relay", "line", "collector"]
-        functions = [each for each in self.functions if each != "earth_current" or self.kv >= HIGH_KV]
+        functions = [each for each in sorted(self.functions) if each != "earth_current" or self.kv >= HIGH_KV]
         return ["relay", "line", *functions, *(["low_resistance"] if low_resistance else [])]
 
     @property

@@ -28,7 +28,7 @@ from .searches.search import Search
 
 # Which timers are watched. `none` is for tests of the screen; `state` suits a small study.
 Screen = Literal["none", "state", "full"]
-_GROUPS_AT_ONCE, _FEW_PLACES = 7, 500
+_GROUPS_AT_ONCE, _FEW_PLACES, _BATCHES = 7, 500, 8
 _MOST_NAMED = 8
 
 
@@ -64,7 +64,7 @@ class GridTest:
     def __init__(
         self, study: Study, grid: Grid, screen: Screen | None = None, *, rough: bool = False
     ) -> None:
-        small = len(study.relays) <= SMALL_STUDY
+        self._small = small = len(study.relays) <= SMALL_STUDY
         self._grid, self._screen = grid, screen or ("state" if small else "full")
         self._modes = FaultModes(grid, study, every=small, rough=rough)
         self._groups, self._dense = grouped_places(grid), is_dense(study)
@@ -83,8 +83,12 @@ class GridTest:
             self._dips.prepare()
 
     def batches(self, places: Sequence[Place]) -> list[Sequence[Place]]:
-        size = 1 if self._dense else _GROUPS_AT_ONCE
-        if len(places) < _FEW_PLACES and not self._dense:
+        # Badly set relays make millions of events, so even a middling study comes in several batches.
+        size = (
+            1 if self._dense else min(_GROUPS_AT_ONCE, 1 + max(self._groups.values(), default=0) // _BATCHES)
+        )
+        few = min(_FEW_PLACES, len(self.places) // 4)
+        if self._small or (len(places) < few and not self._dense):
             return [places] if places else []
         return [list(own) for _, own in groupby(places, lambda place: self._groups[place] // size)]
 

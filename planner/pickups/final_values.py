@@ -1,11 +1,12 @@
-"""Brings the sheet's rows that rest on other stages into line with the values that those end with."""
+"""Brings the sheet's rows into line with the values that the stages end with."""
 
 from dataclasses import replace
 from math import isclose
 
+from ...checker.relays.steps import range_of
 from ...model import StageKey, Study
 from ...wording import Text
-from ..calculation_sheet import Calculation, Candidate, judged
+from ..calculation_sheet import Calculation, Candidate, judged, meets, setting_column, single
 from ..dials import name
 from .formulas import Formulas
 
@@ -26,6 +27,29 @@ def on_final_values(study: Study, cell: Calculation) -> Calculation:
         [Text.of("settings.changed_since", stages=tuple(map(name, dict.fromkeys(named))))] if named else []
     )
     return replace(cell, candidates=tuple(rows), notes=(*cell.notes, *notes))
+
+
+def with_true_governor(study: Study, cell: Calculation) -> Calculation:
+    """Where the range or a step has taken the value from the formula that governed, the sheet says so."""
+    rows, stage = cell.candidates, study.stage(StageKey(cell.relay, cell.function, cell.stage))
+    old = next((row for row in rows if row.use == "governs"), None)
+    if not (old and (value := cell.value)) or cell.column != setting_column(stage):
+        return cell
+    least, most = range_of(study.relay[cell.relay], stage, cell.column)
+    if not least <= old.value <= most and not isclose(old.value, value):
+        end, rule = min(max(old.value, least), most), Text("settings.range")
+        new = single(rule, "", stage, end, most=old.value > most)
+        notes = tuple(Text.of(n.key, rule=rule) if n.key == "settings.backup_lost" else n for n in cell.notes)
+        cell = replace(cell, notes=notes)
+    elif meets(value, old):
+        return cell
+    else:
+        # It was rounded to the other side, for the nearest limit there.
+        others = (row for row in rows if row.use == "met" and row.bound != old.bound)
+        new = min(others, key=lambda row: abs(row.value - value), default=None)
+    rows = [judged(row, value, row is new) for row in rows]
+    rows += [judged(new, value, True)] if new and new.rule.key == "settings.range" else []
+    return replace(cell, candidates=tuple(rows))
 
 
 def _changed(study: Study, row: Candidate) -> list[StageKey]:

@@ -14,12 +14,12 @@ from ..optimisation.clock import TIME_LIMIT_S
 from ..ordering import in_safe_order
 from ..results import Plan, secondary
 from ..rounds.clearing.cures import FOR_CLEARING, REASONS
-from ..rounds.optimiser import optimise
+from ..rounds.optimiser import NO_BETTER, optimise
 from ..rounds.task import Progress, Task
 from ..rule_limits import rule_name
 from ..times.needs import SLOW_STEPS, Need
 from ..times.parts import Aim
-from .final_values import on_final_values
+from .final_values import on_final_values, with_true_governor
 from .first_values import audited_first_values, is_open, open_dials
 
 # What a note says of the formulas' value may not hold of another.
@@ -65,7 +65,7 @@ def settings(
     plan, needs, reasons, for_clearing = optimise(auditor, task, time_limit_s, lang, progress)
 
     sheet = [_revised(plan.study, each, reasons.get(key)) for (key, _), each in first.sheet.items()]
-    sheet = [on_final_values(plan.study, each) for each in sheet]
+    sheet = [on_final_values(plan.study, with_true_governor(plan.study, each)) for each in sheet]
     sheet += _times(plan.study, ranges, needs, for_clearing, held_back=task.is_quick)
     for key, why in first.idle.items():
         stage, note = study.stage(key), Text.of("settings.disabled", why=why)
@@ -91,6 +91,7 @@ def _revised(study: Study, cell: Calculation, limit: Candidate | None) -> Calcul
     stage = study.stage(StageKey(cell.relay, cell.function, cell.stage))
     if not (limit and stage.setting) or cell.column != setting_column(stage):
         return cell
+    entry = "optimiser.stays" if limit.rule == NO_BETTER else "optimiser.moved"
     tried = [judged(each, stage.setting, False) for each in cell.candidates]
     notes = [note for note in cell.notes if note.key in _LASTING_NOTES]
     return replace(
@@ -98,7 +99,7 @@ def _revised(study: Study, cell: Calculation, limit: Candidate | None) -> Calcul
         value=stage.setting,
         secondary=secondary(study.relay[cell.relay], stage, cell.column, stage.setting),
         candidates=(*tried, judged(limit, stage.setting, True)),
-        notes=(Text.of("optimiser.moved", value=cell.value), *notes),
+        notes=(Text.of(entry, value=cell.value), *notes),
     )
 
 
@@ -181,6 +182,10 @@ def _times(
         if key in for_clearing:
             governing = candidate(FOR_CLEARING, "", "{t}", values[key], most=for_clearing[key], t=values[key])
             tried.append(governing)
+        elif dial.floor and values[key] < dial.floor.time_s - 1e-6:
+            rule = Text.of("settings.ceiling", limit=dial.limit)
+            tried = [each for each in tried if each.rule.key != "settings.least"]
+            tried.append(governing := candidate(rule, "", "{t}", dial.high, most=True, t=dial.high))
         elif held_back and dial.up_to(governing.value) < values[key] - 1e-5:
             governing = candidate(
                 Text("optimiser.as_raced"), "", "{t}", values[key], most=False, t=values[key]

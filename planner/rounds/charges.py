@@ -9,9 +9,9 @@ from ...checker.wrong_trips.arenas.timer_table import nothing_is_set
 from ...model import Audit, Finding, Study, Uncleared
 from .. import judge
 from ..judge import Flaw, Flaws, Key, flaws, is_sensitivity, rule_flaws
+from ..replays import Replays
 from ..rule_limits import CLOSE_IN, LOAD_RULES
 from ..times.needs import BACKUP, HELD, RULES, Duty
-from .clearing.replays import Replays
 from .task import Task
 
 # Tripping with no fault is worst, then a stage I that sees nothing or too much. Sensitivity goes before

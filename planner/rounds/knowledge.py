@@ -10,6 +10,7 @@ from ...checker.workers import Progress
 from ...model import StageKey, Study
 from ..dials import EPSILON, dial_of, with_dials
 from ..judge import Flaws, flaws, rule_flaws, uncleared_flaws
+from ..replays import Replays
 from ..rule_limits import mandatory_findings, outlasted
 from ..times.needs import BACKUP, SLOW_STEPS, Duty, Need, PairKey, State, Values
 from ..times.parts import Part
@@ -18,7 +19,6 @@ from ..times.problem import Networks, Problem
 from ..times.wrong_trip_needs import telling_trips, wrong_trip_needs
 from .charges import Charges
 from .clearing.kept_order import kept_order
-from .clearing.replays import Replays
 from .lessons import Lesson, Lessons
 from .offers import Offer, Offers
 from .probes import CheckKey, Probes

@@ -4,17 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ...checker.rules import RULES
 from ...checker.trips.trip_sequence import trip_sequence
 from ...model import Finding, Stage, StageKey, Study, Uncleared
 from ...model.records import CLEARING_TIME_S
 from ...model.zones import on_breaker
 from ...wording import Text
-from ..calculation_sheet import Candidate, meets, single
+from ..calculation_sheet import Candidate, is_duller, meets, single
 from ..dials import EPSILON, dial_of
+from ..replays import Overtaken, Replays, overtaken, tripped
 from ..rule_limits import BEYOND_S, GRADED_PICKUPS, OUTLASTS, SAME_TIME, limit_of, rule_name
 from ..times.needs import Duty, Need, Option, Range
 from .charges import Charge
-from .clearing.replays import Overtaken, Replays, overtaken, tripped
 from .task import Task
 
 _PHASE = ("phase_current", "phase_distance")
@@ -82,7 +83,10 @@ class Lessons:
         if charge.harm:
             near = [s for r in sorted(self._near[finding.relay]) for s in study.stages_of[r] if s.enabled]
             if finding.unit == "s" and stage:
-                self._undo(ways, finding, [stage, *named], stage.key, settings=not named)
+                by_setting = any(not value.timed for value in RULES[finding.code].heeds)
+                self._undo(ways, finding, [stage, *named], stage.key, settings=by_setting and not named)
+                if not by_setting:
+                    return ways.lesson(stage.key, charge.duty)
             elif ways.ranges:
                 self._undo(ways, finding, (s for s in own if self._is_duller(s)), None, times=False)
             else:
@@ -110,8 +114,7 @@ class Lessons:
         return self._given.stage(stage.key).setting or self._task.study.stage(stage.key).setting
 
     def _is_duller(self, stage: Stage) -> bool:
-        was, now = self._was(stage), stage.setting
-        return bool(was and now and was != now and (now < was) == stage.is_distance)
+        return is_duller(stage, self._was(stage))
 
     def _undo(
         self,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import log
 from typing import NamedTuple
 
-from ...checker.relays.steps import range_of
+from ...checker.relays.steps import may_stay
 from ...model import Line, Stage, StageKey, Study
 from ..calculation_sheet import Candidate, entered, setting_column
 from ..times.needs import COST, Choice, Need, Values
@@ -41,9 +41,8 @@ class Offers:
         if offer.stage not in self._free or not stage.setting or offer.limit.value <= 0:
             return
         relay, column = self._study.relay[stage.relay], setting_column(stage)
-        value, (least, most) = offer.limit.value, range_of(relay, stage, column)
-        # The given value is in the relay already, whatever steps we assume.
-        if value != self._given.stage(offer.stage).setting or not least <= value <= most:
+        value = offer.limit.value
+        if value != self._given.stage(offer.stage).setting or not may_stay(relay, stage, column, value):
             value = entered(relay, stage, column, offer.limit)
         if solution and not value:
             # The end of its range may do together with another change.

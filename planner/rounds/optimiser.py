@@ -9,10 +9,11 @@ from ...checker import Auditor
 from ...checker.for_planner import variants_of
 from ...checker.neighbourhoods import SMALL_STUDY, is_dense
 from ...checker.register import with_register
+from ...checker.relays.steps import may_stay
 from ...checker.wrong_trips.grid_test import applies_to
 from ...model import Audit, InputError, StageKey, Study
 from ...wording import Language, Text
-from ..calculation_sheet import Candidate, single
+from ..calculation_sheet import Candidate, setting_column, single
 from ..dials import EPSILON, dial_of
 from ..optimisation.clock import METER, Clock
 from ..results import Plan, changes
@@ -36,6 +37,9 @@ _MOST_RACES, _RACED_SHARE = 4, 2.5
 _SHARE_CHANGED, _FEW_CHANGED = 0.1, 40
 # With the last of its work the optimiser settles what it has, and offers no more.
 _LEAST_SHARE, _OFFERING_SHARE = 0.05, 0.25
+# Given settings compete with those of the formulas if no more than this share of them differs.
+_SHARE_OTHER = 0.1
+NO_BETTER = Text("optimiser.no_better")
 
 
 class Solved(NamedTuple):
@@ -185,11 +189,36 @@ class _Optimiser:
             abs(d.up_to(values[k]) - values[k]) < EPSILON < d.high - values[k] + 2 * EPSILON
             for k, d in task.dials.items()
         )
+        if (task.anew and self._moved(state) != self._moved(last)) or task.applied(
+            state
+        ).stages != given.stages:
+            state = State(values, last.settings)
+            kept = task.anew and all(takes) and self._came_from_here(last)
+            return [Trial(state, self._given)] if kept and all(n.holds(state) for n in whole.hard) else []
         offered = all(value in whole.choices[key].values for key, value in state.settings.items())
-        if not (all(takes) and offered) or (task.anew and self._moved(state) != self._moved(last)):
-            return []
-        same = task.applied(state).stages == given.stages and all(need.holds(state) for need in whole.hard)
+        same = all(takes) and offered and all(need.holds(state) for need in whole.hard)
         return [Trial(state, self._given)] if same else []
+
+    def _came_from_here(self, last: State) -> bool:
+        """Whether the given pickups and reaches are nearly all this solution's, as after an earlier run.
+
+        The formulas keep the backup that is given, so their own result may lead them to other values.
+        """
+        given, solved = self._given.study, self._task.applied(last)
+        other = [
+            (old, new)
+            for old, new in zip(given.stages, solved.stages, strict=True)
+            if old.setting != new.setting
+        ]
+        sound = (
+            old.setting and may_stay(given.relay[old.relay], old, setting_column(old), old.setting)
+            for old, _ in other
+        )
+        whole = all(
+            old.enabled == new.enabled and not (old.enabled and old.blanks)
+            for old, new in zip(given.stages, solved.stages, strict=True)
+        )
+        return len(other) <= _SHARE_OTHER * len(self._task.free) and all(sound) and whole
 
     def _require_kept(self, state: State, after: Audit) -> None:
         problem = self._known.problem
@@ -205,6 +234,7 @@ class _Optimiser:
             known.problem,
             zip(self._task.applied(best).stages, auditor.study.stages, strict=True),
         )
+        why = NO_BETTER if auditor is self._given else FOR_CLEARING
         moved = [(old, new) for old, new in stages if old is not new and old != new]
         timed = {new.key: dial_of(new) or 0.0 for old, new in moved if dial_of(old) != dial_of(new)}
         state = State(
@@ -222,7 +252,7 @@ class _Optimiser:
         cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
         foreseen = {need.duty for need in problem.whole.needs if need.duty and not need.holds(state)}
         harms = (each.duty for each in self._judge.charges(auditor) if each.harm)
-        exact = proved > COST and not moved and not problem.missed(state, after)
+        exact = proved > COST and (not moved or why == NO_BETTER) and not problem.missed(state, after)
         optimal = exact and not self._draft and proved > DELAY and foreseen.issuperset(harms)
         plan = Plan(
             study=planned,
@@ -240,7 +270,7 @@ class _Optimiser:
         reasons = dict(known.offers.reasons(state.settings))
         for old, new in moved:
             if old.setting and new.setting and old.setting != new.setting:
-                reasons[new.key] = single(FOR_CLEARING, "", new, new.setting, most=new.setting < old.setting)
+                reasons[new.key] = single(why, "", new, new.setting, most=new.setting < old.setting)
         sooner = {new.key: timed[new.key] < (dial_of(old) or 0.0) for old, new in moved if new.key in timed}
         return Solved(plan, problem.whole.given(state.settings).needs, reasons, sooner)
 

@@ -10,6 +10,7 @@ from ...checker.comparison.diff import lacks_data
 from ...model import Audit, Finding
 from ...model.records import VERDICTS
 from ...planner import BreakPoints, Plan, Point, Proposal, Repair
+from ...planner.calculation_sheet import is_duller
 from ...planner.dials import name as stage_named
 from ...planner.judge import flaws, harms, rule_flaws
 from ...planner.plugs.proposal import PlugProposal
@@ -25,6 +26,7 @@ from .changes import changes_table, group_data
 from .headings import table
 
 _MOST_SLOWER, _MOST_NAMED = 3, 6
+_SETTINGS = ("pickup_a", "reach_ohm")
 
 
 def plan_tables(plan: Plan, lang: Language = "en") -> tuple[Table, ...]:
@@ -140,6 +142,22 @@ def _merged_stages(plan: Plan) -> list[Text]:
     ] * bool(found)
 
 
+def _passing_stages(plan: Plan) -> list[Text]:
+    """The stages that have come to see more than their relay's next, whichever of the two has changed."""
+    moved = {(each.relay, each.function, each.stage) for each in plan.changes if each.column in _SETTINGS}
+    found = [
+        stage_named(early.key)
+        for relay in dict.fromkeys(each.relay for each in plan.changes)
+        for early, late in pairwise(s for s in plan.study.stages_of[relay] if s.enabled)
+        if early.function == late.function
+        and moved & {early.key, late.key}
+        and is_duller(late, early.setting)
+    ]
+    return [
+        Text.of("planner_tables.passes_next", stages=tuple(found[:_MOST_NAMED]), count=len(found))
+    ] * bool(found)
+
+
 def _lost_backup(plan: Plan) -> list[Text]:
     """What was not known before is said to have been cleared only if it was stepped through."""
     known = {on for on, before_s, _ in clearing_times(plan) if before_s is not None}
@@ -200,7 +218,7 @@ def remarks(plan: Plan, top: int) -> list[Text]:
     ]
     if isinstance(plan, Repair | Proposal):
         found += [_failure(plan, "still_broken", each) for each in left[:top]]
-    found += _lost_backup(plan)[:top] + _merged_stages(plan)
+    found += _lost_backup(plan)[:top] + _merged_stages(plan) + _passing_stages(plan)
     slower = [
         (round(new - old, 3), on, old, new)
         for on, old, new in clearing_times(plan)

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ....checker.relays.steps import range_of
+from ....checker.relays.steps import enterable, may_stay
 from ....checker.trips.timers import Run
 from ....model import Stage, StageKey, Study, Uncleared
 from ....wording import Text
 from ...calculation_sheet import setting_column
 from ...dials import EPSILON, dial_of, with_dial
+from ...replays import HIDDEN, Replays, overtaken, replayed, stirring, tripped
 from ...times.needs import ORDER, Need, State
 from ...times.parts import Part
 from ..task import Task
-from .replays import HIDDEN, Replays, overtaken, replayed, stirring, tripped
 
 # Given the solution and the fault's trips before and now, gives stages that might set it right.
 _Way = Callable[[Study, Run, Run], Iterable[Stage]]
@@ -113,8 +113,10 @@ class Clearing:
         ):
             stage, was, dial = study.stage(key), self._given.stage(key), self._task.dials[key]
             if settings and was.setting and key in self._task.free:
-                least, most = range_of(study.relay[key.relay], stage, column := setting_column(stage))
-                stage = replace(stage, **{column: was.setting}) if least <= was.setting <= most else stage
+                relay, column, value = study.relay[key.relay], setting_column(stage), was.setting
+                if not may_stay(relay, stage, column, value):
+                    value = enterable(relay, stage, column, value, up=stage.is_distance)
+                stage = replace(stage, **{column: value}) if value else stage
             if times and not dial.fixed and (value := dial_of(was)) is not None:
                 stage = with_dial(stage, min(dial.up_to(value), dial.high))
             if stage != study.stage(key):

@@ -8,7 +8,7 @@ from relaygraph.checker import Auditor, audit, trip_sequence
 from relaygraph.checker.wrong_trips.grid_test import GridTest
 from relaygraph.faults.batch import grid_for
 from relaygraph.model import Fault, Source
-from relaygraph.planner import plan, settings
+from relaygraph.planner import plan, repair, settings
 from relaygraph.planner.rounds import optimiser
 from relaygraph.planner.rounds.task import Task
 from relaygraph.queries import find_pairs
@@ -120,3 +120,18 @@ def test_workers_give_the_same_update(monkeypatch):
     study = fork()
     later = [replace(s, time_s=0.6) for s in study.stages if s.stage == 2 and s.relay != "AF"]
     assert Auditor(study, jobs=2).change(*later) == audit(study.with_stages(later))
+
+
+def test_a_stretch_that_grows_between_the_nodes_is_named_with_its_step():
+    """Only a trip of B together with A clears it, and 7.2.2.3 cuts stage I there from 74 to 70 %."""
+    stages = [
+        distance(relay, number, ohm, time_s, "earth_distance")
+        for relay, first_ohm in (("AB", 5.6), ("BA", 5.9))
+        for number, ohm, time_s in ((1, first_ohm, 0), (2, 12, 0.3))
+    ]
+    sources = Source(id="G", bus="A", x1_ohm=4, x0_ohm=4), Source(id="H", bus="B", x1_ohm=4)
+    study = grid([line("A", "B")], ["AB", "BA"], stages, kv=110, sources=sources)
+    found, fault = repair(study), Fault(on="AB", at=0.28, type="1ph")
+    assert trip_sequence(study, fault).cleared and not trip_sequence(found.study, fault).cleared
+    assert [(each.fault.on, each.fault.type) for each in found.newly_uncleared] == [("AB", "1ph")]
+    assert found.unsafe_steps

@@ -1,19 +1,26 @@
 """Steps an uncleared fault through its trips, with the given settings and with a solution's."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from ....checker import Auditor
-from ....checker.for_planner import left_on_besides, relays_near
-from ....checker.trips.timers import Run, Stepper
-from ....faults.batch import grid_for, in_mode
-from ....model import Stage, Study, Uncleared
-from ...judge import BACKUP, Flaw, Flaws, Key
+from ..checker import Auditor
+from ..checker.for_planner import left_on_besides, left_on_lines, relays_near
+from ..checker.neighbourhoods import SMALL_STUDY
+from ..checker.trips.timers import Run, Stepper
+from ..faults.batch import grid_for, in_mode
+from ..model import Stage, Study, Uncleared
+from .calculation_sheet import is_duller
+from .judge import BACKUP, Flaw, Flaws, Key
 
 HIDDEN = "also uncleared"
 # A fault may be new to an audit only because the given one did not try its mode.
 _MOST_TRIED = 6
+# Of the eighth of a line that lies between two nodes.
+_HALVINGS = 5
 
 
 class Overtaken(NamedTuple):
@@ -33,6 +40,7 @@ class Replays:
 
     def __init__(self, auditor: Auditor) -> None:
         self._auditor, self._before = auditor, dict[Uncleared, Run]()
+        self._hidden = WeakKeyDictionary[Auditor, tuple[Study, Flaws]]()
 
     def before(self, fault: Uncleared) -> Run:
         if fault not in self._before:
@@ -42,19 +50,61 @@ class Replays:
 
     def hidden(self, auditor: Auditor) -> Flaws:
         """The faults that were cleared and now stay on, at places where others stayed before."""
+        if (known := self._hidden.get(auditor)) is None or known[0] is not auditor.study:
+            known = self._hidden[auditor] = auditor.study, self._find_hidden(auditor)
+        return known[1]
+
+    def _find_hidden(self, auditor: Auditor) -> Flaws:
         found: dict[Key, Flaw] = {}
         tried = Counter[Key]()
         for each in left_on_besides(auditor, self._auditor):
-            key = HIDDEN, each.fault.on, each.failed_relay, each.fault.type
+            key = hidden_key(each)
             if key not in found and tried[key] < _MOST_TRIED:
                 tried[key] += 1
                 found |= {key: Flaw(BACKUP, 1, uncleared=each)} if self.before(each).cleared else {}
+        if len(auditor.study.relays) <= SMALL_STUDY and self._has_duller(auditor.study):
+            for each, run in zip(self._edges, _finished(auditor.study, self._edges), strict=True):
+                if not (run.cleared or run.unknown):
+                    found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
         return found
+
+    def _has_duller(self, study: Study) -> bool:
+        pairs = ((self._auditor.study.stage(new.key), new) for new in study.stages)
+        return any(is_duller(new, old.setting) for old, new in pairs)
+
+    @cached_property
+    def _edges(self) -> list[Uncleared]:
+        """Faults that are just cleared, beside a stretch that stays on. It may grow between the nodes."""
+        ends: dict[object, tuple[Uncleared, float]] = {}
+        for each, past in left_on_lines(self._auditor):
+            ends.setdefault((hidden_key(each), past > each.fault.at), (each, past))
+        stays, study = [each for each, _ in ends.values()], self._auditor.study
+        cleared = [_moved(each, past) for each, past in ends.values()]
+        for _ in range(_HALVINGS):
+            middle = [_moved(a, (a.fault.at + b.fault.at) / 2) for a, b in zip(stays, cleared, strict=True)]
+            for number, run in enumerate(_finished(study, middle)):
+                (cleared if run.cleared else stays)[number] = middle[number]
+        return [each for each, run in zip(cleared, _finished(study, cleared), strict=True) if run.cleared]
 
     def after(self, study: Study, fault: Uncleared) -> Run:
         """Where the relays that were near clear it, a further one must have a hand in it now."""
         run = replayed(study, fault, self.before(fault).relays)
         return replayed(study, fault, study.relay) if run.cleared else run
+
+
+def hidden_key(fault: Uncleared) -> Key:
+    return HIDDEN, fault.fault.on, fault.failed_relay, fault.fault.type
+
+
+def _moved(fault: Uncleared, at: float) -> Uncleared:
+    return replace(fault, fault=replace(fault.fault, at=round(at, 6)))
+
+
+def _finished(study: Study, faults: Sequence[Uncleared]) -> list[Run]:
+    """With all relays, in the study's own network."""
+    runs = [Run(each.fault, sorted({*study.relay} - {each.failed_relay})) for each in faults]
+    Stepper(study, grid_for(study)).finish([run for run in runs if run.relays])
+    return runs
 
 
 def replayed(study: Study, fault: Uncleared, relays: Iterable[str]) -> Run:
