@@ -15,10 +15,11 @@ from ..faults.batch import grid_for, in_mode
 from ..model import Stage, Study, Uncleared
 from .calculation_sheet import is_duller
 from .judge import BACKUP, Flaw, Flaws, Key
+from .optimisation.spreading import evenly, spread
 
 HIDDEN = "also uncleared"
 # A fault may be new to an audit only because the given one did not try its mode.
-_MOST_TRIED = 6
+_MOST_TRIED, _FEW_TRIED, _AT_ONCE = 6, 2, 100
 # Of the eighth of a line that lies between two nodes.
 _HALVINGS = 5
 
@@ -38,7 +39,8 @@ class Overtaken(NamedTuple):
 class Replays:
     """`auditor` has the study as it was given."""
 
-    def __init__(self, auditor: Auditor) -> None:
+    def __init__(self, auditor: Auditor, jobs: int = 1) -> None:
+        self._jobs, self._cleared = jobs, dict[Uncleared, bool]()
         self._auditor, self._before = auditor, dict[Uncleared, Run]()
         self._hidden = WeakKeyDictionary[Auditor, tuple[Study, Flaws]]()
 
@@ -55,18 +57,28 @@ class Replays:
         return known[1]
 
     def _find_hidden(self, auditor: Auditor) -> Flaws:
-        found: dict[Key, Flaw] = {}
-        tried = Counter[Key]()
+        small, tried, suspects = len(auditor.study.relays) <= SMALL_STUDY, Counter[Key](), []
         for each in left_on_besides(auditor, self._auditor):
-            key = hidden_key(each)
-            if key not in found and tried[key] < _MOST_TRIED:
+            # With a failure, a large study's audit keeps one example, which may be another each time.
+            if tried[key := hidden_key(each)] < (
+                _MOST_TRIED if small else _FEW_TRIED * (not each.failed_relay)
+            ):
                 tried[key] += 1
-                found |= {key: Flaw(BACKUP, 1, uncleared=each)} if self.before(each).cleared else {}
-        if len(auditor.study.relays) <= SMALL_STUDY and self._has_duller(auditor.study):
+                suspects.append(each)
+        new = evenly([each for each in suspects if each not in self._cleared], _AT_ONCE)
+        for part, cleared in zip(new, spread(Replays._were_cleared, self, new, self._jobs), strict=True):
+            self._cleared.update(zip(part, cleared, strict=True))
+        found: dict[Key, Flaw] = {}
+        for each in filter(self._cleared.get, suspects):
+            found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
+        if small and self._has_duller(auditor.study):
             for each, run in zip(self._edges, _finished(auditor.study, self._edges), strict=True):
                 if not (run.cleared or run.unknown):
                     found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
         return found
+
+    def _were_cleared(self, faults: Sequence[Uncleared]) -> list[bool]:
+        return [self.before(each).cleared for each in faults]
 
     def _has_duller(self, study: Study) -> bool:
         pairs = ((self._auditor.study.stage(new.key), new) for new in study.stages)

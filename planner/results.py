@@ -87,7 +87,9 @@ class Plan:
     best_of_offers: bool = False
     # How many solutions were audited.
     audits: int = 0
-    # Faults that the given settings cleared, and that a rule or a limit keeps these from clearing.
+    # The study is so large that it got one round alone.
+    draft: bool = False
+    # Faults that the given settings cleared, and these do not.
     newly_uncleared: tuple[Uncleared, ...] = ()
 
 

@@ -38,7 +38,7 @@ class Knowledge:
         )
         filled, self._rules = task.applied(self.start), RuleCheck(auditor, task.jobs)
         feeders, findings = list(outlasted(filled, task.pairs, task.jobs)), self._rules.findings(filled)
-        self.replays = Replays(auditor)
+        self.replays = Replays(auditor, task.jobs)
         self.charges = Charges(given, auditor.audit, task, findings, self.replays)
         self._lessons = Lessons(given, task, feeders, self.replays)
         self.offers, self._probes = Offers(given, task), Probes(task.sensitive, bare=not task.anew)

@@ -97,8 +97,9 @@ class _Optimiser:
             if self._draft or not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
             state = self._next(state)
-        trials = self._trials if self._draft else [*self._as_given(state), *reversed(self._trials)]
-        return self._solved(*self._judge.best(trials), lang)
+        if self._draft:
+            return self._solved(*self._trials[0], lang)
+        return self._solved(*self._judge.best([*self._as_given(state), *reversed(self._trials)]), lang)
 
     def _next(self, raced: State) -> State:
         self._raced, self._round = raced.dials if self._scouts else {}, self._round + 1
@@ -265,6 +266,7 @@ class _Optimiser:
             after=with_register(after, planned),
             best_of_offers=optimal,
             audits=self._audits + self._judge.audits,
+            draft=self._draft,
             newly_uncleared=tuple(self._judge.lost(auditor)),
         )
         reasons = dict(known.offers.reasons(state.settings))

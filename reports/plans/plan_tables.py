@@ -13,6 +13,7 @@ from ...planner import BreakPoints, Plan, Point, Proposal, Repair
 from ...planner.calculation_sheet import is_duller
 from ...planner.dials import name as stage_named
 from ...planner.judge import flaws, harms, rule_flaws
+from ...planner.optimisation.clock import TIME_LIMIT_S
 from ...planner.plugs.proposal import PlugProposal
 from ...planner.rule_limits import with_obstacle
 from ...wording import Language, Text, say
@@ -230,6 +231,7 @@ def remarks(plan: Plan, top: int) -> list[Text]:
         if more_s > 0
     ]
     found += _plugs(plan) + [Text("doubts.of_plan")] * bool(plan.after.questions)
+    found += [Text.of("optimiser.draft", count=len(plan.newly_uncleared), limit_s=TIME_LIMIT_S)] * plan.draft
     found += [Text("searches.timed_out")] * plan.timed_out
     found += [_order(plan.order_audited, plan.unsafe_steps)] * (len(plan.changes) > 1)
     if isinstance(plan, Repair) and plan.mode:
@@ -311,6 +313,7 @@ def plan_data(plan: Plan, lang: Language = "en") -> dict[str, Any]:
                 "audits",
                 "timed_out",
                 "newly_uncleared",
+                "draft",
                 *more,
             )
         },

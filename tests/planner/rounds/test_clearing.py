@@ -84,6 +84,7 @@ def test_a_draft_makes_no_earth_stage_sooner_and_says_why(monkeypatch):
     assert min(second_s(found.study).values()) == 0.9
     cell = next(c for c in found.calculations if (c.relay, c.stage, c.column) == ("FC", 2, "time_s"))
     assert [each.rule.key for each in cell.candidates if each.use == "governs"] == ["optimiser.order_kept"]
+    assert found.draft and any(str(each).startswith("This is a draft") for each in remarks(found, 20))
 
 
 def test_in_a_close_mesh_no_last_stage_is_drawn_back(monkeypatch):
