@@ -32,7 +32,7 @@ public:
     // Valid until the next call.
     const Phasor* column(Int number) {
         if (columns_[number].empty()) {
-            if (kept_++ >= room_) columns_.assign(size_, {}), kept_ = 1;
+            if (kept_++ >= room_) columns_ = std::vector<std::vector<Phasor>>(size_), kept_ = 1;
             columns_[number] = solved(number);
         }
         return columns_[number].data();
