@@ -7,7 +7,15 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 # Fused multiplications would round otherwise on each kind of processor.
-_FLAGS = ["-std=c++17", "-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+_FLAGS = [
+    "-std=c++17",
+    "-O3",
+    "-g0",
+    "-ffp-contract=off",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-fvisibility=hidden",
+]
 _MSVC_FLAGS = ["/std:c++17", "/fp:precise"]
 
 

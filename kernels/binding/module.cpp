@@ -42,7 +42,10 @@ PyObject* run_race(PyObject** given, Arrays& arrays) {
     const Entry entry(record);
     if (entry.nodes > MOST_NODES)
         return PyErr_Format(PyExc_ValueError, "a race has at most %d nodes", MOST_NODES);
-    return Race(network_in(given[0]), entry).run();
+    const Network& network = network_in(given[0]);
+    if (entry.nodes == 1) return Race<1>(network, entry).run();
+    if (entry.nodes == 2) return Race<2>(network, entry).run();
+    return Race<MOST_NODES>(network, entry).run();
 }
 
 template <PyObject* (*function)(PyObject**, Arrays&), int count>

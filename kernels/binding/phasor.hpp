@@ -7,7 +7,7 @@
 
 // A function that is also built for wider registers, where the loader can choose. Its results are the same.
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define WIDE __attribute__((target_clones("avx512f", "avx2", "default")))
+#define WIDE __attribute__((flatten, target_clones("avx2", "default")))
 #else
 #define WIDE
 #endif
@@ -37,6 +37,8 @@ inline double magnitude(Phasor a) { return std::sqrt(squared(a)); }
 inline Phasor operator/(Phasor a, Phasor b) { return a * conjugate(b) * (1 / squared(b)); }
 
 // NaN is missing data, so it wins, as in numpy.
-inline double greater(double a, double b) { return a > b || a != a ? a : b; }
-inline float greater(float a, float b) { return ((a > b) | (a != a)) ? a : b; }
+template <class Real>
+Real greater(Real a, Real b) {
+    return ((a > b) | (a != a)) ? a : b;
+}
 inline double lesser(double a, double b) { return a < b || a != a ? a : b; }

@@ -15,6 +15,8 @@ struct Stretch {
     std::size_t first, size;
 };
 
+// A lane has at most so many `NODES`. Its last fills up the rest.
+template <int NODES>
 class Pickups {
 public:
     std::vector<Running> running;
@@ -25,12 +27,16 @@ public:
           timers_(entry.timers),
           stages_(entry.timers.stages),
           states_(states),
-          signs_(signs) {}
+          signs_(signs),
+          seen_(entry.limits.floors) {}
 
     void begin(Int lane) {
         lane_ = lane, type_ = entry_.lanes.type[lane];
         doubt = inverse = false;
         running.clear(), known_.clear();
+        for (int node = 0; node < NODES; ++node)
+            seen_.flows.t[node] = entry_.t(std::min(node, entry_.nodes - 1), lane);
+        std::fill_n(seen_.flows.resistance_pu, NODES, entry_.lanes.resistance_pu[lane]);
     }
 
     // Those of `running` that are for this state, in the order of their rows.
@@ -47,50 +53,45 @@ public:
 private:
     static constexpr std::size_t NOT_YET = std::size_t(-1);
 
-    void measure(const Screened& state) {
+    int nodes() const { return std::min(entry_.nodes, NODES); }
+
+    WIDE void measure(const Screened& state) {
         if (state.first_relay == state.end_relay || (type_ == ONE_PHASE && !state.earthed)) return;
-        for (int node = 0; node < entry_.nodes; ++node)
-            flows_[node] = Flow(state.fault, type_, entry_.t(node, lane_), entry_.lanes.resistance_pu[lane_]);
+        seen_.flows.solve(state.fault, type_);
         for (std::size_t n = state.first_relay; n < state.end_relay; ++n) {
-            relay_ = &states_.relays[n], looked_ = 0;
-            for (std::size_t at = relay_->first_row; at < relay_->end_row; ++at) {
+            const Watched& relay = states_.relays[n];
+            bool looked = false;
+            for (std::size_t at = relay.first_row; at < relay.end_row; ++at) {
                 const Int row = states_.rows[at], timer = entry_.casts.timer[row];
-                if (timers_.answers(type_, timer) && !is_far_off(row, timer)) follow(row, timer);
+                if (!timers_.answers(type_, timer)) continue;
+                if (!looked)
+                    seen_.look(relay.track, {states_.buses.data() + relay.first_bus, Int(relay.buses)});
+                looked = true;
+                if (relay.earth_unknown && type_ >= ONE_PHASE && !timers_.is_unit[timer])
+                    std::fill_n(ratio_, NODES, NOT_KNOWN);
+                else
+                    stages_.ratio(timer, seen_, ratio_);
+                if (!is_far_off(row, timer)) follow(row, timer);
             }
         }
     }
 
-    Seen& seen(int node) {
-        if (!(looked_ >> node & 1)) {
-            const Releasing releasing = {states_.buses.data() + relay_->first_bus, Int(relay_->buses)};
-            seen_[node].look(flows_[node], relay_->track, releasing, entry_.limits.floors);
-            looked_ |= 1 << node;
-        }
-        return seen_[node];
-    }
-
-    double ratio(Int timer, int node) {
-        if (relay_->earth_unknown && type_ >= ONE_PHASE && !timers_.is_unit[timer]) return NOT_KNOWN;
-        return stages_.ratio(timer, seen(node));
-    }
-
     // Outside the zone, a stage that is far from picking up at both ends is so all along.
-    bool is_far_off(Int row, Int timer) {
+    bool is_far_off(Int row, Int timer) const {
         if (entry_.nodes <= entry_.limits.few_nodes || !entry_.by_trials || entry_.casts.bounding[row])
             return false;
         // A blinder, a voltage element or an induced 3I0's direction takes a ratio to nothing at a stroke.
         if (timers_.sharp[timer] || (entry_.coupled[entry_.lanes.place[lane_]] && timers_.way[timer] == 2))
             return false;
         const double factor = entry_.lanes.plain[lane_] ? entry_.limits.stirs : entry_.limits.hump;
-        return ratio(timer, 0) * factor < 1 && ratio(timer, entry_.nodes - 1) * factor < 1;
+        return ratio_[0] * factor < 1 && ratio_[NODES - 1] * factor < 1;
     }
 
     void follow(Int row, Int timer) {
         const Limits& limits = entry_.limits;
-        const int nodes = entry_.nodes;
-        Running found;
-        double peak = -NEVER;
-        for (int node = 0; node < nodes; ++node) peak = greater(peak, found.ratio[node] = ratio(timer, node));
+        double peak = -NEVER, sum = 0;
+        for (double each : ratio_) peak = std::max(peak, each), sum += each;
+        if (sum != sum) peak = NOT_KNOWN;
         doubt |= peak != peak;
         if (!(peak * limits.stirs < 1)) {
             Sign& sign = signs_.of(row);
@@ -99,24 +100,23 @@ private:
         }
         const bool foreign = entry_.casts.foreign[row];
         if (entry_.marking) {
-            const Nodes cells =
-                turns(foreign, found.ratio, peak) | (foreign ? swings(timer, found.ratio) : 0);
+            const Nodes cells = turns(foreign, ratio_, peak) | (foreign ? swings(timer, ratio_) : 0);
             if (cells) signs_.of(row).turns |= cells;
         }
         if (!(peak >= limits.pickup)) return;
+        Running found;
         found.row = row, found.picked = 0, found.forward = ~0u;
         inverse |= bool(timers_.inverse[timer]);
-        for (int node = 0; node < nodes; ++node) {
-            const double ratio = found.ratio[node];
+        for (int node = 0; node < nodes(); ++node) {
+            const double ratio = found.ratio[node] = ratio_[node];
             found.rate[node] =
                 timers_.inverse[timer] ? timers_.inverse_rate(timer, ratio) : ratio >= limits.pickup;
             found.picked |= Nodes(found.rate[node] > 0) << node;
         }
         if (!entry_.quiet && foreign && !stages_.directional[timer]) {
             const bool by_earth = stages_.earth[timer] && !stages_.distance[timer];
-            for (int node = 0; node < nodes; ++node)
-                if (!(by_earth ? seen(node).earth_forward() : seen(node).phase_forward()))
-                    found.forward ^= 1 << node;
+            const double* forward = by_earth ? seen_.earth_forward() : seen_.phase_forward();
+            for (int node = 0; node < nodes(); ++node) found.forward ^= Nodes(!forward[node]) << node;
         }
         running.push_back(found);
     }
@@ -126,11 +126,11 @@ private:
         const Limits& limits = entry_.limits;
         if (foreign ? !(peak > 1 - limits.near && peak < limits.pickup) : !(peak >= limits.pickup)) return 0;
         if (!foreign) {
-            const double least = *std::min_element(ratio, ratio + entry_.nodes);
+            const double least = *std::min_element(ratio, ratio + nodes());
             if (least < 1 || least > 1 + limits.near) return 0;
         }
         Nodes cells = 0;
-        for (int node = 1; node + 1 < entry_.nodes; ++node) {
+        for (int node = 1; node + 1 < nodes(); ++node) {
             const double before = ratio[node - 1], here = ratio[node], after = ratio[node + 1];
             if (foreign ? here > before * (1 + limits.level) && here >= after
                         : here < before * (1 - limits.level) && here <= after)
@@ -147,12 +147,11 @@ private:
         const double widest_ohm = timers_.widest_ohm[timer], pickup = entry_.limits.pickup;
         const auto is_near = [&](Phasor loop) { return squared(loop) * widest_ohm * widest_ohm >= 1; };
         Nodes cells = 0;
-        for (int cell = 0; cell + 1 < entry_.nodes; ++cell) {
+        for (int cell = 0; cell + 1 < nodes(); ++cell) {
             if (!(ratio[cell] < pickup && ratio[cell + 1] < pickup)) continue;
-            const Loops &before = seen(cell).loops(earth), &after = seen(cell + 1).loops(earth);
-            for (int n = 0; n < before.count; ++n) {
-                if (is_near(before.each[n]) + is_near(after.each[n]) < (boxed ? 1 : 2)) continue;
-                const Phasor turn = after.each[n] * conjugate(before.each[n]);
+            for (const PhasorRow<NODES>& loop : seen_.loops(earth)) {
+                if (is_near(loop[cell]) + is_near(loop[cell + 1]) < (boxed ? 1 : 2)) continue;
+                const Phasor turn = loop[cell + 1] * conjugate(loop[cell]);
                 if (turn.re < entry_.limits.swing * magnitude(turn)) cells |= 1u << cell;
             }
         }
@@ -166,8 +165,7 @@ private:
     Signs& signs_;
     Int lane_ = 0, type_ = 0;
     std::vector<Stretch> known_;
-    const Watched* relay_ = nullptr;
-    Nodes looked_ = 0;
-    Flow flows_[MOST_NODES];
-    Seen seen_[MOST_NODES];
+    Seen<NODES> seen_;
+    // Of the timer in hand.
+    double ratio_[NODES];
 };

@@ -17,6 +17,7 @@ struct Visit {
     std::size_t cause[MOST_NODES];
 };
 
+template <int NODES>
 class Race {
 public:
     Race(const Network& network, const Entry& entry)
@@ -263,7 +264,7 @@ private:
     const int nodes_;
     States states_;
     Signs signs_;
-    Pickups pickups_;
+    Pickups<NODES> pickups_;
     Events events_;
     Results results_;
     const View<double> end_s_;

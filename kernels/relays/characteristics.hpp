@@ -15,34 +15,50 @@ struct Stages {
 
     explicit Stages(const Record& table) : of(table) {}
 
-    double ratio(Int stage, Seen& seen) const {
-        const double found = signal(stage, seen) * gain[stage];
-        if (!supervised[stage]) return found;
-        const double low_pu = seen.least_voltage_pu();
-        if (low_pu != low_pu && found > 0) return NOT_KNOWN;
-        return found * (low_pu <= under_pu[stage] || seen.negative_voltage_pu() >= negative_pu[stage]);
+    template <int NODES>
+    void ratio(Int stage, Seen<NODES>& seen, double (&found)[NODES]) const {
+        double signal[NODES];
+        std::fill_n(signal, NODES, measuring[stage] ? 0.0 : 1.0);
+        if (measuring[stage]) distance[stage] ? siemens(stage, seen, signal) : amperes(stage, seen, signal);
+        const double own_gain = gain[stage];
+        for (int n = 0; n < NODES; ++n) found[n] = signal[n] * own_gain;
+        if (!supervised[stage]) return;
+        for (int n = 0; n < NODES; ++n) {
+            if (found[n] == 0) continue;
+            const double low_pu = seen.least_voltage_pu(n);
+            if (low_pu != low_pu && found[n] > 0)
+                found[n] = NOT_KNOWN;
+            else
+                found[n] *= low_pu <= under_pu[stage] || seen.negative_voltage_pu(n) >= negative_pu[stage];
+        }
     }
 
 private:
-    // Amperes or siemens.
-    double signal(Int stage, Seen& seen) const {
-        if (!measuring[stage]) return 1;
-        const bool any_way = !directional[stage];
-        if (!distance[stage]) {
-            if (earth[stage]) return seen.earth_current_a() * (any_way || seen.earth_forward());
-            return seen.phase_current_a() * (any_way || seen.phase_forward());
-        }
-        double most = 0;
-        for (Phasor loop : seen.loops(earth[stage])) {
+    template <int NODES>
+    void amperes(Int stage, Seen<NODES>& seen, double (&found)[NODES]) const {
+        std::copy_n(earth[stage] ? seen.earth_current_a() : seen.phase_current_a(), NODES, found);
+        if (!directional[stage]) return;
+        const double* forward = earth[stage] ? seen.earth_forward() : seen.phase_forward();
+        for (int n = 0; n < NODES; ++n) found[n] *= forward[n];
+    }
+
+    template <int NODES>
+    void siemens(Int stage, Seen<NODES>& seen, double (&most)[NODES]) const {
+        for (const PhasorRow<NODES>& loop : seen.loops(earth[stage])) {
+            double own[NODES];
             if (quadrilateral[stage]) {
-                most = greater(most, in_quadrilateral(stage, loop, seen.line_angle()));
+                for (int n = 0; n < NODES; ++n) own[n] = in_quadrilateral(stage, loop[n], seen.line_angle());
             } else {
                 // A mho circle, or without direction a circle around the origin.
-                const bool inside = !blinded[stage] || between_blinders(stage, loop, seen.line_angle());
-                most = greater(most, (any_way ? magnitude(loop) : loop.re) * inside);
+                std::copy_n(loop.re, NODES, own);
+                if (!directional[stage])
+                    for (int n = 0; n < NODES; ++n) own[n] = magnitude(loop[n]);
+                if (blinded[stage])
+                    for (int n = 0; n < NODES; ++n)
+                        own[n] *= between_blinders(stage, loop[n], seen.line_angle());
             }
+            for (int n = 0; n < NODES; ++n) most[n] = greater(most[n], own[n]);
         }
-        return most;
     }
 
     bool between_blinders(Int stage, Phasor loop, Phasor angle) const {
