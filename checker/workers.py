@@ -46,7 +46,7 @@ def _start_worker(state: object) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker at once, without a traceback
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # the pool ends it so, whatever handler it inherited
     _hold_interrupts(held=False)
-    gc.set_threshold(200_000, 20, 100)  # a study is many small objects and no cycles
+    gc.set_threshold(1_000_000, 20, 100)  # a study is many small objects and no cycles
     _state = pickle.loads(state.read_bytes()) if isinstance(state, Path) else state
     gc.freeze()  # collecting what a fork inherited would copy its pages
 

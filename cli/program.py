@@ -81,7 +81,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[attr-defined]
-    gc.set_threshold(200_000, 50, 100)  # a study is many small objects and no cycles
+    gc.set_threshold(1_000_000, 20, 100)  # a study is many small objects and no cycles
     bytes(30 << 20)  # after freeing so large a block, glibc keeps memory for the next arrays
     status = run()
     gc.freeze()

@@ -6,12 +6,12 @@ an element is felt elsewhere no more than one on a terminal of it, or than one o
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...model import Line
-from ...model.arrays import Floats, Ints, padded, single, starts
+from ...model.arrays import Floats, Ints, nonzero, padded, single, starts
 from ..modes.spurs import passive_spurs
 from ..networks.ports import NO_PORT
 from ..solver.grid import Grid
@@ -122,10 +122,10 @@ class Dips:
         tried = [faults[number] for number in terms.fault[first].tolist()]
         node, relay_node = grid.layout.node, grid.relay_node[relays, None]
         buses = [[*{node[trial.bus] for trial in trials}] for trials in tried]
-        shifted = grid.is_shifted(relay_node, np.concatenate(buses))
-        shifted = np.logical_or.reduceat(shifted, np.cumsum([0, *map(len, buses[:-1])]), axis=1)
+        table = padded(buses, -1)
+        shifted = np.any([grid.is_shifted(relay_node, row) & (row >= 0) for row in table], axis=0)
         amperes, weight = (single(each[relays, None]) for each in (grid.relay_a, grid.earth_loop_gain))
-        most = single(np.zeros((len(Bounds._fields), len(relays), len(faults))))
+        most: Any = np.zeros((len(Bounds._fields), len(relays), len(tried)), np.float32)
         for positive, zero in fields:
             i1, u1, i0, own_i0, u0 = self._sizes(positive, zero, near, terms)
             if profile := grid.profile:
@@ -133,7 +133,11 @@ class Dips:
                 before = profile.voltage_pu[relay_node] / [profile.voltage_pu[own].max() for own in buses]
                 u1, u0 = (dip * np.maximum(gain, 1) + np.maximum(1 - before, 0) for dip in (u1, u0))
             found = Bounds.of((i1 * amperes, u1, i0 * amperes, own_i0 * amperes, u0), weight, shifted)
-            most[..., terms.fault[first]] = np.maximum(most[..., terms.fault[first]], found)
+            for known, each in zip(most, found, strict=True):
+                np.maximum(known, each, out=known)
+        if len(tried) < len(faults):
+            most, some = np.zeros((*most.shape[:2], len(faults)), np.float32), most
+            most[..., terms.fault[first]] = some
         return Felt(relays, Bounds(*most))
 
     def _sizes(self, positive: Field, zero: Field, near: Ints, terms: _Terms) -> list[Floats]:
@@ -152,7 +156,9 @@ class Dips:
         sizes = [each for of, rows, by in asked for each in of.most(rows[near], case, np.array(by), first)]
         if self._core.layout.couplings and len(near):
             induced = positive.induced(zero, self._nodes[near], self._breakers[near])
-            sizes[1] += DEAD_DIP * np.logical_or.reduceat(induced[case], first).T
+            some = np.flatnonzero(induced.any(1)[case])
+            term, relay = nonzero(induced[case[some]])
+            sizes[1][relay, first.searchsorted(some[term], side="right") - 1] += DEAD_DIP
         return sizes
 
     def _cases(self, faults: Sequence[Sequence[Trial]]) -> tuple[Ints, _Terms]:

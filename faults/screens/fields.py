@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import kernels
-from ...model.arrays import Bools, Complexes, Floats, Ints
+from ...model.arrays import Bools, Complexes, Floats, Ints, single, starts
 from ..networks.circuit import Circuit
 from ..networks.compensation import Weights
 from ..networks.ports import NO_PORT
@@ -20,7 +20,7 @@ _LEAST_INDUCED = 1e-5
 
 
 class Trials(NamedTuple):
-    """For the compiled kernels: `mix[case, port] @ responses[port, row]`, and the terms of each `fault`."""
+    """`mix[case, port] @ responses[port, row]`, and the terms of each `fault`."""
 
     mix: Any
     responses: Complexes
@@ -60,21 +60,16 @@ class Field:
     def most(self, rows: Ints, case: Ints, scales: Floats, first: Ints) -> Floats:
         """`[scale, row, fault]`: the greatest of the scaled cases that begin at each of `first`."""
         distinct, place = np.unique(rows, return_inverse=True)
-        found = np.zeros((len(scales), len(first), len(distinct)), np.float32)
+        found = np.zeros((len(scales), len(distinct), len(first)), np.float32)
+        fault = np.arange(len(first)).repeat(np.diff(first, append=len(case)))
         size = max(_ENTRIES_AT_ONCE // (len(self._ports) * 4 if kernels.built else len(case)), 32)
-        ends, factors = [*first[1:].tolist(), len(case)], scales.astype(np.float32)[..., None]
         for start in range(0, len(distinct), size):
             part = slice(start, start + size)
-            if kernels.built:
-                responses = self._circuit.response(self._ports, distinct[part])
-                faults = np.arange(len(first)).repeat(np.subtract(ends, first))
-                most = kernels.built.greatest(Trials(self._mix, responses, case, faults, scales))["most"]
-                found[..., part] = most.reshape(len(scales), len(first), -1)
-                continue
-            sizes = self._distinct_sizes(self._mix, distinct[part])
-            for fault, own in enumerate(map(slice, first.tolist(), ends)):
-                found[:, fault, part] = (sizes.take(case[own], axis=0) * factors[:, own]).max(1)
-        return found.swapaxes(1, 2)[:, place]  # type: ignore[return-value]
+            trials = Trials(
+                self._mix, self._circuit.response(self._ports, distinct[part]), case, fault, scales
+            )
+            found[:, part] = _greatest(trials).reshape(len(scales), len(first), -1).swapaxes(1, 2)
+        return found.take(place, axis=1)  # type: ignore[return-value]
 
     def induced(self, zero: "Field", nodes: Ints, breakers: Ints) -> Bools:
         """`[case, relay]`: the openings leave its bus without a source, and yet I0 flows through it."""
@@ -85,12 +80,29 @@ class Field:
         cuts, currents = weights.mix(cases, len(self._ports), cut=True), zero._mix[cases]
         for part in np.array_split(np.arange(len(nodes)), 1 + len(cases) * len(nodes) // _ENTRIES_AT_ONCE):
             dead = self._sizes(cuts, nodes[part]) > 0.5
-            found[cases[:, None], part] = dead & (zero._sizes(currents, breakers[part]) > _LEAST_INDUCED)
+            if len(some := np.flatnonzero(dead.any(0))):
+                flows = zero._sizes(currents, breakers[part[some]]) > _LEAST_INDUCED
+                found[cases[:, None], part[some]] = dead[:, some] & flows
         return found
 
     def _sizes(self, mix: Any, rows: Ints) -> Floats:
         distinct, place = np.unique(rows, return_inverse=True)
-        return self._distinct_sizes(mix, distinct).take(place, axis=1)
+        return _mixed(mix, self._circuit.response(self._ports, distinct)).take(place, axis=1)
 
-    def _distinct_sizes(self, mix: Any, rows: Ints) -> Floats:
-        return np.abs(mix @ self._circuit.response(self._ports, rows).astype(np.complex64))
+
+def _mixed(mix: Any, responses: Complexes) -> Floats:
+    return np.abs(mix @ responses.astype(np.complex64))
+
+
+def _greatest(trials: Trials) -> Floats:
+    """`[scale * fault, row]`."""
+    if kernels.built:
+        return kernels.built.greatest(trials)["most"]
+    sizes, first = _mixed(trials.mix, trials.responses), starts(trials.fault).tolist()
+    return np.array(
+        [
+            (sizes.take(trials.case[own], axis=0) * scale[own, None]).max(0)
+            for scale in single(trials.scales)
+            for own in map(slice, first, [*first[1:], None])
+        ]
+    )

@@ -1,4 +1,4 @@
-// The most that far ports meet over each fault's trials. Twin of `Field.most` in faults/screens/fields.py.
+// The most that far ports meet over each fault's trials. Twin of `_greatest` in faults/screens/fields.py.
 #pragma once
 
 #include <numeric>
