@@ -34,22 +34,21 @@ def memory_mb(process: psutil.Process) -> float:
     return total / 1e6
 
 
-def timed(words: list[object]) -> tuple[float, float, int]:
-    """One audit's seconds, peak memory and pairs. Memory is looked at seldom, since that takes time."""
+def watched(words: list[object]) -> tuple[float, int]:
+    """One audit's peak memory and its pairs. Looking takes a processor's time, so this run is not timed."""
     with tempfile.TemporaryFile() as out:
-        start, peak = time.perf_counter(), 0.0
+        peak = 0.0
         process = psutil.Popen([*COMMAND, *map(str, words)], stdout=out)
         while True:
             try:
-                status = process.wait(0.5)
+                status = process.wait(0.2)
                 break
             except psutil.TimeoutExpired:
                 peak = max(peak, memory_mb(process))
-        taken_s = time.perf_counter() - start
         if status not in (0, 1):
             sys.exit(f"relaygraph exited with {status}")
         out.seek(0)
-        return taken_s, peak, len(json.load(out)["pairs"])
+        return peak, len(json.load(out)["pairs"])
 
 
 def wall_s(words: list[object], rounds: int) -> float:
@@ -82,13 +81,13 @@ def main(wanted: list[str], scratch: Path) -> None:
         if name.isdigit():
             maker = [sys.executable, Path(__file__).with_name("make_region.py"), folder, name]
             subprocess.run(maker, stdout=subprocess.DEVNULL, check=True)
-        study, rounds = load_study(folder), []
+        study, rounds, words = load_study(folder), [], ["audit", folder, "--format", "json"]
+        peak, pairs = watched(words)
         # In turns, so that a machine whose speed drifts is as slow for the peer as for us.
-        while len(rounds) < 3 and sum(each[0] for each in rounds) < 60:
-            audited = timed(["audit", folder, "--format", "json"])
-            rounds.append((*audited, peer_fault_s(study) if name.isdigit() else nan))
-        audit_s, peak, pairs, peer_s = map(statistics.median, zip(*rounds, strict=True))
-        size = f"{folder.name} | {len(study.buses):,} | {len(study.relays):,} | {pairs:,.0f}"
+        while len(rounds) < 5 and sum(each[0] for each in rounds) < 60:
+            rounds.append((wall_s(words, 1), peer_fault_s(study) if name.isdigit() else nan))
+        audit_s, peer_s = map(statistics.median, zip(*rounds, strict=True))
+        size = f"{folder.name} | {len(study.buses):,} | {len(study.relays):,} | {pairs:,}"
         print(
             f"| {size} | {audit_s:.1f} | {peak:,.0f} | {peer_s * 1e3:.2f} | {audit_s / peer_s:,.0f} |",
             flush=True,

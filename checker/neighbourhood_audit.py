@@ -52,7 +52,7 @@ class StudyChecks:
         if self.grid:
             self.grid.prepare(earth=any(stage.is_earth for stage in self.study.stages))
         if self.grid_test:
-            self.grid_test.prepare()
+            self.grid_test.prepare(self.study)
         supply_for(self.study)
         for relay in self.study.relays:
             own_zone(self.study, relay)

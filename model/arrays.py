@@ -11,6 +11,7 @@ Complexes = NDArray[np.complex128]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Table = TypeVar("Table", bound=tuple[Any, ...])
+_FEW_ROWS = 500
 
 
 def single(values: Floats) -> Floats:
@@ -98,6 +99,7 @@ def joined(tables: Sequence[Table]) -> Table:
 
 def groups(*keys: Ints | Bools) -> tuple[Ints, Ints]:
     """The first row of each distinct combination of keys, in their order, and every row's group."""
+    keys = _packed(keys)
     order = np.lexsort(keys[::-1])
     new = np.zeros(len(order), bool)
     new[:1] = True
@@ -107,3 +109,23 @@ def groups(*keys: Ints | Bools) -> tuple[Ints, Ints]:
     group = np.empty(len(order), np.intp)
     group[order] = new.cumsum() - 1
     return order[new], group
+
+
+def _packed(keys: Sequence[Any]) -> tuple[Any, ...]:
+    """Neighbouring keys of whole numbers as one that sorts the same way: each key costs a whole sort."""
+    if len(keys[0]) < _FEW_ROWS:
+        return tuple(keys)
+    found, room = [], 0
+    for key in keys:
+        if key.dtype.kind not in "bi":
+            found.append(key)
+            room = 0
+            continue
+        least = int(key.min())
+        size = int(key.max()) - least + 1
+        if size <= room:
+            found[-1], room = found[-1] * size + (key.astype(np.intp) - least), room // size
+        else:
+            found.append(key.astype(np.intp) - least)
+            room = np.iinfo(np.intp).max // size
+    return tuple(found)

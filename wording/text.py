@@ -2,8 +2,9 @@
 
 import re
 import tomllib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from string import Formatter
 from typing import Any, Literal
@@ -28,7 +29,7 @@ class Text:
         return cls(key, tuple(values.items()))
 
     def say(self, lang: Language = "en") -> str:
-        return say(self.key, lang, **dict(self.values))
+        return _filled(self.key, lang, self.values)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Text, (self.key, self.values)  # several times as quick as a dataclass's own
@@ -45,11 +46,20 @@ def catalogue(name: str) -> dict[str, dict[str, str]]:
 
 def say(key: str, lang: Language = "en", /, **values: Any) -> str:
     """Word an entry. Values may be other `Text`s, or tuples, which become lists."""
+    return _filled(key, lang, values.items())
+
+
+def _filled(key: str, lang: Language, values: Iterable[tuple[str, Any]]) -> str:
+    return _filler(key, lang)({k: v if type(v) is str else _worded(v, lang) for k, v in values})
+
+
+@cache
+def _filler(key: str, lang: Language) -> Callable[[dict[str, Any]], str]:
     name, _, entry = key.partition(".")
-    template, worded = catalogue(name)[entry][lang], {k: _worded(v, lang) for k, v in values.items()}
+    template = catalogue(name)[entry][lang]
     if ":column}" in template or ":item}" in template:
-        return _WithHeadings().vformat(template, (), worded)
-    return template.format_map(worded)
+        return partial(_WithHeadings().vformat, template, ())
+    return template.format_map
 
 
 class _WithHeadings(Formatter):

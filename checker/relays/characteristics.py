@@ -14,49 +14,21 @@ from ...faults.batch import Bounds, Measures, Phasors
 from ...model import Stage
 from ...model.arrays import Bools, Complexes, Floats, Ints, changes, picked
 from ...model.records import FaultType
-from .curves import CURVES, CurveConstants
+from .stage_numbers import NOTHING, QUADRILATERAL, UNIT, stage_numbers
 
 NO_STAGE = -1
 PICKUP = 1 - 1e-9
 TIME_TOLERANCE_S = 1e-6
 # A setting made exactly by the standard's formula passes, also when it was rounded.
 TOLERANCE = 2e-5
-_FUNCTIONS = ("phase_current", "earth_current", "phase_distance", "earth_distance")
-# A kind is 2 * function + directional; these follow.
-_UNIT, _NOTHING, _QUADRILATERAL = 8, 9, 10
 # By kind, what it measures: phase current, earth current, an impedance, or nothing.
 _BY_IMPEDANCE, _BY_NOTHING = 2, 4
 _FAMILY = np.tile([0, 0, 1, 1, *[_BY_IMPEDANCE] * 4, _BY_NOTHING, _BY_NOTHING], 2)
 # With fewer ratios than this, telling the families apart costs more than it saves.
 _FEW_RATIOS = 6000
-_DEFINITE = CurveConstants(0.0, 1.0, 1.0)
 SWING = cos(radians(20))
 # A quadrilateral's directional lines.
 _RIGHT, _LEFT = (complex(cos(radians(angle)), -sin(radians(angle))) for angle in (-15, 115))
-
-
-def _kind(stage: Stage) -> int:
-    if stage.function == "unit":
-        return _UNIT
-    kind = 2 * _FUNCTIONS.index(stage.function) + stage.is_directional
-    return kind + _QUADRILATERAL if stage.is_distance and stage.shape == "quadrilateral" else kind
-
-
-def _numbers(stage: Stage) -> tuple[float, ...]:
-    if stage.blanks:
-        gain = nan
-    elif stage.function == "unit" or stage.setting is None:
-        gain = 1.0
-    else:
-        gain = stage.setting if stage.is_distance else 1 / stage.setting
-    dial = (stage.tms if stage.curve else stage.time_s) or 0.0
-    breaker = dial if stage.curve or stage.all_sides_time_s is None else min(dial, stage.all_sides_time_s)
-    first = breaker if stage.curve or stage.coupler_time_s is None else min(breaker, stage.coupler_time_s)
-    if timers := stage.intertrips:
-        first = min(first, *(timer.time_s for timer in timers))
-    curve = CURVES[stage.curve] if stage.curve else _DEFINITE
-    voltages = stage.undervoltage_pu or 0.0, stage.negative_voltage_pu or inf
-    return _kind(stage), gain, dial, breaker, first, *curve, stage.width_ohm or 0.0, *voltages
 
 
 class StageTable:
@@ -71,28 +43,23 @@ class StageTable:
 
     def __init__(self, stages: Sequence[Stage]) -> None:
         self.stages = stages
-        padding = _NOTHING, 0.0, 1e9, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
-        # A stage that backs up several primaries stands here once for each.
-        distinct = {id(stage): stage for stage in stages}
-        row = {key: number for number, key in enumerate(distinct)}
-        columns = np.array([*map(_numbers, distinct.values()), padding])
-        columns = columns[[*(row[id(stage)] for stage in stages), -1]].T.copy()
+        columns = stage_numbers(stages)
         kind, self.gain, self.dial, self.breaker_dial, self.first_dial = columns[:5]
         self.a, self.p, self.b, self.resistance_ohm, self.under_pu, self.negative_pu = columns[5:]
         self.kind: Ints = kind.astype(np.intp)
         self.inverse: Bools = self.a > 0
-        self.distance: Bools = (self.kind % _QUADRILATERAL >= 4) & (self.kind % _QUADRILATERAL < _UNIT)
-        self.earth: Bools = np.isin(self.kind % _QUADRILATERAL, (2, 3, 6, 7))
+        self.distance: Bools = (self.kind % QUADRILATERAL >= 4) & (self.kind % QUADRILATERAL < UNIT)
+        self.earth: Bools = np.isin(self.kind % QUADRILATERAL, (2, 3, 6, 7))
         self.directional: Bools = self.kind % 2 > 0
         self.supervised = (self.under_pu > 0) | (self.negative_pu < inf)
-        self.blinded = self.distance & (self.kind < _QUADRILATERAL) & (self.resistance_ohm > 0)
+        self.blinded = self.distance & (self.kind < QUADRILATERAL) & (self.resistance_ohm > 0)
         self._any_blinded = bool(self.blinded.any())
-        self.quadrilateral, self.measuring = self.kind >= _QUADRILATERAL, _FAMILY[self.kind] != _BY_NOTHING
+        self.quadrilateral, self.measuring = self.kind >= QUADRILATERAL, _FAMILY[self.kind] != _BY_NOTHING
         self.sharp = self.supervised | self.blinded | self.quadrilateral
         self.widest_ohm: Floats = self.gain + 1.1 * self.resistance_ohm * self.quadrilateral
 
     def is_unit(self, which: Ints) -> Bools:
-        return self.kind[which] == _UNIT
+        return self.kind[which] == UNIT
 
     def ratio(self, seen: Measures, which: Ints) -> Floats:
         """`[slot, ..., case]`, the middle being any axes that the positions had.
@@ -108,11 +75,11 @@ class StageTable:
             kinds, gain = self.kind[stages], self.gain[stages]
             present = np.flatnonzero(np.bincount(kinds)).tolist()
             for kind in present:
-                if kind >= _QUADRILATERAL:
-                    signal = signals.quadrilateral(kind - _QUADRILATERAL, self.resistance_ohm[stages])
+                if kind >= QUADRILATERAL:
+                    signal = signals.quadrilateral(kind - QUADRILATERAL, self.resistance_ohm[stages])
                 elif self._any_blinded and self.blinded[stages[kinds == kind]].any():
                     signal = signals.blinded(kind, self.resistance_ohm[stages])
-                elif kind != _NOTHING:
+                elif kind != NOTHING:
                     signal = signals[kind]
                 else:
                     continue
@@ -140,9 +107,9 @@ class StageTable:
             for kind in np.bincount(own_kinds).nonzero()[0].tolist():
                 some = (own_kinds == kind).nonzero()[0]
                 rows, column = members[some], columns[some]
-                if kind >= _QUADRILATERAL:
+                if kind >= QUADRILATERAL:
                     blinder_ohm = self.resistance_ohm[stages[rows]]
-                    signal = signals.quadrilateral(kind - _QUADRILATERAL, blinder_ohm, column)
+                    signal = signals.quadrilateral(kind - QUADRILATERAL, blinder_ohm, column)
                     column = np.arange(len(rows))
                 elif self._any_blinded and self.blinded[stages[rows]].any():
                     signal = signals.blinded(kind, self.resistance_ohm[stages[rows]], column)
@@ -244,7 +211,7 @@ class _Signals(dict[int, Floats | float]):
 
     def __missing__(self, kind: int) -> Floats | float:
         seen, directional = self._seen, kind % 2
-        if kind == _UNIT:
+        if kind == UNIT:
             signal = 1.0
         elif kind < 2:
             signal = seen.phase_current_a * seen.phase_forward if directional else seen.phase_current_a

@@ -113,23 +113,25 @@ class Trials:
 
     def _broken(self, rule: Rule, checked: CheckedRelay) -> list[tuple[str, Outcome, bool]]:
         """Each between the relay or the device that the rule was applied to, and whether it is waived."""
-        context = self._context
-
-        def of(on: object, subject: str, relay: Relay | None) -> list[tuple[str, Outcome, bool]]:
-            return [
-                (subject, each, waiver_for(context, rule, each.subject or subject, relay) is not None)
-                for each in broken(context, rule, on)
-            ]
-
         if rule.scope in checked.scopes:
-            return of(checked, checked.id, checked.relay)
+            return self._broken_on(rule, checked, checked.id, checked.relay)
         found = []
         for placed in checked.devices:
             device = placed.device
             if rule.scope == f"device.{device.kind}" and checked.in_scope(placed.bus):
                 on, relay = CheckedDevice(checked, placed), checked.relay if device.relay else None
-                found += of(on, device.id, relay)
+                found += self._broken_on(rule, on, device.id, relay)
         return found
+
+    def _broken_on(
+        self, rule: Rule, on: object, subject: str, relay: Relay | None
+    ) -> list[tuple[str, Outcome, bool]]:
+        if not (outcomes := broken(self._context, rule, on)):
+            return []
+        return [
+            (subject, each, waiver_for(self._context, rule, each.subject or subject, relay) is not None)
+            for each in outcomes
+        ]
 
 
 def _scopes(checked: CheckedRelay) -> tuple[str, ...]:

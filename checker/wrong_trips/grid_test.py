@@ -78,9 +78,10 @@ class GridTest:
     def _dips(self) -> Dips | None:
         return Dips(self._grid) if self._screen == "full" else None
 
-    def prepare(self) -> None:
+    def prepare(self, study: Study) -> None:
         if self._dips:
             self._dips.prepare()
+        self._timers(study, np.arange(len(study.relays)))
 
     def batches(self, places: Sequence[Place]) -> list[Sequence[Place]]:
         # Badly set relays make millions of events, so even a middling study comes in several batches.
@@ -94,9 +95,9 @@ class GridTest:
 
     def _timers(self, study: Study, relays: Ints) -> TimerTable:
         """Where each batch would take most of the study's timers, one table serves them all."""
-        if 3 * len(relays) < len(study.relays):
-            return TimerTable(study, self._grid, relays.tolist())
         if (known := self._all_timers) is None or known[0] is not study.stages:
+            if 3 * len(relays) < len(study.relays):
+                return TimerTable(study, self._grid, relays.tolist())
             known = self._all_timers = study.stages, TimerTable(study, self._grid, range(len(study.relays)))
         return known[1]
 
@@ -150,8 +151,9 @@ class GridTest:
                 )
 
         place, timer = search.stirred()
-        codes = np.array([_code(stage.key) for stage in arena.timers.stages], np.uint32)
-        stirred = np.split(codes[timer], place.searchsorted(np.arange(1, count)))
+        some, which = np.unique(timer, return_inverse=True)
+        codes = np.array([_code(arena.timers.stages[n].key) for n in some.tolist()], np.uint32)
+        stirred = np.split(codes[which], place.searchsorted(np.arange(1, count)))
         columns = (
             doubt.tolist(),
             cut_short.tolist(),

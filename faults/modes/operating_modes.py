@@ -38,7 +38,7 @@ class Modes:
         self._numbers: dict[_Outage, tuple[int, int]] = {}
         self._lock = Lock()
         self._islands: dict[int, frozenset[str]] = {}
-        self._at: dict[str, set[_Outage]] = {}
+        self._at: dict[tuple[str, bool], set[_Outage]] = {}
         self._around: dict[tuple[object, ...], list[tuple[tuple[str, ...], tuple[int, int]]]] = {}
         self._partners: dict[str, list[tuple[str, bool]]] = defaultdict(list)
         # A coupled line that the study has out of service may be earthed at any time.
@@ -159,10 +159,10 @@ class Modes:
     ) -> list[_Outage]:
         found: set[_Outage] = set()
         if depth:
-            found.update(*map(self._outages_at, buses))
-            for line in coupled:
-                found.update(*(self._line_outages(other) for other, _ in self._partners[line]))
-        outages = sorted(each for each in found if not merged or self._spurs.isdisjoint(each.out))
+            found.update(*(self._outages_at(bus, merged) for bus in buses))
+            for other in (other for line in coupled for other, _ in self._partners[line]):
+                found.update(self._telling(self._line_outages(other), merged))
+        outages = sorted(found)
         if depth == 2:
             outages += [
                 _Outage(tuple(sorted(a.out + b.out)), tuple(sorted(a.earthed + b.earthed)))
@@ -171,8 +171,11 @@ class Modes:
             ]
         return list(dict.fromkeys([_Outage(), *outages]))
 
-    def _outages_at(self, bus: str) -> set[_Outage]:
-        if bus not in self._at:
+    def _telling(self, outages: Iterable[_Outage], merged: bool) -> set[_Outage]:
+        return {each for each in outages if not merged or self._spurs.isdisjoint(each.out)}
+
+    def _outages_at(self, bus: str, merged: bool) -> set[_Outage]:
+        if (bus, merged) not in self._at:
             found: set[_Outage] = set()
             for section in busbar(self._study, bus):
                 found.update(self._plants_near.get(section, ()))
@@ -183,8 +186,8 @@ class Modes:
                         and not is_equivalent(element)
                     ):
                         found.update(self._line_outages(element.id))
-            self._at[bus] = found
-        return self._at[bus]
+            self._at[bus, merged] = self._telling(found, merged)
+        return self._at[bus, merged]
 
     def _line_outages(self, element: str) -> list[_Outage]:
         found = [_Outage(out=(element,))]

@@ -42,6 +42,7 @@ _COMPOUND = {
     },
 }
 OFF_IN_PLACE = ("pickup_a", "reach_ohm")  # 退出 in place of these disables the stage
+_PLAIN_TYPES = {str, float, int, bool}  # most cells, which need no more
 
 
 def find_decimal_marks(layouts: list[Layout]) -> None:
@@ -200,7 +201,9 @@ def _read_column(draft: Draft, heading: Heading, rows: list[Row], switched_off: 
             value = Pending(value, PLAIN)
         if value is None:
             continue
-        if isinstance(value, CellError) and name in OFF_IN_PLACE and says_off(cell):
+        if type(value) in _PLAIN_TYPES and column.kind != "raw":
+            row[name] = value
+        elif isinstance(value, CellError) and name in OFF_IN_PLACE and says_off(cell):
             switched_off.append(row)
         elif isinstance(value, CellError) and value.entry != "broken" and set(narrow(shown(cell))) & signs:
             row[name] = [(row.at(index, heading.text), heading.scale)]

@@ -43,7 +43,7 @@ class Scout:
             0.0,
         )
         self._test.link(find_pairs(study, latent=True))
-        self._test.prepare()
+        self._test.prepare(study)
         self._study, self._results = study, dict[Place, PlaceResult]()
         self._bounded: dict[str, list[Place]] = defaultdict(list)
         for place in self._test.places:

@@ -20,6 +20,7 @@ from .places import (
     FaultModes,
     FaultZone,
     Place,
+    SpotTable,
     buses_of,
     fault_zone,
     gap_breakers,
@@ -111,6 +112,7 @@ class Arena:
         )
         self.place_modes = [modes.of(place, zone) for place, zone in zip(places, self.zones, strict=True)]
         self.spots = [spots(grid, place) for place in places]
+        self.spot_table = SpotTable(self.spots)
         self.setups = [Setup(number, zone) for number, zone in enumerate(self.zones)]
         self._variants: dict[tuple[int, frozenset[str]], int] = {}
         self.group: Ints = np.unique([groups_of[place] for place in places], return_inverse=True)[1]
@@ -150,7 +152,13 @@ class Arena:
             found += [relay.id for stage in units if guards(study, stage, *place)]
         return sorted({*found})
 
-    def setup(self, place: int, mode: int) -> int:
+    def setups_of(self, place: Ints, mode: Ints) -> Ints:
+        found = place.copy()
+        at = np.flatnonzero(np.array([bool(zone.through) for zone in self.zones], bool)[place])
+        found[at] = [*map(self._setup, place[at].tolist(), mode[at].tolist())]
+        return found
+
+    def _setup(self, place: int, mode: int) -> int:
         """An outage within the zone may leave some of its breakers outside."""
         zone, outage = self.zones[place], self.grid.modes[mode]
         if not zone.through or not (out := zone.through.intersection(outage.out + outage.earthed)):

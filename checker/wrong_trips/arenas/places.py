@@ -4,8 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ....faults.batch import Grid
 from ....model import Line, Pair, Relay, Source, Study, Switch, Transformer
+from ....model.arrays import Ints, ranges
 from ....model.network import is_equivalent, joined_buses
 from ....model.zones import busbar
 from ...neighbourhoods import is_dense
@@ -157,6 +160,21 @@ def gap_breakers(
     further = zone._replace(buses=frozenset(bus for line in lines for bus in line.buses))
     found = [(each.id, bus) for bus in buses for each in study.elements_at[bus] if each.id in gapped]
     return found + separating_breakers(study, place, further, separated)
+
+
+class SpotTable:
+    """The `spots` of some places, as columns."""
+
+    def __init__(self, by_place: Sequence[Sequence[tuple[int, float, float]]]) -> None:
+        self._counts = np.array([len(own) for own in by_place], np.intp)
+        span, self.first_t, self.last_t = (
+            np.array([spot for own in by_place for spot in own]).reshape(-1, 3).T
+        )
+        self.span: Ints = span.astype(np.intp)
+
+    def of(self, place: Ints) -> tuple[Ints, Ints]:
+        """The rows of all these places' spots, each after the index of its place."""
+        return ranges((self._counts.cumsum() - self._counts)[place], self._counts[place])
 
 
 class FaultModes:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeGuard
 import numpy as np
 
 from .... import kernels
-from ....model.arrays import Floats, Ints, groups, inverted, joined, taken
+from ....model.arrays import Floats, Ints, groups, inverted, joined, ranges, taken
 from ....model.records import FAULT_TYPES
 from ...relays.characteristics import TIME_TOLERANCE_S
 from ..arenas.arena import Arena
@@ -42,25 +42,18 @@ class Heat(NamedTuple):
 def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], first_rank: int = 0) -> Lanes:
     """For each place, its modes and the relay that has failed: all spots, types and resistances."""
     grid, resistance_ohm = arena.grid, arena.study.options.fault_resistance_ohm
-    rows = [
-        (
-            place,
-            arena.setup(place, mode),
-            span,
-            mode,
-            rank,
-            failed,
-            not (grid.modes[mode].out or grid.modes[mode].earthed),
-            first_t,
-            last_t,
-        )
-        for place, modes, failed in wanted
-        for rank, mode in enumerate(modes, first_rank)
-        for span, first_t, last_t in arena.spots[place]
-    ]
+    asked = list(wanted)
+    place, failed, count = np.array([(p, f, len(modes)) for p, modes, f in asked], np.intp).reshape(-1, 3).T
+    mode = np.array([mode for _, modes, _ in asked for mode in modes], np.intp)
+    which, rank = ranges(0 * count + first_rank, count)
+    place, failed, setup = place[which], failed[which], arena.setups_of(place[which], mode)
+    known, number = np.unique(mode, return_inverse=True)
+    plain = np.array([not (grid.modes[n].out or grid.modes[n].earthed) for n in known.tolist()], bool)[number]
+
     each = len(FAULT_TYPES) * (1 + bool(resistance_ohm))
-    table = np.array(rows, float).reshape(-1, 9).T.repeat(each, axis=1)
-    place, setup, span, mode, rank, failed, plain = table[:7].astype(np.intp)
+    row, spot = (column.repeat(each) for column in arena.spot_table.of(place))
+    place, setup, mode, rank, failed, plain = (c[row] for c in (place, setup, mode, rank, failed, plain))
+    span = arena.spot_table.span[spot]
     resistive, type = np.divmod(np.arange(len(place)) % each, len(FAULT_TYPES))
     return Lanes(
         place=place,
@@ -70,15 +63,15 @@ def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], fi
         rank=rank,
         type=type,
         resistance_pu=resistive * resistance_ohm / grid.span_ohm[span],
-        first_t=table[7],
-        last_t=table[8],
+        first_t=arena.spot_table.first_t[spot],
+        last_t=arena.spot_table.last_t[spot],
         watch_s=arena.expected_s[place] + arena.step_s - TIME_TOLERANCE_S
         if arena.screened
         else np.full(len(place), np.inf),
         phase_only=np.zeros(len(place), bool),
         failed=failed,
         depth=0 * place,
-        plain=(plain > 0) & (arena.modes.kind == "near"),
+        plain=plain & (arena.modes.kind == "near"),
     )
 
 

@@ -19,6 +19,7 @@ class Culprits:
     def __init__(self, arena: Arena) -> None:
         self._arena, self._study = arena, arena.study
         self._nearest: dict[int, dict[str, Relay]] = {}
+        self._neighbours: dict[str, list[str]] = {}
         self._ranked: dict[tuple[int, int, bool], list[int]] = {}
 
     def of(self, lanes: Lanes, events: Events) -> Ints:
@@ -76,9 +77,15 @@ class Culprits:
             for bus in queue:
                 if len(found) >= _MOST_BUSES:
                     break
-                for other in (other for element in study.elements_at[bus] for other in element.buses):
+                for other in self._beside(bus):
                     if other not in found and other not in inside:
                         found[other] = found[bus]
                         queue.append(other)
             self._nearest[setup] = found
         return self._nearest[setup]
+
+    def _beside(self, bus: str) -> list[str]:
+        if bus not in self._neighbours:
+            ends = (other for element in self._study.elements_at[bus] for other in element.buses)
+            self._neighbours[bus] = [other for other in dict.fromkeys(ends) if other != bus]
+        return self._neighbours[bus]

@@ -43,7 +43,7 @@ def find_notices(sheets: list[Sheet]) -> tuple[Found, list[Sheet]]:
             found.vocabularies.append(sheet)
         elif sheet.name and (is_aside(sheet.name) or is_notes(sheet.name)):
             others.append(sheet)
-        elif _has_list(sheet, named, other_table=other) and not (other and _fits(sheet, tables[0])):
+        elif not (other and _fits(sheet, tables[0])) and _has_list(sheet, named, other_table=other):
             found.lists.append(sheet)
         elif (named or not tables) and (layout := _relay_rows(sheet, named)):
             found.relay_rows.append(layout)
