@@ -6,10 +6,13 @@
 #include <limits>
 
 // A function that is also built for wider registers, where the loader can choose. Its results are the same.
+// In the `WIDEST`, g++ would fuse a product of two `Phasor`s, which then rounds otherwise.
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
 #define WIDE __attribute__((flatten, target_clones("avx2", "default")))
+#define WIDEST __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define WIDE
+#define WIDEST
 #endif
 
 using Int = std::int64_t;

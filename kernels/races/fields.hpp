@@ -49,7 +49,7 @@ private:
         float at[WIDTH];
     };
 
-    WIDE void take_all(const Strip* re, const Strip* im, Strip* squares) const {
+    WIDEST void take_all(const Strip* re, const Strip* im, Strip* squares) const {
         for (std::size_t next = 0; next < by_case_.size();) {
             const Int own = case_[by_case_[next]];
             Strip x = {}, y = {}, size;
