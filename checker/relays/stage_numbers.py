@@ -14,7 +14,7 @@ _FUNCTIONS = ("phase_current", "earth_current", "phase_distance", "earth_distanc
 # A kind is 2 * function + directional; these follow.
 UNIT, NOTHING, QUADRILATERAL = 8, 9, 10
 _DEFINITE = CurveConstants(0.0, 1.0, 1.0)
-_PADDING = NOTHING, 0.0, 1e9, 1e9, 1e9, *_DEFINITE, 0.0, 0.0, inf
+_PADDING = NOTHING, 0.0, 1e9, 1e9, 1e9, *_DEFINITE, 0.0, -inf, inf
 _ROW = Struct(f"{len(_PADDING)}d")
 # An audit puts each stage into many tables. Hashing one would take as long as working it out, so the
 # rows go by `id`, and each keeps its stage alive.
@@ -55,5 +55,6 @@ def _numbers(stage: Stage) -> tuple[float, ...]:
     if timers := stage.intertrips:
         first = min(first, *(timer.time_s for timer in timers))
     curve = CURVES[stage.curve] if stage.curve else _DEFINITE
-    voltages = stage.undervoltage_pu or 0.0, stage.negative_voltage_pu or inf
+    # Without an undervoltage element, not even a voltage of nought releases it.
+    voltages = stage.undervoltage_pu or -inf, stage.negative_voltage_pu or inf
     return _kind(stage), gain, dial, breaker, first, *curve, stage.width_ohm or 0.0, *voltages

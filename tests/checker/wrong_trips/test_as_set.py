@@ -10,7 +10,7 @@ from relaygraph.checker import audit, trip_sequence
 from relaygraph.checker.wrong_trips.grid_test import GridTest
 from relaygraph.checker.wrong_trips.races import race
 from relaygraph.faults.batch import grid_for
-from relaygraph.model import Device, DeviceSetting
+from relaygraph.model import Bus, Device, DeviceSetting, Fault, Line, Relay, Source, Stage, Study
 from relaygraph.queries import find_pairs
 from support.random_settings import random_study
 
@@ -73,3 +73,22 @@ def test_every_witness_replays(seed):
                     found = [(s.end_s, 0.0) for s in steps for trip in s.trips if trip.stage == key]
                 assert pytest.approx((seen.event_s, seen.left_s), abs=1e-4) in found, (key, seen.fault)
     assert replayed
+
+
+@pytest.mark.parametrize("source_ohm", [10, 8])
+def test_no_voltage_at_all_does_not_release_a_stage_that_waits_for_negative_sequence(source_ohm):
+    """A three-phase fault has no negative sequence, whether or not the voltage at it rounds to nought."""
+    stage = Stage(
+        relay="AB", function="phase_current", stage=2, pickup_a=500, time_s=0.6, negative_voltage_pu=0.06
+    )
+    study = Study(
+        buses=(Bus(id="A", kv=110), Bus(id="B", kv=110)),
+        sources=(Source(id="S", bus="A", x1_ohm=source_ohm, x0_ohm=10),),
+        lines=(Line(id="L", from_bus="A", to_bus="B", length_km=25, x1_ohm=10, r1_ohm=3, x0_ohm=30),),
+        relays=(Relay(id="AB", bus="A", element="L", voltage_from=("B",)),),
+        stages=(stage,),
+    )
+    assert not trip_sequence(study, Fault(on="B", type="3ph")).cleared
+    assert trip_sequence(study, Fault(on="B", type="2ph")).cleared
+    dead = study.with_stages([replace(stage, undervoltage_pu=0.6)])
+    assert trip_sequence(dead, Fault(on="B", type="3ph")).cleared
