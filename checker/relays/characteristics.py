@@ -12,7 +12,7 @@ import numpy as np
 from ... import kernels
 from ...faults.batch import Bounds, Measures, Phasors
 from ...model import Stage
-from ...model.arrays import Bools, Complexes, Floats, Ints, changes, picked
+from ...model.arrays import Bools, Complexes, Floats, Ints, changes, picked, ranges
 from ...model.records import FaultType
 from .stage_numbers import NOTHING, QUADRILATERAL, UNIT, stage_numbers
 
@@ -29,6 +29,14 @@ _FEW_RATIOS = 6000
 SWING = cos(radians(20))
 # A quadrilateral's directional lines.
 _RIGHT, _LEFT = (complex(cos(radians(angle)), -sin(radians(angle))) for angle in (-15, 115))
+
+
+def numbered(groups: Sequence[Sequence[Stage]]) -> tuple[list[Stage], Ints]:
+    """All the stages, and their numbers as `[slot, group]`."""
+    group, slot = ranges(np.zeros(len(groups), np.intp), np.array([*map(len, groups)], np.intp))
+    slots = np.full((slot.max(initial=-1) + 1, len(groups)), NO_STAGE)
+    slots[slot, group] = np.arange(len(group))
+    return [stage for each in groups for stage in each], slots
 
 
 class StageTable:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model import Stage
 from ...model.arrays import Ints, changes, ranges
-from ..relays.characteristics import NO_STAGE, StageTable
+from ..relays.characteristics import NO_STAGE, StageTable, numbered
 from ..relays.figures import rounded
 from .fault_cases import FaultCases, Target
 from .readings import FaultQuantity, FaultSample, Gap, Reading
@@ -32,7 +32,7 @@ def extremes(
     if not rows:
         return []
     count, (gauge, target) = len(rows), np.array(rows, np.intp).T
-    stages, slots = _numbered([each.stages for each in gauges])
+    stages, slots = numbered([each.stages for each in gauges])
     slots, bounds = slots[:, gauge], np.array([each.bound for each in gauges], float)[gauge]
     table, sign = StageTable(stages), 1 if quantity.least else -1
     edges = solved.target.searchsorted(np.arange(len(targets) + 1))
@@ -82,14 +82,6 @@ def extremes(
             (n, Reading(value, named, targets[at], solved, witness, types[type], lacks, None, group))
         )
     return found
-
-
-def _numbered(groups: Sequence[Sequence[Stage]]) -> tuple[list[Stage], Ints]:
-    """All the stages, and their numbers as `[slot, group]`."""
-    group, slot = ranges(np.zeros(len(groups), np.intp), np.array([*map(len, groups)], np.intp))
-    slots = np.full((slot.max(initial=-1) + 1, len(groups)), NO_STAGE)
-    slots[slot, group] = np.arange(len(group))
-    return [stage for each in groups for stage in each], slots
 
 
 def _in_service(

@@ -1,6 +1,6 @@
 """Steps many faults through their trips at once. Breakers open at the instant of their trip."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from math import inf, isnan
 from typing import NamedTuple
@@ -9,9 +9,9 @@ import numpy as np
 
 from ...faults.batch import Cases, Grid
 from ...model import Fault, Relay, Stage, StageKey, Study
-from ...model.arrays import nonzero, padded
+from ...model.arrays import Ints, nonzero, padded
 from ...model.records import FAULT_TYPES
-from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable
+from ..relays.characteristics import NO_STAGE, PICKUP, TIME_TOLERANCE_S, StageTable, numbered
 from .breakers import Action, dials, guards, opens
 from .supply import End
 
@@ -73,29 +73,58 @@ class Run:
     delayed: list[tuple[float, Stage, Action]] = field(default_factory=list)
 
 
+class _Going(NamedTuple):
+    """A run with its fault's `span`, position `t` and `mode`, and its relays' `columns` in the `_Cast`."""
+
+    run: Run
+    span: int
+    t: float
+    mode: int
+    columns: Ints
+
+
+class _Cast:
+    """The stages of some relays: `slots[slot, column]` are their numbers in the `table`."""
+
+    def __init__(self, study: Study, grid: Grid, names: Iterable[str]) -> None:
+        self.column = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self.relays: Ints = np.array([grid.relay_number[name] for name in self.column], np.intp)
+        stages, self.slots = numbered(
+            [[s for s in study.stages_of[name] if s.enabled] for name in self.column]
+        )
+        self.table = StageTable(stages)
+        self.conditional = np.array([*(bool(s.while_closed) or s.function == "unit" for s in stages), False])
+
+
 class Stepper:
     def __init__(self, study: Study, grid: Grid) -> None:
         self._study, self._grid = study, grid
 
     def finish(self, runs: list[Run]) -> None:
-        grid, relay = self._grid, self._study.relay
-        going = []
+        grid, relay, going = self._grid, self._study.relay, list[_Going]()
+        cast = _Cast(self._study, grid, (name for run in runs for name in run.relays))
         for run in runs:
-            fault = run.fault
+            fault, columns = run.fault, np.array([cast.column[name] for name in run.relays], np.intp)
             run.open = frozenset((relay[name].element, relay[name].bus) for name in fault.open)
-            going.append((run, *grid.locate(fault.on, fault.at, fault.toward), grid.modes.number(fault.mode)))
-        names = dict.fromkeys(name for run in runs for name in run.relays)
-        table = StageTable([s for name in names for s in self._study.stages_of[name] if s.enabled])
-        numbers: dict[str, list[int]] = {name: [] for name in names}
-        for number, stage in enumerate(table.stages):
-            numbers[stage.relay].append(number)
+            spot = grid.locate(fault.on, fault.at, fault.toward)
+            going.append(_Going(run, *spot, grid.modes.number(fault.mode), columns))
         while going:
-            measured = self._measure(going, table, numbers)
+            measured = zip(going, self._measure(going, cast), strict=True)
             going = [
-                each
-                for each, (current_a, picked) in zip(going, measured, strict=True)
-                if self._advance(each[0], current_a, picked)
+                each for each, (current_a, picked) in measured if self._advance(each.run, current_a, picked)
             ]
+
+    def _in_service(self, going: list[_Going], cast: _Cast, owner: Ints, columns: Ints) -> Ints:
+        """`[slot, case]`, for the relays in these columns, each in the run of its `owner`."""
+        slots = cast.slots.take(columns, axis=1)
+        slot, case = nonzero(cast.conditional[slots])
+        for at in zip(slot.tolist(), case.tolist(), strict=True):
+            each = going[owner[at[1]]]
+            if not self._counts(each.run, cast.table.stages[slots[at]], each.span, each.mode):
+                slots[at] = NO_STAGE
+        return (
+            np.take_along_axis(slots, np.argsort(slots == NO_STAGE, 0, "stable"), 0) if len(slot) else slots
+        )
 
     def _counts(self, run: Run, stage: Stage, span: int, mode: int) -> bool:
         """Whether it is in service. A unit stage is for a fault in its zone, on a line only if dependable."""
@@ -114,29 +143,20 @@ class Stepper:
             and relay.element not in out.out + out.earthed
         )
 
-    def _measure(
-        self, going: list[tuple[Run, int, float, int]], table: StageTable, numbers: dict[str, list[int]]
-    ) -> list[tuple[float | None, list[Timer]]]:
-        """For each run the fault's current, None once it has no source, and the stages that pick up.
-
-        `numbers` are each relay's stages in the table.
-        """
-        grid, stages, which, rows = self._grid, table.stages, [], []
-        for number, (run, span, _, mode) in enumerate(going):
-            for name in run.relays:
-                which.append([each for each in numbers[name] if self._counts(run, stages[each], span, mode)])
-                rows.append((number, span, mode, grid.relay_number[name], FAULT_TYPES.index(run.fault.type)))
-        owner, span, mode, relays, types = np.array(rows, np.intp).T
+    def _measure(self, going: list[_Going], cast: _Cast) -> list[tuple[float | None, list[Timer]]]:
+        """For each run the fault's current, None once it has no source, and the stages that pick up."""
+        grid, table, stages = self._grid, cast.table, cast.table.stages
+        owner = np.arange(len(going)).repeat([len(each.columns) for each in going])
+        columns = np.concatenate([each.columns for each in going])
+        rows = [(each.span, each.mode, FAULT_TYPES.index(each.run.fault.type)) for each in going]
+        (span, mode, types), relays = np.array(rows, np.intp).T[:, owner], cast.relays[columns]
         opened = padded(
             [[grid.end_number[e] for e in sorted(r.open) if e in grid.end_number] for r, *_ in going], -1
         )
         tracks = grid.tracks(Cases(owner, span, mode, relays[None], opened[:, owner]), earth=types >= 2)
-        spans = np.array([each[1] for each in going])
-        t = np.array([each[2] for each in going])[owner]
-        resistance_pu = (np.array([each[0].fault.resistance_ohm for each in going]) / grid.span_ohm[spans])[
-            owner
-        ]
-        slots = padded(which, NO_STAGE)
+        spans = np.array([each.span for each in going])
+        t, ohm = np.array([(each.t, each.run.fault.resistance_ohm) for each in going]).T[:, owner]
+        resistance_pu, slots = ohm / grid.span_ohm[span], self._in_service(going, cast, owner, columns)
         found: list[list[Timer]] = [[] for _ in going]
         current_pu, relay_a = np.zeros(len(going)), np.zeros(len(owner))
         for type in np.unique(types).tolist():
@@ -152,8 +172,8 @@ class Stepper:
             # A stage without settings matters only if its relay carries current.
             carries = ~(relay_a[some] < 1)
             slot, case = nonzero((ratio >= PICKUP) | (np.isnan(ratio) & carries))
-            columns = owner[some[case]], slots[slot, some[case]], ratio[slot, case], rate[slot, case]
-            for number, stage, *values in zip(*(column.tolist() for column in columns), strict=True):
+            picked = owner[some[case]], slots[slot, some[case]], ratio[slot, case], rate[slot, case]
+            for number, stage, *values in zip(*(each.tolist() for each in picked), strict=True):
                 found[number].append(Timer(stages[stage], *values))
         for number, (run, *_) in enumerate(going):
             if run.amperes is not None:

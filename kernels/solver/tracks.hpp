@@ -32,13 +32,21 @@ inline PyObject* tracks(const Network& network, const Record& cases) {
                      unknown = found.column<Flag>("earth_unknown", count);
     State state(network);
     std::vector<Int> opened;
+    const auto is_as_before = [&](Int n) {
+        bool same = n && span[n] == span[n - 1] && weak[n] == weak[n - 1] && earth[n] == earth[n - 1];
+        for (const Ints& table : {ends, ports})
+            for (Int row = 0; same && row < table.height; ++row) same = table(row, n) == table(row, n - 1);
+        return same;
+    };
     for (Int n = 0; n < count; ++n) {
-        opened.clear();
-        for (Int port = 0; port < ports.height; ++port) opened.push_back(ports(port, n));
-        sort_ports(opened);
-        const Spot spot = {span[n], ends(0, n), ends(1, n), bool(weak[n])};
-        live[n] = state.solve_positive(spot, opened);
-        state.solve_zero(spot, opened, earth[n]);
+        if (!is_as_before(n)) {
+            opened.clear();
+            for (Int port = 0; port < ports.height; ++port) opened.push_back(ports(port, n));
+            sort_ports(opened);
+            const Spot spot = {span[n], ends(0, n), ends(1, n), bool(weak[n])};
+            state.solve_positive(spot, opened), state.solve_zero(spot, opened, earth[n]);
+        }
+        live[n] = state.positive.tied;
         unknown[n] = state.is_earth_unknown();
         for (Int slot = 0; slot < relays.height; ++slot) {
             write_rows(state.rows(relays(slot, n)), coefficients, first + slot * each, n);
