@@ -1,6 +1,6 @@
 """The audit of one network, and its update after a change of settings or waivers. It knows no register."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from copy import copy
 from dataclasses import replace
@@ -22,7 +22,7 @@ from .wrong_trips.checks import WrongTrips, with_wrong_trips
 from .wrong_trips.grid_test import PlaceResult
 from .wrong_trips.memory import is_remembering, remembered
 from .wrong_trips.searches.evidence import WrongTrip
-from .wrong_trips.searches.left_on import besides, ends_of
+from .wrong_trips.searches.left_on import ends_of
 
 _RELAYS_AT_ONCE = 300  # bounds the memory that their faults take
 
@@ -155,12 +155,9 @@ class NetworkAudit:
     def wrong_trips(self) -> Iterator[WrongTrip]:
         return (trip for result in self._wrong_trips.places.values() for trip in result.wrong)
 
-    def left_on_besides(self, other: "NetworkAudit") -> Iterator[Uncleared]:
-        """Faults that stay on here and did not in the other, at places where some did in both."""
-        before = other._wrong_trips.places
-        for place, result in self._wrong_trips.places.items():
-            if (old := before.get(place)) and old.left_on and old is not result:
-                yield from besides(result.left_on, old.left_on)
+    @property
+    def places(self) -> Mapping[Place, PlaceResult]:
+        return self._wrong_trips.places
 
     def left_on_lines(self) -> Iterator[tuple[Uncleared, float]]:
         return (each for result in self._wrong_trips.places.values() for each in ends_of(result.left_on))

@@ -42,6 +42,7 @@ class Replays:
     def __init__(self, auditor: Auditor, jobs: int = 1) -> None:
         self._jobs, self._cleared = jobs, dict[Uncleared, bool]()
         self._auditor, self._before = auditor, dict[Uncleared, Run]()
+        self._left_on: set[Uncleared] = set()
         self._hidden = WeakKeyDictionary[Auditor, tuple[Study, Flaws]]()
 
     def before(self, fault: Uncleared) -> Run:
@@ -53,29 +54,42 @@ class Replays:
     def hidden(self, auditor: Auditor) -> Flaws:
         """The faults that were cleared and now stay on, at places where others stayed before."""
         if (known := self._hidden.get(auditor)) is None or known[0] is not auditor.study:
-            known = self._hidden[auditor] = auditor.study, self._find_hidden(auditor)
+            found = self.hidden_among(auditor.study, left_on_besides(auditor, self._auditor))
+            known = self._hidden[auditor] = auditor.study, found
         return known[1]
 
-    def _find_hidden(self, auditor: Auditor) -> Flaws:
-        small, tried, suspects = len(auditor.study.relays) <= SMALL_STUDY, Counter[Key](), []
-        for each in left_on_besides(auditor, self._auditor):
+    def hidden_among(self, study: Study, left_on: Iterable[Uncleared]) -> Flaws:
+        found: dict[Key, Flaw] = {}
+        for each in (*self._once_cleared(left_on), *self._grown(study)):
+            found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
+        return found
+
+    def untried(self, faults: Iterable[Uncleared]) -> list[Uncleared]:
+        return [each for each in faults if each not in self._cleared and each not in self._left_on]
+
+    def note_left_on(self, faults: Iterable[Uncleared]) -> None:
+        """A race has shown that the given settings leave these on too."""
+        self._left_on.update(faults)
+
+    def _once_cleared(self, left_on: Iterable[Uncleared]) -> list[Uncleared]:
+        small, tried, suspects = len(self._auditor.study.relays) <= SMALL_STUDY, Counter[Key](), []
+        for each in left_on:
             # With a failure, a large study's audit keeps one example, which may be another each time.
-            if tried[key := hidden_key(each)] < (
-                _MOST_TRIED if small else _FEW_TRIED * (not each.failed_relay)
-            ):
+            most = _MOST_TRIED if small else _FEW_TRIED * (not each.failed_relay)
+            if tried[key := hidden_key(each)] < most and each not in self._left_on:
                 tried[key] += 1
                 suspects.append(each)
         new = evenly([each for each in suspects if each not in self._cleared], _AT_ONCE)
         for part, cleared in zip(new, spread(Replays._were_cleared, self, new, self._jobs), strict=True):
             self._cleared.update(zip(part, cleared, strict=True))
-        found: dict[Key, Flaw] = {}
-        for each in filter(self._cleared.get, suspects):
-            found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
-        if small and self._has_duller(auditor.study):
-            for each, run in zip(self._edges, _finished(auditor.study, self._edges), strict=True):
-                if not (run.cleared or run.unknown):
-                    found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
-        return found
+        return [each for each in suspects if self._cleared[each]]
+
+    def _grown(self, study: Study) -> list[Uncleared]:
+        """Where a shorter reach has lengthened a stretch that stayed on, if only between two nodes."""
+        if len(study.relays) > SMALL_STUDY or not self._has_duller(study):
+            return []
+        runs = zip(self._edges, _finished(study, self._edges), strict=True)
+        return [each for each, run in runs if not (run.cleared or run.unknown)]
 
     def _were_cleared(self, faults: Sequence[Uncleared]) -> list[bool]:
         return [self.before(each).cleared for each in faults]

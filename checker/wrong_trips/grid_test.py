@@ -1,6 +1,6 @@
 """The wrong-trip test of a whole study, place by place, and which places a change of settings touches."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import compress, groupby
@@ -105,17 +105,14 @@ class GridTest:
         """The places whose zone this relay bounds."""
         return [place for place in self.places if study.relay[relay] in fault_zone(study, place).bounding]
 
+    def arena(
+        self, study: Study, places: Sequence[Place], relays: Sequence[Collection[int]] | None = None
+    ) -> Arena:
+        own = self._grid, self._modes, self._dips, places, self._groups, partial(self._timers, study)
+        return Arena(study, *own, screened=self._screen != "none", relays=relays)
+
     def run(self, study: Study, places: Sequence[Place]) -> dict[Place, PlaceResult]:
-        arena = Arena(
-            study,
-            self._grid,
-            self._modes,
-            self._dips,
-            places,
-            self._groups,
-            partial(self._timers, study),
-            screened=self._screen != "none",
-        )
+        arena = self.arena(study, places)
         search, count = Search(arena), len(places)
         wrong: list[list[WrongTrip]] = [[] for _ in places]
         for place, trip in wrong_trips(search):

@@ -90,15 +90,16 @@ class _Optimiser:
 
     def run(self, lang: Language) -> Solved:
         state = self._settled(self._known.start)
+        if self._draft:
+            auditor = self._audited(self._judge.cleared_at_stations(self._task.applied(state)))
+            return self._solved(*self._judge.best([Trial(state, auditor)]), lang)
         if self._scouts:
             state = self._scouted(state)
         while not any(self._is_same(state, each.state) for each in self._trials):
             self._trials.append(trial := Trial(state, self._audited(self._task.applied(state))))
-            if self._draft or not self._known.from_audit(*trial) or self._is_spent(trial):
+            if not self._known.from_audit(*trial) or self._is_spent(trial):
                 break
             state = self._next(state)
-        if self._draft:
-            return self._solved(*self._trials[0], lang)
         return self._solved(*self._judge.best([*self._as_given(state), *reversed(self._trials)]), lang)
 
     def _next(self, raced: State) -> State:

@@ -1,20 +1,23 @@
 """Judges the audited solutions, and gives the best, with the faults that it left on cleared."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ...checker import Auditor
-from ...model import StageKey, Uncleared
+from ...checker.for_planner import races_of
+from ...model import Stage, StageKey, Study, Uncleared
 from ...wording import Text
 from ..times.needs import BACKUP, COST, State
 from ..times.parts import own_aims
 from .charges import Charge
 from .clearing.cures import Clearing
+from .clearing.station_races import StationRaces
 from .knowledge import Knowledge
-from .task import Progress, Task
+from .task import Progress, Task, auditing
 
-# So many turns may go to the faults that the rounds leave uncleared.
-_MOST_CLEARINGS = 8
+# So many turns may go to the faults that the rounds leave uncleared: audited ones, and quick ones before.
+_MOST_CLEARINGS, _MOST_TURNS = 8, 12
 
 
 class Trial(NamedTuple):
@@ -48,27 +51,48 @@ class Judge:
         best = min([*trials, self._cleared(hopeful)], key=self._merit)
         return self._cleared(best) if any(best is each is not hopeful for each in trials) else best
 
+    def cleared_at_stations(self, study: Study) -> Study:
+        """As `_cleared`, but ahead of the audit, and for the faults on buses and transformers alone."""
+        if not (test := races_of(self._given)[0]):
+            return study
+        races = StationRaces(self._given, test, self._known.replays, self._task.jobs)
+        for _ in range(_MOST_TURNS):
+            found = races.flaws(study, auditing(self._progress, Text("optimiser.stations")))
+            faults = [fault for each in self._known.charges.of(found) if (fault := each.flaw.uncleared)]
+            if (stages := self._cures(study, faults)) is None:
+                break
+            study = study.with_stages(stages)
+        return study
+
     def _cleared(self, trial: Trial) -> Trial:
         """The rounds only guess at what clears a fault. What they leave is mended fault by fault."""
-        known, tried, clearing = self._known, [trial.auditor], None
+        tried = [trial.auditor]
         for _ in range(_MOST_CLEARINGS):
-            study = tried[-1].study
-            if not (faults := self.lost(tried[-1])):
+            if (stages := self._cures(tried[-1].study, self.lost(tried[-1]))) is None:
                 break
-            if self._progress:
-                self._progress(Text.of("optimiser.clearing", count=len(faults)))
-            clearing = clearing or Clearing(self._given.study, self._task, known.problem.whole, known.replays)
-            if not (stages := clearing.changes(study, faults)):
-                break
-            relays = {stage.relay for stage in stages}
-            before, after = (known.broken_rules(each, relays) for each in (study, study.with_stages(stages)))
-            refusing = {relay for duty, relay in after.items() if duty not in before}
-            clearing.refused.update(stage for stage in stages if stage.relay in refusing)
-            if stages := [stage for stage in stages if stage.relay not in refusing]:
+            if stages:
                 tried.append(tried[-1].copy())
                 tried[-1].change(*stages)
                 self.audits += 1
         return trial._replace(auditor=min(tried, key=self._harm) if tried[1:] else trial.auditor)
+
+    @cached_property
+    def _clearing(self) -> Clearing:
+        return Clearing(self._given.study, self._task, self._known.problem.whole, self._known.replays)
+
+    def _cures(self, study: Study, faults: Sequence[Uncleared]) -> list[Stage] | None:
+        """None if nothing is left to try. Stages that a mandatory rule refuses are not offered again."""
+        if not faults:
+            return None
+        if self._progress:
+            self._progress(Text.of("optimiser.clearing", count=len(faults)))
+        if not (stages := self._clearing.changes(study, faults)):
+            return None
+        relays, known = {stage.relay for stage in stages}, self._known
+        before, after = (known.broken_rules(each, relays) for each in (study, study.with_stages(stages)))
+        refusing = {relay for duty, relay in after.items() if duty not in before}
+        self._clearing.refused.update(stage for stage in stages if stage.relay in refusing)
+        return [stage for stage in stages if stage.relay not in refusing]
 
     def _harm(self, auditor: Auditor) -> tuple[float, ...]:
         """The forbidden points, then the mandatory rules, then the faults that are lost."""

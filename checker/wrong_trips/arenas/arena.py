@@ -4,7 +4,7 @@ A stage is watched if its excitation, from the most that its relay meets in some
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -58,7 +58,10 @@ class Candidates(NamedTuple):
 
 
 class Arena:
-    """Without `dips`, every timer of the study is a candidate everywhere. Unless `screened`, all are run."""
+    """Without `dips`, every timer of the study is a candidate everywhere. Unless `screened`, all are run.
+
+    Given each place's `relays`, it takes those and the zone's own, and asks no further.
+    """
 
     def __init__(
         self,
@@ -71,6 +74,7 @@ class Arena:
         timers_of: Callable[[Ints], TimerTable],
         *,
         screened: bool = True,
+        relays: Sequence[Collection[int]] | None = None,
     ) -> None:
         self.study, self.grid, self.modes, self.places = study, grid, modes, places
         self.screened, self.small = screened, len(study.relays) <= SMALL_STUDY
@@ -116,7 +120,10 @@ class Arena:
         self.setups = [Setup(number, zone) for number, zone in enumerate(self.zones)]
         self._variants: dict[tuple[int, frozenset[str]], int] = {}
         self.group: Ints = np.unique([groups_of[place] for place in places], return_inverse=True)[1]
-        self._screen(dips, timers_of)
+        if relays is None:
+            self._screen(dips, timers_of)
+        else:
+            self._keep_zones(relays, timers_of)
         self._listed = 0
         standing = [(span, int(first)) for own in self.spots for span, first, last in own if first == last]
         # Whether a missing x0 matters is judged over the whole of a span.
@@ -184,6 +191,7 @@ class Arena:
         sure = [self._on_the_way(dips, number, own) for number, own in enumerate(buses)]
         sure_place = np.arange(count).repeat([len(each) for each in sure])
         sure_relay = np.array([relay for each in sure for relay in each], np.intp)
+        # Blank stages outside a zone are never raced, so with no others it is idle to ask what feels it.
         if nothing_is_set(study):
             self._keep_zones(sure, timers_of)
             return
@@ -208,8 +216,7 @@ class Arena:
         which, own = ranges(*timers.of_relays(sure_relay))
         self._keep(np.r_[sure_place[which], place], np.r_[own, timer[at]])
 
-    def _keep_zones(self, sure: list[list[int]], timers_of: Callable[[Ints], TimerTable]) -> None:
-        """Blank stages outside a zone are never raced, so with no others it is idle to ask what feels it."""
+    def _keep_zones(self, sure: Sequence[Collection[int]], timers_of: Callable[[Ints], TimerTable]) -> None:
         number, on = self.grid.relay_number, self.study.relays_on
         self.nearly = [
             np.array(sorted({*own, *(number[r.id] for end in zone.ends for r in on.get(end, ()))}), np.intp)

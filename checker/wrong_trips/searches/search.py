@@ -1,6 +1,7 @@
 """Races all the faults of some places, with all equipment healthy, and then with one relay failed."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,27 @@ def by_nodes(lanes: Lanes, nodes: int) -> list[tuple[Lanes, int]]:
 
 def at_nodes(heat: Heat, node: Ints, lane: Ints) -> Lanes:
     return taken(heat.lanes, lane)._replace(first_t=heat.t[node, lane], last_t=heat.t[node, lane])
+
+
+def in_scope(arena: Arena, lanes: Lanes) -> Bools:
+    """Faults below the standard's voltages, or in a passing mode, count for wrong trips alone."""
+    bus, grid = arena.study.bus, arena.grid
+    (spans, span), (modes, mode) = (np.unique(each, return_inverse=True) for each in (lanes.span, lanes.mode))
+    high = np.array([bus[grid.spans[number].bus].in_scope for number in spans.tolist()], bool)
+    return high[span] & ~np.array([*map(grid.modes.is_passing, modes.tolist())], bool)[mode]
+
+
+def with_all_timers(lanes: Lanes) -> Lanes:
+    return lanes._replace(watch_s=np.full(len(lanes.place), np.inf), plain=lanes.place < 0)
+
+
+def staying(
+    arena: Arena, lanes: Lanes, nodes: int, choice: Choice | None = None
+) -> Iterator[tuple[Heat, Lanes]]:
+    """Races that heed no wrong trip, each with its single faults that are never cleared."""
+    for some, count in by_nodes(lanes, nodes):
+        heat, _ = race(arena, some, count, choice, quiet=True)
+        yield heat, at_nodes(heat, *np.nonzero((heat.outcome.fate == UNCLEARED) & ~heat.outcome.doubt))
 
 
 def _place_and_kind(lanes: Lanes) -> Ints:
@@ -139,15 +161,6 @@ class Search:
             wanted.append((place, [mode for mode in modes if mode not in done], -1))
         return lanes_for(arena, wanted, _LATER_RANK)
 
-    def _in_scope(self, lanes: Lanes) -> Bools:
-        """Faults below the standard's voltages, or in a passing mode, count for wrong trips alone."""
-        bus, grid = self.arena.study.bus, self.arena.grid
-        (spans, span), (modes, mode) = (
-            np.unique(each, return_inverse=True) for each in (lanes.span, lanes.mode)
-        )
-        high = np.array([bus[grid.spans[number].bus].in_scope for number in spans.tolist()], bool)
-        return high[span] & ~np.array([*map(grid.modes.is_passing, modes.tolist())], bool)[mode]
-
     def slowest(self) -> Faults | None:
         """For each place and kind, the healthy fault that lasts longest, where the data settle it."""
         found = []
@@ -157,7 +170,7 @@ class Search:
             self.left_to_others[heat.lanes.place[(outcome.fate == LEFT_TO_OTHERS).any(0)]] = True
             time_s = np.select([over, outcome.fate == UNCLEARED], [outcome.end_s.round(6), np.inf], -1)
             node, lane = time_s.argmax(0), np.arange(time_s.shape[1])
-            kept = (time_s[node, lane] >= 0) & ~outcome.doubt & self._in_scope(heat.lanes)
+            kept = (time_s[node, lane] >= 0) & ~outcome.doubt & in_scope(self.arena, heat.lanes)
             found.append((at_nodes(heat, node[kept], lane[kept]), time_s[node[kept], lane[kept]]))
         if not found:
             return None
@@ -170,7 +183,7 @@ class Search:
         """All the healthy faults that stay for ever, but for those between the first nodes."""
         found = [lanes_for(self.arena, ())]
         for heat in self.heats:
-            kept = (heat.lanes.depth == 0) & ~heat.outcome.doubt & self._in_scope(heat.lanes)
+            kept = (heat.lanes.depth == 0) & ~heat.outcome.doubt & in_scope(self.arena, heat.lanes)
             found.append(at_nodes(heat, *np.nonzero((heat.outcome.fate == UNCLEARED) & kept)))
         return joined(found)
 
@@ -186,9 +199,9 @@ class Search:
         modes = {n: arena.modes.own(arena.places[n], arena.zones[n], 1) for n in {*place}}
         lanes = lanes_for(arena, ((n, modes[n], relay) for n, relay in zip(place, failed, strict=True)))
         lanes = taken(
-            lanes, np.isin(_place_and_kind(lanes), _place_and_kind(cleared)) & self._in_scope(lanes)
+            lanes, np.isin(_place_and_kind(lanes), _place_and_kind(cleared)) & in_scope(self.arena, lanes)
         )
-        lanes = lanes._replace(watch_s=np.full(len(lanes.place), np.inf), plain=lanes.place < 0)
+        lanes = with_all_timers(lanes)
         if arena.small:
             self.all_ran[lanes.place] = True
         found = self._uncleared(lanes, None) if arena.small else self._uncleared_by_backups(lanes)
@@ -221,8 +234,9 @@ class Search:
 
     def _uncleared(self, lanes: Lanes, choice: Choice | None) -> Lanes:
         found = [taken(lanes, slice(0))]
-        for some, nodes in by_nodes(lanes, NODES if self.arena.small else _NODES_WITH_FAILURE):
-            heat, _ = race(self.arena, some, nodes, choice, quiet=True)
+        for heat, stay in staying(
+            self.arena, lanes, NODES if self.arena.small else _NODES_WITH_FAILURE, choice
+        ):
             self.note_stirred(heat)
-            found.append(at_nodes(heat, *np.nonzero((heat.outcome.fate == UNCLEARED) & ~heat.outcome.doubt)))
+            found.append(stay)
         return joined(found)
