@@ -10,7 +10,8 @@ from .dials import LEAST_TMS, dials
 from .optimisation.clock import TIME_LIMIT_S, Clock, naming_last_stop
 from .ordering import in_safe_order
 from .results import Plan
-from .rounds.optimiser import optimise
+from .rounds.optimiser import Solved, optimise
+from .rounds.reruns import rerun
 from .rounds.task import Progress, Task, auditing
 from .times import parts
 
@@ -42,7 +43,12 @@ def plan(
         raise InputError(Text.of("planner.aim", value=aim))
     Clock(time_limit_s)
     pairs = find_pairs(study)
-    ranges = dials(study, pairs, afresh=afresh, least_tms=least_tms, jobs=jobs)
-    auditor = Auditor(study, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
-    task = Task(study=study, pairs=pairs, dials=ranges, aim=parts.Aim(full=aim == "full"), jobs=jobs)
-    return in_safe_order(optimise(auditor, task, time_limit_s, lang, progress).plan, auditor, progress)
+
+    def solved(given: Study) -> tuple[Solved, Auditor]:
+        ranges = dials(given, pairs, afresh=afresh, least_tms=least_tms, jobs=jobs)
+        auditor = Auditor(given, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
+        task = Task(study=given, pairs=pairs, dials=ranges, aim=parts.Aim(full=aim == "full"), jobs=jobs)
+        return optimise(auditor, task, time_limit_s, lang, progress), auditor
+
+    found, auditor = solved(study)
+    return in_safe_order(rerun(study, found, lambda result: solved(result)[0]).plan, auditor, progress)

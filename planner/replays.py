@@ -64,9 +64,6 @@ class Replays:
             found.setdefault(hidden_key(each), Flaw(BACKUP, 1, uncleared=each))
         return found
 
-    def untried(self, faults: Iterable[Uncleared]) -> list[Uncleared]:
-        return [each for each in faults if each not in self._cleared and each not in self._left_on]
-
     def note_left_on(self, faults: Iterable[Uncleared]) -> None:
         """A race has shown that the given settings leave these on too."""
         self._left_on.update(faults)

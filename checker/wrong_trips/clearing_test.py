@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Study
-from ...model.arrays import groups, joined, taken
+from ...model.arrays import Ints, groups, joined, taken
 from .arenas.places import Place
 from .grid_test import GridTest
 from .races.heats import lanes_for
+from .races.lanes import CLEARED
 from .searches.left_on import LeftOn, by_place
 from .searches.search import Search, in_scope, staying, with_all_timers
 
@@ -22,26 +23,30 @@ class Look(NamedTuple):
 
 
 class FirstLook(NamedTuple):
-    """`again` has the modes that were tried and the relays that stirred. Those `nearly` might have."""
+    """The relays that `stirred`, those that `nearly` might, and by mode an earth fault's clearing time."""
 
     left_on: LeftOn
-    again: Look
-    nearly: Collection[int]
+    lasts_s: dict[str, float]
+    stirred: set[int]
+    nearly: Ints
 
 
 def first_looks(state: tuple[GridTest, Study], places: Sequence[Place]) -> dict[Place, FirstLook]:
     """With all equipment healthy, the very faults of the wrong-trip test."""
     test, study = state
     search = Search(arena := test.arena(study, places))
-    modes: list[list[str]] = [[] for _ in places]
-    for lanes, _, _ in search.heats:
-        first, _ = groups(lanes.place, lanes.mode)
-        for place, mode in zip(lanes.place[first].tolist(), lanes.mode[first].tolist(), strict=True):
-            modes[place].append(arena.grid.modes[mode].id)
+    lasts_s: list[dict[str, float]] = [{} for _ in places]
+    for lanes, _, outcome in search.heats:
+        (first, group), longest_s = groups(lanes.place, lanes.mode), np.zeros(len(lanes.place))
+        np.maximum.at(longest_s, group, (outcome.end_s * ((outcome.fate == CLEARED) & lanes.to_earth)).max(0))
+        rows = lanes.place[first].tolist(), lanes.mode[first].tolist(), longest_s.tolist()
+        for place, mode, time_s in zip(*rows, strict=False):
+            name = arena.grid.modes[mode].id
+            lasts_s[place][name] = max(time_s, lasts_s[place].get(name, 0.0))
     place, timer = search.stirred()
     relays = np.split(arena.timers.relay[timer], place.searchsorted(np.arange(1, len(places))))
-    looks = (Look([*dict.fromkeys(own)], {*each.tolist()}) for own, each in zip(modes, relays, strict=True))
-    found = map(FirstLook, by_place(arena, search.uncleared()), looks, arena.nearly)
+    stirred = ({*each.tolist()} for each in relays)
+    found = map(FirstLook, by_place(arena, search.uncleared()), lasts_s, stirred, arena.nearly)
     return dict(zip(places, found, strict=True))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ...checker import Auditor
 from ...faults.batch import mode_named, rearranged
-from ...model import Study
+from ...model import StageKey, Study
 from ...wording import Language, Text
 from ..as_read import on_values_as_read
 from ..dials import LEAST_TMS, dials
@@ -14,7 +14,8 @@ from ..ordering import Order, in_safe_order, safe_order
 from ..pickups.first_values import first_values
 from ..pickups.formulas import sensitive_setting
 from ..results import Plan, changes
-from ..rounds.optimiser import optimise
+from ..rounds.optimiser import Solved, optimise
+from ..rounds.reruns import rerun
 from ..rounds.task import Progress, Task, auditing
 from ..times.parts import Aim
 
@@ -47,16 +48,35 @@ def repair(
 
     With `mode`, listed or spelt out, the settings are for that mode alone (4.6).
     """
+    Clock(time_limit_s)
+
+    def solved(given: Study) -> tuple[Solved, Auditor]:
+        auditor = Auditor(given, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
+        blank = frozenset(stage.key for stage in given.stages if stage.enabled and stage.blanks)
+        start = given
+        if blank:
+            start = first_values(given, auditor.audit, True, time_limit_s, least_tms, jobs, progress).study
+        task = _task(given, start, blank, least_tms, jobs)
+        return optimise(auditor, task, time_limit_s, lang, progress), auditor
+
+    found, auditor = solved(study if mode is None else _only_in(study, mode))
+    plan = rerun(auditor.study, found, lambda result: solved(result)[0]).plan
+    # A check without its data, or a fault that stays on, is still to be mended.
+    left = plan.after.conclusion in ("not_clean", "uncleared") or any(
+        each.rank != BACKUP and not each.waived for each in flaws(plan.after).values()
+    )
+    # Values that were never on offer might cost less, so nothing bounds the cost.
+    values = vars(plan) | {"optimal": not left and len(plan.changes) <= 1, "gap": 1.0 if plan.cost else 0.0}
+    back = None if mode is None else _way_back(study, plan, jobs, progress)
+    return in_safe_order(Repair(**values, mode=mode, back=back), auditor, progress)
+
+
+def _task(given: Study, start: Study, blank: frozenset[StageKey], least_tms: float, jobs: int) -> Task:
+    """`start` has the formulas' values in the stages that were given `blank`."""
     from ...queries import find_pairs
 
-    Clock(time_limit_s)
-    start = given = study if mode is None else _only_in(study, mode)
-    auditor = Auditor(given, jobs=jobs, progress=auditing(progress, Text("optimiser.auditing_given")))
-    blank = frozenset(stage.key for stage in given.stages if stage.enabled and stage.blanks)
-    if blank:
-        start = first_values(given, auditor.audit, True, time_limit_s, least_tms, jobs, progress).study
     pairs = find_pairs(start)
-    task = Task(
+    return Task(
         study=start,
         pairs=pairs,
         dials=dials(start, pairs, afresh=False, least_tms=least_tms, jobs=jobs),
@@ -66,15 +86,6 @@ def repair(
         sensitive=sensitive_setting,
         jobs=jobs,
     )
-    plan = optimise(auditor, task, time_limit_s, lang, progress).plan
-    # A check without its data, or a fault that stays on, is still to be mended.
-    left = plan.after.conclusion in ("not_clean", "uncleared") or any(
-        each.rank != BACKUP and not each.waived for each in flaws(plan.after).values()
-    )
-    # Values that were never on offer might cost less, so nothing bounds the cost.
-    found = vars(plan) | {"optimal": not left and len(plan.changes) <= 1, "gap": 1.0 if plan.cost else 0.0}
-    back = None if mode is None else _way_back(study, plan, jobs, progress)
-    return in_safe_order(Repair(**found, mode=mode, back=back), auditor, progress)
 
 
 def _only_in(study: Study, name: str) -> Study:

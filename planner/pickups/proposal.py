@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from ...checker import Auditor
+from ...checker.neighbourhoods import SMALL_STUDY
 from ...checker.rules import RULES
 from ...checker.verdicts.clauses import LAST_EARTH_CLAUSE
 from ...model import Stage, StageKey, Study
@@ -14,13 +16,14 @@ from ..optimisation.clock import TIME_LIMIT_S
 from ..ordering import in_safe_order
 from ..results import Plan, secondary
 from ..rounds.clearing.cures import FOR_CLEARING, REASONS
-from ..rounds.optimiser import NO_BETTER, optimise
+from ..rounds.optimiser import NO_BETTER, Solved, optimise
+from ..rounds.reruns import rerun
 from ..rounds.task import Progress, Task
 from ..rule_limits import rule_name
 from ..times.needs import SLOW_STEPS, Need
 from ..times.parts import Aim
 from .final_values import on_final_values, with_true_governor
-from .first_values import audited_first_values, is_open, open_dials
+from .first_values import FirstValues, audited_first_values, is_open, open_dials
 
 # What a note says of the formulas' value may not hold of another.
 _LASTING_NOTES = ("settings.no_load", "settings.steps_assumed", "settings.primary_lacks_data")
@@ -48,25 +51,18 @@ def settings(
     jobs: int = 1,
 ) -> Proposal:
     """Sets every stage that is enabled and not locked; with `blank_only`, only the cells that are blank."""
-    auditor, first = audited_first_values(study, blank_only, time_limit_s, least_tms, jobs, progress)
-    # Whether a stage sees a motor's start, or a fault that overheats the windings, depends on its pickup.
-    ranges = open_dials(first.study, first.pairs, blank_only, least_tms, jobs)
-    free = frozenset(s.key for s in study.stages if s.key in ranges and is_open(s, s.setting, blank_only))
-    task = Task(
-        study=first.study,
-        pairs=first.pairs,
-        dials=ranges,
-        aim=Aim(made_up=frozenset(ranges)),
-        free=free,
-        mends=True,
-        anew=True,
-        jobs=jobs,
-    )
-    plan, needs, reasons, for_clearing = optimise(auditor, task, time_limit_s, lang, progress)
+
+    def solved(given: Study) -> tuple[Solved, Auditor, FirstValues]:
+        auditor, first = audited_first_values(given, blank_only, time_limit_s, least_tms, jobs, progress)
+        task = _task(given, first, blank_only, least_tms, jobs)
+        return optimise(auditor, task, time_limit_s, lang, progress), auditor, first
+
+    found, auditor, first = solved(study)
+    plan, needs, reasons, for_clearing, ranges, _ = rerun(study, found, lambda result: solved(result)[0])
 
     sheet = [_revised(plan.study, each, reasons.get(key)) for (key, _), each in first.sheet.items()]
     sheet = [on_final_values(plan.study, with_true_governor(plan.study, each)) for each in sheet]
-    sheet += _times(plan.study, ranges, needs, for_clearing, held_back=task.is_quick)
+    sheet += _times(plan.study, ranges, needs, for_clearing, held_back=len(study.relays) > SMALL_STUDY)
     for key, why in first.idle.items():
         stage, note = study.stage(key), Text.of("settings.disabled", why=why)
         sheet.append(_calculation(stage, setting_column(stage), None, notes=(note,)))
@@ -86,10 +82,25 @@ def settings(
     return in_safe_order(proposal, auditor, progress)
 
 
+def _task(given: Study, first: FirstValues, blank_only: bool, least_tms: float, jobs: int) -> Task:
+    # Whether a stage sees a motor's start, or a fault that overheats the windings, depends on its pickup.
+    ranges = open_dials(first.study, first.pairs, blank_only, least_tms, jobs)
+    return Task(
+        study=first.study,
+        pairs=first.pairs,
+        dials=ranges,
+        aim=Aim(made_up=frozenset(ranges)),
+        free=frozenset(s.key for s in given.stages if s.key in ranges and is_open(s, s.setting, blank_only)),
+        mends=True,
+        anew=True,
+        jobs=jobs,
+    )
+
+
 def _revised(study: Study, cell: Calculation, limit: Candidate | None) -> Calculation:
     """For a value that the optimiser has moved to this limit: every formula is judged against it anew."""
     stage = study.stage(StageKey(cell.relay, cell.function, cell.stage))
-    if not (limit and stage.setting) or cell.column != setting_column(stage):
+    if not (limit and stage.setting) or stage.setting == cell.value or cell.column != setting_column(stage):
         return cell
     entry = "optimiser.stays" if limit.rule == NO_BETTER else "optimiser.moved"
     tried = [judged(each, stage.setting, False) for each in cell.candidates]

@@ -14,11 +14,11 @@ from ...checker.wrong_trips.grid_test import applies_to
 from ...model import Audit, InputError, StageKey, Study
 from ...wording import Language, Text
 from ..calculation_sheet import Candidate, setting_column, single
-from ..dials import EPSILON, dial_of
+from ..dials import EPSILON, Dial, dial_of
 from ..optimisation.clock import METER, Clock
 from ..results import Plan, changes
 from ..times.needs import COST, DELAY, Need, State, Values
-from ..times.objectives import Search, joined, proof, search
+from ..times.objectives import Search, joined, least_for_pairs, proof, search
 from ..times.points import Points
 from ..times.reasons import require_consistent
 from .clearing.cures import FOR_CLEARING
@@ -50,6 +50,9 @@ class Solved(NamedTuple):
     reasons: Mapping[StageKey, Candidate]
     # The dials that moved to clear a fault, each with whether it is sooner.
     for_clearing: Mapping[StageKey, bool]
+    dials: Mapping[StageKey, Dial]
+    # Whether it has used up most of the work that was allowed.
+    spent: bool
 
 
 def optimise(
@@ -191,15 +194,13 @@ class _Optimiser:
             abs(d.up_to(values[k]) - values[k]) < EPSILON < d.high - values[k] + 2 * EPSILON
             for k, d in task.dials.items()
         )
-        if (task.anew and self._moved(state) != self._moved(last)) or task.applied(
-            state
-        ).stages != given.stages:
-            state = State(values, last.settings)
-            kept = task.anew and all(takes) and self._came_from_here(last)
-            return [Trial(state, self._given)] if kept and all(n.holds(state) for n in whole.hard) else []
-        offered = all(value in whole.choices[key].values for key, value in state.settings.items())
-        same = all(takes) and offered and all(need.holds(state) for need in whole.hard)
-        return [Trial(state, self._given)] if same else []
+        reached = self._moved(state) == self._moved(last) or not task.anew
+        if reached and task.applied(state).stages == given.stages:
+            allowed = all(value in whole.choices[key].values for key, value in state.settings.items())
+        else:
+            state, allowed = State(values, last.settings), task.anew and self._came_from_here(last)
+        allowed = allowed and all(takes) and all(need.holds(state) for need in whole.hard)
+        return [Trial(state, self._given)] if allowed else []
 
     def _came_from_here(self, last: State) -> bool:
         """Whether the given pickups and reaches are nearly all this solution's, as after an earlier run.
@@ -231,32 +232,42 @@ class _Optimiser:
 
     def _solved(self, best: State, auditor: Auditor, lang: Language) -> Solved:
         """`auditor` has the `best` solution, and whatever else it took to clear the faults."""
-        known, searches, after = self._known, self._searches, auditor.audit
-        problem, stages = (
-            known.problem,
-            zip(self._task.applied(best).stages, auditor.study.stages, strict=True),
-        )
-        why = NO_BETTER if auditor is self._given else FOR_CLEARING
+        whole, why = self._known.problem.whole, NO_BETTER if auditor is self._given else FOR_CLEARING
+        stages = zip(self._task.applied(best).stages, auditor.study.stages, strict=True)
         moved = [(old, new) for old, new in stages if old is not new and old != new]
         timed = {new.key: dial_of(new) or 0.0 for old, new in moved if dial_of(old) != dial_of(new)}
         state = State(
-            {**best.dials, **timed},
-            {k: best.settings.get(k, c.now) for k, c in problem.whole.choices.items()},
+            {**best.dials, **timed}, {k: best.settings.get(k, c.now) for k, c in whole.choices.items()}
         )
+        spent = self._left < _OFFERING_SHARE
+        plan = self._plan(state, auditor, lang, as_solved=not moved or why == NO_BETTER)
+        reasons = dict(self._known.offers.reasons(state.settings))
+        for old, new in moved:
+            if old.setting and new.setting and old.setting != new.setting:
+                reasons[new.key] = single(why, "", new, new.setting, most=new.setting < old.setting)
+        sooner = {new.key: timed[new.key] < (dial_of(old) or 0.0) for old, new in moved if new.key in timed}
+        return Solved(plan, whole.given(state.settings).needs, reasons, sooner, self._task.dials, spent)
+
+    def _plan(self, state: State, auditor: Auditor, lang: Language, *, as_solved: bool) -> Plan:
+        """With its points, and what is proved of it. No proof holds unless it is `as_solved`."""
+        problem, searches, after = self._known.problem, self._searches, auditor.audit
         self._require_kept(state, after)
         for each in searches:
             each.adopt(state)
         points, clock = Points(problem, searches, after), self._clock(1.0)
-        least, proved = proof(searches, state, clock.part(0.7), quick=self._task.is_quick)
-        if not known.is_local:
+        if self._draft:
+            least, proved = least_for_pairs(searches, clock.part(0.7)), 0
+        else:
+            least, proved = proof(searches, state, clock.part(0.7), quick=self._task.is_quick)
+        if not self._known.is_local:
             points.add_next_best(clock)
         found, planned = tuple(points.found.values()), points.declared(_marked(auditor.study), lang)
         cost = sum(point.cost for point in found if point.cause not in ("pinned", "accepted"))
         foreseen = {need.duty for need in problem.whole.needs if need.duty and not need.holds(state)}
         harms = (each.duty for each in self._judge.charges(auditor) if each.harm)
-        exact = proved > COST and (not moved or why == NO_BETTER) and not problem.missed(state, after)
-        optimal = exact and not self._draft and proved > DELAY and foreseen.issuperset(harms)
-        plan = Plan(
+        exact = proved > COST and as_solved and not problem.missed(state, after)
+        optimal = exact and proved > DELAY and foreseen.issuperset(harms)
+        return Plan(
             study=planned,
             points=found,
             changes=changes(self._given.study, planned),
@@ -270,12 +281,6 @@ class _Optimiser:
             draft=self._draft,
             newly_uncleared=tuple(self._judge.lost(auditor)),
         )
-        reasons = dict(known.offers.reasons(state.settings))
-        for old, new in moved:
-            if old.setting and new.setting and old.setting != new.setting:
-                reasons[new.key] = single(why, "", new, new.setting, most=new.setting < old.setting)
-        sooner = {new.key: timed[new.key] < (dial_of(old) or 0.0) for old, new in moved if new.key in timed}
-        return Solved(plan, problem.whole.given(state.settings).needs, reasons, sooner)
 
 
 def _marked(study: Study) -> Study:

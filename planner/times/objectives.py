@@ -227,19 +227,20 @@ def proof(searches: Sequence[Search], state: State, clock: Clock, *, quick: bool
         if bound.score[:COST] == each.score[:COST]:
             least = bound.score.cost if bound.proved > COST else bound.least_cost
         if quick and least < min(bound.score.cost, each.score.cost) - PRECISION:
-            least = max(least, _least_for_pairs(bound, clock))
+            least = max(least, least_for_pairs([bound], clock))
         least_cost += least
         worse = (level for level in range(bound.proved) if each.score[level] > bound.score[level] + PRECISION)
         proved = min(proved, next(worse, bound.proved))
     return least_cost, proved
 
 
-def _least_for_pairs(found: Search, clock: Clock) -> float:
+def least_for_pairs(searches: Sequence[Search], clock: Clock) -> float:
     """The cost that the pair tests force on any plan. Without the other needs a large part falls apart."""
-    part, least = found.part, 0.0
-    needs = [need for need in part.needs if not (need.reach or need.duty)]
-    parts = replace(part, needs=needs, hopeless=frozenset(), aim=Aim()).split()
-    costly = [Search(each, found.state) for each in parts if each.unmet(found.state)]
+    costly, least = list[Search](), 0.0
+    for found in searches:
+        needs = [need for need in found.part.needs if not (need.reach or need.duty)]
+        parts = replace(found.part, needs=needs, hopeless=frozenset(), aim=Aim()).split()
+        costly += (Search(each, found.state) for each in parts if each.unmet(found.state))
     for each, seconds in clock.shares(costly):
         if each.proved <= COST and len(each.part.needs) <= _MOST_NEEDS_FOR_BOUND:
             each.prove(COST, seconds)

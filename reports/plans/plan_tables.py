@@ -231,7 +231,7 @@ def remarks(plan: Plan, top: int) -> list[Text]:
         if more_s > 0
     ]
     found += _plugs(plan) + [Text("doubts.of_plan")] * bool(plan.after.questions)
-    found += [Text.of("optimiser.draft", count=len(plan.newly_uncleared), limit_s=TIME_LIMIT_S)] * plan.draft
+    found += [Text.of("optimiser.draft", limit_s=TIME_LIMIT_S)] * plan.draft
     found += [Text("searches.timed_out")] * plan.timed_out
     found += [_order(plan.order_audited, plan.unsafe_steps)] * (len(plan.changes) > 1)
     if isinstance(plan, Repair) and plan.mode:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from ....checker.neighbourhoods import SMALL_STUDY
 from ....checker.relays.steps import enterable, may_stay
 from ....checker.trips.timers import Run
 from ....model import Stage, StageKey, Study, Uncleared
@@ -20,6 +21,8 @@ from ..task import Task
 _Way = Callable[[Study, Run, Run], Iterable[Stage]]
 _Changes = Mapping[StageKey, Stage]
 _MOST_STEPS = 6
+# The ways after these change many stages, and in a large study it takes long to find which are needed.
+_PLAIN_WAYS = 3
 FOR_CLEARING = Text("optimiser.for_clearing")
 # For the calculation sheet, by the kind of a duty's flaw.
 REASONS = {"uncleared": FOR_CLEARING, HIDDEN: FOR_CLEARING, ORDER: Text("optimiser.order_kept")}
@@ -61,7 +64,9 @@ class Clearing:
         settings, times = partial(self._undone, times=False), partial(self._undone, settings=False)
         ways = [self._sooner], [self._later], [settings], [settings, self._sooner], [times], [self._undone]
         found: list[tuple[int, int, _Changes]] = []
-        for each in ways:
+        for number, each in enumerate(ways):
+            if found and number >= _PLAIN_WAYS and len(study.relays) > SMALL_STUDY:
+                break
             if not (cure := self._tried(study, before, after, each, run)):
                 continue
             for key in list(cure) if len(cure) > 1 else ():

@@ -14,6 +14,7 @@ from ....checker.wrong_trips.clearing_test import FirstLook, Look, earth_faults_
 from ....checker.wrong_trips.grid_test import GridTest
 from ....checker.wrong_trips.searches.left_on import LeftOn, besides
 from ....model import Line, Study, Uncleared
+from ...dials import EPSILON
 from ...judge import Flaws
 from ...optimisation.spreading import spread
 from ...replays import Replays
@@ -27,12 +28,15 @@ class StationRaces:
         self._before, self._study = races_of(given)[1], given.study
         self._looks: dict[Place, FirstLook] = {}
         self._left_on: dict[Place, LeftOn] = {}
+        self._seen: set[Uncleared] = set()
+        # Where a fault has been lost, a change may bring in any relay, so all that are near are raced.
+        self._troubled: set[str] = set()
 
     def flaws(self, study: Study, progress: Progress | None) -> Flaws:
         """The faults that stay on, and that the given settings cleared."""
         test = self._test
         if self._looks:
-            self._left_on |= self._raced(study, self._stale(study), progress)
+            self._race_again(study, progress)
         else:
             test.prepare(study)
             places = [p for p in test.places if p.is_bus or not isinstance(study.element[p.on], Line)]
@@ -40,18 +44,29 @@ class StationRaces:
                 self._looks |= part
             self._left_on = {place: look.left_on for place, look in self._looks.items()}
         self._study = study
-        return self._replays.hidden_among(study, self._suspects())
-
-    def _stale(self, study: Study) -> dict[Place, Look]:
-        """The places near the relays that have changed. Those relays are raced there from now on."""
-        was = self._study.stages_of
-        changed = [n for n, relay in enumerate(study.relays) if study.stages_of[relay.id] != was[relay.id]]
-        found = {}
-        for place, (left_on, (modes, relays), nearly) in self._looks.items():
-            if near := [number for number in changed if number in nearly]:
-                found[place] = look = Look(modes, {*relays, *near})
-                self._looks[place] = FirstLook(left_on, look, nearly)
+        found = self._replays.hidden_among(study, self._suspects())
+        self._troubled.update(fault.fault.on for flaw in found.values() if (fault := flaw.uncleared))
         return found
+
+    def _race_again(self, study: Study, progress: Progress | None) -> None:
+        """The earth faults that are near a changed stage, and last long enough for it."""
+        soonest_s: dict[int, float] = {}
+        for number, relay in enumerate(study.relays):
+            if (new := study.stages_of[relay.id]) != (old := self._study.stages_of[relay.id]):
+                both = {*new} ^ {*old}
+                soonest_s[number] = min(0.0 if each.curve else each.time_s or 0.0 for each in both)
+        looks: dict[Place, Look] = {}
+        for place, (_, lasts_s, stirred, nearly) in self._looks.items():
+            if near := [number for number in soonest_s if number in nearly]:
+                stirred.update(near)
+                first_s = min(map(soonest_s.__getitem__, near))
+                if place.on in self._troubled:
+                    looks[place] = Look([*lasts_s], nearly.tolist())
+                elif modes := [mode for mode, time_s in lasts_s.items() if time_s > first_s - EPSILON]:
+                    looks[place] = Look(modes, stirred)
+        for place, left_on in self._raced(study, looks, progress).items():
+            old = self._left_on[place].items()
+            self._left_on[place] = {k: at for k, at in old if k.mode not in looks[place].modes} | left_on
 
     def _suspects(self) -> list[Uncleared]:
         """The given audit may not have tried a fault's mode. A race settles most of those at once."""
@@ -59,11 +74,12 @@ class StationRaces:
         looks = {
             place: Look(modes, self._before[place].nearly.tolist())
             for place, faults in new.items()
-            if (modes := sorted({each.fault.mode or "" for each in self._replays.untried(faults)}))
+            if (modes := sorted({each.fault.mode or "" for each in faults if each not in self._seen}))
         }
         for left_on in self._raced(self._given, looks, None).values():
             self._replays.note_left_on(besides(left_on, {}))
-        return [fault for faults in new.values() for fault in faults]
+        self._seen.update(found := [fault for faults in new.values() for fault in faults])
+        return found
 
     def _raced(
         self, study: Study, looks: Mapping[Place, Look], progress: Progress | None
