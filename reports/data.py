@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date
+from functools import cache
 from math import isfinite
 from typing import Any
 
@@ -17,14 +18,21 @@ from ..model.version import program_version
 from ..wording import Language, Text, say
 
 FORMAT_VERSION = 1
+_AS_THEY_ARE = {str, int, bool, type(None)}
 
 
 def plain(value: Any, lang: Language = "en") -> Any:
     """Any result as lists, dicts and worded strings. A complex number is [real, imaginary]."""
+    if (kind := type(value)) in _AS_THEY_ARE:
+        return value
+    if isinstance(value, float):
+        return float(value) if isfinite(value) else None
+    if kind is tuple:
+        return [plain(item, lang) for item in value]
     if isinstance(value, Text):
         return value.say(lang)
-    if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name), lang) for field in fields(value)}
+    if (names := _field_names(kind)) is not None:
+        return {n: own if type(own := getattr(value, n)) in _AS_THEY_ARE else plain(own, lang) for n in names}
     if isinstance(value, tuple) and hasattr(value, "_fields"):
         return plain(value._asdict(), lang)  # type: ignore[attr-defined]
     if isinstance(value, Mapping):
@@ -33,9 +41,12 @@ def plain(value: Any, lang: Language = "en") -> Any:
         return [plain(item, lang) for item in value]
     if isinstance(value, complex):
         return [plain(value.real), plain(value.imag)]
-    if isinstance(value, float):
-        return float(value) if isfinite(value) else None
     return value.isoformat() if isinstance(value, date) else value
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...] | None:
+    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else None
 
 
 def json_bytes(data: Mapping[str, Any]) -> bytes:

@@ -1,4 +1,4 @@
-"""Asks only which faults stay on, at a small part of the wrong-trip test's cost. It guides a search."""
+"""Asks only which earth faults stay on, at a small part of the wrong-trip test's cost. It guides a search."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -32,13 +32,13 @@ class FirstLook(NamedTuple):
 
 
 def first_looks(state: tuple[GridTest, Study], places: Sequence[Place]) -> dict[Place, FirstLook]:
-    """With all equipment healthy, the very faults of the wrong-trip test."""
+    """With all equipment healthy, the wrong-trip test's faults that have a path to earth."""
     test, study = state
-    search = Search(arena := test.arena(study, places))
+    search = Search(arena := test.arena(study, places), earth_only=True)
     lasts_s: list[dict[str, float]] = [{} for _ in places]
     for lanes, _, outcome in search.heats:
         (first, group), longest_s = groups(lanes.place, lanes.mode), np.zeros(len(lanes.place))
-        np.maximum.at(longest_s, group, (outcome.end_s * ((outcome.fate == CLEARED) & lanes.to_earth)).max(0))
+        np.maximum.at(longest_s, group, (outcome.end_s * (outcome.fate == CLEARED)).max(0))
         rows = lanes.place[first].tolist(), lanes.mode[first].tolist(), longest_s.tolist()
         for place, mode, time_s in zip(*rows, strict=False):
             name = arena.grid.modes[mode].id

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,14 @@ _WIDEST = 50
 _SHORT_ESCAPE = re.compile(r"_x[0-9A-Fa-f]{1,3}_")
 
 
+@lru_cache(maxsize=4096)
+def _as_text(text: str) -> str:
+    return "'" + text if FORMULA.match(text.lstrip()) else text
+
+
 def _csv_cell(value: object) -> object:
     if isinstance(value, str):
-        return "'" + value if FORMULA.match(value.lstrip()) else value
+        return _as_text(value)
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
 
 

@@ -64,7 +64,7 @@ def _place_and_kind(lanes: Lanes) -> Ints:
 class Search:
     """`heats` are the healthy ones. By place, `horizon_s` is the earliest delay that cannot have mattered."""
 
-    def __init__(self, arena: Arena) -> None:
+    def __init__(self, arena: Arena, *, earth_only: bool = False) -> None:
         self.arena, self.heats = arena, list[Heat]()
         self.refinement = Refinement(arena)
         count = len(arena.places)
@@ -72,7 +72,11 @@ class Search:
         self.left_to_others = np.zeros(count, bool)
         self._stirred: list[Ints] = []
         self._tripped: list[Ints] = []
-        pending = lanes_for(arena, ((n, modes, -1) for n, modes in enumerate(arena.place_modes)))
+
+        def asked(lanes: Lanes) -> Lanes:
+            return taken(lanes, lanes.to_earth) if earth_only else lanes
+
+        pending = asked(lanes_for(arena, ((n, modes, -1) for n, modes in enumerate(arena.place_modes))))
         further: list[Heat] = []
         if arena.dense:
             pending = self._after_plain_modes(pending, further)
@@ -86,7 +90,7 @@ class Search:
             first = False
             for heat in heats:
                 self._keep(heat)
-            pending = joined([taken(pending, slice(0)), *more])
+            pending = asked(joined([taken(pending, slice(0)), *more]))
 
     def _after_plain_modes(self, lanes: Lanes, heats: list[Heat]) -> Lanes:
         """Races these lanes where nothing is out, and gives the rest.

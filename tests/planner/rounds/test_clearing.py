@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from relaygraph.checker import Auditor, audit, trip_sequence
+from relaygraph.checker.wrong_trips.clearing_test import Look, earth_faults_left_on, first_looks
 from relaygraph.checker.wrong_trips.grid_test import GridTest
 from relaygraph.faults.batch import grid_for
 from relaygraph.model import Fault, Source
@@ -85,6 +86,30 @@ def test_a_draft_makes_no_earth_stage_sooner_and_says_why(monkeypatch):
     cell = next(c for c in found.calculations if (c.relay, c.stage, c.column) == ("FC", 2, "time_s"))
     assert [each.rule.key for each in cell.candidates if each.use == "governs"] == ["optimiser.order_kept"]
     assert found.draft and any(str(each).startswith("This is a draft") for each in remarks(found, 20))
+
+
+def test_a_draft_clears_the_bus_fault_again_before_its_one_audit(monkeypatch):
+    monkeypatch.setattr(Task, "is_draft", lambda *_: True)
+    found = settings(fork())
+    assert second_s(found.study) == {"AF": 0.6, "BF": 0.6, "FC": 0.3}
+    assert trip_sequence(found.study, AT_F).cleared and (found.audits, found.newly_uncleared) == (1, ())
+
+
+@pytest.mark.parametrize("seed", [1, 3])
+def test_the_quick_looks_find_the_single_phase_faults_that_the_audit_leaves_on_at_buses(seed):
+    study = random_study(seed, automatic=True)
+    test = GridTest(study, grid_for(study), "full")
+    test.link(find_pairs(study, latent=True))
+    buses = [place for place in test.places if place.is_bus]
+
+    def single_phase(left_on):
+        return {kind for each in left_on for kind in each if kind.type == "1ph" and not kind.failed_relay}
+
+    audited = single_phase(each.left_on for each in test.run(study, buses).values())
+    first = first_looks((test, study), buses)
+    looks = {place: Look([*each.lasts_s], each.stirred) for place, each in first.items()}
+    assert audited and single_phase(each.left_on for each in first.values()) == audited
+    assert single_phase(earth_faults_left_on((test, study), looks).values()) == audited
 
 
 def test_in_a_close_mesh_no_last_stage_is_drawn_back(monkeypatch):
