@@ -120,7 +120,7 @@ class Stepper:
         slot, case = nonzero(cast.conditional[slots])
         for at in zip(slot.tolist(), case.tolist(), strict=True):
             each = going[owner[at[1]]]
-            if not self._counts(each.run, cast.table.stages[slots[at]], each.span, each.mode):
+            if not self._counts(each.run, cast.table.stages[slots.item(at)], each.span, each.mode):
                 slots[at] = NO_STAGE
         return (
             np.take_along_axis(slots, np.argsort(slots == NO_STAGE, 0, "stable"), 0) if len(slot) else slots

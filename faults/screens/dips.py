@@ -156,7 +156,7 @@ class Dips:
         sizes = [each for of, rows, by in asked for each in of.most(rows[near], case, np.array(by), first)]
         if self._core.layout.couplings and len(near):
             induced = positive.induced(zero, self._nodes[near], self._breakers[near])
-            some = np.flatnonzero(induced.any(1)[case])
+            some = np.flatnonzero(np.take(induced.any(1), case))
             term, relay = nonzero(induced[case[some]])
             sizes[1][relay, first.searchsorted(some[term], side="right") - 1] += DEAD_DIP
         return sizes

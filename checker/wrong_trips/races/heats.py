@@ -52,7 +52,7 @@ def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], fi
 
     each = len(FAULT_TYPES) * (1 + bool(resistance_ohm))
     row, spot = (column.repeat(each) for column in arena.spot_table.of(place))
-    place, setup, mode, rank, failed, plain = (c[row] for c in (place, setup, mode, rank, failed, plain))
+    place, setup, mode, rank, failed = (column[row] for column in (place, setup, mode, rank, failed))
     span = arena.spot_table.span[spot]
     resistive, type = np.divmod(np.arange(len(place)) % each, len(FAULT_TYPES))
     return Lanes(
@@ -71,7 +71,7 @@ def lanes_for(arena: Arena, wanted: Iterable[tuple[int, Sequence[int], int]], fi
         phase_only=np.zeros(len(place), bool),
         failed=failed,
         depth=0 * place,
-        plain=plain & (arena.modes.kind == "near"),
+        plain=plain[row] & (arena.modes.kind == "near"),
     )
 
 
