@@ -1,6 +1,7 @@
 """Asks only which earth faults stay on, at a small part of the wrong-trip test's cost. It guides a search."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,10 +38,11 @@ def first_looks(state: tuple[GridTest, Study], places: Sequence[Place]) -> dict[
     search = Search(arena := test.arena(study, places), earth_only=True)
     lasts_s: list[dict[str, float]] = [{} for _ in places]
     for lanes, _, outcome in search.heats:
-        (first, group), longest_s = groups(lanes.place, lanes.mode), np.zeros(len(lanes.place))
+        first, group = groups(lanes.place, lanes.mode)
+        longest_s = np.zeros(len(first))
         np.maximum.at(longest_s, group, (outcome.end_s * (outcome.fate == CLEARED)).max(0))
         rows = lanes.place[first].tolist(), lanes.mode[first].tolist(), longest_s.tolist()
-        for place, mode, time_s in zip(*rows, strict=False):
+        for place, mode, time_s in zip(*rows, strict=True):
             name = arena.grid.modes[mode].id
             lasts_s[place][name] = max(time_s, lasts_s[place].get(name, 0.0))
     place, timer = search.stirred()
@@ -54,12 +56,8 @@ def earth_faults_left_on(state: tuple[GridTest, Study], looks: Mapping[Place, Lo
     """At the ends of the places' spans."""
     test, study = state
     arena = test.arena(study, [*looks], [look.relays for look in looks.values()])
-    number = {
-        mode: arena.grid.modes.number(mode) for mode in sorted({m for own, _ in looks.values() for m in own})
-    }
-    lanes = lanes_for(
-        arena, ((n, [*map(number.__getitem__, own)], -1) for n, (own, _) in enumerate(looks.values()))
-    )
+    number = cache(arena.grid.modes.number)
+    lanes = lanes_for(arena, ((n, [*map(number, look.modes)], -1) for n, look in enumerate(looks.values())))
     lanes = taken(lanes, lanes.to_earth & in_scope(arena, lanes))
     found = [taken(lanes, slice(0)), *(each for _, each in staying(arena, with_all_timers(lanes), 2))]
     return dict(zip(looks, by_place(arena, joined(found)), strict=True))

@@ -237,10 +237,8 @@ class Search:
         return joined([found, self._uncleared(taken(suspects, ~settled[group]), None)])
 
     def _uncleared(self, lanes: Lanes, choice: Choice | None) -> Lanes:
-        found = [taken(lanes, slice(0))]
-        for heat, stay in staying(
-            self.arena, lanes, NODES if self.arena.small else _NODES_WITH_FAILURE, choice
-        ):
+        found, nodes = [taken(lanes, slice(0))], NODES if self.arena.small else _NODES_WITH_FAILURE
+        for heat, stay in staying(self.arena, lanes, nodes, choice):
             self.note_stirred(heat)
             found.append(stay)
         return joined(found)
