@@ -12,6 +12,7 @@ from ..wording import Text
 STAGE_I_FACTORS = {"phase_distance": 0.8, "earth_distance": 0.7}  # tables 3 and 2
 # Lets a value that is exact by the formula stay so, where the last bits would round it on.
 SLACK = 5e-6
+_TYPED = 1e-6  # a primary value with six decimals
 Use = Literal["governs", "met", "not_met", "passed_over"]
 
 
@@ -55,6 +56,11 @@ class Calculation:
 
 def setting_column(stage: Stage) -> str:
     return "reach_ohm" if stage.is_distance else "pickup_a"
+
+
+def is_as_set(stage: Stage, value: float | None) -> bool:
+    """Whether this is the stage's own pickup or reach, but for the rounding of a primary value as typed."""
+    return bool(value and stage.setting and abs(value - stage.setting) <= _TYPED)
 
 
 def is_duller(stage: Stage, was: float | None) -> bool:

@@ -13,8 +13,9 @@ from ...checker.workers import can_fork
 from ...faults.batch import Grid
 from ...model import Audit, Pair, Stage, StageKey, Study
 from ...wording import Text
-from ..calculation_sheet import Calculation
-from ..dials import Dial, dial_of, dials, with_dials
+from ..calculation_sheet import Calculation, is_as_set, setting_column
+from ..dials import Dial, dial_of, dials, is_instantaneous, with_dials
+from ..given_limits import given_ceiling, given_floor_s
 from ..loops import break_loops, setting_order
 from ..optimisation.aside import aside
 from ..rounds.task import Progress, auditing
@@ -90,6 +91,17 @@ def audited_first_values(
     return auditor, setter.values(auditor.audit, progress, attempt)
 
 
+def _within_limits(study: Study) -> Study:
+    """A time that its floor or ceiling refuses will have to move, so the rules see it as if it were blank."""
+
+    def refused(stage: Stage) -> bool:
+        if stage.locked or stage.curve or not stage.time_s or is_instantaneous(study, stage):
+            return False
+        return not (given_floor_s(study, stage) or 0.0) <= stage.time_s <= given_ceiling(study, stage)[0]
+
+    return study.with_stages(replace(stage, time_s=None) for stage in study.stages if refused(stage))
+
+
 class _Attempt(NamedTuple):
     """The `stages` that were changed, in this `order`. It is in vain if any are `idle`."""
 
@@ -151,7 +163,7 @@ class _Setter:
         with readings.crew.at_work(jobs):
             pickups = Pickups(study, pairs, order, wanted, {}, readings)
         # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
-        ranges = open_dials(study, pairs, self._blank_only, self._least_tms, jobs)
+        ranges = open_dials(_within_limits(study), pairs, self._blank_only, self._least_tms, jobs)
         times = {key: dial.low for key, dial in ranges.items()}
         if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs, jobs)):
             with readings.crew.at_work(jobs):
@@ -163,5 +175,10 @@ class _Setter:
         with readings.crew.at_work(jobs):
             last = LastReaches(pickups.study, pairs, cells, readings)
         sheet = pickups.sheet | {(key, "reach_ohm"): cell for key, cell in last.cells.items()}
-        stages = [new for old, new in zip(study.stages, last.study.stages, strict=True) if new is not old]
+        stages = []
+        for old, new in zip(study.stages, last.study.stages, strict=True):
+            if old.setting != new.setting and is_as_set(old, new.setting):
+                cell, new = (old.key, setting_column(old)), replace(new, **{setting_column(old): old.setting})
+                sheet[cell] = replace(sheet[cell], value=old.setting)
+            stages += [new] * (new is not old)
         return _Attempt(order, stages, sheet, {})

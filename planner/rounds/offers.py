@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...checker.relays.steps import may_stay
 from ...model import Line, Stage, StageKey, Study
-from ..calculation_sheet import Candidate, entered, setting_column
+from ..calculation_sheet import Candidate, entered, is_as_set, setting_column
 from ..times.needs import COST, Choice, Need, Values
 from .task import Task
 
@@ -44,6 +44,8 @@ class Offers:
         value = offer.limit.value
         if value != self._given.stage(offer.stage).setting or not may_stay(relay, stage, column, value):
             value = entered(relay, stage, column, offer.limit)
+        if is_as_set(given := self._given.stage(offer.stage), value):
+            value = given.setting
         if solution and not value:
             # The end of its range may do together with another change.
             other_side = replace(offer.limit, bound="least" if offer.limit.bound == "most" else "most")

@@ -40,7 +40,11 @@ class Points:
                     for key in sorted({n.backup for n in needs})
                 }
                 self._by_stage |= {(key, pair[1]): reason for key, reason in own.items()}
-                reasons[pair] = min(own.values(), key=lambda reason: (not reason.forced, reason == UNPROVED))
+                # A need that was learnt from a wrong trip may fail where the audit finds no fault.
+                true = (own[key] for key in own if _is_lost(after.pair.get(pair), key))
+                reasons[pair] = min(
+                    true, key=lambda each: (not each.forced, each == UNPROVED), default=UNPROVED
+                )
                 if search.proved > COST and not reasons[pair].forced:
                     self._movable.append((pair, search))
         approved = {(e.backup, e.primary): e for e in problem.study.accepted if e.status == "approved"}
@@ -88,6 +92,11 @@ class Points:
                     )
                     new.append(recorded(entry, self._after.pair[pair]))
         return replace(study, accepted=(*kept, *new))
+
+
+def _is_lost(result: PairResult | None, key: StageKey) -> bool:
+    checks = result.checks if result else ()
+    return any(check.verdict == "none" and (check.function, check.stage) == key[1:] for check in checks)
 
 
 def _is_from_a_plan(entry: Accepted) -> bool:

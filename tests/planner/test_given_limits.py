@@ -7,9 +7,9 @@ import pytest
 
 from relaygraph.loader import load_study
 from relaygraph.model import Ceiling, InputError
-from relaygraph.planner import plan, settings
+from relaygraph.planner import plan, repair, settings
 
-from .grids import chain, edited, times, with_relay
+from .grids import chain, distance, edited, grid, line, times, with_relay
 
 BOUNDARY = Path(__file__).parents[1] / "regressions" / "settings" / "boundary-floor"
 
@@ -58,3 +58,25 @@ def test_a_floor_that_cannot_be_met_is_named(cells):
 def test_a_relay_with_ratios_takes_hundredths_of_a_second():
     study = with_relay(edited(chain(0.4, 0.333), "BC", locked=True), "AB", ct_ratio=120)
     assert times(plan(study).study) == [0.64, 0.333]
+
+
+def one_line(second_ohm, last_ohm=66.0, **of_relay):
+    stages = [
+        distance("AB", 1, 11.0, 0),
+        distance("AB", 2, second_ohm, 0.3),
+        distance("AB", 3, last_ohm, 1.8),
+    ]
+    return with_relay(grid([line("A", "B", 35, max_load_a=150)], ["AB"], stages, kv=110), "AB", **of_relay)
+
+
+@pytest.mark.parametrize("limit", [{"time_ceiling_s": 1.5}, {"time_floor_s": 2.0}])
+def test_a_repair_fills_a_blank_and_brings_the_times_within_their_limits(limit):
+    _, second, last = repair(one_line(None, **limit)).study.stages
+    assert second.reach_ohm > 14
+    assert limit.get("time_floor_s", 0) <= second.time_s <= last.time_s <= limit.get("time_ceiling_s", 9)
+
+
+def test_a_reach_that_differs_by_its_typed_decimals_is_no_change():
+    """7.3 ohm secondary are 7.3 x 1100 / 120 = 66.91666... ohm."""
+    found = settings(one_line(23.0, 66.916667, ct_ratio=120, vt_ratio=1100))
+    assert found.study.stages[2].reach_ohm == 66.916667
