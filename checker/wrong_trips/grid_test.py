@@ -81,7 +81,9 @@ class GridTest:
     def prepare(self, study: Study) -> None:
         if self._dips:
             self._dips.prepare()
-        self._timers(study, np.arange(len(study.relays)))
+        # Where the batches are many, each takes so few timers that a table of all would be a burden.
+        if self._dense or len(self.batches(self.places)) <= 2 * _BATCHES:
+            self._timers(study, np.arange(len(study.relays)))
 
     def batches(self, places: Sequence[Place]) -> list[Sequence[Place]]:
         # Badly set relays make millions of events, so even a middling study comes in several batches.
