@@ -14,8 +14,7 @@ from ...faults.batch import Grid
 from ...model import Audit, Pair, Stage, StageKey, Study
 from ...wording import Text
 from ..calculation_sheet import Calculation, is_as_set, setting_column
-from ..dials import Dial, dial_of, dials, is_instantaneous, with_dials
-from ..given_limits import given_ceiling, given_floor_s
+from ..dials import Dial, dial_of, dials, with_dials
 from ..loops import break_loops, setting_order
 from ..optimisation.aside import aside
 from ..rounds.task import Progress, auditing
@@ -91,17 +90,6 @@ def audited_first_values(
     return auditor, setter.values(auditor.audit, progress, attempt)
 
 
-def _within_limits(study: Study) -> Study:
-    """A time that its floor or ceiling refuses will have to move, so the rules see it as if it were blank."""
-
-    def refused(stage: Stage) -> bool:
-        if stage.locked or stage.curve or not stage.time_s or is_instantaneous(study, stage):
-            return False
-        return not (given_floor_s(study, stage) or 0.0) <= stage.time_s <= given_ceiling(study, stage)[0]
-
-    return study.with_stages(replace(stage, time_s=None) for stage in study.stages if refused(stage))
-
-
 class _Attempt(NamedTuple):
     """The `stages` that were changed, in this `order`. It is in vain if any are `idle`."""
 
@@ -163,8 +151,9 @@ class _Setter:
         with readings.crew.at_work(jobs):
             pickups = Pickups(study, pairs, order, wanted, {}, readings)
         # Rules know of more than the tables do: swings, motors, an open phase. What they refuse is set again.
-        ranges = open_dials(_within_limits(study), pairs, self._blank_only, self._least_tms, jobs)
-        times = {key: dial.low for key, dial in ranges.items()}
+        # They see a given time as it is. Whether its limits let it stay is for the optimiser to say.
+        ranges = open_dials(study, pairs, False, self._least_tms, jobs)
+        times = {s.key: ranges[s.key].low for s in study.stages if is_open(s, dial_of(s), self._blank_only)}
         if not wanted.isdisjoint(limits := broken_limits(with_dials(pickups.study, times), pairs, jobs)):
             with readings.crew.at_work(jobs):
                 pickups = Pickups(study, pairs, order, wanted, limits, readings, pickups)

@@ -9,7 +9,7 @@ from relaygraph.loader import load_study
 from relaygraph.model import Ceiling, InputError
 from relaygraph.planner import plan, repair, settings
 
-from .grids import chain, distance, edited, grid, line, times, with_relay
+from .grids import chain, current, distance, edited, grid, line, times, with_relay
 
 BOUNDARY = Path(__file__).parents[1] / "regressions" / "settings" / "boundary-floor"
 
@@ -74,6 +74,15 @@ def test_a_repair_fills_a_blank_and_brings_the_times_within_their_limits(limit):
     _, second, last = repair(one_line(None, **limit)).study.stages
     assert second.reach_ohm > 14
     assert limit.get("time_floor_s", 0) <= second.time_s <= last.time_s <= limit.get("time_ceiling_s", 9)
+
+
+def test_a_repair_fills_a_blank_and_brings_a_curve_under_its_ceiling():
+    """At ten times its pickup the curve takes 0.14 / (10 ** 0.02 - 1) = 2.97 s for each unit of its dial."""
+    lines = [line("A", "B", max_load_a=60), line("B", "C", max_load_a=40)]
+    stages = [current("AB", 3, 200, curve="iec-si", tms=1.0), current("BC", 3, None, 0.3)]
+    found = repair(with_relay(grid(lines, ["AB", "BC"], stages), "AB", time_ceiling_s=1.5))
+    backup, primary = found.study.stages
+    assert backup.tms * 2.97 <= 1.5 and primary.pickup_a > 40
 
 
 def test_a_reach_that_differs_by_its_typed_decimals_is_no_change():
