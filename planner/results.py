@@ -93,6 +93,11 @@ class Plan:
     newly_uncleared: tuple[Uncleared, ...] = ()
 
 
+def gap_of(cost: float, least: float) -> float:
+    """The share of this cost that a plan might save, if none costs less than the `least`."""
+    return round(max(1 - least / cost, 0.0), 6) if cost else 0.0
+
+
 def changes(before: Study, after: Study) -> tuple[Change, ...]:
     return tuple(
         change

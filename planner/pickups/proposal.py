@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ...checker import Auditor
-from ...checker.neighbourhoods import SMALL_STUDY
 from ...checker.rules import RULES
 from ...checker.verdicts.clauses import LAST_EARTH_CLAUSE
 from ...model import Stage, StageKey, Study
@@ -58,11 +57,12 @@ def settings(
         return optimise(auditor, task, time_limit_s, lang, progress), auditor, first
 
     found, auditor, first = solved(study)
-    plan, needs, reasons, for_clearing, ranges, _ = rerun(study, found, lambda result: solved(result)[0])
+    plan, needs, reasons, for_clearing, task, _ = rerun(study, found, lambda result: solved(result)[0])
+    ranges = task.dials
 
     sheet = [_revised(plan.study, each, reasons.get(key)) for (key, _), each in first.sheet.items()]
     sheet = [on_final_values(plan.study, with_true_governor(plan.study, each)) for each in sheet]
-    sheet += _times(plan.study, ranges, needs, for_clearing, held_back=len(study.relays) > SMALL_STUDY)
+    sheet += _times(plan.study, ranges, needs, for_clearing, held_back=task.is_quick)
     for key, why in first.idle.items():
         stage, note = study.stage(key), Text.of("settings.disabled", why=why)
         sheet.append(_calculation(stage, setting_column(stage), None, notes=(note,)))

@@ -14,9 +14,9 @@ from ...checker.wrong_trips.grid_test import applies_to
 from ...model import Audit, InputError, StageKey, Study
 from ...wording import Language, Text
 from ..calculation_sheet import Candidate, setting_column, single
-from ..dials import EPSILON, Dial, dial_of
+from ..dials import EPSILON, dial_of
 from ..optimisation.clock import METER, Clock
-from ..results import Plan, changes
+from ..results import Plan, changes, gap_of
 from ..times.needs import COST, DELAY, Need, State, Values
 from ..times.objectives import Search, joined, least_for_pairs, proof, search
 from ..times.points import Points
@@ -50,7 +50,7 @@ class Solved(NamedTuple):
     reasons: Mapping[StageKey, Candidate]
     # The dials that moved to clear a fault, each with whether it is sooner.
     for_clearing: Mapping[StageKey, bool]
-    dials: Mapping[StageKey, Dial]
+    task: Task
     # Whether it has used up most of the work that was allowed.
     spent: bool
 
@@ -246,7 +246,7 @@ class _Optimiser:
             if old.setting and new.setting and old.setting != new.setting:
                 reasons[new.key] = single(why, "", new, new.setting, most=new.setting < old.setting)
         sooner = {new.key: timed[new.key] < (dial_of(old) or 0.0) for old, new in moved if new.key in timed}
-        return Solved(plan, whole.given(state.settings).needs, reasons, sooner, self._task.dials, spent)
+        return Solved(plan, whole.given(state.settings).needs, reasons, sooner, self._task, spent)
 
     def _plan(self, state: State, auditor: Auditor, lang: Language, *, as_solved: bool) -> Plan:
         """With its points, and what is proved of it. No proof holds unless it is `as_solved`."""
@@ -272,7 +272,7 @@ class _Optimiser:
             points=found,
             changes=changes(self._given.study, planned),
             cost=round(cost, 3),
-            gap=0.0 if exact or not cost else round(max(1 - least / cost, 0.0), 6),
+            gap=0.0 if exact else gap_of(cost, least),
             optimal=optimal,
             before=self._given.audit,
             after=with_register(after, planned),

@@ -9,7 +9,7 @@ from ...wording import Text
 from ..calculation_sheet import single
 from ..dials import dial_of
 from ..replays import replayed
-from ..results import changes
+from ..results import changes, gap_of
 from .optimiser import Solved
 
 _MOST_RERUNS = 3
@@ -35,11 +35,10 @@ def _together(given: Study, first: Solved, then: Solved) -> Solved:
         for fault in dict.fromkeys((*one.newly_uncleared, *two.newly_uncleared))
         if replayed(given, fault, given.relay).cleared and not replayed(two.study, fault, given.relay).cleared
     )
-    least = one.cost * (1 - one.gap)
     plan = replace(
         two,
         changes=changes(given, two.study),
-        gap=round(max(1 - least / two.cost, 0.0), 6) if two.cost else 0.0,
+        gap=gap_of(two.cost, one.cost * (1 - one.gap)),
         optimal=False,
         best_of_offers=False,
         before=one.before,
